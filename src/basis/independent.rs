@@ -1,0 +1,181 @@
+//! Keeps the equations that are not combinations of multiples of lower ones.
+//!
+//! A polynomial's gradients at all the points form one long vector, its field. At each degree, the
+//! principal angles between the new polynomials' fields and those of the multiples h·g tell the new
+//! directions (wide angles) from the old (angles at the noise level).
+
+use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
+
+use super::reduce::{Cause, Removed};
+use super::{Basis, Jets, Polynomials, Recipe};
+use crate::error::{Error, Result};
+use crate::linalg::{Triangle, add_product, normalize_rows, product, row_norms, scale_rows, svd};
+use crate::points::{Points, Table};
+
+/// The most polynomials whose fields are compared at one degree.
+const MAX_FIELDS: usize = 3_000;
+
+impl Basis {
+    /// The polynomials that are not combinations of multiples of lower-degree ones.
+    ///
+    /// Unlike [`reduce`](Self::reduce), it compares subspaces over all rows at once and allows for
+    /// noise. The kept polynomials are combinations of the old ones of their degree.
+    pub fn independent(&self, table: &dyn Table) -> Result<Self> {
+        let points = self.usage.points_as_fitted(table)?;
+        let mut result = self.clone();
+        for degree in 2..=self.recipe.needed_layers().len() {
+            let layer = &self.recipe.layers[degree - 1];
+            if layer.vanishing.is_empty() {
+                continue;
+            }
+            let fields = Fields::measure(
+                &self.recipe.up_to(degree),
+                &result.recipe.up_to(degree - 1),
+                &points,
+            )?;
+            let (combinations, sines) = fields.new_directions()?;
+            let count = combinations.nrows();
+            if count < layer.vanishing.len() {
+                let kept = &mut result.recipe.layers[degree - 1];
+                kept.vanishing = recombine(&layer.vanishing, combinations.view())?;
+                let residuals = sines.into_iter().skip(count).chain(std::iter::repeat(0.0));
+                let removed = |(label, residual)| Removed {
+                    degree,
+                    label,
+                    residual,
+                    cause: Cause::Multiples,
+                };
+                result.removed.extend(kept.labels.drain(count..).zip(residuals).map(removed));
+            }
+        }
+        Ok(result)
+    }
+}
+
+/// Short vectors with the inner products of the fields.
+struct Fields {
+    multiples: Array2<f64>,
+    fresh: Array2<f64>,
+    /// The points' distance from the lower equations' zero sets, as a share of their spread.
+    noise: f64,
+}
+
+impl Fields {
+    /// `all` ends at the degree in question, and `kept` holds what was kept below it.
+    fn measure(all: &Recipe, kept: &Recipe, points: &Points) -> Result<Self> {
+        let degree = all.layers.len();
+        let degrees = |recipe: &Recipe| -> Vec<usize> {
+            let layers = recipe.layers.iter().zip(1..);
+            layers
+                .flat_map(|(layer, degree)| std::iter::repeat_n(degree, layer.vanishing.len()))
+                .collect()
+        };
+        // A multiplier is any nonvanishing polynomial, or a vanishing one that is not linear.
+        let lower = all.up_to(degree - 1);
+        let nonvanishing = lower
+            .layers
+            .iter()
+            .zip(1..)
+            .flat_map(|(layer, degree)| std::iter::repeat_n(degree, layer.nonvanishing.len()));
+        let vanishing = degrees(all).into_iter().map(|own| if own > 1 { own } else { degree });
+        let multipliers: Vec<usize> =
+            [0].into_iter().chain(nonvanishing).chain(vanishing).collect();
+        let equations: Vec<(usize, usize)> =
+            degrees(kept).into_iter().enumerate().filter(|&(_, own)| own > 1).collect();
+        let fitting = |&(equation, own): &(usize, usize)| {
+            let fits =
+                multipliers.iter().enumerate().filter(move |&(_, &other)| own + other <= degree);
+            fits.map(move |(multiplier, _)| (multiplier, equation))
+        };
+        let count = all.layers[degree - 1].vanishing.len();
+        let size = equations.iter().flat_map(fitting).count() + count;
+        if size > MAX_FIELDS {
+            return Err(Error::TooLarge {
+                what: format!("degree {degree} has {size} polynomials and multiples to compare"),
+                limit: MAX_FIELDS.to_string(),
+                cure: "Call `up_to_degree` first, or lower `max_degree`",
+            });
+        }
+        let pairs: Vec<(usize, usize)> = equations.iter().flat_map(fitting).collect();
+        let directions = all.tangent_directions()?;
+        let (triangle, squares) = all.blocks(points.len(), directions.nrows()).fold(
+            || (Triangle::new(size), Array2::<f64>::zeros((2, equations.len()))),
+            |(triangle, squares), rows| {
+                let mut jets = Jets::new(all, points, rows.clone(), directions.view());
+                let vanishing = jets.vanishing(&all.layers) / all.scale;
+                let g = Jets::new(kept, points, rows.clone(), directions.view())
+                    .vanishing(&kept.layers)
+                    / all.scale;
+                let h = |channel| {
+                    concatenate![
+                        Axis(0),
+                        jets.lower(channel),
+                        vanishing.index_axis(Axis(0), channel)
+                    ]
+                };
+                let values = h(0);
+                for channel in 1..=directions.nrows() {
+                    let (slopes, mut fields) = (h(channel), Array2::zeros((size, rows.len())));
+                    for (mut field, &(multiplier, equation)) in fields.outer_iter_mut().zip(&pairs)
+                    {
+                        field += &(&values.row(multiplier) * &g.slice(s![channel, equation, ..]));
+                        field += &(&slopes.row(multiplier) * &g.slice(s![0, equation, ..]));
+                    }
+                    let fresh = vanishing.slice(s![channel, all.vanishing_count() - count.., ..]);
+                    fields.slice_mut(s![pairs.len().., ..]).assign(&fresh);
+                    triangle.absorb(fields.view());
+                }
+                for (mut square, &(equation, _)) in
+                    squares.columns_mut().into_iter().zip(&equations)
+                {
+                    square[0] += g.slice(s![0, equation, ..]).pow2().sum();
+                    square[1] += g.slice(s![1.., equation, ..]).pow2().sum();
+                }
+            },
+            |total, other| {
+                total.0.merge(other.0);
+                total.1 += &other.1;
+            },
+        );
+        let fields = triangle.into_lower();
+        let ratios = squares.columns().into_iter().map(|square| (square[0] / square[1]).sqrt());
+        Ok(Self {
+            multiples: fields.slice(s![..pairs.len(), ..]).to_owned(),
+            fresh: fields.slice_move(s![pairs.len().., ..]),
+            noise: ratios.fold(0.0, f64::max),
+        })
+    }
+
+    /// The combinations of the fresh polynomials that are new, and the sines of all the angles.
+    fn new_directions(mut self) -> Result<(Array2<f64>, Vec<f64>)> {
+        // Half-way, on a log scale, between the noise and a right angle.
+        let threshold = (2.0 * self.noise.sqrt()).clamp(1e-6, 0.5);
+        normalize_rows(&mut self.multiples);
+        let multiples = svd(self.multiples.view())?;
+        let old =
+            multiples.right.slice(s![..multiples.rank((3.0 * self.noise).clamp(1e-9, 0.2)), ..]);
+        let fresh = svd(self.fresh.view())?;
+        let rank = fresh.rank(1e-9 * fresh.values.first().unwrap_or(&0.0));
+        let mut rest = fresh.right.slice_move(s![..rank, ..]);
+        let along = product(rest.view(), old.t());
+        add_product(-1.0, along.view(), old, rest.view_mut());
+        let angles = svd(rest.view())?;
+        let mut to_unit = fresh.left.slice_move(s![..rank, ..]);
+        scale_rows(&mut to_unit, fresh.values.iter().map(|value| value.recip()));
+        let new = angles.left.slice(s![..angles.rank(threshold), ..]);
+        Ok((product(new, to_unit.view()), angles.values))
+    }
+}
+
+/// The span of these combinations, as polynomials of unit norm with orthogonal values.
+fn recombine(old: &Polynomials, combinations: ArrayView2<f64>) -> Result<Polynomials> {
+    let orthonormal = svd(combinations)?.right;
+    let extents = ndarray::aview1(&old.extents);
+    let turn = svd((&orthonormal * &extents).view())?.left;
+    let weights = product(turn.slice(s![..;-1, ..]), orthonormal.view());
+    Ok(Polynomials {
+        on_lower: product(weights.view(), old.on_lower.view()).into_shared(),
+        on_products: product(weights.view(), old.on_products.view()).into_shared(),
+        extents: row_norms((&weights * &extents).view()),
+    })
+}

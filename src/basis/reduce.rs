@@ -1,0 +1,239 @@
+//! The paper's basis reduction: g goes if, at every point, ∇g is in the span of the gradients of
+//! the kept polynomials of lower degree.
+
+use ndarray::{Array3, ArrayView3, Axis, s};
+use polars::prelude::{Column, DataFrame};
+use serde::{Deserialize, Serialize};
+
+use super::{Basis, Jets, Normalization, Recipe, name};
+use crate::error::{Error, Result, require};
+use crate::linalg::{Span, Triangle, norm, row_norms};
+use crate::points::{Points, Table, frame, integers, texts};
+
+/// Gradients this much shorter than the longest add nothing to a rank.
+const RANK: f64 = 1e-9;
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Removed {
+    pub degree: usize,
+    pub label: usize,
+    pub residual: f64,
+    pub cause: Cause,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Cause {
+    SameDegree,
+    LowerDegrees,
+    Multiples,
+}
+
+impl Basis {
+    /// The paper's basis reduction, judged at the table's rows. The paper's threshold is `1e-9`.
+    ///
+    /// A polynomial goes when its gradient is, at every row, within `threshold` of the span of the
+    /// kept gradients of lower degree. That can remove an equation that is needed, and so enlarge
+    /// the zero set; [`independent`](Self::independent) does not.
+    pub fn reduce(&self, table: &dyn Table, threshold: f64) -> Result<Self> {
+        require_threshold(threshold)?;
+        let points = self.usage.points_as_fitted(table)?;
+        let mut reduced = self.clone();
+        reduced.recipe.layers.clear();
+        let mut reducer = Reducer::new(threshold, self.is_orthonormal());
+        for layer in &self.recipe.layers {
+            reduced.recipe.layers.push(layer.clone());
+            reducer.reduce_last(&mut reduced.recipe, &points)?;
+        }
+        reduced.removed.append(&mut reducer.removed);
+        Ok(reduced)
+    }
+
+    /// The polynomials that a reduction removed: name, degree, residual, and what explained them.
+    pub fn removed(&self) -> Result<DataFrame> {
+        let all = || self.removed.iter();
+        let cause = |removed: &Removed| match removed.cause {
+            Cause::SameDegree => "gradients of its own degree",
+            Cause::LowerDegrees => "gradients of lower degree",
+            Cause::Multiples => "multiples of lower degree",
+        };
+        let columns = vec![
+            texts("polynomial", all().map(|removed| name(removed.degree, removed.label))),
+            integers("degree", all().map(|removed| removed.degree)),
+            Column::new(
+                "residual".into(),
+                all().map(|removed| removed.residual).collect::<Vec<_>>(),
+            ),
+            texts("explained by", all().map(cause)),
+        ];
+        frame(self.removed.len(), columns)
+    }
+
+    /// Whether the gradients within each degree are known to be orthonormal.
+    fn is_orthonormal(&self) -> bool {
+        self.normalization == Some(Normalization::Gradient)
+    }
+}
+
+pub(crate) fn require_threshold(threshold: f64) -> Result<()> {
+    require(
+        threshold >= 0.0 && threshold.is_finite(),
+        "threshold",
+        threshold,
+        "a finite number, 0 or more",
+    )
+}
+
+/// Reduces a recipe one degree at a time.
+pub(crate) struct Reducer {
+    threshold: f64,
+    orthonormal: bool,
+    /// The kept gradients span every direction at every point, so nothing more will be kept.
+    pub saturated: bool,
+    pub removed: Vec<Removed>,
+}
+
+impl Reducer {
+    pub fn new(threshold: f64, orthonormal: bool) -> Self {
+        Self { threshold, orthonormal, saturated: false, removed: Vec::new() }
+    }
+
+    /// Reduces the recipe's last layer. The others are already reduced.
+    pub fn reduce_last(&mut self, recipe: &mut Recipe, points: &Points) -> Result<()> {
+        let count = recipe.layers.last().map_or(0, |layer| layer.vanishing.len());
+        if count == 0 {
+            return Ok(());
+        }
+        if !self.orthonormal && !self.saturated {
+            let residuals = self.within_degree(recipe, points, count);
+            self.remove(recipe, &residuals, Cause::SameDegree)?;
+        }
+        let residuals = self.against_lower(recipe, points);
+        let residuals: Vec<_> =
+            residuals.into_iter().map(|residual| (residual, residual > self.threshold)).collect();
+        self.remove(recipe, &residuals, Cause::LowerDegrees)
+    }
+
+    /// Tells whether the recipe's polynomials leave room for any of higher degree.
+    pub fn check_saturation(&mut self, recipe: &Recipe, points: &Points) -> bool {
+        let directions = recipe.column_directions();
+        self.saturated = self.saturated
+            || recipe.vanishing_count() >= recipe.width()
+                && recipe.blocks(points.len(), recipe.width()).fold(
+                    || true,
+                    |full, rows| {
+                        if *full {
+                            let kept = Jets::new(recipe, points, rows, directions.view())
+                                .vanishing(recipe.needed_layers());
+                            *full = (0..kept.len_of(Axis(2))).all(|point| {
+                                self.span_at(kept.view(), point).rank() == recipe.width()
+                            });
+                        }
+                    },
+                    |full, other| *full &= other,
+                );
+        self.saturated
+    }
+
+    fn remove(
+        &mut self,
+        recipe: &mut Recipe,
+        verdicts: &[(f64, bool)],
+        cause: Cause,
+    ) -> Result<()> {
+        if verdicts.iter().any(|(residual, _)| !residual.is_finite()) {
+            return Err(Error::out_of_range("a gradient"));
+        }
+        let degree = recipe.layers.len();
+        let layer = &mut recipe.layers[degree - 1];
+        let (kept, gone): (Vec<usize>, Vec<usize>) =
+            (0..verdicts.len()).partition(|&row| verdicts[row].1);
+        let removed = |&row: &usize| Removed {
+            degree,
+            label: layer.labels[row],
+            residual: verdicts[row].0,
+            cause,
+        };
+        self.removed.extend(gone.iter().map(removed));
+        if !gone.is_empty() {
+            layer.vanishing = layer.vanishing.select(&kept);
+            layer.labels = kept.iter().map(|&row| layer.labels[row]).collect();
+        }
+        Ok(())
+    }
+
+    /// Removing by rising extent whatever leaves the rank alone is the same as keeping by falling
+    /// extent whatever raises it.
+    fn within_degree(&self, recipe: &Recipe, points: &Points, count: usize) -> Vec<(f64, bool)> {
+        let directions = recipe.column_directions();
+        let gradients = recipe.blocks(points.len(), recipe.width()).fold(
+            || Triangle::new(count),
+            |triangle, rows| {
+                let all =
+                    Jets::new(recipe, points, rows, directions.view()).vanishing(&recipe.layers);
+                let start = recipe.vanishing_count() - count;
+                all.slice(s![1.., start.., ..])
+                    .outer_iter()
+                    .for_each(|partials| triangle.absorb(partials));
+            },
+            Triangle::merge,
+        );
+        let gradients = gradients.into_lower();
+        let floor =
+            self.threshold.max(RANK * row_norms(gradients.view()).into_iter().fold(0.0, f64::max));
+        let mut span = Span::default();
+        let lengths = gradients.outer_iter().rev().map(|row| span.extend(row.to_vec(), floor));
+        let mut verdicts: Vec<_> = lengths.map(|length| (length, length > floor)).collect();
+        verdicts.reverse();
+        verdicts
+    }
+
+    /// Each polynomial's largest residual at any point.
+    fn against_lower(&mut self, recipe: &Recipe, points: &Points) -> Vec<f64> {
+        let degree = recipe.layers.len();
+        let count = recipe.layers[degree - 1].vanishing.len();
+        if self.check_saturation(&recipe.up_to(degree - 1), points) {
+            return vec![0.0; count];
+        }
+        let (directions, start) = (recipe.column_directions(), recipe.vanishing_count() - count);
+        let raise = |worst: &mut f64, residual: f64| {
+            *worst = if residual.is_nan() { f64::INFINITY } else { worst.max(residual) }
+        };
+        recipe.blocks(points.len(), recipe.width()).fold(
+            || vec![0.0; count],
+            |worst, rows| {
+                let all: Array3<f64> =
+                    Jets::new(recipe, points, rows, directions.view()).vanishing(&recipe.layers);
+                let (kept, fresh) = all.view().split_at(Axis(1), start);
+                let mut gradient = vec![0.0; recipe.width()];
+                for point in 0..all.len_of(Axis(2)) {
+                    let span = self.span_at(kept, point);
+                    if span.rank() == recipe.width() {
+                        continue;
+                    }
+                    for (polynomial, worst) in worst.iter_mut().enumerate() {
+                        (1..).zip(&mut gradient).for_each(|(channel, entry)| {
+                            *entry = fresh[[channel, polynomial, point]]
+                        });
+                        raise(worst, span.remainder(&mut gradient));
+                    }
+                }
+            },
+            |worst, other| {
+                worst.iter_mut().zip(other).for_each(|(worst, other)| raise(worst, other))
+            },
+        )
+    }
+
+    fn span_at(&self, jets: ArrayView3<f64>, point: usize) -> Span {
+        let gradients: Vec<Vec<f64>> = jets
+            .slice(s![1.., .., point])
+            .columns()
+            .into_iter()
+            .map(|column| column.to_vec())
+            .collect();
+        let longest = gradients.iter().map(|gradient| norm(gradient)).fold(0.0, f64::max);
+        // At a singular point every gradient is rounding error, and so spans nothing.
+        Span::pivoted(gradients, (RANK * longest).max(1e-3 * self.threshold.min(RANK)))
+    }
+}

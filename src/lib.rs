@@ -1,0 +1,29 @@
+#![deny(unsafe_code)]
+#![warn(missing_docs)]
+mod basis;
+mod error;
+mod linalg;
+mod points;
+mod polynomial;
+mod random;
+mod sbc;
+mod storage;
+mod text;
+
+pub use {ndarray, plotly, polars};
+
+pub use basis::{Basis, Normalization, Stop};
+pub use error::{Error, Result};
+pub use linalg::BACKEND;
+pub use points::{Table, TableReader, read_table};
+pub use polynomial::Polynomial;
+pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
+
+/// Everything that a notebook needs.
+pub mod prelude {
+    pub use crate::{
+        Basis, Conditions, Error, Normalization, Polynomial, Sbc, Stop, TableReader, read_table,
+    };
+    pub use ndarray::Array2;
+    pub use polars::prelude::DataFrame;
+}

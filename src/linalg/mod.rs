@@ -1,0 +1,37 @@
+//! Dense linear algebra: the only code that knows the back end, and the only `unsafe` code.
+//!
+//! Throughout the crate a set of vectors is a matrix with **one vector in each row**.
+//!
+//! A back end gives three sequential routines: a matrix product, a symmetric eigendecomposition and
+//! a thin SVD. All threads are rayon's, and work is cut up by shape alone, so a result does not
+//! depend on the number of threads.
+
+mod blocks;
+mod cholesky;
+mod product;
+mod qr;
+mod singular;
+mod vector;
+
+#[cfg(all(feature = "faer", not(feature = "openblas")))]
+#[path = "faer.rs"]
+mod backend;
+#[cfg(feature = "openblas")]
+#[path = "openblas.rs"]
+mod backend;
+#[cfg(not(any(feature = "faer", feature = "openblas")))]
+compile_error!("vanishing-ideal needs a back end: keep the default features, or turn on `faer`");
+
+pub(crate) use backend::hold_threads;
+pub(crate) use blocks::{Blocks, spans};
+pub(crate) use cholesky::{Cholesky, invert_lower};
+pub(crate) use product::{add_product, gram, product};
+pub(crate) use qr::Triangle;
+pub(crate) use singular::{Svd, eigen, principal, rotate_onto, svd};
+pub(crate) use vector::{
+    Span, add_scaled, append_rows, dot, first_not_finite, norm, normalize_rows, row_norms,
+    scale_rows, select_rows, vectorized,
+};
+
+/// The linear algebra back end that this build uses: `"openblas"` or `"faer"`.
+pub const BACKEND: &str = backend::NAME;

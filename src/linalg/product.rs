@@ -1,0 +1,84 @@
+//! Matrix products, cut into tiles for all cores once they are large enough to gain by it.
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+
+use super::backend;
+
+/// Multiplications that take about 0.2 ms: less is not worth waking a thread for.
+const SMALL: usize = 4_000_000;
+
+/// C += αAB.
+pub(crate) fn add_product(
+    alpha: f64,
+    a: ArrayView2<f64>,
+    b: ArrayView2<f64>,
+    c: ArrayViewMut2<f64>,
+) {
+    if !c.is_empty() && !a.is_empty() {
+        add_tiles(alpha, a, b, c, 0);
+    }
+}
+
+fn add_tiles(
+    alpha: f64,
+    a: ArrayView2<f64>,
+    b: ArrayView2<f64>,
+    c: ArrayViewMut2<f64>,
+    depth: usize,
+) {
+    let (rows, columns) = c.dim();
+    // Every cut packs one factor twice, so deeper cuts need larger tiles.
+    if rows * columns * a.ncols() < SMALL << (2 * depth) || rows.max(columns) < 32 << depth {
+        backend::add_product(alpha, a, b, c);
+    } else if rows >= columns {
+        let middle = (rows / 2).next_multiple_of(8);
+        let (a, c) = (a.split_at(Axis(0), middle), c.split_at(Axis(0), middle));
+        rayon::join(
+            || add_tiles(alpha, a.0, b, c.0, depth + 1),
+            || add_tiles(alpha, a.1, b, c.1, depth + 1),
+        );
+    } else {
+        let middle = (columns / 2).next_multiple_of(8);
+        let (b, c) = (b.split_at(Axis(1), middle), c.split_at(Axis(1), middle));
+        rayon::join(
+            || add_tiles(alpha, a, b.0, c.0, depth + 1),
+            || add_tiles(alpha, a, b.1, c.1, depth + 1),
+        );
+    }
+}
+
+/// AB.
+pub(crate) fn product(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array2<f64> {
+    let mut c = Array2::zeros((a.nrows(), b.ncols()));
+    add_product(1.0, a, b, c.view_mut());
+    c
+}
+
+/// AAᵀ: the inner products of the rows.
+pub(crate) fn gram(a: ArrayView2<f64>) -> Array2<f64> {
+    let mut c = Array2::zeros((a.nrows(), a.nrows()));
+    fill_gram(a, c.view_mut());
+    c
+}
+
+fn fill_gram(a: ArrayView2<f64>, mut c: ArrayViewMut2<f64>) {
+    let size = a.nrows();
+    if size <= 96 || size * a.len() < SMALL {
+        return add_product(1.0, a, a.t(), c);
+    }
+    let middle = (size / 2).next_multiple_of(8);
+    let (top, bottom) = a.split_at(Axis(0), middle);
+    let (first, mut above, mut below, second) = c.multi_slice_mut((
+        s![..middle, ..middle],
+        s![..middle, middle..],
+        s![middle.., ..middle],
+        s![middle.., middle..],
+    ));
+    rayon::join(
+        || rayon::join(|| fill_gram(top, first), || fill_gram(bottom, second)),
+        || {
+            add_product(1.0, bottom, top.t(), below.view_mut());
+            above.assign(&below.t());
+        },
+    );
+}

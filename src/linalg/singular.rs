@@ -1,0 +1,115 @@
+//! Eigenvalues and singular values, largest first, with their vectors in rows.
+
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+
+use super::{Triangle, add_product, backend, gram, invert_lower, product, scale_rows};
+use crate::error::{Error, Result};
+
+/// Eigenvalues of AAᵀ down to this share of the largest give singular values good to about 1e-9.
+const TRUSTED_EIGENVALUE: f64 = 1e-7;
+
+/// A = `left`ᵀ · diag(`values`) · `right`.
+pub(crate) struct Svd {
+    pub left: Array2<f64>,
+    pub values: Vec<f64>,
+    pub right: Array2<f64>,
+}
+
+impl Svd {
+    /// How many singular values exceed the floor.
+    pub fn rank(&self, floor: f64) -> usize {
+        self.values.iter().take_while(|&&value| value > floor).count()
+    }
+}
+
+/// LAPACK can loop for ever on a NaN.
+fn require_finite(matrix: ArrayView2<f64>) -> Result<()> {
+    if matrix.fold(true, |finite, entry| finite & entry.is_finite()) {
+        Ok(())
+    } else {
+        Err(Error::out_of_range("a matrix of polynomial values"))
+    }
+}
+
+/// The eigenvalues and eigenvectors of a symmetric matrix.
+pub(crate) fn eigen(matrix: ArrayView2<f64>) -> Result<(Vec<f64>, Array2<f64>)> {
+    require_finite(matrix)?;
+    let size = matrix.nrows();
+    if size <= 1 {
+        return Ok((matrix.iter().copied().collect(), Array2::eye(size)));
+    }
+    let what = "an eigendecomposition";
+    let (values, vectors) = backend::eigen(matrix).ok_or(Error::NoConvergence { what })?;
+    let reversed = vectors.slice(s![..;-1, ..]).as_standard_layout().into_owned();
+    Ok((values.iter().rev().copied().collect(), reversed))
+}
+
+/// The thin singular value decomposition.
+pub(crate) fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
+    require_finite(matrix)?;
+    let (rows, columns) = matrix.dim();
+    let (left, values, right) = if matrix.is_empty() {
+        (Array2::zeros((rows, 0)), Array1::zeros(0), Array2::zeros((0, columns)))
+    } else {
+        let what = "a singular value decomposition";
+        backend::svd(matrix).ok_or(Error::NoConvergence { what })?
+    };
+    Ok(Svd { left: left.t().as_standard_layout().into_owned(), values: values.to_vec(), right })
+}
+
+/// The largest `count` singular values of A, and their left singular vectors.
+///
+/// The Gram matrix gives them in half the time, and is used if all are large enough to trust.
+pub(crate) fn principal(matrix: ArrayView2<f64>, count: usize) -> Result<(Vec<f64>, Array2<f64>)> {
+    let (rows, columns) = matrix.dim();
+    let count = count.min(rows).min(columns);
+    if count == 0 {
+        return Ok((Vec::new(), Array2::zeros((0, rows))));
+    }
+    let inner = gram(if rows <= columns { matrix } else { matrix.t() });
+    let (squares, vectors) = eigen(inner.view())?;
+    if squares[count - 1] > (TRUSTED_EIGENVALUE * squares[0]).max(1e-280) {
+        let values: Vec<f64> = squares[..count].iter().map(|square| square.sqrt()).collect();
+        let mut vectors = vectors.slice_move(s![..count, ..]);
+        if rows > columns {
+            scale_rows(&mut vectors, values.iter().map(|value| value.recip()));
+            vectors = product(vectors.view(), matrix.t());
+        }
+        return Ok((values, vectors));
+    }
+    let mut found = svd(Triangle::compress(matrix).view())?;
+    found.values.truncate(count);
+    Ok((found.values, found.left.slice_move(s![..count, ..])))
+}
+
+/// Replaces B by QB, where Q is orthogonal and its first rows are the orthonormal rows of `leading`.
+///
+/// The other rows of Q come from Householder reflectors, and Q itself is never formed.
+pub(crate) fn rotate_onto(leading: ArrayView2<f64>, matrix: &mut Array2<f64>) {
+    let (count, size) = leading.dim();
+    let first = product(leading, matrix.view());
+    if count == size {
+        *matrix = first;
+        return;
+    }
+    let mut reflectors = leading.to_owned();
+    for index in 0..count {
+        let (mut done, mut rest) = reflectors.view_mut().split_at(Axis(0), index + 1);
+        let mut reflector = done.row_mut(index);
+        reflector.slice_mut(s![..index]).fill(0.0);
+        let length = reflector.dot(&reflector).sqrt();
+        reflector[index] += length.copysign(reflector[index]);
+        reflector /= reflector.dot(&reflector).sqrt();
+        for mut row in rest.outer_iter_mut() {
+            let along = row.dot(&reflector);
+            row.scaled_add(-2.0 * along, &reflector);
+        }
+    }
+    // The product of the reflectors Y is I − YᵀTY, where T⁻¹ is YYᵀ's lower triangle, diagonal halved.
+    let mut inner = gram(reflectors.view());
+    inner.diag_mut().fill(0.5);
+    let along = product(reflectors.view(), matrix.view());
+    let weights = product(invert_lower(inner.view()).view(), along.view());
+    add_product(-1.0, reflectors.t(), weights.view(), matrix.view_mut());
+    matrix.slice_mut(s![..count, ..]).assign(&first);
+}

@@ -1,0 +1,286 @@
+//! Chooses a table's columns, and checks every cell of them.
+
+use ndarray::{Array1, ArrayView1, Axis, CowArray, Ix1};
+use polars::prelude::{Column, DataFrame, DataType};
+use serde::{Deserialize, Serialize};
+
+use super::read::cell;
+use super::{Contents, Points, Table, default_name};
+use crate::error::{Error, Result, require};
+use crate::text::{counted, list, quoted, quoted_list};
+
+/// The most columns that a fit takes.
+const MAX_COLUMNS: usize = 2_000;
+
+/// Which columns and rows a fit takes.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Selection {
+    /// `None` means every numeric column.
+    pub columns: Option<Vec<String>>,
+    pub drop_incomplete: bool,
+}
+
+/// What a fit took from its table, and what it left.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Usage {
+    pub columns: Vec<String>,
+    pub left_out: Vec<String>,
+    /// The number of rows fitted.
+    pub rows: usize,
+    pub dropped_rows: Vec<usize>,
+}
+
+impl Selection {
+    pub fn choose(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
+        self.columns = Some(names.into_iter().map(|name| name.as_ref().to_owned()).collect());
+    }
+
+    pub fn apply<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {
+        let contents = table.contents();
+        let available = contents.names();
+        if contents.height() == 0 {
+            return Err(Error::NoRows);
+        }
+        let columns = match (&self.columns, &contents) {
+            (Some(names), _) => require_distinct(names)?.to_vec(),
+            (None, Contents::Frame(frame)) => numeric_names(frame)?,
+            (None, Contents::Array(_)) => available.clone(),
+        };
+        if columns.is_empty() {
+            return Err(Error::NoNumericColumn { columns: available });
+        }
+        if columns.len() > MAX_COLUMNS {
+            return Err(Error::TooLarge {
+                what: format!("the fit would take {} columns", columns.len()),
+                limit: MAX_COLUMNS.to_string(),
+                cure: "Choose fewer with `columns`",
+            });
+        }
+        let mut points = contents.take(&columns)?;
+        let dropped_rows = if self.drop_incomplete {
+            drop_incomplete(&mut points)
+        } else {
+            contents.require_finite(&points, &columns)?;
+            Vec::new()
+        };
+        if points.len() == 0 {
+            return Err(Error::NoRows);
+        }
+        let usage = Usage {
+            left_out: available.into_iter().filter(|name| !columns.contains(name)).collect(),
+            columns,
+            rows: points.len(),
+            dropped_rows,
+        };
+        Ok((points, usage))
+    }
+}
+
+impl Usage {
+    /// Just these columns, for matching a table to them.
+    pub fn of(columns: &[String]) -> Self {
+        Self { columns: columns.to_vec(), left_out: Vec::new(), rows: 0, dropped_rows: Vec::new() }
+    }
+
+    /// The same columns from another table. Every row must be complete.
+    pub fn points<'a>(&self, table: &'a dyn Table) -> Result<Points<'a>> {
+        let contents = table.contents();
+        let points = self.take(&contents)?;
+        contents.require_finite(&points, &self.columns)?;
+        Ok(points)
+    }
+
+    /// The same, but if the fit dropped incomplete rows then so does this.
+    pub fn points_as_fitted<'a>(&self, table: &'a dyn Table) -> Result<Points<'a>> {
+        let mut points = if self.dropped_rows.is_empty() {
+            self.points(table)?
+        } else {
+            self.take(&table.contents())?
+        };
+        drop_incomplete(&mut points);
+        if points.len() == 0 { Err(Error::NoRows) } else { Ok(points) }
+    }
+
+    fn take<'a>(&self, contents: &Contents<'a>) -> Result<Points<'a>> {
+        let expected = self.columns.len();
+        match *contents {
+            Contents::Array(array) if array.ncols() == expected => Ok(Points::from_rows(array)),
+            // A model of some columns of an array takes the same columns of an array like it.
+            Contents::Array(array) => {
+                let found = array.ncols();
+                let alike = found == expected + self.left_out.len();
+                let taken = alike.then(|| contents.take(&self.columns).ok()).flatten();
+                taken.ok_or(Error::WrongWidth { expected, found })
+            }
+            Contents::Frame(_) => contents.take(&self.columns),
+        }
+    }
+
+    /// The table's row number for each row that was fitted.
+    pub fn fitted_rows(&self) -> Vec<usize> {
+        (0..self.rows + self.dropped_rows.len())
+            .filter(|row| self.dropped_rows.binary_search(row).is_err())
+            .collect()
+    }
+
+    /// Sentences for a report.
+    pub fn describe(&self) -> String {
+        let mut text = format!("{} of {}.", counted(self.rows, "row"), quoted_list(&self.columns));
+        if !self.left_out.is_empty() {
+            text += &format!(" Columns left out: {}.", quoted_list(&self.left_out));
+        }
+        if !self.dropped_rows.is_empty() {
+            text += &format!(" Incomplete rows dropped: {}.", list(self.dropped_rows.iter()));
+        }
+        text
+    }
+
+    /// Whether a loaded value could have come from a fit.
+    pub fn is_valid(&self) -> bool {
+        self.rows > 0
+            && self.columns.len() <= MAX_COLUMNS
+            && require_distinct(&self.columns).is_ok()
+            && self.dropped_rows.is_sorted()
+    }
+}
+
+impl<'a> Contents<'a> {
+    fn height(&self) -> usize {
+        match self {
+            Self::Frame(frame) => frame.height(),
+            Self::Array(array) => array.nrows(),
+        }
+    }
+
+    fn names(&self) -> Vec<String> {
+        match self {
+            Self::Frame(frame) => {
+                frame.columns().iter().map(|column| column.name().to_string()).collect()
+            }
+            Self::Array(array) => (0..array.ncols()).map(default_name).collect(),
+        }
+    }
+
+    /// The named columns, with NaN for null.
+    fn take(&self, names: &[String]) -> Result<Points<'a>> {
+        let available = self.names();
+        let column = |name: &String| match *self {
+            Self::Frame(frame) => floats(column_named(frame, name)?),
+            Self::Array(array) => match available.iter().position(|other| other == name) {
+                Some(index) => Ok(array.index_axis_move(Axis(1), index).into()),
+                None => Err(self.missing(name)),
+            },
+        };
+        let columns = names.iter().map(column).collect::<Result<_>>()?;
+        Ok(Points { columns })
+    }
+
+    fn missing(&self, name: &str) -> Error {
+        Error::MissingColumn { column: name.to_owned(), available: self.names() }
+    }
+
+    fn require_finite(&self, points: &Points, names: &[String]) -> Result<()> {
+        for (column, name) in points.columns().zip(names) {
+            if all_finite(column) {
+                continue;
+            }
+            let row = column.iter().take_while(|value| value.is_finite()).count();
+            let value = match self {
+                Self::Frame(frame) if column_named(frame, name)?.get(row)?.is_null() => "null",
+                _ if column[row].is_nan() => "NaN",
+                _ => "infinite",
+            };
+            let column = name.clone();
+            return Err(Error::NotFinite { column, row, value });
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn column_named<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
+    frame.column(name).map_err(|_| Contents::Frame(frame).missing(name))
+}
+
+fn all_finite(column: ArrayView1<f64>) -> bool {
+    column.fold(true, |finite, value| finite & value.is_finite())
+}
+
+fn require_distinct(names: &[String]) -> Result<&[String]> {
+    require(!names.is_empty(), "columns", "empty", "at least one name")?;
+    let mut seen = std::collections::HashSet::new();
+    match names.iter().find(|name| !seen.insert(*name)) {
+        Some(name) => Err(Error::setting(
+            "columns",
+            format!("given {} twice", quoted(name)),
+            "distinct names",
+        )),
+        None => Ok(names),
+    }
+}
+
+fn numeric_names(frame: &DataFrame) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for column in frame.columns() {
+        if column.dtype().is_primitive_numeric() {
+            names.push(column.name().to_string());
+        } else {
+            refuse_stray_text(column)?;
+        }
+    }
+    Ok(names)
+}
+
+/// A text column in which at least half the cells are numbers was meant to be numeric.
+fn refuse_stray_text(column: &Column) -> Result<()> {
+    let Ok(cells) = column.str() else {
+        return Ok(());
+    };
+    let (mut numbers, mut words, mut first) = (0, 0, None);
+    for (row, text) in cells.iter().enumerate() {
+        match text {
+            Some(text) if cell::looks_numeric(text.trim()) => numbers += 1,
+            Some(text) => {
+                words += 1;
+                first = first.or(Some((row, text)));
+            }
+            None => {}
+        }
+    }
+    match first {
+        Some((row, value)) if numbers >= words => Err(Error::StrayText {
+            column: column.name().to_string(),
+            row,
+            value: value.to_owned(),
+        }),
+        _ => Ok(()),
+    }
+}
+
+fn floats(column: &Column) -> Result<CowArray<'_, f64, Ix1>> {
+    if !column.dtype().is_primitive_numeric() {
+        refuse_stray_text(column)?;
+        return Err(Error::NotNumeric {
+            column: column.name().to_string(),
+            dtype: column.dtype().to_string(),
+        });
+    }
+    if let Some(values) = column.try_f64().and_then(|values| values.cont_slice().ok()) {
+        return Ok(ArrayView1::from(values).into());
+    }
+    let cast = column.cast(&DataType::Float64)?;
+    let values: Array1<f64> = cast.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
+    Ok(values.into())
+}
+
+/// Removes the rows that are not finite, and gives their numbers.
+fn drop_incomplete(points: &mut Points) -> Vec<usize> {
+    if points.columns().all(all_finite) {
+        return Vec::new();
+    }
+    let (kept, dropped): (Vec<usize>, _) =
+        (0..points.len()).partition(|&row| points.columns().all(|column| column[row].is_finite()));
+    for column in &mut points.columns {
+        *column = column.select(Axis(0), &kept).into();
+    }
+    dropped
+}

@@ -1,0 +1,172 @@
+//! Polynomials written out as sums of monomials.
+
+mod monomials;
+mod print;
+
+use std::sync::Arc;
+
+use ndarray::Array1;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::linalg::norm;
+use crate::points::{Table, Usage};
+pub(crate) use monomials::Monomials;
+
+/// The highest degree that anything in this crate reaches.
+pub(crate) const MAX_DEGREE: usize = 200;
+
+/// A polynomial in a table's columns. It prints as `x² + y² − 1`.
+///
+/// A column far from zero is measured from an [`origin`](Self::origin), as in `(t − 1700000000)²`.
+/// Multiplied out, such a polynomial would need more digits than a float has.
+/// A precision, as in `{:.3}`, sets the number of significant digits printed.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub struct Polynomial {
+    variables: Arc<[String]>,
+    origin: Arc<[f64]>,
+    /// By falling degree, then in dictionary order.
+    terms: Vec<Term>,
+    /// The significant digits that a printed coefficient needs.
+    digits: usize,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Term {
+    pub coefficient: f64,
+    /// Variables, ascending, each as often as its power.
+    pub factors: Vec<usize>,
+}
+
+impl Polynomial {
+    pub(crate) fn new(
+        variables: Arc<[String]>,
+        origin: Arc<[f64]>,
+        mut terms: Vec<Term>,
+        digits: usize,
+    ) -> Self {
+        terms.retain(|term| term.coefficient != 0.0);
+        terms.sort_by(|a, b| (b.factors.len(), &a.factors).cmp(&(a.factors.len(), &b.factors)));
+        Self { variables, origin, terms, digits }
+    }
+
+    /// The names of the variables.
+    pub fn variables(&self) -> &[String] {
+        &self.variables
+    }
+
+    /// What is subtracted from each variable before it enters the terms. Usually zeros.
+    pub fn origin(&self) -> &[f64] {
+        &self.origin
+    }
+
+    /// The highest degree of a term; 0 for the zero polynomial.
+    pub fn degree(&self) -> usize {
+        self.terms.first().map_or(0, |term| term.factors.len())
+    }
+
+    /// Each term's coefficient and the power of each variable, in the order printed.
+    pub fn terms(&self) -> Vec<(f64, Vec<usize>)> {
+        let with_powers = |term: &Term| {
+            let mut powers = vec![0; self.variables.len()];
+            term.factors.iter().for_each(|&variable| powers[variable] += 1);
+            (term.coefficient, powers)
+        };
+        self.terms.iter().map(with_powers).collect()
+    }
+
+    /// The coefficient of the term with these powers of the variables; 0 if there is none.
+    pub fn coefficient(&self, powers: &[usize]) -> f64 {
+        let factors = || {
+            (powers.iter().enumerate())
+                .flat_map(|(variable, &power)| std::iter::repeat_n(variable, power))
+        };
+        let term = self.terms.iter().find(|term| term.factors.iter().copied().eq(factors()));
+        term.map_or(0.0, |term| term.coefficient)
+    }
+
+    /// The Euclidean norm of the coefficients.
+    pub fn coefficient_norm(&self) -> f64 {
+        norm(&self.terms.iter().map(|term| term.coefficient).collect::<Vec<_>>())
+    }
+
+    /// The value at each row.
+    pub fn evaluate(&self, points: &dyn Table) -> Result<Array1<f64>> {
+        let points = Usage::of(&self.variables).points(points)?;
+        let value = |row| match self.value(&points.row(row)) {
+            value if value.is_finite() => Ok(value),
+            _ => Err(Error::out_of_range(format!("the value at row {row}"))),
+        };
+        (0..points.len()).map(value).collect()
+    }
+
+    /// The partial derivative by the variable at this index. It is zero for an index past the last.
+    pub fn derivative(&self, variable: usize) -> Self {
+        let lowered = |term: &Term| {
+            let mut factors = term.factors.clone();
+            let power = factors.iter().filter(|&&factor| factor == variable).count();
+            factors.remove(factors.iter().position(|&factor| factor == variable)?);
+            Some(Term { coefficient: term.coefficient * power as f64, factors })
+        };
+        Self::new(
+            self.variables.clone(),
+            self.origin.clone(),
+            self.terms.iter().filter_map(lowered).collect(),
+            self.digits,
+        )
+    }
+
+    /// Scaled so that the largest coefficient of the highest degree is 1. Of near equals, the first.
+    pub(crate) fn monic(mut self) -> Self {
+        let leading = || {
+            self.terms
+                .iter()
+                .filter(|term| term.factors.len() == self.degree())
+                .map(|term| term.coefficient)
+        };
+        let largest = leading().fold(0.0, |largest: f64, value| largest.max(value.abs()));
+        let divisor = leading().find(|value| value.abs() >= 0.999 * largest).unwrap_or(1.0);
+        if self.terms.iter().all(|term| (term.coefficient / divisor).is_normal()) {
+            self.terms.iter_mut().for_each(|term| term.coefficient /= divisor);
+        }
+        self
+    }
+
+    pub(crate) fn raw_terms(&self) -> &[Term] {
+        &self.terms
+    }
+
+    pub(crate) fn value(&self, point: &[f64]) -> f64 {
+        let of_term = |term: &Term| {
+            (term.factors.iter()).fold(term.coefficient, |value, &factor| {
+                value * (point[factor] - self.origin[factor])
+            })
+        };
+        self.terms.iter().map(of_term).sum()
+    }
+
+    /// Whether a loaded value is a polynomial in these variables.
+    pub(crate) fn is_valid(&self, variables: &[String]) -> bool {
+        let is_valid = |term: &Term| {
+            term.factors.is_sorted()
+                && term.factors.len() <= self.degree()
+                && term.factors.iter().all(|&factor| factor < variables.len())
+        };
+        *self.variables == *variables
+            && self.origin.len() == variables.len()
+            && self.degree() <= MAX_DEGREE
+            && (1..=17).contains(&self.digits)
+            && self.terms.iter().all(is_valid)
+    }
+}
+
+/// Zero for a column that lies within ten spreads of zero, and otherwise a round number in its range.
+pub(crate) fn round_origin(centre: f64, spread: f64) -> f64 {
+    if centre.abs() <= 10.0 * spread || spread == 0.0 {
+        return 0.0;
+    }
+    (1..17)
+        .map(|digits| crate::text::rounded(centre, digits))
+        .find(|origin| (origin - centre).abs() <= spread)
+        .unwrap_or(centre)
+}

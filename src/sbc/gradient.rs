@@ -1,0 +1,132 @@
+//! The gradient normalization's components, in the recipe's own variables.
+
+use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
+
+use super::candidates::Candidates;
+use super::limits::Outcome;
+use super::sample::{Block, Sample};
+use super::structured::Sums;
+use super::whitening::{Components, equilibrate, raise_to_share};
+use crate::basis::Recipe;
+use crate::linalg::{Triangle, add_product, gram, product, row_norms};
+
+/// The candidates' gradients at a sample of points.
+pub(super) struct Gradients<'a> {
+    pub sample: &'a Sample<'a>,
+    pub candidates: &'a Candidates,
+    /// Whether [`Sums`] applies, and is the faster way.
+    pub structured: bool,
+    pub least_size: f64,
+}
+
+impl Components for Gradients<'_> {
+    fn gram(&self) -> Outcome<(Array2<f64>, Vec<f64>)> {
+        let Candidates { pairs, projection, .. } = self.candidates;
+        let (count, lower) = projection.dim();
+        let (matrix, own, of_lower) = if self.structured {
+            let add = |sums: &mut Sums, block: Block| {
+                if let Block::Jets(jets) = block {
+                    sums.add(jets);
+                }
+            };
+            self.sample
+                .fold(count, || Sums::new(count, lower), add, Sums::merge)?
+                .finish(projection.view())
+        } else {
+            let squares = |partials: ArrayView2<f64>| Array1::from(row_norms(partials)).pow2();
+            self.sample.fold(
+                count,
+                || (Array2::zeros((count, count)), Array1::zeros(count), Array1::zeros(lower)),
+                |(matrix, own, of_lower), block| {
+                    for channel in 1..=block.directions() {
+                        let (lower, mut partials) =
+                            (block.lower(channel), block.products(pairs, channel));
+                        *own += &squares(partials.view());
+                        *of_lower += &squares(lower.view());
+                        add_product(-1.0, projection.view(), lower.view(), partials.view_mut());
+                        *matrix += &gram(partials.view());
+                    }
+                },
+                |total, other| {
+                    *total = (other.0 + &total.0, other.1 + &total.1, other.2 + &total.2)
+                },
+            )?
+        };
+        let mut squares = squared_sizes(own, projection.view(), &of_lower);
+        raise_to_share(&mut squares, self.least_size.powi(2));
+        Ok(equilibrate(matrix, &squares))
+    }
+
+    fn measure(&self, combinations: ArrayView2<f64>) -> Outcome<Array2<f64>> {
+        let (count, on_lower) =
+            (combinations.nrows(), product(combinations, self.candidates.projection.view()));
+        let absorb = |triangle: &mut Triangle, block: Block| {
+            for channel in 1..=block.directions() {
+                let mut partials =
+                    product(combinations, block.products(&self.candidates.pairs, channel).view());
+                add_product(
+                    -1.0,
+                    on_lower.view(),
+                    block.lower(channel).view(),
+                    partials.view_mut(),
+                );
+                triangle.absorb(partials.view());
+            }
+        };
+        Ok(self.sample.fold(count, || Triangle::new(count), absorb, Triangle::merge)?.into_lower())
+    }
+}
+
+fn squared_sizes(
+    own: Array1<f64>,
+    projection: ArrayView2<f64>,
+    of_lower: &Array1<f64>,
+) -> Vec<f64> {
+    let terms = projection.outer_iter().map(|fit| {
+        fit.iter().zip(of_lower).map(|(weight, square)| weight * weight * square).sum::<f64>()
+    });
+    own.iter().zip(terms).map(|(own, terms)| own + terms).collect()
+}
+
+/// Degree 2 needs no pass over the points.
+///
+/// The linear polynomials pᵢ have orthonormal values and orthogonal gradients, of length γᵢ. So the
+/// gradients of the products pᵢpⱼ are orthogonal to each other and to those of the pᵢ.
+pub(super) struct Quadratic {
+    /// The norm of each product's gradient.
+    own: Array1<f64>,
+    /// The gradient of what is subtracted from each product.
+    subtracted: Array2<f64>,
+}
+
+impl Quadratic {
+    pub fn new(recipe: &Recipe, candidates: &Candidates) -> Self {
+        let slopes = Array1::from(row_norms(recipe.layers[0].nonvanishing.on_products.view()))
+            * (candidates.rows as f64).sqrt();
+        let own = |&[p, q]: &[usize; 2]| {
+            if p == q { 2.0 * slopes[p] } else { slopes[p].hypot(slopes[q]) }
+        };
+        Self {
+            own: candidates.pairs.iter().map(own).collect(),
+            subtracted: &candidates.projection.slice(ndarray::s![.., 1..]) * &slopes,
+        }
+    }
+}
+
+impl Components for Quadratic {
+    fn gram(&self) -> Outcome<(Array2<f64>, Vec<f64>)> {
+        let mut matrix = gram(self.subtracted.view());
+        matrix.diag_mut().zip_mut_with(&self.own, |entry, own| *entry += own * own);
+        let squares = matrix.diag().to_vec();
+        Ok(equilibrate(matrix, &squares))
+    }
+
+    fn measure(&self, combinations: ArrayView2<f64>) -> Outcome<Array2<f64>> {
+        let components = concatenate![
+            Axis(1),
+            &combinations * &self.own,
+            product(combinations, self.subtracted.view())
+        ];
+        Ok(Triangle::compress(components.view()))
+    }
+}

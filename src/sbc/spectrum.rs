@@ -1,0 +1,171 @@
+//! Solves C(X)ᵀC(X) v = λNv as an SVD of the whitened values, and splits the result at ε.
+
+use ndarray::{Array2, ArrayView1, Axis, Zip, s};
+
+use super::candidates::Candidates;
+use super::whitening::Whitened;
+use crate::basis::{Layer, Pair, Polynomials, Recipe, UNBOUNDED};
+use crate::error::{Error, Result};
+use crate::linalg::{
+    add_product, append_rows, first_not_finite, norm, principal, product, rotate_onto, scale_rows,
+    select_rows,
+};
+
+/// All of a degree's polynomials, whatever ε is.
+#[derive(Clone)]
+pub(super) struct Spectrum {
+    pairs: Vec<Pair>,
+    /// By rising extent.
+    polynomials: Polynomials,
+    /// How many of the first are zero up to rounding.
+    zero: usize,
+}
+
+impl Spectrum {
+    pub fn new(candidates: Candidates, whitened: Whitened, rounding: &Rounding) -> Result<Self> {
+        let Whitened { used, mut weights, unseen, zeros } = whitened;
+        let values = product(weights.view(), select_rows(candidates.values.view(), &used).view());
+        let (mut extents, leading) = principal(values.view(), candidates.room() - unseen.nrows())?;
+        rotate_onto(leading.view(), &mut weights);
+
+        let sizes: Vec<f64> = used.iter().map(|&candidate| candidates.sizes[candidate]).collect();
+        let is_real = |(extent, weights): &(&f64, ArrayView1<f64>)| {
+            **extent > rounding.floor(weights.view(), &sizes, extents[0], candidates.rows)
+        };
+        let real = extents.iter().zip(weights.outer_iter()).take_while(is_real).count();
+        for mut row in weights.outer_iter_mut().take(extents.len()) {
+            let largest = row.fold(0.0, |largest: f64, &weight| {
+                if weight.abs() > 1.000_001 * largest.abs() { weight } else { largest }
+            });
+            row *= 1f64.copysign(largest);
+        }
+
+        // Those past the rank all have extent zero, so only the others need to be put in order.
+        let count = weights.nrows();
+        for index in 0..extents.len().min(count / 2) {
+            let (a, b) = weights.multi_slice_mut((s![index, ..], s![count - 1 - index, ..]));
+            Zip::from(a).and(b).for_each(std::mem::swap);
+        }
+        if zeros > 0 {
+            let others = std::mem::replace(&mut weights, Array2::zeros((zeros, used.len())));
+            append_rows(&mut weights, others.view());
+        }
+        append_rows(&mut weights, unseen.view());
+        extents.resize(count + zeros, 0.0);
+        extents.reverse();
+        extents.resize(weights.nrows(), UNBOUNDED);
+
+        let projection = select_rows(candidates.projection.view(), &used);
+        let mut on_lower = Array2::zeros((weights.nrows(), projection.ncols()));
+        add_product(-1.0, weights.view(), projection.view(), on_lower.view_mut());
+        if on_lower.as_slice().and_then(first_not_finite).or(first_not_finite(&extents)).is_some() {
+            return Err(Error::out_of_range("a weight"));
+        }
+        Ok(Self {
+            pairs: used.iter().map(|&candidate| candidates.pairs[candidate]).collect(),
+            polynomials: Polynomials {
+                on_lower: on_lower.into_shared(),
+                on_products: weights.into_shared(),
+                extents,
+            },
+            zero: count + zeros - real,
+        })
+    }
+
+    /// The least ε at which each polynomial vanishes.
+    pub fn thresholds(&self) -> Vec<f64> {
+        let mut thresholds = self.polynomials.extents.clone();
+        thresholds[..self.zero].fill(0.0);
+        thresholds
+    }
+
+    /// With `unit_norm`, the paper's nonvanishing polynomials have values of norm 1, as in VCA.
+    pub fn split(&self, epsilon: f64, rows: usize, unit_norm: bool) -> Layer {
+        let all = &self.polynomials;
+        let count = self.zero
+            + all.extents[self.zero..]
+                .partition_point(|&extent| extent <= epsilon && extent != UNBOUNDED);
+        let extents: Vec<f64> = all.extents[count..].iter().rev().copied().collect();
+        let root = (rows as f64).sqrt();
+        let scaled = |weights: &ndarray::ArcArray2<f64>| {
+            let mut weights = weights.slice(s![count..;-1, ..]).as_standard_layout().into_owned();
+            scale_rows(
+                &mut weights,
+                extents.iter().map(|&extent| if extent == UNBOUNDED { 1.0 } else { root / extent }),
+            );
+            weights.into_shared()
+        };
+        Layer {
+            pairs: self.pairs.clone(),
+            scales: extents
+                .iter()
+                .map(
+                    |&extent| {
+                        if unit_norm || extent == UNBOUNDED { 1.0 / root } else { extent / root }
+                    },
+                )
+                .collect(),
+            nonvanishing: Polynomials {
+                on_lower: scaled(&all.on_lower),
+                on_products: scaled(&all.on_products),
+                extents,
+            },
+            vanishing: all.first(count),
+            labels: (0..count).collect(),
+        }
+    }
+}
+
+/// What "zero up to rounding" means at one degree.
+pub(super) struct Rounding {
+    /// The error in each variable, from storing it so far from zero. Only for degree 1.
+    of_variables: Vec<f64>,
+    /// The relative error in a product, from the same cause.
+    of_products: f64,
+    /// Under the gradient normalization an extent is a distance, and rounding moves no point further.
+    distance: f64,
+}
+
+impl Rounding {
+    /// Values that cancel to this share of their terms are zero.
+    const CANCELLED: f64 = 1e-10;
+    /// The share of its terms that arithmetic alone leaves in a sum.
+    const ARITHMETIC: f64 = 1e-14;
+
+    pub fn new(recipe: &Recipe, extents_are_distances: bool) -> Self {
+        let error = |(centre, &spread): (&f64, &f64)| {
+            if spread > 0.0 { 2.0 * f64::EPSILON * centre.abs() / recipe.scale } else { 0.0 }
+        };
+        let errors: Vec<f64> = recipe.centre.iter().zip(&recipe.spreads).map(error).collect();
+        let linear =
+            recipe.layers.first().map(|layer| layer.nonvanishing.on_products.axis_iter(Axis(0)));
+        let of_linear = linear
+            .into_iter()
+            .flatten()
+            .map(|weights| weighted_norm(weights, &errors))
+            .fold(0.0, f64::max);
+        let distance = recipe.scale * (Self::CANCELLED + norm(&errors));
+        Self {
+            of_products: of_linear * (recipe.layers.len() + 1) as f64,
+            distance: if extents_are_distances { distance } else { f64::INFINITY },
+            of_variables: if recipe.layers.is_empty() { errors } else { Vec::new() },
+        }
+    }
+
+    fn floor(
+        &self,
+        weights: ArrayView1<f64>,
+        sizes: &[f64],
+        largest_extent: f64,
+        rows: usize,
+    ) -> f64 {
+        let terms = weighted_norm(weights, sizes);
+        let from_data = (Self::CANCELLED + self.of_products) * terms
+            + weighted_norm(weights, &self.of_variables) * (rows as f64).sqrt();
+        from_data.min(self.distance) + Self::ARITHMETIC * (terms + largest_extent)
+    }
+}
+
+fn weighted_norm(weights: ArrayView1<f64>, sizes: &[f64]) -> f64 {
+    norm(&weights.iter().zip(sizes).map(|(weight, size)| weight * size).collect::<Vec<_>>())
+}

@@ -1,0 +1,183 @@
+//! Saves models as versioned JSON, and loads them. `docs/saved-format.md` describes the format.
+
+use std::fs;
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+
+use crate::error::{Error, Result};
+use crate::text::{clipped, plain, quoted};
+
+const FORMAT: &str = "vanishing-ideal";
+const VERSION: u64 = 1;
+
+/// What a check of a loaded model finds wrong with it.
+pub(crate) type Check = std::result::Result<(), &'static str>;
+
+pub(crate) fn check(holds: bool, part: &'static str) -> Check {
+    if holds { Ok(()) } else { Err(part) }
+}
+
+pub(crate) trait Saved: Serialize + DeserializeOwned {
+    const KIND: &'static str;
+
+    /// Passes only values on which no method can panic.
+    fn check(&self) -> Check;
+}
+
+#[derive(Serialize)]
+struct Envelope {
+    format: &'static str,
+    version: u64,
+    kind: &'static str,
+    checksum: String,
+    model: Value,
+}
+
+pub(crate) fn save<T: Saved>(model: &T, path: &Path) -> Result<()> {
+    write_atomically(path, &|file| {
+        let model = serde_json::to_value(model)?;
+        let envelope = Envelope {
+            format: FORMAT,
+            version: VERSION,
+            kind: T::KIND,
+            checksum: checksum(&model),
+            model,
+        };
+        serde_json::to_writer(&mut *file, &envelope)?;
+        file.write_all(b"\n")
+    })
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    fs::read(path).map_err(|source| Error::Io { action: "read", path: path.into(), source })
+}
+
+pub(crate) fn load<T: Saved>(path: &Path) -> Result<T> {
+    parse(&read_bytes(path)?).map_err(|problem| Error::Load { path: path.into(), problem })
+}
+
+fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
+    const CURE: &str = "Restore it from a copy, or fit and save again";
+    let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes);
+    let file: Value = serde_json::from_slice(bytes).map_err(|error| match error.is_eof() {
+        true => format!("the file is cut off. {CURE}"),
+        false => format!("it is not JSON in UTF-8 ({error}). Give a file that `save` wrote"),
+    })?;
+    if file["format"] != FORMAT {
+        return Err("it is not a model of this crate. Give a file that `save` wrote".into());
+    }
+    match file["version"].as_u64() {
+        Some(VERSION) => {}
+        Some(newer) if newer > VERSION => {
+            return Err(format!(
+                "it has format version {newer}, and this release reads up to {VERSION}. Upgrade the crate"
+            ));
+        }
+        _ => return Err(format!("its format version is damaged. {CURE}")),
+    }
+    if file["kind"] != T::KIND {
+        let found = quoted(file["kind"].as_str().unwrap_or_default());
+        return Err(format!(
+            "its kind is {found}, not \"{}\". Use the `load` of the type that saved it: Basis, Laws or Model",
+            T::KIND
+        ));
+    }
+    if file["checksum"] != checksum(&file["model"]) {
+        return Err(format!("it was edited or damaged, since its checksum is wrong. {CURE}"));
+    }
+    let model = T::deserialize(&file["model"]).map_err(|error| {
+        format!("a field is wrong ({}). {CURE}", plain(&clipped(&error.to_string(), 200)))
+    })?;
+    model.check().map_err(|part| format!("its {part} cannot be right. {CURE}"))?;
+    Ok(model)
+}
+
+/// FNV-1a over the values, so that spacing and the order of keys do not count.
+fn checksum(model: &Value) -> String {
+    fn feed(hash: &mut u64, bytes: &[u8]) {
+        for &byte in bytes {
+            *hash = (*hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+        }
+    }
+    fn walk(hash: &mut u64, value: &Value) {
+        match value {
+            Value::Null => feed(hash, b"n"),
+            Value::Bool(value) => feed(hash, if *value { b"t" } else { b"f" }),
+            Value::Number(number) => feed(hash, &number.as_f64().unwrap_or(f64::NAN).to_le_bytes()),
+            Value::String(text) => {
+                [b"\"", text.as_bytes(), b"\""].iter().for_each(|part| feed(hash, part))
+            }
+            Value::Array(items) => {
+                feed(hash, b"[");
+                items.iter().for_each(|item| walk(hash, item));
+                feed(hash, b"]");
+            }
+            Value::Object(fields) => {
+                let mut fields: Vec<_> = fields.iter().collect();
+                fields.sort_by_key(|field| field.0);
+                feed(hash, b"{");
+                for (key, value) in fields {
+                    feed(hash, key.as_bytes());
+                    walk(hash, value);
+                }
+                feed(hash, b"}");
+            }
+        }
+    }
+    let mut hash = 0xcbf2_9ce4_8422_2325;
+    walk(&mut hash, model);
+    format!("{hash:016x}")
+}
+
+/// Writes beside the path and then renames, so that a failure leaves the old file whole.
+pub(crate) fn write_atomically(
+    path: &Path,
+    write: &dyn Fn(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let attempt = || -> io::Result<()> {
+        // A link keeps pointing at the file that it named.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let old = fs::metadata(&target).ok();
+        if old.as_ref().is_some_and(|old| !old.is_file()) {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        let folder = target
+            .parent()
+            .filter(|folder| !folder.as_os_str().is_empty())
+            .unwrap_or(Path::new("."));
+        let mut new =
+            tempfile::Builder::new().make_in(folder, |path| fs::File::create_new(path))?;
+        let mut writer = BufWriter::new(new.as_file_mut());
+        write(&mut writer)?;
+        writer.into_inner()?.sync_all()?;
+        if let Some(old) = old {
+            new.as_file().set_permissions(old.permissions())?;
+        }
+        new.persist(target)?;
+        Ok(())
+    };
+    attempt().map_err(|source| Error::Io { action: "write", path: path.into(), source })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_write_that_fails_half_way_leaves_the_old_file_and_no_other() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("model.json");
+        fs::write(&path, "old").unwrap();
+        let failure = write_atomically(&path, &|file| {
+            file.write_all(&[0; 100_000])?;
+            Err(io::Error::other("disk full"))
+        });
+        assert!(failure.unwrap_err().to_string().contains("disk full"));
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+}

@@ -1,0 +1,103 @@
+//! Writes names and numbers for people. A name from a table stays text wherever it goes.
+
+use std::fmt::Write;
+
+/// A name on one line, which the kernel cannot take for a word of its protocol.
+pub(crate) fn plain(name: &str) -> String {
+    let mut out = String::with_capacity(name.len());
+    for character in name.chars() {
+        if character.is_control() || matches!(character, '\u{fffe}' | '\u{ffff}') {
+            out.extend(character.escape_default());
+        } else {
+            out.push(character);
+        }
+    }
+    unmarked(&out)
+}
+
+/// evcxr looks for its markers anywhere in a printed line. An invisible word joiner breaks them.
+pub(crate) fn unmarked(text: &str) -> String {
+    text.replace("EVCXR_", "EVCXR\u{2060}_")
+}
+
+/// At most `limit` characters, ending in an ellipsis if any were cut.
+pub(crate) fn clipped(text: &str, limit: usize) -> String {
+    match text.char_indices().nth(limit) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+pub(crate) fn quoted(name: &str) -> String {
+    format!("\"{}\"", plain(&clipped(name, 300)))
+}
+
+pub(crate) fn quoted_list(names: &[String]) -> String {
+    list(names.iter().map(|name| quoted(name)))
+}
+
+/// The first dozen items with commas between, and a count of the rest.
+pub(crate) fn list(items: impl ExactSizeIterator<Item = impl ToString>) -> String {
+    const SHOWN: usize = 12;
+    let count = items.len();
+    let shown: Vec<String> = items.take(SHOWN).map(|item| item.to_string()).collect();
+    match count {
+        0 => "none".into(),
+        1..=SHOWN => shown.join(", "),
+        _ => format!("{} and {} more", shown.join(", "), count - SHOWN),
+    }
+}
+
+/// "1 row", "2 rows".
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Text for HTML, SVG and plotly. The last two entities stop plotly from seeing TeX or a template.
+pub(crate) fn markup(text: &str) -> String {
+    let mut out = String::with_capacity(text.len());
+    for character in plain(text).chars() {
+        match character {
+            '&' => out.push_str("&amp;"),
+            '<' => out.push_str("&lt;"),
+            '>' => out.push_str("&gt;"),
+            '"' | '$' | '%' => {
+                let _ = write!(out, "&#{};", u32::from(character));
+            }
+            _ => out.push(character),
+        }
+    }
+    out
+}
+
+/// The number rounded to so many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
+    let text = format!("{value:.*e}", digits.clamp(1, 17) - 1);
+    text.parse().unwrap_or(value)
+}
+
+/// The number to at most so many significant digits, with an exponent if it is very large or small.
+pub(crate) fn significant(value: f64, digits: usize) -> String {
+    let value = rounded(value, digits);
+    if value == 0.0 {
+        "0".into()
+    } else if (1e-4..1e6_f64.max(10f64.powi(digits.min(16) as i32))).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
+}
+
+/// Three significant digits.
+pub(crate) fn short(value: f64) -> String {
+    significant(value, 3)
+}
+
+pub(crate) fn bytes(count: f64) -> String {
+    const MEBIBYTE: f64 = 1024.0 * 1024.0;
+    if count >= 1024.0 * MEBIBYTE {
+        format!("{} GiB", short(count / (1024.0 * MEBIBYTE)))
+    } else {
+        format!("{} MiB", short(count / MEBIBYTE))
+    }
+}

@@ -1,0 +1,109 @@
+//! Tables in and out: column choice, odd data, and each error.
+
+use ndarray::array;
+use polars::df;
+use vanishing_ideal::prelude::*;
+
+use crate::support::*;
+
+fn mixed() -> DataFrame {
+    df!("a" => [1i32, 2, 3, 5], "name" => ["p", "q", "r", "s"], "b" => [2.0f32, 4.0, 6.0, 10.0], "c" => [1u8, 0, 7, 2]).unwrap()
+}
+
+#[test]
+fn numeric_columns_of_any_type_are_used_and_the_rest_are_named() {
+    let basis = Sbc::default().fit(&mixed()).unwrap();
+    assert_eq!(basis.columns(), ["a", "b", "c"]);
+    assert_eq!(basis.left_out_columns(), ["name"]);
+    assert_eq!(basis.equations().unwrap()[0].to_string(), "a − 0.5b");
+    assert_eq!(
+        Sbc::default().columns(["c", "a"]).fit(&mixed()).unwrap().left_out_columns(),
+        ["name", "b"]
+    );
+}
+
+#[test]
+fn a_table_is_matched_by_name() {
+    let basis = Sbc::default().fit(&mixed()).unwrap();
+    let features = basis.transform(&mixed().select(["c", "b", "a"]).unwrap()).unwrap();
+    assert!(features.equals(&basis.transform(&mixed()).unwrap()));
+    assert_eq!(features.get_column_names()[0], "g1_1");
+    assert_eq!(basis.transform(&mixed().head(Some(0))).unwrap().shape(), (0, basis.len()));
+    assert_error(basis.evaluate(&mixed().drop("b").unwrap()), &["\"b\" is missing"]);
+    assert_error(basis.evaluate(&array![[1.0, 2.0]]), &["2 columns", "fitted on 3"]);
+}
+
+#[test]
+fn a_missing_value_is_named_or_dropped_on_request() {
+    for (value, word) in
+        [(None, "null"), (Some(f64::NAN), "NaN"), (Some(f64::NEG_INFINITY), "infinite")]
+    {
+        let table =
+            df!("x" => [0.0, 1.0, 2.0, 3.0], "y" => [Some(0.0), Some(1.0), value, Some(3.0)])
+                .unwrap();
+        assert_error(Sbc::default().fit(&table), &["\"y\"", "row 2", word, "drop_incomplete_rows"]);
+        let basis = Sbc::default().drop_incomplete_rows(true).fit(&table).unwrap();
+        assert_eq!((basis.dropped_rows(), basis.vanishing_counts()[1]), (&[2][..], 1));
+        assert!(basis.reduce(&table, 1e-9).is_ok());
+        assert_error(basis.evaluate(&table), &["row 2"]);
+    }
+}
+
+#[test]
+fn each_bad_input_has_its_own_error() {
+    let sbc = Sbc::default;
+    assert!(matches!(sbc().fit(&mixed().head(Some(0))), Err(Error::NoRows)));
+    assert!(matches!(
+        sbc().fit(&mixed().select(["name"]).unwrap()),
+        Err(Error::NoNumericColumn { .. })
+    ));
+    assert!(matches!(sbc().fit(&Array2::<f64>::zeros((3, 0))), Err(Error::NoNumericColumn { .. })));
+    for epsilon in [-1.0, f64::NAN, f64::INFINITY] {
+        assert!(matches!(sbc().epsilon(epsilon).fit(&mixed()), Err(Error::InvalidEpsilon { .. })));
+    }
+    assert_error(sbc().columns(["name"]).fit(&mixed()), &["\"name\"", "not numeric"]);
+    assert_error(sbc().columns(["a", "a"]).fit(&mixed()), &["twice"]);
+    assert_error(sbc().rank_tolerance(0.0).fit(&mixed()), &["rank_tolerance", "1e-13"]);
+    assert_error(sbc().reduce(-1.0).fit(&mixed()), &["threshold"]);
+    assert_error(
+        sbc().fit(&df!("x" => [1, 2, 3], "y" => ["1.5", "oops", "2"]).unwrap()),
+        &["\"y\"", "row 1", "oops"],
+    );
+    assert_error(
+        sbc().fit(&circle(9)).unwrap().evaluate(&array![[0.0, 0.0], [1e300, 1e300]]),
+        &["row 1", "range"],
+    );
+}
+
+#[test]
+fn degenerate_tables_get_the_right_answer() {
+    let texts = |points: Array2<f64>| -> Vec<String> {
+        let mut texts: Vec<_> = Sbc::default()
+            .fit(&points)
+            .unwrap()
+            .equations()
+            .unwrap()
+            .iter()
+            .map(ToString::to_string)
+            .collect();
+        texts.sort();
+        texts
+    };
+    assert_eq!(texts(array![[2.0, -3.0]]), ["x1 − 2", "x2 + 3"]);
+    assert_eq!(texts(array![[0.1, 0.7], [0.1, 0.7], [0.1, 0.7]]), ["x1 − 0.1", "x2 − 0.7"]);
+    assert_eq!(texts(Array2::zeros((5, 2))), ["x1", "x2"]);
+    assert_eq!(texts(array![[-1.0, 5.0], [1.0, 5.0], [1.0, 5.0]]), ["x1² − 1", "x2 − 5"]);
+    for normalization in NORMALIZATIONS {
+        let basis = Sbc::new(normalization).fit(&Array2::<f64>::zeros((5, 2))).unwrap();
+        assert_eq!(
+            (basis.vanishing_counts(), basis.nonvanishing_counts()),
+            (vec![0, 2], vec![1, 0])
+        );
+    }
+}
+
+#[test]
+fn columns_of_very_different_sizes_keep_their_own_scales() {
+    let points = gaussian(&mut seeded(0), 30, 2) * array![[1e9, 1e-2]];
+    assert_eq!(gradient(0.0).max_degree(2).fit(&points).unwrap().nonvanishing_counts(), [1, 2, 3]);
+}
