@@ -1,0 +1,89 @@
+"""Runs notebooks in the real kernel, and with --update saves their outputs."""
+
+import argparse
+import re
+import sys
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+
+NOTEBOOKS = Path(__file__).resolve().parent.parent
+SIZE_LIMIT = 2_000_000
+CELL_SECONDS = 3600
+BUILD_LINE = re.compile(r"^\s*(Compiling|Checking) .*\n?", re.MULTILINE)
+
+
+def tidy(cell: NotebookNode) -> None:
+    """Drops cargo's chatter, which names folders of this machine, and joins the printed lines."""
+    outputs: list[NotebookNode] = []
+    for output in cell.outputs:
+        if output.output_type == "stream":
+            output.text = BUILD_LINE.sub("", output.text)
+            if not output.text:
+                continue
+            if outputs and outputs[-1].get("name") == output.name:
+                outputs[-1].text += output.text
+                continue
+        outputs.append(output)
+    cell.outputs = outputs
+
+
+def execute(notebook: NotebookNode, folder: Path) -> str | None:
+    """Runs every cell, and returns what went wrong, if anything did."""
+    client = NotebookClient(
+        notebook,
+        kernel_name="rust",
+        timeout=CELL_SECONDS,
+        startup_timeout=300,
+        record_timing=False,
+        resources={"metadata": {"path": str(folder)}},
+    )
+    try:
+        client.execute()
+    except (CellExecutionError, RuntimeError, TimeoutError) as error:
+        return str(error)
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            tidy(cell)
+            for output in cell.outputs:
+                # After a panic or a failed `?`, evcxr reports success and only writes here.
+                if output.get("name") == "stderr":
+                    return f"{cell.source}\n------------------\n{output.text}"
+    return None
+
+
+def run(path: Path, save: bool) -> bool:
+    start = time.monotonic()
+    notebook = nbformat.read(path, as_version=4)
+    problem = execute(notebook, path.parent)
+    size = len(nbformat.writes(notebook).encode())
+    if not problem and size > SIZE_LIMIT:
+        problem = f"With its outputs it has {size} bytes, and the limit is {SIZE_LIMIT}."
+    if not problem and save:
+        nbformat.write(notebook, path)
+    verdict = f"FAILED\n{problem}" if problem else "ok"
+    print(f"{path.name}: {time.monotonic() - start:.0f} s, {size // 1000} kB, {verdict}", flush=True)
+    return not problem
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="notebooks/run")
+    parser.add_argument("--check", action="store_true")
+    parser.add_argument("--update", action="store_true")
+    parser.add_argument("notebooks", nargs="*", type=Path)
+    arguments = parser.parse_args()
+    paths = arguments.notebooks or sorted(NOTEBOOKS.glob("*.ipynb"))
+    for path in paths:
+        if not path.is_file():
+            parser.error(f"there is no notebook at {path}")
+    passed = [run(path.resolve(), arguments.update) for path in paths]
+    print(f"notebooks: {sum(passed)} passed, {len(passed) - sum(passed)} failed")
+    sys.exit(0 if passed and all(passed) else 1)
+
+
+if __name__ == "__main__":
+    main()
