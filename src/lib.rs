@@ -1,8 +1,11 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 mod basis;
+mod classifier;
+mod discovery;
 mod error;
 mod linalg;
+pub mod paper;
 mod points;
 mod polynomial;
 mod random;
@@ -13,6 +16,8 @@ mod text;
 pub use {ndarray, plotly, polars};
 
 pub use basis::{Basis, Normalization, Stop};
+pub use classifier::{Classifier, Model};
+pub use discovery::{Discovery, Laws, Projection, Scale, discover};
 pub use error::{Error, Result};
 pub use linalg::BACKEND;
 pub use points::{Table, TableReader, read_table};
@@ -22,7 +27,8 @@ pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
 /// Everything that a notebook needs.
 pub mod prelude {
     pub use crate::{
-        Basis, Conditions, Error, Normalization, Polynomial, Sbc, Stop, TableReader, read_table,
+        Basis, Classifier, Conditions, Discovery, Error, Laws, Model, Normalization, Polynomial,
+        Sbc, Stop, TableReader, discover, paper, read_table,
     };
     pub use ndarray::Array2;
     pub use polars::prelude::DataFrame;

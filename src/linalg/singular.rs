@@ -66,6 +66,12 @@ pub(crate) fn principal(matrix: ArrayView2<f64>, count: usize) -> Result<(Vec<f6
     if count == 0 {
         return Ok((Vec::new(), Array2::zeros((0, rows))));
     }
+    let largest = matrix.fold(0.0, |largest: f64, entry| largest.max(entry.abs()));
+    if largest.is_normal() && !(1e-100..1e100).contains(&largest) {
+        // The squares would leave the range of floats.
+        let (values, vectors) = principal((&matrix / largest).view(), count)?;
+        return Ok((values.iter().map(|value| value * largest).collect(), vectors));
+    }
     let inner = gram(if rows <= columns { matrix } else { matrix.t() });
     let (squares, vectors) = eigen(inner.view())?;
     if squares[count - 1] > (TRUSTED_EIGENVALUE * squares[0]).max(1e-280) {

@@ -98,15 +98,22 @@ pub(crate) struct Span {
 
 impl Span {
     /// The span of the vectors, taking the longest remainder each time, down to `floor`.
-    pub fn pivoted(mut vectors: Vec<Vec<f64>>, floor: f64) -> Self {
+    pub fn pivoted(vectors: Vec<Vec<f64>>, floor: f64) -> Self {
+        Self::pivoted_up_to(vectors, floor, usize::MAX)
+    }
+
+    /// The same, stopping at this rank.
+    pub fn pivoted_up_to(mut vectors: Vec<Vec<f64>>, floor: f64, rank: usize) -> Self {
         let mut span = Self::default();
         let length = vectors.first().map_or(0, Vec::len);
-        while span.rank() < length {
+        while span.rank() < length.min(rank) {
             let lengths = vectors.iter().map(|vector| norm(vector)).enumerate();
             let Some((longest, _)) = lengths.max_by(|a, b| a.1.total_cmp(&b.1)) else {
                 break;
             };
-            if span.extend(vectors.swap_remove(longest), floor) <= floor {
+            let rank = span.rank();
+            span.extend(vectors.swap_remove(longest), floor);
+            if span.rank() == rank {
                 break;
             }
             let newest = &span.vectors[span.rank() - 1];
@@ -116,6 +123,10 @@ impl Span {
             }
         }
         span
+    }
+
+    pub fn vectors(&self) -> &[Vec<f64>] {
+        &self.vectors
     }
 
     pub fn rank(&self) -> usize {

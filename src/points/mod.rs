@@ -156,12 +156,14 @@ impl<'a> Points<'a> {
     ///
     /// Every k-th row would do badly on periodic data.
     pub fn sample(&self, limit: usize) -> Vec<usize> {
-        if self.len() <= limit {
-            return (0..self.len()).collect();
-        }
-        let mut rows =
-            rand::seq::index::sample(&mut crate::random::seeded(0), self.len(), limit).into_vec();
+        let mut rows = self.shuffled(limit);
         rows.sort_unstable();
         rows
+    }
+
+    /// The same choice, in random order.
+    pub fn shuffled(&self, limit: usize) -> Vec<usize> {
+        rand::seq::index::sample(&mut crate::random::seeded(0), self.len(), limit.min(self.len()))
+            .into_vec()
     }
 }

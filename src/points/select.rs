@@ -82,6 +82,14 @@ impl Usage {
         Self { columns: columns.to_vec(), left_out: Vec::new(), rows: 0, dropped_rows: Vec::new() }
     }
 
+    /// All of these points, under the names that an array's columns get.
+    pub fn unnamed(points: &Points) -> Self {
+        Self {
+            rows: points.len(),
+            ..Self::of(&(0..points.width()).map(default_name).collect::<Vec<_>>())
+        }
+    }
+
     /// The same columns from another table. Every row must be complete.
     pub fn points<'a>(&self, table: &'a dyn Table) -> Result<Points<'a>> {
         let contents = table.contents();

@@ -145,6 +145,29 @@ impl Polynomial {
         self.terms.iter().map(of_term).sum()
     }
 
+    /// The value at the point. The gradient there replaces `gradient`.
+    pub(crate) fn value_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> f64 {
+        gradient.fill(0.0);
+        let at = |factor: usize| point[factor] - self.origin[factor];
+        let mut value = 0.0;
+        for term in &self.terms {
+            let mut before = term.coefficient;
+            for (place, &factor) in term.factors.iter().enumerate() {
+                gradient[factor] += term.factors[place + 1..]
+                    .iter()
+                    .fold(before, |product, &later| product * at(later));
+                before *= at(factor);
+            }
+            value += before;
+        }
+        value
+    }
+
+    /// Whether any variable that it has is measured from an origin other than zero.
+    pub(crate) fn uses_origin(&self) -> bool {
+        self.terms.iter().flat_map(|term| &term.factors).any(|&factor| self.origin[factor] != 0.0)
+    }
+
     /// Whether a loaded value is a polynomial in these variables.
     pub(crate) fn is_valid(&self, variables: &[String]) -> bool {
         let is_valid = |term: &Term| {

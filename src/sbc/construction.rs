@@ -52,6 +52,7 @@ impl<'a> Construction<'a> {
     }
 
     pub fn fit(&mut self, epsilon: f64) -> Result<Basis> {
+        self.budget = Budget::start(self.settings);
         self.run(self.settings.highest_degree(), &|_| epsilon)
     }
 

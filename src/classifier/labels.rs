@@ -1,0 +1,144 @@
+//! Numbers a label column's classes, and turns those numbers back into labels.
+
+use std::collections::HashMap;
+
+use polars::prelude::{AnyValue, Column, DataType, IdxSize, NamedFrom, Series};
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::text::quoted;
+
+const MAX_CLASSES: usize = 500;
+
+/// The types that a saved model restores. Labels of any other come back as text.
+const TYPES: [DataType; 12] = {
+    use DataType::*;
+    [String, Boolean, Int8, Int16, Int32, Int64, UInt8, UInt16, UInt32, UInt64, Float32, Float64]
+};
+
+/// The classes, in order.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "Written", try_from = "Written")]
+pub(crate) struct Classes {
+    pub values: Series,
+    pub names: Vec<String>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Written {
+    column: String,
+    dtype: String,
+    names: Vec<String>,
+}
+
+impl From<Classes> for Written {
+    fn from(classes: Classes) -> Self {
+        let dtype = TYPES
+            .into_iter()
+            .find(|known| known == classes.values.dtype())
+            .unwrap_or(DataType::String);
+        Self {
+            column: classes.values.name().to_string(),
+            dtype: dtype.to_string(),
+            names: classes.names,
+        }
+    }
+}
+
+impl TryFrom<Written> for Classes {
+    type Error = &'static str;
+
+    fn try_from(
+        Written { column, dtype, names }: Written,
+    ) -> std::result::Result<Self, Self::Error> {
+        let dtype = TYPES
+            .into_iter()
+            .find(|known| known.to_string() == dtype)
+            .ok_or("an unknown type of label")?;
+        let text = Series::new(column.as_str().into(), &names);
+        let values = match dtype {
+            DataType::Boolean => names
+                .iter()
+                .map(|name| name.parse().ok())
+                .collect::<Option<Vec<bool>>>()
+                .map(|truths| Series::new(column.into(), truths)),
+            dtype => text.strict_cast(&dtype).ok(),
+        };
+        Ok(Self { values: values.ok_or("a label of the wrong type")?, names })
+    }
+}
+
+pub(super) fn problem(column: &Column, problem: String) -> Error {
+    Error::Labels { column: column.name().to_string(), problem }
+}
+
+/// These rows' labels as text that tells different labels apart.
+pub(super) fn names(column: &Column, rows: &[usize]) -> Result<Vec<String>> {
+    let name = |&row: &usize| {
+        match column.get(row)? {
+            AnyValue::Null => Err((row, "null")),
+            AnyValue::Float64(value) if value.is_nan() => Err((row, "NaN")),
+            AnyValue::Float32(value) if value.is_nan() => Err((row, "NaN")),
+            AnyValue::Float64(value) => Ok((value + 0.0).to_string()),
+            AnyValue::Float32(value) => Ok((value + 0.0).to_string()),
+            other => Ok(other.str_value().into_owned()),
+        }
+        .map_err(|(row, what)| {
+            problem(
+                column,
+                format!("is {what} in row {row} (counting from 0). Label that row or remove it"),
+            )
+        })
+    };
+    rows.iter().map(name).collect()
+}
+
+impl Classes {
+    /// The classes among these rows, and each row's class.
+    pub fn of(column: &Column, rows: &[usize]) -> Result<(Self, Vec<usize>)> {
+        let labels = names(column, rows)?;
+        let first_rows: HashMap<&String, usize> =
+            labels.iter().zip(rows.iter().copied()).rev().collect();
+        let mut classes: Vec<(&String, usize)> = first_rows.into_iter().collect();
+        match classes.len() {
+            1 => {
+                return Err(problem(
+                    column,
+                    format!(
+                        "has only the class {}. Give rows of two classes or more",
+                        quoted(classes[0].0)
+                    ),
+                ));
+            }
+            count if count > MAX_CLASSES => {
+                return Err(problem(
+                    column,
+                    format!(
+                        "has {count} classes, and the limit is {MAX_CLASSES}. Check that it is the label column"
+                    ),
+                ));
+            }
+            _ => {}
+        }
+        let number = |name: &String| name.parse::<f64>().unwrap_or(f64::INFINITY);
+        classes.sort_by(|a, b| number(a.0).total_cmp(&number(b.0)).then(a.0.cmp(b.0)));
+        let numbers: HashMap<&String, usize> =
+            classes.iter().map(|class| class.0).zip(0..).collect();
+        let first_rows: Vec<IdxSize> = classes.iter().map(|class| class.1 as IdxSize).collect();
+        let values = column.as_materialized_series().take_slice(&first_rows)?;
+        Ok((
+            Self { values, names: classes.iter().map(|class| class.0.clone()).collect() },
+            labels.iter().map(|label| numbers[label]).collect(),
+        ))
+    }
+
+    pub fn len(&self) -> usize {
+        self.names.len()
+    }
+
+    pub fn labels(&self, classes: &[usize]) -> Result<Series> {
+        Ok(self
+            .values
+            .take_slice(&classes.iter().map(|&class| class as IdxSize).collect::<Vec<_>>())?)
+    }
+}

@@ -1,0 +1,244 @@
+//! Classifies rows by how far they are from satisfying each class's equations.
+
+mod features;
+mod labels;
+pub(crate) mod logistic;
+mod model;
+mod tuning;
+
+use ndarray::ArrayView2;
+use polars::prelude::DataFrame;
+use rayon::prelude::*;
+
+use crate::basis::Normalization;
+use crate::error::{Result, require, require_epsilon};
+use crate::points::{Selection, column_named};
+use crate::sbc::Sbc;
+use crate::text::{counted, quoted};
+pub(crate) use features::Scaling;
+pub(crate) use labels::Classes;
+use logistic::Regression;
+pub use model::Model;
+use tuning::Examples;
+
+/// The settings of a classifier: one basis for each class, the features |g(x)|, and one-versus-rest
+/// logistic regression on those. It tunes itself by cross-validation.
+///
+/// ```
+/// use vanishing_ideal::prelude::*;
+///
+/// let (train, test) = paper::split(&paper::iris()?, 0.6, 0)?;
+/// let model = Classifier::new().fit(&train, "species")?;
+/// assert_eq!(model.predict(&test)?.len(), 60);
+/// assert!(model.error_rate(&test)? < 0.15);
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Classifier {
+    selection: Selection,
+    normalization: Normalization,
+    reduce: bool,
+    max_degree: usize,
+    standardize_columns: bool,
+    standardize_features: bool,
+    epsilons: Option<Vec<f64>>,
+    costs: Vec<f64>,
+    folds: usize,
+    seed: u64,
+    progress: Option<bool>,
+}
+
+impl Default for Classifier {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Classifier {
+    /// Reduced gradient bases and standardized features, with ε and C from 5-fold cross-validation.
+    pub fn new() -> Self {
+        Self {
+            reduce: true,
+            standardize_features: true,
+            costs: vec![0.1, 1.0, 10.0],
+            folds: 5,
+            ..Self::as_in_paper(Normalization::Gradient)
+        }
+    }
+
+    /// The paper's protocol: whole bases, raw features, C = 1, and ε from 3-fold cross-validation.
+    pub fn as_in_paper(normalization: Normalization) -> Self {
+        Self {
+            selection: Selection::default(),
+            normalization,
+            reduce: false,
+            max_degree: 12,
+            standardize_columns: false,
+            standardize_features: false,
+            epsilons: None,
+            costs: vec![1.0],
+            folds: 3,
+            seed: 0,
+            progress: None,
+        }
+    }
+
+    /// The columns to learn from. The default is every numeric column but the label.
+    pub fn columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        self.selection.choose(names);
+        self
+    }
+
+    /// Skips training rows with a null, NaN or infinity among those columns.
+    pub fn drop_incomplete_rows(mut self, drop: bool) -> Self {
+        self.selection.drop_incomplete = drop;
+        self
+    }
+
+    /// Whether to apply the paper's basis reduction, which leaves far fewer features.
+    pub fn reduce(self, reduce: bool) -> Self {
+        Self { reduce, ..self }
+    }
+
+    /// The highest degree of a feature: 12 by default.
+    pub fn max_degree(self, max_degree: usize) -> Self {
+        Self { max_degree, ..self }
+    }
+
+    /// Whether to give every column the same standard deviation before the bases are built.
+    pub fn standardize_columns(self, standardize_columns: bool) -> Self {
+        Self { standardize_columns, ..self }
+    }
+
+    /// Whether to give every feature mean 0 and standard deviation 1 before the regression.
+    pub fn standardize_features(self, standardize_features: bool) -> Self {
+        Self { standardize_features, ..self }
+    }
+
+    /// The values of ε to try, for rows that are centred and scaled to a mean norm of 1.
+    pub fn epsilons(self, epsilons: impl IntoIterator<Item = f64>) -> Self {
+        Self { epsilons: Some(epsilons.into_iter().collect()), ..self }
+    }
+
+    /// The values to try for the regression's C. With one of these and one ε, nothing is cross-validated.
+    pub fn costs(self, costs: impl IntoIterator<Item = f64>) -> Self {
+        Self { costs: costs.into_iter().collect(), ..self }
+    }
+
+    /// The number of folds. Every class needs at least as many rows.
+    pub fn folds(self, folds: usize) -> Self {
+        Self { folds, ..self }
+    }
+
+    /// The seed that deals rows into folds: 0 by default.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Prints how far a slow cross-validation has come. By default that happens in a notebook only.
+    pub fn progress(self, show: bool) -> Self {
+        Self { progress: Some(show), ..self }
+    }
+
+    /// Learns to predict the column `label`, which may have any type.
+    pub fn fit(&self, table: &DataFrame, label: &str) -> Result<Model> {
+        self.check(label)?;
+        let column = column_named(table, label)?;
+        let inputs = table.drop(label)?;
+        let (points, usage) = self
+            .selection
+            .apply(if inputs.width() == 0 && table.height() == 0 { table } else { &inputs })?;
+        let (classes, labels) = Classes::of(column, &usage.fitted_rows())?;
+        let examples = Examples { rows: points.to_array(), labels, classes: classes.len() };
+        let _threads = crate::linalg::hold_threads();
+
+        let mut epsilons =
+            self.epsilons.clone().map_or_else(|| self.default_grid(&examples), Ok)?;
+        epsilons.sort_by(f64::total_cmp);
+        let mut trials = Vec::new();
+        if epsilons.len() * self.costs.len() > 1 {
+            let sizes = classes
+                .names
+                .iter()
+                .enumerate()
+                .map(|(class, name)| (examples.members(class).len(), name));
+            if let Some((size, name)) = sizes.min().filter(|smallest| smallest.0 < self.folds) {
+                let (size, folds) = (counted(size, "row"), self.folds);
+                let problem = format!(
+                    "has {size} of class {}, too few for {folds} folds. Add rows, remove that class, or lower `folds`",
+                    quoted(name)
+                );
+                return Err(labels::problem(column, problem));
+            }
+            trials = self.cross_validate(&examples, &epsilons)?;
+        }
+        let (epsilon, cost) = tuning::best(&trials)
+            .map_or((epsilons[0], self.costs[0]), |best| (best.epsilon, best.cost));
+
+        let input_scaling = Scaling::unit_norm(examples.rows.view(), self.standardize_columns);
+        let rows = input_scaling.apply(examples.rows.clone());
+        let settings = self.sbc().epsilon(epsilon);
+        let bases = examples
+            .by_class(rows.view())
+            .par_iter()
+            .map(|rows| settings.fit(rows))
+            .collect::<Result<Vec<_>>>()?;
+        let raw = features::features(&bases, rows.view())?;
+        let feature_scaling = self.feature_scaling(raw.view());
+        let weights =
+            Regression::new(feature_scaling.apply(raw).view(), &examples.labels, classes.len())
+                .solve(cost)?;
+        Ok(Model {
+            usage,
+            classes,
+            epsilon,
+            cost,
+            input_scaling,
+            bases,
+            feature_scaling,
+            weights,
+            trials,
+        })
+    }
+
+    fn check(&self, label: &str) -> Result<()> {
+        let names_label = self.selection.columns.iter().flatten().any(|name| name == label);
+        require(
+            !names_label,
+            "columns",
+            format!("given the label {}", quoted(label)),
+            "other columns",
+        )?;
+        require(self.folds >= 2, "folds", self.folds, "2 or more")?;
+        require(self.max_degree >= 1, "max_degree", self.max_degree, "1 or more")?;
+        require(
+            self.epsilons.as_ref().is_none_or(|all| !all.is_empty()),
+            "epsilons",
+            "empty",
+            "at least one value",
+        )?;
+        self.epsilons.iter().flatten().copied().try_for_each(require_epsilon)?;
+        let positive =
+            !self.costs.is_empty() && self.costs.iter().all(|cost| (1e-9..=1e9).contains(cost));
+        require(
+            positive,
+            "costs",
+            format!("{:?}", self.costs),
+            "at least one value, each from 1e-9 to 1e9",
+        )
+    }
+
+    fn sbc(&self) -> Sbc {
+        let settings = Sbc::new(self.normalization).max_degree(self.max_degree).progress(false);
+        if self.reduce { settings.reduce(1e-9).stop_when_saturated() } else { settings }
+    }
+
+    fn feature_scaling(&self, features: ArrayView2<f64>) -> Scaling {
+        if self.standardize_features && features.ncols() > 0 {
+            Scaling::of_features(features)
+        } else {
+            Scaling::none(features.ncols())
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! A fitted classifier.
+
+use std::path::Path;
+
+use ndarray::Array2;
+use polars::prelude::{Column, DataFrame, Series};
+use serde::{Deserialize, Serialize};
+
+use super::features::{Scaling, count, features};
+use super::labels::{Classes, names};
+use super::logistic::{probabilities, scores, winners};
+use super::tuning::Trial;
+use crate::basis::Basis;
+use crate::error::{Error, Result};
+use crate::points::{Table, Usage, column_named, float_columns, frame};
+use crate::storage::{self, Check, Saved, check};
+
+/// A classifier that [`Classifier::fit`](crate::Classifier::fit) has trained.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Model {
+    pub(crate) usage: Usage,
+    pub(crate) classes: Classes,
+    pub(crate) epsilon: f64,
+    pub(crate) cost: f64,
+    pub(super) input_scaling: Scaling,
+    /// One for each class, on the scaled inputs.
+    pub(crate) bases: Vec<Basis>,
+    pub(super) feature_scaling: Scaling,
+    /// Class × feature, with the intercept last.
+    pub(super) weights: Array2<f64>,
+    pub(crate) trials: Vec<Trial>,
+}
+
+impl Model {
+    /// Each row's label, with the name and type of the training labels.
+    pub fn predict(&self, table: &dyn Table) -> Result<Series> {
+        self.classes.labels(&winners(self.scores(table)?.view()))
+    }
+
+    /// Each row's probability of each class, in a column named after the class.
+    pub fn probabilities(&self, table: &dyn Table) -> Result<DataFrame> {
+        let shares = probabilities(self.scores(table)?);
+        frame(shares.nrows(), float_columns(&self.classes.names, shares.view()))
+    }
+
+    /// The features |g(x)| before any standardizing, in columns named like `setosa g2_1`.
+    pub fn features(&self, table: &dyn Table) -> Result<DataFrame> {
+        let values = self.raw_features(table)?;
+        let of_class = |(class, basis): (&String, &Basis)| {
+            basis.names().iter().map(|name| format!("{class} {name}")).collect::<Vec<_>>()
+        };
+        let names: Vec<String> =
+            self.classes.names.iter().zip(&self.bases).flat_map(of_class).collect();
+        frame(values.nrows(), float_columns(&names, values.view()))
+    }
+
+    /// The share of rows whose label is not the one predicted.
+    pub fn error_rate(&self, table: &DataFrame) -> Result<f64> {
+        let labels = names(
+            column_named(table, self.classes.values.name())?,
+            &(0..table.height()).collect::<Vec<_>>(),
+        )?;
+        let predicted = winners(self.scores(table)?.view());
+        let wrong = predicted
+            .iter()
+            .zip(&labels)
+            .filter(|(class, label)| self.classes.names[**class] != **label)
+            .count();
+        if labels.is_empty() { Err(Error::NoRows) } else { Ok(wrong as f64 / labels.len() as f64) }
+    }
+
+    /// The number of features, over all classes.
+    pub fn feature_count(&self) -> usize {
+        count(&self.bases)
+    }
+
+    /// The classes, in order.
+    pub fn classes(&self) -> &Series {
+        &self.classes.values
+    }
+
+    /// The columns that it learnt from.
+    pub fn columns(&self) -> &[String] {
+        &self.usage.columns
+    }
+
+    /// The chosen ε, for rows that are centred and scaled to a mean norm of 1.
+    pub fn epsilon(&self) -> f64 {
+        self.epsilon
+    }
+
+    /// The regression's chosen C.
+    pub fn cost(&self) -> f64 {
+        self.cost
+    }
+
+    /// Every setting that was tried, with its error, Brier score and mean number of features.
+    pub fn cross_validation(&self) -> Result<DataFrame> {
+        let column = |name: &str, of: fn(&Trial) -> f64| {
+            Column::new(name.into(), self.trials.iter().map(of).collect::<Vec<_>>())
+        };
+        let columns = vec![
+            column("epsilon", |trial| trial.epsilon),
+            column("cost", |trial| trial.cost),
+            column("error", |trial| trial.error),
+            column("brier", |trial| trial.brier),
+            column("features", |trial| trial.features),
+        ];
+        frame(self.trials.len(), columns)
+    }
+
+    /// Saves the model as JSON. If that fails, a file already at the path stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        storage::save(self, path.as_ref())
+    }
+
+    /// Loads a saved model, which gives the same results to the last bit.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        storage::load(path.as_ref())
+    }
+
+    fn raw_features(&self, table: &dyn Table) -> Result<Array2<f64>> {
+        features(&self.bases, self.input_scaling.apply(self.usage.points(table)?.to_array()).view())
+    }
+
+    fn scores(&self, table: &dyn Table) -> Result<Array2<f64>> {
+        let scores = scores(
+            self.weights.view(),
+            self.feature_scaling.apply(self.raw_features(table)?).view(),
+        );
+        match scores.outer_iter().position(|row| !row.iter().all(|score| score.is_finite())) {
+            Some(row) => {
+                Err(Error::out_of_range(format!("the score of row {row} (counting from 0)")))
+            }
+            None => Ok(scores),
+        }
+    }
+}
+
+impl Saved for Model {
+    const KIND: &'static str = "classifier";
+
+    fn check(&self) -> Check {
+        let width = self.usage.columns.len();
+        check(self.usage.is_valid(), "list of columns or rows")?;
+        check(
+            self.classes.len() >= 2 && self.classes.len() == self.bases.len(),
+            "number of classes",
+        )?;
+        self.bases.iter().try_for_each(Saved::check)?;
+        check(self.bases.iter().all(|basis| basis.columns().len() == width), "number of columns")?;
+        check(
+            self.input_scaling.is_valid(width)
+                && self.feature_scaling.is_valid(self.feature_count()),
+            "scaling",
+        )?;
+        check(self.weights.dim() == (self.classes.len(), self.feature_count() + 1), "weights")?;
+        check(self.epsilon >= 0.0 && self.cost > 0.0, "epsilon or cost")
+    }
+}

@@ -1,0 +1,208 @@
+//! Chooses ε and C by stratified cross-validation.
+//!
+//! Folds run in parallel, and so do classes within a fold. Each class keeps one construction for
+//! all values of ε, and a value that changes no basis is not scored again.
+
+use ndarray::{Array2, ArrayView2, Axis};
+use rand::seq::SliceRandom;
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::Classifier;
+use super::features::{Scaling, count, features};
+use super::logistic::{Regression, probabilities, scores, winners};
+use crate::basis::Basis;
+use crate::error::Result;
+use crate::linalg::select_rows;
+use crate::points::{Points, Usage};
+use crate::random::seeded;
+use crate::sbc::{Construction, Progress, in_notebook};
+
+/// Cross-validation takes about this many rows at most.
+const MAX_ROWS: usize = 4_000;
+
+/// Rows with their classes.
+pub(super) struct Examples {
+    pub rows: Array2<f64>,
+    pub labels: Vec<usize>,
+    pub classes: usize,
+}
+
+impl Examples {
+    fn subset(&self, rows: &[usize]) -> Self {
+        Self {
+            rows: select_rows(self.rows.view(), rows),
+            labels: rows.iter().map(|&row| self.labels[row]).collect(),
+            classes: self.classes,
+        }
+    }
+
+    pub fn members(&self, class: usize) -> Vec<usize> {
+        (0..self.labels.len()).filter(|&row| self.labels[row] == class).collect()
+    }
+
+    /// Each class's rows of `scaled`, which has a row for each example.
+    pub fn by_class(&self, scaled: ArrayView2<f64>) -> Vec<Array2<f64>> {
+        (0..self.classes).map(|class| select_rows(scaled, &self.members(class))).collect()
+    }
+}
+
+/// One setting, and how it did on the rows held out.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Trial {
+    pub epsilon: f64,
+    pub cost: f64,
+    /// Means over the folds.
+    pub error: f64,
+    pub brier: f64,
+    pub features: f64,
+}
+
+impl Classifier {
+    /// Twelve values, from just under a typical class's widest linear extent down by a factor of 500.
+    pub(super) fn default_grid(&self, examples: &Examples) -> Result<Vec<f64>> {
+        let scaled = Scaling::unit_norm(examples.rows.view(), self.standardize_columns)
+            .apply(examples.rows.clone());
+        let widest = |class: &Array2<f64>| {
+            Ok(self.sbc().max_degree(1).fit(class)?.nonvanishing_extents()[1]
+                .first()
+                .copied()
+                .unwrap_or(0.0))
+        };
+        let widths =
+            examples.by_class(scaled.view()).iter().map(widest).collect::<Result<Vec<f64>>>()?;
+        let top = 0.7 * widths.iter().sum::<f64>() / widths.len() as f64;
+        Ok((0..12)
+            .map(|step| crate::text::rounded(top * 500f64.powf(f64::from(step - 11) / 11.0), 2))
+            .collect())
+    }
+
+    pub(super) fn cross_validate(
+        &self,
+        examples: &Examples,
+        epsilons: &[f64],
+    ) -> Result<Vec<Trial>> {
+        let (mut random, mut dealt) = (seeded(self.seed), Vec::new());
+        for class in 0..examples.classes {
+            let mut members = examples.members(class);
+            members.shuffle(&mut random);
+            members.truncate(
+                (members.len() * MAX_ROWS / examples.labels.len()).max(self.folds).max(100),
+            );
+            dealt.append(&mut members);
+        }
+        let progress = Progress::new(self.progress.unwrap_or_else(in_notebook));
+        let of_fold = |fold: usize| {
+            let part = |held_out: bool| -> Vec<usize> {
+                (0..dealt.len())
+                    .filter(|place| (place % self.folds == fold) == held_out)
+                    .map(|place| dealt[place])
+                    .collect()
+            };
+            let report = |step: usize| {
+                progress.report(false, || {
+                    format!(
+                        "cross-validation: fold {} of {}, ε {} of {}",
+                        fold + 1,
+                        self.folds,
+                        step + 1,
+                        epsilons.len()
+                    )
+                })
+            };
+            self.score_fold(
+                &examples.subset(&part(false)),
+                &examples.subset(&part(true)),
+                epsilons,
+                &report,
+            )
+        };
+        let folds = (0..self.folds).into_par_iter().map(of_fold).collect::<Result<Vec<_>>>()?;
+        let mean = |index: usize, of: fn(&Trial) -> f64| {
+            folds.iter().map(|trials| of(&trials[index])).sum::<f64>()
+        };
+        let merged = |(index, trial): (usize, &Trial)| Trial {
+            error: mean(index, |trial| trial.error) / dealt.len() as f64,
+            brier: mean(index, |trial| trial.brier) / dealt.len() as f64,
+            features: mean(index, |trial| trial.features) / self.folds as f64,
+            ..*trial
+        };
+        Ok(folds[0].iter().enumerate().map(merged).collect())
+    }
+
+    /// Errors and Brier scores here are sums over the rows held out.
+    fn score_fold(
+        &self,
+        train: &Examples,
+        held_out: &Examples,
+        epsilons: &[f64],
+        report: &(dyn Fn(usize) + Sync),
+    ) -> Result<Vec<Trial>> {
+        let scaling = Scaling::unit_norm(train.rows.view(), self.standardize_columns);
+        let all = scaling.apply(ndarray::concatenate![Axis(0), train.rows, held_out.rows]);
+        let (settings, by_class) = (self.sbc(), train.by_class(all.view()));
+        let points: Vec<Points> =
+            by_class.iter().map(|rows| Points::from_rows(rows.view())).collect();
+        let mut constructions = points
+            .iter()
+            .map(|points| Construction::new(&settings, points, Usage::unnamed(points)))
+            .collect::<Result<Vec<_>>>()?;
+        let (mut trials, mut shape): (Vec<Trial>, _) = (Vec::new(), Vec::new());
+        for (step, &epsilon) in epsilons.iter().enumerate() {
+            report(step);
+            let bases = constructions
+                .par_iter_mut()
+                .map(|construction| construction.fit(epsilon))
+                .collect::<Result<Vec<_>>>()?;
+            let earlier = std::mem::replace(
+                &mut shape,
+                bases.iter().map(Basis::nonvanishing_counts).collect(),
+            );
+            if earlier == shape {
+                let same: Vec<Trial> = trials[trials.len() - self.costs.len()..]
+                    .iter()
+                    .map(|trial| Trial { epsilon, ..*trial })
+                    .collect();
+                trials.extend(same);
+                continue;
+            }
+            let raw = features(&bases, all.view())?;
+            let scaled =
+                self.feature_scaling(raw.slice(ndarray::s![..train.labels.len(), ..])).apply(raw);
+            let (fitted, checked) = scaled.view().split_at(Axis(0), train.labels.len());
+            let mut regression = Regression::new(fitted, &train.labels, train.classes);
+            for &cost in &self.costs {
+                let scores = scores(regression.solve(cost)?.view(), checked);
+                let error = winners(scores.view())
+                    .iter()
+                    .zip(&held_out.labels)
+                    .filter(|(found, label)| found != label)
+                    .count() as f64;
+                let misses = probabilities(scores)
+                    .indexed_iter()
+                    .map(|((row, class), share)| {
+                        (share - f64::from(held_out.labels[row] == class)).powi(2)
+                    })
+                    .sum();
+                trials.push(Trial {
+                    epsilon,
+                    cost,
+                    error,
+                    brier: misses,
+                    features: count(&bases) as f64,
+                });
+            }
+        }
+        Ok(trials)
+    }
+}
+
+/// The lowest error; among equals the fewest features, and then the best probabilities.
+pub(super) fn best(trials: &[Trial]) -> Option<&Trial> {
+    trials.iter().min_by(|a, b| {
+        a.error
+            .total_cmp(&b.error)
+            .then(a.features.total_cmp(&b.features))
+            .then(a.brier.total_cmp(&b.brier))
+    })
+}

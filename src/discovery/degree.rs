@@ -1,0 +1,260 @@
+//! Looks for gaps among one degree's extents, with and without the rows that stand out most.
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+
+use super::frame::Frame;
+use super::median;
+use super::moments::{Evaluated, Moments, Spectrum, inverse_with_floor};
+use super::multiples::Generators;
+use crate::error::Result;
+use crate::linalg::{Triangle, product, scale_rows};
+use crate::polynomial::Monomials;
+
+/// The median of |x| for a standard normal x.
+const MEDIAN_DEVIATION: f64 = 0.6745;
+
+/// A point this many noise levels from the equations is an outlier.
+const OUTLYING: f64 = 6.0;
+
+/// With more outliers than this share of the rows, the equations are no law of the table.
+const MOST_OUTLIERS: f64 = 0.12;
+
+/// The lowest `count` polynomials of a spectrum, taken as equations.
+#[derive(Clone)]
+pub(super) struct Gap {
+    pub count: usize,
+    /// The largest of their extents, and the least extent of anything else.
+    pub below: f64,
+    pub above: f64,
+    /// The rows left once the polynomials' coefficients are paid for.
+    pub spare_rows: usize,
+    trimmed: bool,
+}
+
+impl Gap {
+    pub fn width(&self) -> f64 {
+        self.above / self.below
+    }
+
+    /// The width that chance gives less than once in 100,000 tries, with so few spare rows.
+    pub fn chance_width(spare_rows: usize) -> f64 {
+        1.2 * 1e6f64.powf(1.0 / (spare_rows + 1) as f64)
+    }
+}
+
+/// One degree's polynomials, less the multiples of known equations, on some rows.
+pub(super) struct Degree<'a> {
+    frame: &'a Frame,
+    pub monomials: &'a Monomials,
+    span: ArrayView2<'a, f64>,
+    rows: Vec<usize>,
+    /// Every monomial at every row.
+    table: Array2<f64>,
+    /// For all rows and then for the trimmed ones: the places in `rows`, and their spectrum.
+    views: Vec<(Vec<usize>, Spectrum)>,
+}
+
+/// Equations that were accepted, refitted on the rows that satisfy them.
+#[derive(Clone)]
+pub(super) struct Accepted {
+    pub generators: Generators,
+    pub extents: Vec<f64>,
+    pub inliers: Vec<usize>,
+    /// Whether neighbouring rows miss them alike, as rows miss an approximation and not noise.
+    pub smooth: bool,
+}
+
+impl<'a> Degree<'a> {
+    /// There must be more rows than polynomials in the span.
+    pub fn new(
+        frame: &'a Frame,
+        monomials: &'a Monomials,
+        span: ArrayView2<'a, f64>,
+        rows: Vec<usize>,
+    ) -> Result<Self> {
+        let table = monomials.values(frame.at(&rows).view());
+        let mut degree = Self { frame, monomials, span, rows, table, views: Vec::new() };
+        let all: Vec<usize> = (0..degree.rows.len()).collect();
+        let (whole, trimmed) = rayon::join(
+            || degree.spectrum(&all),
+            || {
+                Some(degree.trim())
+                    .filter(|kept| kept.len() < all.len())
+                    .map(|kept| degree.spectrum(&kept).map(|spectrum| (kept, spectrum)))
+            },
+        );
+        degree.views.push((all, whole?));
+        degree.views.extend(trimmed.transpose()?);
+        Ok(degree)
+    }
+
+    fn spectrum(&self, places: &[usize]) -> Result<Spectrum> {
+        let slopes = self.frame.slopes();
+        let mut spectrum = Moments::new(self.monomials, &slopes, self.columns(places).view())
+            .spectrum(self.span, true)?;
+        spectrum.extents.iter_mut().for_each(|extent| *extent = extent.max(self.frame.floor));
+        Ok(spectrum)
+    }
+
+    fn columns(&self, places: &[usize]) -> Array2<f64> {
+        Array2::from_shape_fn((self.table.nrows(), places.len()), |(monomial, place)| {
+            self.table[[monomial, places[place]]]
+        })
+    }
+
+    fn evaluate(&self, polynomials: ArrayView2<f64>) -> Evaluated {
+        Evaluated::new(self.monomials, &self.frame.slopes(), polynomials, self.table.view())
+    }
+
+    /// Drops the rows of highest leverage, a few at a time so that one outlier cannot mask another.
+    ///
+    /// A row off the zero set is alone in giving the equations a value, so its leverage is high.
+    fn trim(&self) -> Vec<usize> {
+        const ROUNDS: usize = 4;
+        let count = self.rows.len();
+        let mut features = product(self.span, self.table.view());
+        crate::linalg::append_rows(&mut features, self.table.slice(s![..1, ..]));
+        let (mut kept, step): (Vec<usize>, _) = ((0..count).collect(), count.div_ceil(50));
+        for _ in 0..ROUNDS.min((count - features.nrows()) / (3 * step)) {
+            let chosen =
+                Array2::from_shape_fn((features.nrows(), kept.len()), |(feature, place)| {
+                    features[[feature, kept[place]]]
+                });
+            let mut triangle = Triangle::new(chosen.nrows());
+            triangle.absorb(chosen.view());
+            let leverages =
+                product(inverse_with_floor(triangle.into_lower(), 1e-10).view(), chosen.view())
+                    .pow2()
+                    .sum_axis(Axis(0));
+            let mut order: Vec<usize> = (0..kept.len()).collect();
+            order.sort_by(|&a, &b| leverages[a].total_cmp(&leverages[b]));
+            kept = order[..kept.len() - step].iter().map(|&place| kept[place]).collect();
+        }
+        kept.sort_unstable();
+        kept
+    }
+
+    /// The rows that trimming kept.
+    pub fn core_rows(&self) -> Vec<usize> {
+        self.views[self.views.len() - 1].0.iter().map(|&place| self.rows[place]).collect()
+    }
+
+    /// The extents on which a gap was found, or without one those of the trimmed rows.
+    pub fn extents(&self, gap: Option<&Gap>) -> &[f64] {
+        &self.views[gap.map_or(self.views.len() - 1, |gap| usize::from(gap.trimmed))].1.extents
+    }
+
+    /// For each number of equations, its wider gap, if that is at least `least`.
+    ///
+    /// `ceiling` is the least extent of the lower degrees that was not taken for an equation.
+    pub fn gaps(&self, ceiling: f64, least: f64) -> Vec<Gap> {
+        let mut gaps: Vec<Gap> = Vec::new();
+        for (view, (places, spectrum)) in self.views.iter().enumerate() {
+            let extents = &spectrum.extents;
+            let above = |count: usize| extents[count].min(ceiling);
+            let counts: Vec<usize> = (1..extents.len())
+                .filter(|&count| above(count) >= least * extents[count - 1])
+                .collect();
+            // A few far rows can carry all of a gradient, so the typical row must be close as well.
+            let typical = self.typical_distances(spectrum, counts.last().copied().unwrap_or(0));
+            let spare_rows = (2 * places.len()).saturating_sub(self.rows.len() + extents.len() + 1);
+            for count in counts {
+                let below = typical[..count]
+                    .iter()
+                    .map(|typical| typical / 1.5)
+                    .fold(extents[count - 1], f64::max);
+                gaps.push(Gap { count, below, above: above(count), spare_rows, trimmed: view > 0 });
+            }
+        }
+        // Trimming flatters a gap a little, so it must do clearly better.
+        let merit = |gap: &Gap| {
+            gap.width()
+                / Gap::chance_width(gap.spare_rows).max(least)
+                / if gap.trimmed { 1.2 } else { 1.0 }
+        };
+        gaps.retain(|gap| gap.width() >= least);
+        gaps.sort_by(|a, b| a.count.cmp(&b.count).then(merit(b).total_cmp(&merit(a))));
+        gaps.dedup_by_key(|gap| gap.count);
+        gaps
+    }
+
+    fn typical_distances(&self, spectrum: &Spectrum, count: usize) -> Vec<f64> {
+        let distances = self.evaluate(spectrum.polynomials.slice(s![..count, ..])).distances();
+        distances.outer_iter().map(|row| median(row.iter().copied()) / MEDIAN_DEVIATION).collect()
+    }
+
+    /// Takes back the trimmed rows that fit, and refits. `None` if too many rows do not fit.
+    pub fn accept(&self, gap: &Gap) -> Result<Option<Accepted>> {
+        let (count, first) = (gap.count, &self.views[usize::from(gap.trimmed)]);
+        let (mut places, mut refitted) = (first.0.clone(), None);
+        for _ in 0..3 {
+            let spectrum: &Spectrum = refitted.as_ref().unwrap_or(&first.1);
+            let levels: Vec<f64> = self
+                .typical_distances(spectrum, count)
+                .iter()
+                .zip(&spectrum.extents)
+                .map(|(a, b)| a.max(*b))
+                .collect();
+            let distances = self
+                .evaluate(spectrum.polynomials.slice(s![..count, ..]))
+                .pooled_distances(&levels);
+            let close: Vec<usize> =
+                (0..self.rows.len()).filter(|&place| distances[place] <= OUTLYING).collect();
+            if (close.len() as f64) < (1.0 - MOST_OUTLIERS) * self.rows.len() as f64
+                || close.len() <= self.span.nrows()
+            {
+                return Ok(None);
+            } else if close == places {
+                break;
+            }
+            (refitted, places) = (Some(self.spectrum(&close)?), close);
+        }
+        let spectrum = refitted.as_ref().unwrap_or(&first.1);
+        let (equations, others) = spectrum.polynomials.view().split_at(Axis(0), count);
+        let level = spectrum.extents[count - 1];
+        // Sampling error, and the bias of second order in the noise.
+        let variance = 1.0 / places.len() as f64 + (level / gap.above).powi(2) / 100.0;
+        let mut errors = others.to_owned();
+        scale_rows(
+            &mut errors,
+            spectrum.extents[count..].iter().map(|extent| level / extent * variance.sqrt()),
+        );
+        Ok(Some(Accepted {
+            generators: Generators::new(self.monomials, equations, errors.view())?,
+            smooth: level > 10.0 * self.frame.floor
+                && self.misses_alike(equations.slice(s![count - 1.., ..]), &places),
+            extents: spectrum.extents[..count].to_vec(),
+            inliers: places.iter().map(|&place| self.rows[place]).collect(),
+        }))
+    }
+
+    /// Whether rows with neighbouring feet on the zero set have nearly the same signed distance.
+    fn misses_alike(&self, equation: ArrayView2<f64>, places: &[usize]) -> bool {
+        let at = self.evaluate(equation);
+        let lengths = at.squared_gradients().sqrt() + f64::MIN_POSITIVE;
+        let offset = |place: usize| at.values[[0, place]] / lengths[[0, place]];
+        let feet =
+            Array2::from_shape_fn((places.len(), self.frame.dimension()), |(place, axis)| {
+                let place = places[place];
+                self.table[[1 + axis, place]] * self.frame.spreads[axis]
+                    - offset(place) * at.partials[axis][[0, place]] / lengths[[0, place]]
+            });
+        let change = |own: usize| {
+            let apart = |other: usize| {
+                feet.row(own)
+                    .iter()
+                    .zip(feet.row(other))
+                    .map(|(a, b)| (a - b) * (a - b))
+                    .sum::<f64>()
+            };
+            let others =
+                (0..places.len()).filter(|&other| other != own).map(|other| (apart(other), other));
+            others
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+                .map_or(0.0, |(_, other)| (offset(places[own]) - offset(places[other])).abs())
+        };
+        let changes = median((0..places.len()).step_by(places.len().div_ceil(200)).map(change));
+        places.len() >= 30
+            && changes < 0.4 * median(places.iter().map(|&place| offset(place).abs()))
+    }
+}

@@ -1,0 +1,151 @@
+//! The rows that the search looks at, and well-conditioned coordinates for them.
+
+use std::collections::HashSet;
+
+use ndarray::{Array1, Array2, Axis, s};
+
+use super::{median, quantile, root_mean_square};
+use crate::error::{Error, Result};
+use crate::linalg::{Triangle, norm, product, row_norms, select_rows, svd};
+use crate::points::Points;
+
+/// The search takes a fixed random choice of at most this many distinct rows.
+pub(super) const MAX_ROWS: usize = 3_000;
+
+/// A row this many spreads away is left out of fits, where its powers would swamp the others.
+const WILD: f64 = 1e4;
+
+/// Distinct rows, as z = (x − centre) / units. Most lie within a few units of zero.
+pub(super) struct Cloud {
+    pub centre: Array1<f64>,
+    pub units: Array1<f64>,
+    /// The length of one unit of z, in the units that results are reported in.
+    pub scale: f64,
+    /// A point in each row.
+    pub points: Array2<f64>,
+    /// The distance, in z, that storing a point as floats can move it.
+    pub rounding: f64,
+}
+
+impl Cloud {
+    pub fn new(all: &Points, standardize: bool) -> Result<Self> {
+        let mut seen = HashSet::new();
+        let mut rows = all.shuffled(20 * MAX_ROWS);
+        rows.retain(|&row| {
+            seen.len() < MAX_ROWS
+                && seen.insert(all.row(row).iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>())
+        });
+        rows.sort_unstable();
+        let raw = all.gather(&rows);
+        let centre: Array1<f64> =
+            raw.columns().into_iter().map(|column| median(column.iter().copied())).collect();
+        let centred = &raw - &centre;
+        let positive = |size: f64| if size > 0.0 { size } else { 1.0 };
+        let deviation = |column: ndarray::ArrayView1<f64>| {
+            // Without the few values that are many times further out than nearly all the rest.
+            let far = quantile(column.iter().map(|x| x.abs()).filter(|&x| x > 0.0), 0.9);
+            let kept: Array1<f64> =
+                column.iter().copied().filter(|x| x.abs() <= 20.0 * far).collect();
+            let mean = kept.mean().unwrap_or(0.0);
+            root_mean_square(kept.iter().map(|x| x - mean))
+        };
+        let deviations: Array1<f64> = centred.columns().into_iter().map(deviation).collect();
+        let scale =
+            if standardize { 1.0 } else { positive(root_mean_square(deviations.iter().copied())) };
+        let units =
+            deviations.mapv(|deviation| if standardize { positive(deviation) } else { scale });
+        if !units.iter().all(|unit| (1e-300..1e300).contains(unit)) {
+            return Err(Error::out_of_range("the spread of the columns"));
+        }
+        let points = centred / &units;
+        let tame: Vec<usize> = (0..points.nrows())
+            .filter(|&row| points.row(row).iter().all(|z| z.abs() < 1e3 * WILD))
+            .collect();
+        let offsets =
+            (&centre / &units * deviations.mapv(|deviation| f64::from(deviation > 0.0))).to_vec();
+        Ok(Self {
+            rounding: 2.0 * f64::EPSILON * norm(&offsets) + 1e-14,
+            points: select_rows(points.view(), &tame),
+            centre,
+            units,
+            scale,
+        })
+    }
+
+    pub fn len(&self) -> usize {
+        self.points.nrows()
+    }
+
+    pub fn width(&self) -> usize {
+        self.points.ncols()
+    }
+
+    /// These rows in the table's own units.
+    pub fn original(&self, rows: &[usize]) -> Array2<f64> {
+        select_rows(self.points.view(), rows) * &self.units + &self.centre
+    }
+}
+
+/// Coordinates u along orthonormal axes, with z ≈ origin + Σ uᵢ · spreadᵢ · axisᵢ.
+pub(super) struct Frame {
+    pub origin: Array1<f64>,
+    pub axes: Array2<f64>,
+    pub spreads: Array1<f64>,
+    /// A row for each axis, and a column for each point of the cloud.
+    pub coordinates: Array2<f64>,
+    /// Extents below this are rounding error.
+    pub floor: f64,
+}
+
+impl Frame {
+    /// The cloud's own coordinates.
+    pub fn plain(cloud: &Cloud) -> Self {
+        let width = cloud.width();
+        Self {
+            origin: Array1::zeros(width),
+            axes: Array2::eye(width),
+            spreads: Array1::ones(width),
+            coordinates: cloud.points.t().as_standard_layout().into_owned(),
+            floor: cloud.rounding + 1e-13,
+        }
+    }
+
+    /// The widest principal axes of these rows, each scaled to a spread of 1.
+    pub fn principal(cloud: &Cloud, rows: &[usize], count: usize) -> Result<Self> {
+        let chosen = select_rows(cloud.points.view(), rows);
+        let origin = chosen.mean_axis(Axis(0)).unwrap_or_else(|| Array1::zeros(cloud.width()));
+        let axes = svd(Triangle::compress((&chosen - &origin).t()).view())?.left;
+        let axes = axes.slice(s![..count.min(axes.nrows()), ..]).to_owned();
+        let mut coordinates = product(axes.view(), (&cloud.points - &origin).t());
+        let norms = row_norms(coordinates.select(Axis(1), rows).view());
+        let spreads: Array1<f64> = norms
+            .iter()
+            .map(|norm| (norm / (rows.len() as f64).sqrt()).max(cloud.rounding))
+            .collect();
+        coordinates /= &spreads.view().insert_axis(Axis(1));
+        let thinnest = spreads.fold(1.0, |thinnest: f64, &spread| thinnest.min(spread));
+        Ok(Self { origin, axes, spreads, coordinates, floor: cloud.rounding + 1e-12 * thinnest })
+    }
+
+    pub fn dimension(&self) -> usize {
+        self.spreads.len()
+    }
+
+    /// How fast each coordinate changes with distance.
+    pub fn slopes(&self) -> Vec<f64> {
+        self.spreads.iter().map(|spread| spread.recip()).collect()
+    }
+
+    pub fn at(&self, rows: &[usize]) -> Array2<f64> {
+        Array2::from_shape_fn((self.dimension(), rows.len()), |(axis, row)| {
+            self.coordinates[[axis, rows[row]]]
+        })
+    }
+
+    pub fn tame(&self, rows: &[usize]) -> Vec<usize> {
+        rows.iter()
+            .copied()
+            .filter(|&row| self.coordinates.column(row).iter().all(|u| u.abs() < WILD))
+            .collect()
+    }
+}

@@ -1,0 +1,177 @@
+//! What a discovery found, and its evidence.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use super::zero_set::ZeroSet;
+use crate::error::Result;
+use crate::points::Usage;
+use crate::polynomial::Polynomial;
+use crate::storage::{self, Check, Saved, check};
+
+/// The independent equations of a table, with the evidence for them. [`discover`](crate::discover) makes it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Laws {
+    pub(crate) usage: Usage,
+    pub(crate) standardized: bool,
+    pub(crate) zero_set: ZeroSet,
+    pub(crate) residuals: Vec<f64>,
+    pub(crate) chosen: Option<Scale>,
+    pub(crate) scales: Vec<Scale>,
+    pub(crate) nearest_miss: Option<Scale>,
+    /// For each degree tried, the extents of what is no multiple of a lower equation, ascending.
+    pub(crate) extents: Vec<Vec<f64>>,
+    pub(crate) outliers: Vec<usize>,
+    pub(crate) notes: Vec<String>,
+}
+
+/// A noise level at which some polynomials stand apart from all others.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Scale {
+    pub(crate) degrees: Vec<usize>,
+    pub(crate) noise: f64,
+    /// The extents on either side of the narrowest gap.
+    pub(crate) below: f64,
+    pub(crate) above: f64,
+    pub(crate) approximate: bool,
+}
+
+impl Scale {
+    /// The degree of each of its equations, ascending.
+    pub fn degrees(&self) -> &[usize] {
+        &self.degrees
+    }
+
+    /// The noise level. Pass it to [`Discovery::noise`](crate::Discovery::noise) to get this scale's equations.
+    pub fn noise(&self) -> f64 {
+        self.noise
+    }
+
+    /// The least extent of anything else, over the largest extent of these equations.
+    pub fn gap(&self) -> f64 {
+        self.above / self.below
+    }
+
+    /// The middle of the gap, on a log scale.
+    pub fn epsilon(&self) -> f64 {
+        self.above.sqrt() * self.below.sqrt()
+    }
+
+    fn is_valid(&self) -> bool {
+        self.noise >= 0.0 && self.below > 0.0 && self.above > 0.0 && self.gap().is_finite()
+    }
+}
+
+impl Laws {
+    /// The equations, by rising degree. Each is `= 0`, and its coefficients are exactly those printed.
+    pub fn equations(&self) -> &[Polynomial] {
+        &self.zero_set.equations
+    }
+
+    /// The degree of each equation, ascending. Empty if no law was found.
+    pub fn degrees(&self) -> Vec<usize> {
+        self.equations().iter().map(Polynomial::degree).collect()
+    }
+
+    /// The dimension of the zero set: 1 for a curve, 2 for a surface, and with no equation the number of columns.
+    pub fn dimension(&self) -> usize {
+        self.usage.columns.len() - self.zero_set.codimension
+    }
+
+    /// For each equation as printed, about the root-mean-square distance of the rows from its zero
+    /// set: the norm of its values over the norm of its gradients. Outliers are left out.
+    pub fn residuals(&self) -> &[f64] {
+        &self.residuals
+    }
+
+    /// The estimated standard deviation of each coordinate's noise, if a law was found.
+    pub fn noise(&self) -> Option<f64> {
+        self.chosen.as_ref().map(Scale::noise)
+    }
+
+    /// The tolerance ε that separates the equations from all other polynomials.
+    pub fn epsilon(&self) -> Option<f64> {
+        self.chosen.as_ref().map(Scale::epsilon)
+    }
+
+    /// The evidence: how many times further from vanishing the next polynomial is.
+    pub fn gap(&self) -> Option<f64> {
+        self.chosen.as_ref().map(Scale::gap)
+    }
+
+    /// Every scale with a clear gap, finest first. The chosen one is among them.
+    pub fn scales(&self) -> &[Scale] {
+        &self.scales
+    }
+
+    /// If no law was found, the polynomials that came closest to one.
+    pub fn nearest_miss(&self) -> Option<&Scale> {
+        self.nearest_miss.as_ref()
+    }
+
+    /// The highest degree that was tried.
+    pub fn highest_degree(&self) -> usize {
+        self.extents.len()
+    }
+
+    /// The rows, counted from 0, that lie too far from the zero set for noise. The equations were fitted without them.
+    pub fn outliers(&self) -> &[usize] {
+        &self.outliers
+    }
+
+    /// Cautions, such as a degree with too few rows to tell.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The columns that were used.
+    pub fn columns(&self) -> &[String] {
+        &self.usage.columns
+    }
+
+    /// The table's other columns.
+    pub fn left_out_columns(&self) -> &[String] {
+        &self.usage.left_out
+    }
+
+    /// The rows that `drop_incomplete_rows` skipped.
+    pub fn dropped_rows(&self) -> &[usize] {
+        &self.usage.dropped_rows
+    }
+
+    /// Saves the laws as JSON. If that fails, a file already at the path stays whole.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        storage::save(self, path.as_ref())
+    }
+
+    /// Loads saved laws, which give the same results to the last bit.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        storage::load(path.as_ref())
+    }
+}
+
+impl Saved for Laws {
+    const KIND: &'static str = "laws";
+
+    fn check(&self) -> Check {
+        check(self.usage.is_valid(), "list of columns or rows")?;
+        self.zero_set.check(&self.usage.columns)?;
+        check(
+            self.residuals.len() == self.equations().len()
+                && self.residuals.iter().all(|&residual| residual >= 0.0),
+            "residuals",
+        )?;
+        check(self.chosen.is_some() != self.equations().is_empty(), "chosen scale")?;
+        check(
+            self.chosen.iter().chain(&self.scales).chain(&self.nearest_miss).all(Scale::is_valid),
+            "scales",
+        )?;
+        check(
+            self.extents.len() <= super::MAX_DEGREE
+                && self.extents.iter().flatten().all(|&extent| extent >= 0.0),
+            "extents",
+        )?;
+        check(self.outliers.is_sorted(), "outliers")
+    }
+}

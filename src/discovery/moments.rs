@@ -1,0 +1,117 @@
+//! The extents ‖g(X)‖ / ‖∇g(X)‖ over a space of polynomials that are written out as coefficients.
+//!
+//! This is the gradient normalization, over all degrees up to one at once.
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+
+use crate::error::Result;
+use crate::linalg::{Triangle, invert_lower, product, row_norms, scale_rows, svd};
+use crate::polynomial::Monomials;
+
+/// Polynomials whose gradients have a mean square of 1, by rising extent.
+pub(super) struct Spectrum {
+    pub extents: Vec<f64>,
+    pub polynomials: Array2<f64>,
+}
+
+/// The inner products of the monomials' values at some points.
+pub(super) struct Moments<'a> {
+    monomials: &'a Monomials,
+    /// How fast each variable changes with distance.
+    slopes: &'a [f64],
+    triangle: Array2<f64>,
+}
+
+impl<'a> Moments<'a> {
+    /// From a row of values for each monomial.
+    pub fn new(monomials: &'a Monomials, slopes: &'a [f64], values: ArrayView2<f64>) -> Self {
+        let mut triangle = Triangle::new(monomials.len());
+        triangle.absorb(values);
+        let triangle = triangle.into_lower();
+        Self { monomials, slopes, triangle: &triangle / triangle[[0, 0]].abs() }
+    }
+
+    /// The spectrum of the span of these polynomials. With `free_constant`, any constant may be added.
+    pub fn spectrum(&self, span: ArrayView2<f64>, free_constant: bool) -> Result<Spectrum> {
+        let mut span = span.to_owned();
+        if free_constant {
+            let means = span.dot(&self.triangle.column(0)) / self.triangle[[0, 0]];
+            span.column_mut(0).scaled_add(-1.0, &means);
+        }
+        let mut gradients = Triangle::new(span.nrows());
+        for (variable, &slope) in self.slopes.iter().enumerate() {
+            let derivative = self.monomials.derivative(span.view(), variable) * slope;
+            let size = derivative.ncols();
+            gradients
+                .absorb(product(derivative.view(), self.triangle.slice(s![..size, ..size])).view());
+        }
+        let whitened =
+            product(inverse_with_floor(gradients.into_lower(), 1e-14).view(), span.view());
+        let found = svd(product(whitened.view(), self.triangle.view()).view())?;
+        Ok(Spectrum {
+            extents: found.values.into_iter().rev().collect(),
+            polynomials: product(
+                found.left.slice(s![..;-1, ..]).as_standard_layout().view(),
+                whitened.view(),
+            ),
+        })
+    }
+}
+
+/// The inverse of a triangle, after each row is given a part of its own of this relative size.
+pub(super) fn inverse_with_floor(lower: Array2<f64>, share: f64) -> Array2<f64> {
+    let floors: ndarray::Array1<f64> = row_norms(lower.view())
+        .iter()
+        .map(|&norm| share * if norm > 1e-100 { norm } else { 1.0 })
+        .collect();
+    let mut triangle = Triangle::new(lower.nrows());
+    triangle.absorb(lower.view());
+    triangle.absorb(Array2::from_diag(&floors).view());
+    invert_lower(triangle.into_lower().view())
+}
+
+/// Polynomials at points: polynomial × point.
+pub(super) struct Evaluated {
+    pub values: Array2<f64>,
+    /// One for each variable, by distance.
+    pub partials: Vec<Array2<f64>>,
+}
+
+impl Evaluated {
+    /// `table` has a row of values for each monomial.
+    pub fn new(
+        monomials: &Monomials,
+        slopes: &[f64],
+        polynomials: ArrayView2<f64>,
+        table: ArrayView2<f64>,
+    ) -> Self {
+        let partial = |(variable, &slope): (usize, &f64)| {
+            let derivative = monomials.derivative(polynomials, variable) * slope;
+            product(derivative.view(), table.slice(s![..derivative.ncols(), ..]))
+        };
+        Self {
+            values: product(polynomials, table),
+            partials: slopes.iter().enumerate().map(partial).collect(),
+        }
+    }
+
+    pub fn squared_gradients(&self) -> Array2<f64> {
+        self.partials
+            .iter()
+            .fold(Array2::zeros(self.values.dim()), |sum, partial| sum + partial.pow2())
+    }
+
+    /// Each point's first-order distance from each polynomial's zero set.
+    pub fn distances(&self) -> Array2<f64> {
+        self.values.abs() / (self.squared_gradients().sqrt() + f64::MIN_POSITIVE)
+    }
+
+    /// Each point's first-order distance from all of them together, in units of their noise levels.
+    pub fn pooled_distances(&self, levels: &[f64]) -> ndarray::Array1<f64> {
+        let mut values = self.values.clone();
+        scale_rows(&mut values, levels.iter().map(|level| level.recip()));
+        (values.pow2().sum_axis(Axis(0))
+            / (self.squared_gradients().sum_axis(Axis(0)) + f64::MIN_POSITIVE))
+            .sqrt()
+    }
+}

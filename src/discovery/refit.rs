@@ -1,0 +1,180 @@
+//! Refits one equation without the terms that noise explains, and rounds what is left.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
+
+use super::moments::{Evaluated, Moments};
+use super::root_mean_square;
+use super::sparse::Sparse;
+use crate::error::Result;
+use crate::linalg::{add_product, scale_rows, select_rows};
+use crate::polynomial::Monomials;
+use crate::text::rounded;
+
+/// A coefficient within this many standard errors of zero is noise.
+const SIGNIFICANT: f64 = 4.0;
+
+/// The rows, as every monomial's values.
+pub(super) struct Data<'a> {
+    pub monomials: &'a Monomials,
+    pub slopes: &'a [f64],
+    pub table: ArrayView2<'a, f64>,
+    /// The least extent that can be measured, and the points' spread, as distances.
+    pub floor: f64,
+    pub spread: f64,
+}
+
+/// Coefficients, whose error is a random combination of the rows of `errors` with variance 1.
+pub(super) struct Estimate {
+    pub coefficients: Array1<f64>,
+    errors: Array2<f64>,
+}
+
+impl Data<'_> {
+    pub fn refit(&self, start: &Sparse) -> Result<Estimate> {
+        // A value's noise is proportional to the gradient there, so rows are weighted against it.
+        let at = Evaluated::new(
+            self.monomials,
+            self.slopes,
+            start.coefficients.view().insert_axis(Axis(0)),
+            self.table,
+        );
+        let lengths = at.squared_gradients().sqrt();
+        let least = 0.3
+            * super::median(lengths.iter().copied())
+                .max(1e-3 * root_mean_square(lengths.iter().copied()))
+            + f64::MIN_POSITIVE;
+        let moments = Moments::new(
+            self.monomials,
+            self.slopes,
+            (&self.table * &lengths.mapv(|length| least / length.max(least))).view(),
+        );
+        let mut support = start.support.clone();
+        loop {
+            let mut estimate = self.fit(&moments, &support)?;
+            let before = support.len();
+            // Errors are linear only near the fit, so it is redone after every few removals.
+            for _ in 0..before.div_ceil(4) {
+                let is_needed = |term: usize| {
+                    self.is_leading(term)
+                        && support.iter().filter(|&&other| self.is_leading(other)).count() == 1
+                };
+                let removable = (0..support.len()).filter(|&place| !is_needed(support[place]));
+                let weakest = removable
+                    .map(|place| (estimate.significance(support[place]), place))
+                    .min_by(|a, b| a.0.total_cmp(&b.0));
+                match weakest {
+                    Some((significance, place)) if significance < SIGNIFICANT => {
+                        estimate.fix(support.remove(place), 0.0)
+                    }
+                    _ => break,
+                }
+            }
+            if support.len() == before {
+                return Ok(estimate);
+            }
+        }
+    }
+
+    fn is_leading(&self, term: usize) -> bool {
+        term >= self.monomials.up_to(self.monomials.degree() - 1)
+    }
+
+    fn fit(&self, moments: &Moments, support: &[usize]) -> Result<Estimate> {
+        let has_constant = support.contains(&0);
+        let span = select_rows(
+            Array2::eye(self.monomials.len()).view(),
+            &support[usize::from(has_constant)..],
+        );
+        let spectrum = moments.spectrum(span.view(), has_constant)?;
+        let (rows, extent) = (self.table.ncols() as f64, spectrum.extents[0]);
+        // Sampling error; a bias of second order in the noise; and rounding, which does not average out.
+        let spare = (rows - support.len() as f64).max(1.0);
+        let error =
+            (extent * (1.0 / spare + (extent / self.spread).powi(2)).sqrt()).hypot(self.floor);
+        let mut errors = spectrum.polynomials.clone();
+        let others = spectrum.extents.iter().map(|other| {
+            error
+                / (other * other - extent * extent)
+                    .max(extent * extent)
+                    .max(self.floor * self.floor)
+                    .sqrt()
+        });
+        scale_rows(&mut errors, others);
+        errors.row_mut(0).fill(0.0);
+        errors[[0, 0]] = if has_constant { error } else { 0.0 };
+        Ok(Estimate { coefficients: spectrum.polynomials.slice(s![0, ..]).to_owned(), errors })
+    }
+}
+
+impl Estimate {
+    fn error(&self, term: usize) -> f64 {
+        crate::linalg::norm(&self.errors.column(term).to_vec())
+    }
+
+    fn significance(&self, term: usize) -> f64 {
+        self.coefficients[term].abs() / (self.error(term) + f64::MIN_POSITIVE)
+    }
+
+    /// Sets one coefficient, and moves the others as the data then ask.
+    fn fix(&mut self, term: usize, value: f64) {
+        let error = self.error(term);
+        if error > 0.0 {
+            let direction = &self.errors.column(term) / error;
+            let moves = direction.dot(&self.errors);
+            let shift = (value - self.coefficients[term]) / error;
+            self.coefficients.scaled_add(shift, &moves);
+            add_product(
+                -1.0,
+                direction.view().insert_axis(Axis(1)),
+                moves.view().insert_axis(Axis(0)),
+                self.errors.view_mut(),
+            );
+        }
+        self.errors.column_mut(term).fill(0.0);
+        self.coefficients[term] = value;
+    }
+
+    /// The coefficients times their `factors`, with the first sound leading one made 1, and each
+    /// rounded to the fewest digits that its error allows.
+    pub fn rounded(
+        mut self,
+        leading: std::ops::Range<usize>,
+        factors: ArrayView1<f64>,
+    ) -> Array1<f64> {
+        let present = |term: &usize| self.coefficients[*term] != 0.0;
+        let mut open: Vec<usize> = (0..factors.len()).filter(present).collect();
+        let sizes = |term: usize| self.coefficients[term].abs();
+        let largest = leading.clone().map(sizes).fold(0.0, f64::max);
+        let lead =
+            leading.clone().find(|&term| sizes(term) >= 0.02 * largest).unwrap_or(leading.start);
+        let divisor = self.coefficients[lead];
+        self.coefficients /= divisor;
+        let of_lead = self.errors.column(lead).to_owned().insert_axis(Axis(1));
+        self.errors = (&self.errors - of_lead * &self.coefficients) / divisor;
+        let factors = &factors / factors[lead];
+        let mut result = Array1::zeros(factors.len());
+        while !open.is_empty() {
+            // The least certain first: the others then make up for its rounding.
+            let place = (0..open.len())
+                .min_by(|&a, &b| self.significance(open[a]).total_cmp(&self.significance(open[b])))
+                .unwrap_or(0);
+            let term = open.swap_remove(place);
+            let (value, error) =
+                (self.coefficients[term] * factors[term], self.error(term) * factors[term]);
+            // Short numbers are likelier to be the truth, so they get more room.
+            let fits = |&(digits, short): &(usize, f64)| {
+                (short - value).abs() <= error * if digits <= 2 { 3.0 } else { 1.0 }
+            };
+            let one = (0, value.signum());
+            result[term] = [one]
+                .into_iter()
+                .chain((1..16).map(|digits| (digits, rounded(value, digits))))
+                .find(fits)
+                .map_or(value, |found| found.1);
+            self.fix(term, result[term] / factors[term]);
+        }
+        let first =
+            leading.into_iter().map(|term| result[term]).find(|&value| value != 0.0).unwrap_or(1.0);
+        result * first.signum()
+    }
+}

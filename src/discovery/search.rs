@@ -1,0 +1,315 @@
+//! Follows the gaps from degree to degree. Each way through them is one account of the table.
+
+use std::sync::Arc;
+
+use ndarray::{Array2, s};
+
+use super::degree::{Degree, Gap};
+use super::frame::{Cloud, Frame};
+use super::moments::Evaluated;
+use super::multiples::{Generators, split};
+use super::{Discovery, median};
+use crate::error::Result;
+use crate::linalg::{append_rows, normalize_rows, svd};
+use crate::polynomial::Monomials;
+use crate::random::{normal, seeded};
+
+/// The most terms of a degree that is tried.
+pub(super) const MAX_TERMS: usize = 700;
+
+/// The least gap that counts as evidence, and the least when the noise level is known.
+pub(super) const CLEAR: f64 = 3.0;
+const CLEAR_AT_KNOWN_NOISE: f64 = 1.5;
+
+/// Approximations can reach rounding level too, but not this suddenly.
+const CLEAR_AT_ROUNDING: f64 = 1e3;
+
+/// Extents within this factor belong to one noise level.
+const SAME_LEVEL: f64 = 2.0;
+
+/// Noise above this share of the columns' spread leaves nothing that could be called a law.
+const MOST_NOISE: f64 = 0.22;
+
+const MAX_ACCOUNTS: usize = 10;
+
+/// What one degree showed.
+#[derive(Clone)]
+pub(super) struct Stage {
+    pub extents: Vec<f64>,
+    pub found: Option<Found>,
+}
+
+#[derive(Clone)]
+pub(super) struct Found {
+    pub gap: Gap,
+    pub generators: Generators,
+    /// The equations' extents on the rows that satisfy them.
+    pub extents: Vec<f64>,
+    /// A basis of the multiples of lower equations.
+    pub multiples: Array2<f64>,
+    pub smooth: bool,
+    /// Whether its noise level is a new one, above those of the lower degrees.
+    pub opens_scale: bool,
+}
+
+/// Why an account ends below the highest degree asked for.
+#[derive(Clone, Copy)]
+pub(super) enum Limit {
+    Rows { terms: usize },
+    Terms { terms: f64 },
+}
+
+#[derive(Clone)]
+pub(super) struct Account {
+    /// Coordinates within the linear equations' zero set.
+    pub frame: Arc<Frame>,
+    /// One for each degree from 1.
+    pub stages: Vec<Stage>,
+    pub inliers: Vec<usize>,
+    pub codimension: usize,
+    pub limit: Option<Limit>,
+    /// The least extent that was not taken for an equation.
+    ceiling: f64,
+}
+
+impl Account {
+    pub fn found(&self) -> impl Iterator<Item = &Found> {
+        self.stages.iter().filter_map(|stage| stage.found.as_ref())
+    }
+
+    /// The largest extent of an equation, or 0 with none.
+    pub fn level(&self) -> f64 {
+        self.found().map(|found| found.gap.below).fold(0.0, f64::max)
+    }
+
+    pub fn degrees(&self) -> Vec<usize> {
+        self.found()
+            .flat_map(|found| std::iter::repeat_n(found.generators.degree, found.gap.count))
+            .collect()
+    }
+
+    fn nonlinear(&self) -> Vec<&Generators> {
+        self.found()
+            .map(|found| &found.generators)
+            .filter(|generators| generators.degree > 1)
+            .collect()
+    }
+
+    /// The rank of the nonlinear equations' gradients at a typical row.
+    ///
+    /// Noise gives the gradients more rank than they have on the zero set. A singular value that
+    /// is due to noise grows when more noise is added, and a real one stays.
+    fn nonlinear_rank(&self) -> Result<usize> {
+        let (known, frame) = (self.nonlinear(), &self.frame);
+        let monomials = Monomials::new(frame.dimension(), self.stages.len());
+        let mut equations = Array2::zeros((0, monomials.len()));
+        for generators in &known {
+            let mut rows = Array2::zeros((generators.polynomials.nrows(), monomials.len()));
+            rows.slice_mut(s![.., ..generators.polynomials.ncols()])
+                .assign(&generators.polynomials);
+            append_rows(&mut equations, rows.view());
+        }
+        if equations.nrows() <= 1 {
+            return Ok(equations.nrows());
+        }
+        normalize_rows(&mut equations);
+        let rows: Vec<usize> =
+            self.inliers.iter().copied().step_by(self.inliers.len().div_ceil(150)).collect();
+        let singular_values = |noise: f64| -> Result<Vec<f64>> {
+            let (mut at, mut random) = (frame.at(&rows), seeded(0));
+            for (mut axis, spread) in at.outer_iter_mut().zip(&frame.spreads) {
+                axis.mapv_inplace(|u| u + (noise / spread).min(0.25) * normal(&mut random));
+            }
+            let ones = vec![1.0; frame.dimension()];
+            let partials = Evaluated::new(
+                &monomials,
+                &ones,
+                equations.view(),
+                monomials.values(at.view()).view(),
+            )
+            .partials;
+            let at_point = |point| {
+                Array2::from_shape_fn((equations.nrows(), ones.len()), |(equation, axis)| {
+                    partials[axis][[equation, point]]
+                })
+            };
+            let values = (0..rows.len())
+                .map(|point| Ok(svd(at_point(point).view())?.values))
+                .collect::<Result<Vec<_>>>()?;
+            Ok((0..values[0].len())
+                .map(|index| median(values.iter().map(|values| values[index])))
+                .collect())
+        };
+        let (still, shaken) =
+            (singular_values(0.0)?, singular_values((4.0 * self.level()).max(1e3 * frame.floor))?);
+        let error = known.iter().map(|generators| generators.error).fold(1e-9, f64::max).min(0.02);
+        Ok(still
+            .iter()
+            .zip(shaken)
+            .take_while(|(value, shaken)| *shaken < 2.2 * **value && **value > error * still[0])
+            .count()
+            .max(1))
+    }
+}
+
+/// The widest gap that was not clear enough.
+pub(super) struct Miss {
+    pub degree: usize,
+    pub gap: Gap,
+}
+
+pub(super) struct Findings {
+    pub accounts: Vec<Account>,
+    pub nearest_miss: Option<Miss>,
+}
+
+pub(super) fn search(cloud: &Cloud, settings: &Discovery) -> Result<Findings> {
+    let start = Account {
+        frame: Frame::plain(cloud).into(),
+        stages: Vec::new(),
+        inliers: (0..cloud.len()).collect(),
+        codimension: 0,
+        limit: None,
+        ceiling: f64::INFINITY,
+    };
+    let mut search = Search {
+        cloud,
+        max_degree: settings.max_degree,
+        noise: settings.noise.map(|noise| noise / cloud.scale),
+        findings: Findings { accounts: Vec::new(), nearest_miss: None },
+    };
+    search.explore(start)?;
+    Ok(search.findings)
+}
+
+struct Search<'a> {
+    cloud: &'a Cloud,
+    max_degree: usize,
+    noise: Option<f64>,
+    findings: Findings,
+}
+
+impl Search<'_> {
+    fn explore(&mut self, mut account: Account) -> Result<()> {
+        let is_finished = account.stages.len() == self.max_degree || account.frame.dimension() == 0;
+        let branches = if is_finished { Vec::new() } else { self.next_degree(&mut account)? };
+        if branches.is_empty() {
+            self.findings.accounts.push(account);
+        }
+        for branch in branches {
+            if self.findings.accounts.len() < MAX_ACCOUNTS {
+                self.explore(branch)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The ways to go on, the one with the fewest equations first. None if a limit is reached.
+    fn next_degree(&mut self, account: &mut Account) -> Result<Vec<Account>> {
+        let (frame, degree) = (account.frame.clone(), account.stages.len() + 1);
+        let terms = Monomials::count(frame.dimension(), degree).round();
+        if terms > MAX_TERMS as f64 {
+            account.limit = Some(Limit::Terms { terms });
+            return Ok(Vec::new());
+        }
+        let monomials = Monomials::new(frame.dimension(), degree);
+        let (multiples, span) = split(&monomials, &account.nonlinear())?;
+        let rows = frame.tame(&account.inliers);
+        if rows.len() <= span.nrows() {
+            account.limit = Some(Limit::Rows { terms: span.nrows() + 1 });
+            return Ok(Vec::new());
+        }
+        let examined = Degree::new(&frame, &monomials, span.view(), rows)?;
+        let gaps = examined.gaps(
+            account.ceiling,
+            if account.codimension == 0 { 1.0 } else { CLEAR_AT_KNOWN_NOISE },
+        );
+        let (mut clear, unclear): (Vec<Gap>, Vec<Gap>) =
+            gaps.into_iter().partition(|gap| self.is_clear(gap, account));
+        // Each outlier hides one equation until it is trimmed, so at one level the most equations win.
+        let all = clear.clone();
+        clear.retain(|gap| {
+            !all.iter().any(|more| more.count > gap.count && more.below <= SAME_LEVEL * gap.below)
+        });
+        for gap in unclear.into_iter().filter(|_| account.codimension == 0) {
+            self.note_miss(degree, gap);
+        }
+
+        // Equations at a noise level already accepted must be taken. A coarser level is a choice.
+        let level = account.level().max(frame.floor).max(self.noise.unwrap_or(0.0));
+        let forced = clear.iter().rposition(|gap| gap.below <= SAME_LEVEL * level);
+        let mut branches: Vec<Account> = Vec::new();
+        for (index, gap) in clear.iter().enumerate().skip(forced.unwrap_or(0)).take(3) {
+            let opens_scale = Some(index) != forced;
+            let Some(accepted) = examined.accept(gap)? else { continue };
+            let found = Found {
+                gap: gap.clone(),
+                generators: accepted.generators,
+                extents: accepted.extents,
+                multiples: multiples.clone(),
+                smooth: accepted.smooth,
+                opens_scale,
+            };
+            let branch =
+                self.extended(account, examined.extents(Some(gap)), Some(found), accepted.inliers)?;
+            let before = branches.last().unwrap_or(account).codimension;
+            // An equation that only trims the zero set needs better evidence than one that thins it.
+            if branch.codimension > before || !opens_scale && gap.width() >= 1.5 * CLEAR {
+                branches.push(branch);
+            }
+        }
+        if branches.first().is_none_or(|first| {
+            first.stages[degree - 1].found.as_ref().is_some_and(|found| found.opens_scale)
+        }) {
+            let mut without =
+                self.extended(account, examined.extents(None), None, account.inliers.clone())?;
+            if degree == 1 {
+                without.frame =
+                    Frame::principal(self.cloud, &examined.core_rows(), frame.dimension())?.into();
+            }
+            branches.insert(0, without);
+        }
+        Ok(branches)
+    }
+
+    fn is_clear(&self, gap: &Gap, account: &Account) -> bool {
+        let floor = account.frame.floor;
+        let needed = match self.noise {
+            Some(noise) if gap.below > 1.6 * noise.max(floor) => return false,
+            _ if gap.below <= SAME_LEVEL * floor => CLEAR_AT_ROUNDING,
+            Some(_) => CLEAR_AT_KNOWN_NOISE,
+            None if gap.below > MOST_NOISE => return false,
+            None => CLEAR,
+        };
+        gap.width() >= needed.max(Gap::chance_width(gap.spare_rows))
+    }
+
+    fn note_miss(&mut self, degree: usize, gap: Gap) {
+        let merit = |gap: &Gap| gap.width() / Gap::chance_width(gap.spare_rows);
+        if self.findings.nearest_miss.as_ref().is_none_or(|miss| merit(&gap) > merit(&miss.gap)) {
+            self.findings.nearest_miss = Some(Miss { degree, gap });
+        }
+    }
+
+    fn extended(
+        &self,
+        account: &Account,
+        extents: &[f64],
+        found: Option<Found>,
+        inliers: Vec<usize>,
+    ) -> Result<Account> {
+        let count = found.as_ref().map_or(0, |found| found.gap.count);
+        let mut next = Account { inliers, ..account.clone() };
+        next.ceiling = next.ceiling.min(extents.get(count).copied().unwrap_or(f64::INFINITY));
+        next.stages.push(Stage { extents: extents.to_vec(), found });
+        if count > 0 && next.stages.len() == 1 {
+            next.frame =
+                Frame::principal(self.cloud, &next.inliers, self.cloud.width() - count)?.into();
+        }
+        if count > 0 {
+            next.codimension =
+                self.cloud.width() - next.frame.dimension() + next.nonlinear_rank()?;
+        }
+        Ok(next)
+    }
+}

@@ -1,0 +1,109 @@
+//! Finds sparse vectors in a subspace, by iteratively reweighted least squares from many starts.
+
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
+
+use crate::linalg::{Cholesky, Span, gram, norm, row_norms};
+
+/// One equation, and the terms on which no other vector of the subspace lies.
+pub(super) struct Sparse {
+    pub coefficients: Array1<f64>,
+    pub support: Vec<usize>,
+}
+
+/// Sparse vectors in the span of the orthonormal rows of `space`.
+///
+/// `novelty` has an orthonormal row for each vector wanted, as weights on the rows of `space`. The
+/// results are independent as seen by those. Entries below `tolerance` of the largest are noise.
+pub(super) fn sparse_basis(
+    space: ArrayView2<f64>,
+    novelty: ArrayView2<f64>,
+    tolerance: f64,
+) -> Vec<Sparse> {
+    let starts = (4e8 / (novelty.nrows() * space.nrows() * space.len()) as f64 / 25.0)
+        .clamp(1.0, 40.0) as usize;
+    let (mut taken, mut chosen) = (Span::default(), Vec::new());
+    let by_term = novelty.dot(&space);
+    while chosen.len() < novelty.nrows() {
+        // Each start asks for one term, in a way that the vectors taken so far do not supply.
+        let fresh = |term: ArrayView1<f64>| {
+            let mut direction = term.to_vec();
+            (taken.remainder(&mut direction), Array1::from(direction))
+        };
+        let mut directions: Vec<_> = by_term.columns().into_iter().map(fresh).collect();
+        directions.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let longest = directions[0].0;
+        let last_one = chosen.len() + 1 == novelty.nrows();
+        let directions = directions
+            .iter()
+            .take(if last_one { 1 } else { starts })
+            .filter(|direction| direction.0 >= 0.05 * longest);
+        let mut found: Vec<_> = directions
+            .map(|direction| sparsest(space, direction.1.dot(&novelty).view(), tolerance))
+            .collect();
+        found.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let best = found[0].0;
+        for (index, (_, weights)) in
+            found.into_iter().enumerate().take_while(|(_, found)| found.0 <= best + 0.5)
+        {
+            let seen = novelty.dot(&weights).to_vec();
+            let floor = if index == 0 { 0.0 } else { 0.3 * norm(&seen) };
+            if chosen.len() < novelty.nrows() && (taken.extend(seen, floor) > floor || index == 0) {
+                let coefficients = weights.dot(&space);
+                chosen.push(Sparse {
+                    support: support(space, coefficients.view(), tolerance),
+                    coefficients,
+                });
+            }
+        }
+    }
+    chosen
+}
+
+/// Weights w with w·`wanted` ≠ 0 for which w·`space` is sparse, and a soft count of its terms.
+fn sparsest(space: ArrayView2<f64>, wanted: ArrayView1<f64>, tolerance: f64) -> (f64, Array1<f64>) {
+    const ROUNDS: i32 = 24;
+    let unit = |weights: Array1<f64>| {
+        let largest =
+            weights.dot(&space).fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
+        weights / largest
+    };
+    let mut weights = unit(wanted.to_owned());
+    for round in 0..if space.nrows() > 1 { ROUNDS } else { 0 } {
+        // The penalty hardens from the sum of sizes to the sum of their logarithms.
+        let softness = (0.3 * 0.6f64.powi(round)).max(tolerance);
+        let power = if round < ROUNDS / 3 { -0.25 } else { -0.5 };
+        let penalties =
+            weights.dot(&space).mapv(|entry| (entry * entry + softness * softness).powf(power));
+        let solution = Cholesky::new(gram((&space * &penalties).view()).view(), 0.0).solve(wanted);
+        weights = unit(solution);
+    }
+    let count = weights
+        .dot(&space)
+        .iter()
+        .map(|entry| entry * entry / (entry * entry + 4.0 * tolerance * tolerance))
+        .sum();
+    (count, weights)
+}
+
+/// All terms but one fewer than the subspace has dimensions. Those left out are terms that the
+/// vector lacks, chosen so that it is the only vector without them.
+fn support(space: ArrayView2<f64>, coefficients: ArrayView1<f64>, tolerance: f64) -> Vec<usize> {
+    let mut terms: Array2<f64> = (&space / &coefficients.mapv(|entry| entry.abs() + tolerance))
+        .t()
+        .as_standard_layout()
+        .into_owned();
+    let mut support: Vec<usize> = (0..terms.nrows()).collect();
+    for _ in 1..space.nrows() {
+        let lengths = row_norms(terms.view());
+        let Some(place) =
+            (0..support.len()).max_by(|&a, &b| lengths[support[a]].total_cmp(&lengths[support[b]]))
+        else {
+            break;
+        };
+        let term = support.remove(place);
+        let pivot = (&terms.row(term) / lengths[term].max(f64::MIN_POSITIVE)).insert_axis(Axis(0));
+        let along = terms.dot(&pivot.t());
+        crate::linalg::add_product(-1.0, along.view(), pivot.view(), terms.view_mut());
+    }
+    support
+}
