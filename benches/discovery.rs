@@ -3,6 +3,7 @@
 //! An argument chooses the first seed, so that any other 20 can be tried.
 
 #[path = "../tests/suite/support/varieties.rs"]
+#[allow(dead_code)]
 mod varieties;
 
 use std::time::Instant;

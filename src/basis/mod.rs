@@ -183,6 +183,23 @@ impl Basis {
         basis
     }
 
+    /// Only the vanishing polynomials at these places, which are ascending.
+    pub(crate) fn select(&self, places: &[usize]) -> Self {
+        let (mut basis, mut start) = (self.clone(), 0);
+        for layer in &mut basis.recipe.layers {
+            let own = start..start + layer.vanishing.len();
+            layer.keep(
+                &places
+                    .iter()
+                    .filter(|place| own.contains(place))
+                    .map(|place| place - start)
+                    .collect::<Vec<_>>(),
+            );
+            start = own.end;
+        }
+        basis
+    }
+
     /// Saves the basis as JSON. If that fails, a file already at the path stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.write(path.as_ref())

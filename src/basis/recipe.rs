@@ -105,6 +105,14 @@ impl Polynomials {
     }
 }
 
+impl Layer {
+    /// Keeps only these of its vanishing polynomials.
+    pub fn keep(&mut self, rows: &[usize]) {
+        self.vanishing = self.vanishing.select(rows);
+        self.labels = rows.iter().map(|&row| self.labels[row]).collect();
+    }
+}
+
 impl Recipe {
     /// No layers yet, and variables that put the points within a few units of zero.
     pub fn around(points: &Points) -> Result<Self> {

@@ -156,8 +156,7 @@ impl Reducer {
         };
         self.removed.extend(gone.iter().map(removed));
         if !gone.is_empty() {
-            layer.vanishing = layer.vanishing.select(&kept);
-            layer.labels = kept.iter().map(|&row| layer.labels[row]).collect();
+            layer.keep(&kept);
         }
         Ok(())
     }

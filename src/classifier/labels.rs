@@ -73,7 +73,7 @@ pub(super) fn problem(column: &Column, problem: String) -> Error {
 }
 
 /// These rows' labels as text that tells different labels apart.
-pub(super) fn names(column: &Column, rows: &[usize]) -> Result<Vec<String>> {
+pub(crate) fn names(column: &Column, rows: &[usize]) -> Result<Vec<String>> {
     let name = |&row: &usize| {
         match column.get(row)? {
             AnyValue::Null => Err((row, "null")),

@@ -16,7 +16,7 @@ use crate::points::{Selection, column_named};
 use crate::sbc::Sbc;
 use crate::text::{counted, quoted};
 pub(crate) use features::Scaling;
-pub(crate) use labels::Classes;
+pub(crate) use labels::{Classes, names as label_names};
 use logistic::Regression;
 pub use model::Model;
 use tuning::Examples;

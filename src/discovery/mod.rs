@@ -18,6 +18,7 @@ use crate::error::{Result, require};
 use crate::points::{Selection, Table};
 pub use laws::{Laws, Scale};
 pub use projection::Projection;
+pub(crate) use zero_set::moved;
 
 /// The highest degree that may be asked for.
 const MAX_DEGREE: usize = 12;

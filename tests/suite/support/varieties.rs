@@ -147,12 +147,17 @@ pub const FURTHER: [Variety; 18] = [
 ];
 
 impl Variety {
+    pub fn with_rows(&self, rows: usize) -> Self {
+        Self { rows, ..*self }
+    }
+
     /// `noise` is a share of the columns' root-mean-square spread. The first `wild` share of the
     /// rows are replaced by uniform ones from the bounding box.
     pub fn sample(&self, noise: f64, wild: f64, seed: u64) -> Array2<f64> {
         let random = &mut Pcg64::seed_from_u64(seed);
-        let rows: Vec<Vec<f64>> = (0..self.rows).map(|_| (self.point)(random)).collect();
-        let mut points = Array2::from_shape_vec((self.rows, rows[0].len()), rows.concat()).unwrap();
+        let entries: Vec<f64> = (0..self.rows).flat_map(|_| (self.point)(random)).collect();
+        let shape = (self.rows, entries.len() / self.rows);
+        let mut points = Array2::from_shape_vec(shape, entries).unwrap();
         let deviation = noise * points.var_axis(Axis(0), 0.0).mean().unwrap().sqrt();
         points.mapv_inplace(|x| x + deviation * normal(random));
         for mut column in points.columns_mut() {

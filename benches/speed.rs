@@ -1,0 +1,128 @@
+//! Single measurements, printed as JSON. `benches/run` sets them beside the NumPy baseline.
+
+#[path = "../tests/suite/support/varieties.rs"]
+#[allow(dead_code)]
+mod varieties;
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use polars::prelude::{CsvReadOptions, SerReader};
+use serde_json::{Value, json};
+use vanishing_ideal::prelude::*;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// The best of at least three runs that take two seconds in all, as the baseline is timed.
+fn best_time<T>(mut job: impl FnMut() -> T) -> f64 {
+    let mut times: Vec<f64> = Vec::new();
+    while times.len() < 3 || times.iter().sum::<f64>() < 2.0 {
+        let start = Instant::now();
+        black_box(job());
+        times.push(start.elapsed().as_secs_f64());
+    }
+    times.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+fn fit(path: &str, epsilon: f64, max_degree: usize) -> Outcome<Value> {
+    let (table, settings) =
+        (read_table(path)?, Sbc::default().epsilon(epsilon).max_degree(max_degree));
+    let basis = settings.fit(&table)?;
+    basis.evaluate(&table)?;
+    Ok(json!({
+        "fit": best_time(|| settings.fit(&table)),
+        "evaluate": best_time(|| basis.evaluate(&table)),
+        "nonvanishing": basis.nonvanishing_counts(),
+    }))
+}
+
+fn noisy(variety: &str, rows: usize) -> Array2<f64> {
+    let variety =
+        varieties::STANDARD.iter().find(|known| known.name == variety).expect("a known variety");
+    variety.with_rows(rows).sample(0.008, 0.0, 0)
+}
+
+fn torus(rows: usize, then: &str) -> Outcome<Value> {
+    let (points, settings) = (noisy("torus", rows), Sbc::default().epsilon(0.02).max_degree(6));
+    let basis = settings.fit(&points)?;
+    let seconds = match then {
+        "fit" => best_time(|| settings.fit(&points)),
+        "evaluate" => best_time(|| basis.evaluate(&points)),
+        "gradients" => best_time(|| basis.gradients(&points)),
+        "reduce" => best_time(|| basis.reduce(&points, 1e-9)),
+        _ => best_time(|| discover(&points)),
+    };
+    let outputs = [("evaluate", 1), ("gradients", 3)]
+        .iter()
+        .find(|(name, _)| *name == then)
+        .map_or(0, |found| found.1);
+    Ok(json!({"seconds": seconds, "data": 8 * rows * (3 + outputs * basis.len())}))
+}
+
+fn search(path: &str) -> Outcome<Value> {
+    let (table, settings) = (read_table(path)?, Sbc::default().max_degree(6));
+    let refit = || {
+        (1..=200)
+            .map(|step| settings.clone().epsilon(1e-3 * f64::from(step)).fit(&table))
+            .collect::<Vec<_>>()
+    };
+    Ok(
+        json!({"exact": best_time(|| settings.search(&table, paper::d1_conditions())), "refit": best_time(refit)}),
+    )
+}
+
+fn read(path: &str) -> Outcome<Value> {
+    let by_polars =
+        || CsvReadOptions::default().try_into_reader_with_file_path(Some(path.into()))?.finish();
+    assert!(by_polars()?.equals(&read_table(path)?));
+    Ok(json!({"ours": best_time(|| read_table(path)), "polars": best_time(by_polars)}))
+}
+
+fn classify() -> Outcome<Value> {
+    let time = |dataset: paper::Dataset| -> Outcome<f64> {
+        let train = &dataset.splits()?[0].0;
+        Ok(best_time(|| Classifier::new().fit(train, dataset.label())))
+    };
+    Ok(
+        json!({"Iris": time(paper::Dataset::Iris)?, "Vowel": time(paper::Dataset::Vowel)?, "Vehicle": time(paper::Dataset::Vehicle)?}),
+    )
+}
+
+/// One fit that asks for too much. It must end by itself and say why.
+fn excess(case: &str) -> Outcome<Value> {
+    let cloud = |rows, columns| paper::noisy(&Array2::zeros((rows, columns)), 1.0, 0);
+    let scaled = |scale: f64| paper::noisy(&(noisy("torus", 1000) * scale), 0.0, 0);
+    let (settings, table) = match case {
+        "500 columns at degree 3" => {
+            (Sbc::default().epsilon(0.01).max_degree(3), cloud(2000, 500)?)
+        }
+        "ε = 0 on 100,000 noisy rows" => {
+            (Sbc::default(), paper::noisy(&noisy("torus", 100_000), 0.0, 0)?)
+        }
+        "coefficient normalization in 30 variables" => {
+            (Sbc::new(Normalization::Coefficient).epsilon(0.1), cloud(2000, 30)?)
+        }
+        "values near 1e150" => (Sbc::default().epsilon(2e148), scaled(1e150)?),
+        _ => (Sbc::default().epsilon(2e-152), scaled(1e-150)?),
+    };
+    let start = Instant::now();
+    let basis = settings.fit(&table)?;
+    Ok(
+        json!({"seconds": start.elapsed().as_secs_f64(), "stop": format!("{:?}", basis.stop()), "degree": basis.vanishing_counts().len() - 1}),
+    )
+}
+
+fn main() -> Outcome<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        ["fit", path, epsilon, max_degree] => fit(path, epsilon.parse()?, max_degree.parse()?)?,
+        ["torus", rows, then] => torus(rows.parse()?, then)?,
+        ["search", path] => search(path)?,
+        ["read", path] => read(path)?,
+        ["classify"] => classify()?,
+        ["excess", case] => excess(case)?,
+        _ => json!("Run benches/run, which gives this program its arguments."),
+    };
+    println!("{result}");
+    Ok(())
+}

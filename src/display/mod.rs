@@ -1,0 +1,20 @@
+//! Shows results in a notebook cell: HTML tables, typeset formulas and plotly figures.
+
+mod charts;
+mod contour;
+mod figure;
+mod interactive;
+mod laws_plot;
+mod layout;
+mod protocol;
+mod reports;
+mod scene;
+mod svg;
+mod svg_space;
+mod tables;
+mod view;
+mod zero_sets;
+
+pub use figure::Figure;
+pub use tables::Show;
+pub use view::PlotOptions;

@@ -1,0 +1,256 @@
+//! What each result says about itself, in a cell or printed.
+
+use std::fmt;
+
+use super::tables::{Report, Show, shown, strings};
+use crate::basis::Basis;
+use crate::classifier::Model;
+use crate::discovery::{Laws, Projection, Scale};
+use crate::sbc::EpsilonPath;
+use crate::text::{clipped, counted, list, quoted, short};
+
+/// Gives a type with a `report` method its three ways of being shown.
+macro_rules! shown_as_report {
+    ($($kind:ty),*) => {$(
+        impl $kind {
+            /// Shows a short report in a notebook cell. `Display` and `Debug` give it as plain text.
+            pub fn evcxr_display(&self) {
+                self.report().show();
+            }
+        }
+
+        impl fmt::Display for $kind {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(&self.report(), formatter)
+            }
+        }
+
+        impl fmt::Debug for $kind {
+            fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+                fmt::Display::fmt(self, formatter)
+            }
+        }
+    )*};
+}
+shown_as_report!(Basis, Laws, Model, EpsilonPath);
+
+impl Projection {
+    /// Shows its [`table`](Self::table) in a notebook cell.
+    pub fn evcxr_display(&self) {
+        self.table().iter().for_each(Show::evcxr_display);
+    }
+}
+
+impl Basis {
+    fn report(&self) -> Report {
+        const POLYNOMIALS: usize = 8;
+        let mut report = Report::default();
+        let normalization = self.normalization().map_or("custom".into(), |known| known.to_string());
+        report.heading(format!(
+            "{}, with {normalization} normalization at ε = {}",
+            counted(self.len(), "vanishing polynomial"),
+            short(self.epsilon())
+        ));
+        report.text(format!("{} {}", self.usage.describe(), self.stop_reason()));
+        let degrees = shown(self.vanishing_counts().len(), 16, 7);
+        let row = |name: &str, counts: Vec<usize>| {
+            let cells = degrees
+                .iter()
+                .map(|degree| degree.map_or("…".into(), |degree| counts[degree].to_string()));
+            [name.to_owned()].into_iter().chain(cells).collect::<Vec<_>>()
+        };
+        let mut rows = vec![
+            row("vanishing", self.vanishing_counts()),
+            row("nonvanishing", self.nonvanishing_counts()),
+        ];
+        let all_degrees = 0..self.vanishing_counts().len();
+        if !self.removed.is_empty() {
+            rows.push(row(
+                "removed",
+                all_degrees
+                    .clone()
+                    .map(|degree| {
+                        self.removed.iter().filter(|removed| removed.degree == degree).count()
+                    })
+                    .collect(),
+            ));
+        }
+        report.table(row("degree", all_degrees.collect()), rows);
+        if !self.is_empty() {
+            let equations = self.first_equations(POLYNOMIALS);
+            let text = |index: usize| {
+                equations
+                    .get(index)
+                    .map_or("(not written out here; see `equations`)".into(), |equation| {
+                        equation.text(Some(4), 7)
+                    })
+            };
+            let rows = self.names().into_iter().zip(self.extents()).take(POLYNOMIALS).enumerate();
+            report.table(
+                strings(["name", "extent", "polynomial, up to scale"]),
+                rows.map(|(index, (name, extent))| vec![name, short(extent), text(index)]),
+            );
+        }
+        if self.len() > POLYNOMIALS {
+            report.text(format!("… and {} more.", self.len() - POLYNOMIALS));
+        }
+        report
+    }
+}
+
+/// "2 of degree 1, 1 of degree 3".
+fn by_degree(degrees: &[usize]) -> String {
+    degrees
+        .chunk_by(|a, b| a == b)
+        .map(|run| format!("{} of degree {}", run.len(), run[0]))
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+impl Laws {
+    fn report(&self) -> Report {
+        let mut report = Report::default();
+        let units = if self.standardized { " standard deviations" } else { "" };
+        if let Some(scale) = &self.chosen {
+            let shape = match self.dimension() {
+                0 => "isolated points".into(),
+                1 => "a curve".into(),
+                2 => "a surface".into(),
+                dimension => format!("a set of dimension {dimension}"),
+            };
+            report.heading(format!(
+                "{}: the rows lie on {shape}",
+                counted(self.equations().len(), "equation")
+            ));
+            let row = |index: Option<usize>| {
+                index.map_or(strings(["…", "…"]), |index| {
+                    vec![
+                        format!("{} = 0", self.equations()[index].text(None, 40)),
+                        short(self.residuals[index]),
+                    ]
+                })
+            };
+            report.table(
+                strings(["equation", "residual"]),
+                shown(self.equations().len(), 24, 6).into_iter().map(row),
+            );
+            report.text(format!(
+                "Noise level {}{units}, ε = {}. Any other polynomial is at least {} times further from vanishing.",
+                short(scale.noise()),
+                short(scale.epsilon()),
+                short(scale.gap())
+            ));
+        } else {
+            report.heading(match self.highest_degree() {
+                0 => "No equation: there are too few rows to tell".into(),
+                degree => format!("No equation up to degree {degree}"),
+            });
+            if let Some(miss) = &self.nearest_miss {
+                let (distance, gap) = (short(miss.noise()), short(miss.gap()));
+                report.text(format!(
+                    "Nearest miss: {}, about {distance}{units} from the rows, with a gap of {gap}.",
+                    by_degree(miss.degrees())
+                ));
+            }
+        }
+        let describe = |scale: &Scale| {
+            let verdict = if Some(scale) == self.chosen.as_ref() {
+                "shown above"
+            } else if scale.approximate {
+                "an approximation"
+            } else {
+                ""
+            };
+            vec![
+                short(scale.noise()),
+                short(scale.gap()),
+                by_degree(scale.degrees()),
+                verdict.into(),
+            ]
+        };
+        if self.scales.len() > usize::from(self.chosen.is_some()) {
+            report.text("These scales each have a gap. `Discovery::noise` chooses one.");
+            report.table(
+                strings(["noise level", "gap", "equations", ""]),
+                self.scales.iter().map(describe),
+            );
+        }
+        if !self.outliers.is_empty() {
+            report.text(format!(
+                "{}, counting rows from 0: {}.",
+                counted(self.outliers.len(), "outlier"),
+                list(self.outliers.iter())
+            ));
+        }
+        self.notes.iter().for_each(|note| report.text(note));
+        report.text(self.usage.describe());
+        report
+    }
+}
+
+impl Model {
+    fn report(&self) -> Report {
+        let mut report = Report::default();
+        let label = quoted(self.classes.values.name());
+        report.heading(format!(
+            "A classifier of {label}, with {}",
+            counted(self.feature_count(), "feature")
+        ));
+        let chosen = self
+            .trials
+            .iter()
+            .find(|trial| trial.epsilon == self.epsilon && trial.cost == self.cost);
+        let tuning = chosen.map_or(String::new(), |trial| {
+            format!(
+                ", the best of {} in cross-validation, with an error of {}",
+                self.trials.len(),
+                short(trial.error)
+            )
+        });
+        report.text(format!(
+            "ε = {} and C = {}{tuning}. {}",
+            short(self.epsilon),
+            short(self.cost),
+            self.usage.describe()
+        ));
+        let row = |class: Option<usize>| {
+            class.map_or(strings(["…"; 3]), |class| {
+                let basis = &self.bases[class];
+                vec![
+                    clipped(&self.classes.names[class], 60),
+                    basis.usage.rows.to_string(),
+                    by_degree(&basis.degrees()),
+                ]
+            })
+        };
+        report.table(
+            strings(["class", "rows", "features"]),
+            shown(self.bases.len(), 12, 5).into_iter().map(row),
+        );
+        let is_cut = |basis: &&Basis| {
+            !matches!(basis.stop(), crate::Stop::Complete | crate::Stop::DegreeLimit)
+        };
+        if let Some(basis) = self.bases.iter().find(is_cut) {
+            report.text(format!("A class's basis was cut short. {}", basis.stop_reason()));
+        }
+        report
+    }
+}
+
+impl EpsilonPath {
+    fn report(&self) -> Report {
+        let mut report = Report::default();
+        report.heading(format!("{} of ε", counted(self.steps.len(), "range")));
+        let row = |index: Option<usize>| {
+            index.map_or(strings(["…"; 3]), |index| {
+                let step = &self.steps[index];
+                vec![short(step.low), short(step.high), format!("{:?}", step.counts)]
+            })
+        };
+        report.table(
+            strings(["from", "below", "vanishing, by degree from 0"]),
+            shown(self.steps.len(), 16, 6).into_iter().map(row),
+        );
+        report
+    }
+}

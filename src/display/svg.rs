@@ -1,0 +1,229 @@
+//! Draws a figure as SVG, for viewers that run no script.
+
+use super::layout::{Cell, Layout, ticks};
+use super::scene::{FONT, GREY, GRID, INK, Mark, Point, RAMP, Shape, dot_size};
+use crate::text::{clipped, markup, short};
+
+pub(super) type Pixel = (f64, f64);
+
+pub(super) fn draw(layout: &Layout) -> String {
+    let (width, height) = (layout.width, layout.height);
+    let mut out = format!(
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \
+         font-family=\"{FONT}\" fill=\"{INK}\" class=\"tex2jax_ignore mathjax_ignore\"><rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
+    );
+    for cell in &layout.cells {
+        out += &if cell.spans.len() == 3 {
+            super::svg_space::draw(cell)
+        } else {
+            plane(cell, layout.compact)
+        };
+    }
+    for label in &layout.texts {
+        out += &text(
+            (label.x, label.y),
+            label.size,
+            if label.centred { "middle" } else { "start" },
+            &label.text,
+        );
+    }
+    for &(mark, x, y) in &layout.legend {
+        out += &match &mark.shape {
+            Shape::Lines { dashed, .. } => {
+                lines(&[vec![(x, y), (x + 24.0, y)]], mark.colour, 2.0, *dashed)
+            }
+            Shape::Band { .. } | Shape::Surface { .. } => rectangle(
+                (x + 5.0, y - 6.0),
+                (14.0, 12.0),
+                &format!("fill=\"{}\" opacity=\"0.4\"", mark.colour),
+            ),
+            Shape::Crosses(_) => crosses(&[(x + 12.0, y)], mark.colour),
+            _ => dots(&[(x + 12.0, y)], mark.colour, 7),
+        };
+        out += &text((x + 32.0, y), 12, "start", &mark.name);
+    }
+    if let (Some((name, top)), Some(cell)) = (layout.shade, layout.cells.first()) {
+        out +=
+            &colour_bar((width - 84.0, cell.top + 0.2 * cell.height), 0.6 * cell.height, name, top);
+    }
+    out + "</svg>"
+}
+
+fn plane(cell: &Cell, compact: bool) -> String {
+    let Cell { left, top, width, height, panel, .. } = *cell;
+    let (mut out, mut grid, size) = (String::new(), Vec::new(), if compact { 10 } else { 11 });
+    for (value, label) in
+        ticks(&panel.axes[0], cell.spans[0], (width / 70.0).clamp(3.0, 9.0) as usize)
+    {
+        let x = left + width * cell.share(0, value);
+        grid.push(vec![(x, top), (x, top + height)]);
+        out += &text((x, top + height + 11.0), size, "middle", &label);
+    }
+    for (value, label) in
+        ticks(&panel.axes[1], cell.spans[1], (height / 45.0).clamp(3.0, 8.0) as usize)
+    {
+        let y = top + height * (1.0 - cell.share(1, value));
+        grid.push(vec![(left, y), (left + width, y)]);
+        out += &text((left - 4.0, y), size, "end", &label);
+    }
+    out += &lines(&grid, GRID, 1.0, false);
+    if !compact {
+        out += &text(
+            (left + width / 2.0, top + height + 31.0),
+            12,
+            "middle",
+            &clipped(&panel.axes[0].title, 60),
+        );
+        let title = text((0.0, 0.0), 12, "middle", &clipped(&panel.axes[1].title, 50));
+        out += &format!(
+            "<g transform=\"translate({:.1} {:.1}) rotate(-90)\">{title}</g>",
+            left - 54.0,
+            top + height / 2.0
+        );
+    }
+    // A nested picture clips what lies outside the axes.
+    out += &format!(
+        "<svg x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\">"
+    );
+    let pixel =
+        |point: &Point| (width * cell.share(0, point[0]), height * (1.0 - cell.share(1, point[1])));
+    for mark in &panel.marks {
+        if let Shape::Band { axis, low, high } = mark.shape {
+            let (from, to) = (cell.share(axis, low).max(0.0), cell.share(axis, high).min(1.0));
+            let (corner, sides) = match axis {
+                0 => ((width * from, 0.0), (width * (to - from), height)),
+                _ => ((0.0, height * (1.0 - to)), (width, height * (to - from))),
+            };
+            out += &rectangle(corner, sides, &format!("fill=\"{}\" opacity=\"0.18\"", mark.colour));
+        }
+        out += &flat(mark, &pixel);
+    }
+    out + "</svg>"
+        + &rectangle((left, top), (width, height), &format!("fill=\"none\" stroke=\"{GREY}\""))
+}
+
+/// Dots and lines, which look the same in the plane and in space.
+pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
+    let is_drawn = |pixel: &Pixel| pixel.0.abs() < 1e6 && pixel.1.abs() < 1e6;
+    let pixels = |points: &[Point]| points.iter().map(pixel).filter(is_drawn).collect::<Vec<_>>();
+    match &mark.shape {
+        Shape::Dots { points, size } => dots(&pixels(points), mark.colour, *size),
+        Shape::Crosses(points) => crosses(&pixels(points), mark.colour),
+        Shape::Lines { paths, dashed } => lines(
+            &paths.iter().map(|path| pixels(path)).collect::<Vec<_>>(),
+            mark.colour,
+            2.0,
+            *dashed,
+        ),
+        Shape::Shaded { points, values, top } => {
+            const STEPS: usize = 24;
+            let step = |value: f64| ((value / top * STEPS as f64) as usize).min(STEPS - 1);
+            let of_step = |own: usize| {
+                let chosen: Vec<Point> = points
+                    .iter()
+                    .zip(values)
+                    .filter(|(_, value)| step(**value) == own)
+                    .map(|(point, _)| *point)
+                    .collect();
+                dots(
+                    &pixels(&chosen),
+                    &ramp((own as f64 + 0.5) / STEPS as f64),
+                    dot_size(points.len()),
+                )
+            };
+            (0..STEPS).map(of_step).collect()
+        }
+        Shape::Band { .. } | Shape::Surface { .. } => String::new(),
+    }
+}
+
+pub(super) fn text((x, y): Pixel, size: usize, anchor: &str, text: &str) -> String {
+    format!(
+        "<text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"{size}\" text-anchor=\"{anchor}\">{}</text>",
+        y + 0.35 * size as f64,
+        markup(text)
+    )
+}
+
+fn rectangle((x, y): Pixel, (width, height): Pixel, style: &str) -> String {
+    format!(
+        "<rect x=\"{x:.1}\" y=\"{y:.1}\" width=\"{:.1}\" height=\"{:.1}\" {style}/>",
+        width.max(0.0),
+        height.max(0.0)
+    )
+}
+
+pub(super) fn outline(path: &[Pixel]) -> String {
+    path.iter()
+        .enumerate()
+        .map(|(index, (x, y))| format!("{}{x:.1} {y:.1}", if index == 0 { 'M' } else { ' ' }))
+        .collect()
+}
+
+fn stroke(data: String, colour: &str, width: f64, extra: &str) -> String {
+    if data.is_empty() {
+        return data;
+    }
+    format!(
+        "<path d=\"{data}\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" stroke-linejoin=\"round\"{extra}/>"
+    )
+}
+
+pub(super) fn lines(paths: &[Vec<Pixel>], colour: &str, width: f64, dashed: bool) -> String {
+    stroke(
+        paths.iter().map(|path| outline(path)).collect(),
+        colour,
+        width,
+        if dashed { " stroke-dasharray=\"5 4\"" } else { "" },
+    )
+}
+
+/// A dot is a line of no length with round ends, which is far shorter to write than a circle.
+fn dots(centres: &[Pixel], colour: &str, size: usize) -> String {
+    stroke(
+        centres.iter().map(|(x, y)| format!("M{x:.1} {y:.1}h.01")).collect(),
+        colour,
+        size as f64,
+        " stroke-linecap=\"round\"",
+    )
+}
+
+fn crosses(centres: &[Pixel], colour: &str) -> String {
+    stroke(
+        centres
+            .iter()
+            .map(|(x, y)| format!("M{:.1} {:.1}l9 9m0-9l-9 9", x - 4.5, y - 4.5))
+            .collect(),
+        colour,
+        2.5,
+        "",
+    )
+}
+
+fn ramp(share: f64) -> String {
+    let place = share.clamp(0.0, 0.999) * (RAMP.len() - 1) as f64;
+    let (from, to) = (RAMP[place as usize], RAMP[place as usize + 1]);
+    let [red, green, blue] = [0, 1, 2].map(|part| {
+        (f64::from(from[part]) + place.fract() * (f64::from(to[part]) - f64::from(from[part])))
+            as u8
+    });
+    format!("#{red:02x}{green:02x}{blue:02x}")
+}
+
+fn colour_bar((x, y): Pixel, height: f64, name: &str, top: f64) -> String {
+    const STEPS: u32 = 24;
+    let piece = |step: u32| {
+        let share = f64::from(step) / f64::from(STEPS);
+        rectangle(
+            (x, y + height * share),
+            (14.0, height / f64::from(STEPS) + 0.5),
+            &format!("fill=\"{}\"", ramp(1.0 - share)),
+        )
+    };
+    let labels = [
+        text((x, y - 16.0), 12, "start", name),
+        text((x + 18.0, y), 11, "start", &short(top)),
+        text((x + 18.0, y + height), 11, "start", "0"),
+    ];
+    (0..STEPS).map(piece).chain(labels).collect()
+}

@@ -1,0 +1,213 @@
+//! Short reports of paragraphs and tables, as HTML and as plain text.
+
+use std::fmt::{self, Write};
+
+use polars::prelude::{AnyValue, Column, DataFrame, Series};
+
+use super::protocol::emit;
+use crate::polynomial::Polynomial;
+use crate::text::{clipped, counted, markup, plain, significant};
+
+const MAX_ROWS: usize = 24;
+const MAX_COLUMNS: usize = 14;
+const MAX_TERMS: usize = 40;
+
+enum Part {
+    Heading(String),
+    Text(String),
+    /// The header first. A column is set to the right if it holds numbers.
+    Table(Vec<Vec<String>>, Vec<bool>),
+}
+
+#[derive(Default)]
+pub(super) struct Report {
+    parts: Vec<Part>,
+}
+
+impl Report {
+    pub fn heading(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Heading(text.into()));
+    }
+
+    pub fn text(&mut self, text: impl Into<String>) {
+        self.parts.push(Part::Text(text.into()));
+    }
+
+    pub fn table(&mut self, header: Vec<String>, rows: impl IntoIterator<Item = Vec<String>>) {
+        let rows: Vec<_> = [header].into_iter().chain(rows).collect();
+        let is_number =
+            |cell: &str| matches!(cell, "…" | "null" | "") || cell.parse::<f64>().is_ok();
+        let right = (0..rows[0].len())
+            .map(|column| rows[1..].iter().all(|row| is_number(&row[column])))
+            .collect();
+        self.parts.push(Part::Table(rows, right));
+    }
+
+    /// It sets no colours, so it follows the notebook's theme. The classes keep MathJax out.
+    pub fn html(&self) -> String {
+        let mut out = String::from("<div class=\"tex2jax_ignore mathjax_ignore\">");
+        for part in &self.parts {
+            match part {
+                Part::Heading(text) => {
+                    out += &format!("<p style=\"margin:0.4em 0\"><b>{}</b></p>", markup(text))
+                }
+                Part::Text(text) => {
+                    out += &format!("<p style=\"margin:0.4em 0\">{}</p>", markup(text))
+                }
+                Part::Table(rows, right) => {
+                    let row = |cells: &Vec<String>, tag: &str| {
+                        let cell = |(text, &right): (&String, &bool)| {
+                            format!(
+                                "<{tag} style=\"text-align:{}\">{}</{tag}>",
+                                if right { "right" } else { "left" },
+                                markup(text)
+                            )
+                        };
+                        format!(
+                            "<tr>{}</tr>",
+                            cells.iter().zip(right).map(cell).collect::<String>()
+                        )
+                    };
+                    let body: String = rows[1..].iter().map(|cells| row(cells, "td")).collect();
+                    out += &format!(
+                        "<table style=\"margin:0.4em 0\"><thead>{}</thead><tbody>{body}</tbody></table>",
+                        row(&rows[0], "th")
+                    );
+                }
+            }
+        }
+        out + "</div>"
+    }
+
+    pub fn show(&self) {
+        emit(&[("text/html", &self.html()), ("text/plain", &self.to_string())]);
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut lines = Vec::new();
+        for part in &self.parts {
+            match part {
+                Part::Heading(text) | Part::Text(text) => lines.push(plain(text)),
+                Part::Table(rows, right) => {
+                    let width = |column: usize| {
+                        rows.iter()
+                            .map(|row| plain(&row[column]).chars().count())
+                            .max()
+                            .unwrap_or(0)
+                            .min(200)
+                    };
+                    let widths: Vec<usize> = (0..right.len()).map(width).collect();
+                    for row in rows {
+                        let mut line = String::new();
+                        for ((cell, &width), &right) in
+                            row.iter().map(|cell| plain(cell)).zip(&widths).zip(right)
+                        {
+                            if right {
+                                write!(line, "  {cell:>width$}")?
+                            } else {
+                                write!(line, "  {cell:<width$}")?
+                            }
+                        }
+                        lines.push(line.trim_end().to_owned());
+                    }
+                }
+            }
+        }
+        formatter.write_str(&lines.join("\n"))
+    }
+}
+
+/// The places to show of so many: all, or the ends with `None` between.
+pub(super) fn shown(count: usize, most: usize, each_end: usize) -> Vec<Option<usize>> {
+    if count <= most {
+        return (0..count).map(Some).collect();
+    }
+    (0..each_end).map(Some).chain([None]).chain((count - each_end..count).map(Some)).collect()
+}
+
+pub(super) fn strings<const N: usize>(cells: [&str; N]) -> Vec<String> {
+    cells.map(String::from).into()
+}
+
+fn cell(column: &Column, row: usize) -> String {
+    match column.get(row) {
+        Ok(AnyValue::Float64(value)) => significant(value, 5),
+        Ok(AnyValue::Float32(value)) => significant(value.into(), 5),
+        Ok(other) => clipped(&other.str_value(), 100),
+        Err(_) => String::new(),
+    }
+}
+
+fn frame_report(table: &DataFrame) -> Report {
+    let columns = shown(table.width(), MAX_COLUMNS, MAX_COLUMNS / 2 - 1);
+    let across = |text: &dyn Fn(&Column) -> String| {
+        columns
+            .iter()
+            .map(|index| index.map_or("…".into(), |index| text(&table.columns()[index])))
+            .collect()
+    };
+    let rows = shown(table.height(), MAX_ROWS, 4)
+        .into_iter()
+        .map(|row| across(&|column| row.map_or("…".into(), |row| cell(column, row))));
+    let mut report = Report::default();
+    report.table(across(&|column| clipped(column.name(), 60)), rows);
+    if table.height() > MAX_ROWS || table.width() > MAX_COLUMNS || table.height() == 0 {
+        report.text(format!(
+            "{} × {}",
+            counted(table.height(), "row"),
+            counted(table.width(), "column")
+        ));
+    }
+    report
+}
+
+/// Lets a notebook cell show types of other crates. The prelude brings it in.
+pub trait Show {
+    /// evcxr calls this on a cell's last expression.
+    fn evcxr_display(&self);
+}
+
+impl Show for DataFrame {
+    fn evcxr_display(&self) {
+        frame_report(self).show();
+    }
+}
+
+impl Show for Series {
+    fn evcxr_display(&self) {
+        self.clone().into_frame().evcxr_display();
+    }
+}
+
+impl Show for [Polynomial] {
+    fn evcxr_display(&self) {
+        let places = shown(self.len(), MAX_ROWS, 4);
+        let lines = |each: &dyn Fn(&Polynomial) -> String, gap: &str| {
+            places
+                .iter()
+                .map(|place| place.map_or(gap.into(), |place| each(&self[place])))
+                .collect::<Vec<_>>()
+        };
+        let latex = lines(&|polynomial| polynomial.latex(MAX_TERMS / 4), "\\vdots").join(" \\\\ ");
+        let text = lines(&|polynomial| polynomial.text(None, MAX_TERMS), "…").join("\n");
+        match self {
+            [] => emit(&[("text/plain", "no polynomials")]),
+            _ => emit(&[
+                ("text/latex", &format!("$\\begin{{array}}{{l}}{latex}\\end{{array}}$")),
+                ("text/plain", &text),
+            ]),
+        }
+    }
+}
+
+impl Polynomial {
+    /// Shows it typeset in a notebook cell, cut short after 40 terms.
+    pub fn evcxr_display(&self) {
+        emit(&[
+            ("text/latex", &format!("${}$", self.latex(MAX_TERMS))),
+            ("text/plain", &self.text(None, MAX_TERMS)),
+        ]);
+    }
+}

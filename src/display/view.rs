@@ -1,0 +1,260 @@
+//! Chooses the line, plane or space in which a table and its zero sets are drawn.
+
+use ndarray::{Array1, Array2, ArrayView2, Axis as Along, s};
+
+use super::contour::Grid;
+use super::scene::{Axis, Mark, Panel, Point, RED, Shape, padded};
+use crate::error::{Error, Result, require};
+use crate::linalg::{product, select_rows, svd};
+use crate::points::Points;
+use crate::text::{quoted_list, short};
+
+/// The most rows that a figure draws.
+pub(super) const MAX_POINTS: usize = 3_000;
+
+/// How to draw zero sets.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct PlotOptions {
+    pub(super) panels: bool,
+    pub(super) polynomials: Option<Vec<String>>,
+    pub(super) kept: Option<Vec<String>>,
+    slice: Option<Vec<String>>,
+    resolution: Option<usize>,
+    margin: Option<f64>,
+    marked: Vec<(String, Vec<f64>)>,
+}
+
+impl PlotOptions {
+    /// The first few zero sets, overlaid.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Gives each polynomial of a basis a panel of its own, in the plane.
+    pub fn panels(self, panels: bool) -> Self {
+        Self { panels, ..self }
+    }
+
+    /// The polynomials of a basis to draw, by [name](crate::Basis::names): at most 48, or 8 in space.
+    pub fn polynomials(self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self { polynomials: Some(owned(names)), ..self }
+    }
+
+    /// Marks the polynomials that this reduction of the basis has removed.
+    pub fn mark_removed(self, reduced: &crate::Basis) -> Self {
+        Self { kept: Some(reduced.names()), ..self }
+    }
+
+    /// Draws along these two or three columns, with the others held at their means.
+    ///
+    /// Without it, a table of more than three columns is drawn along its principal axes.
+    pub fn slice(self, columns: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
+        Self { slice: Some(owned(columns)), ..self }
+    }
+
+    /// Grid nodes along each axis: from 8 to 1,000 in the plane (default 200), or to 100 in space (default 30).
+    pub fn resolution(self, resolution: usize) -> Self {
+        Self { resolution: Some(resolution), ..self }
+    }
+
+    /// The room round the points on each side, as a share of their range: from 0 to 100, by default 0.15.
+    pub fn margin(self, margin: f64) -> Self {
+        Self { margin: Some(margin), ..self }
+    }
+
+    /// Draws a cross at one more point, given with a value for each fitted column.
+    pub fn mark_point(mut self, name: impl Into<String>, point: &[f64]) -> Self {
+        self.marked.push((name.into(), point.to_vec()));
+        self
+    }
+}
+
+fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    names.into_iter().map(|name| name.as_ref().to_owned()).collect()
+}
+
+/// The points x = origin + Σ uᵢ · axisᵢ, for u in a box.
+pub(super) struct View {
+    origin: Array1<f64>,
+    pub axes: Array2<f64>,
+    pub grid: Grid,
+    /// The rows that are drawn, and their numbers among the points.
+    pub rows: Array2<f64>,
+    pub numbers: Vec<usize>,
+    pub notes: Vec<String>,
+    blank: Panel,
+}
+
+impl View {
+    /// `principal` is the number of principal axes to take if the columns are too many.
+    pub fn new(
+        points: &Points,
+        names: &[String],
+        principal: usize,
+        options: &PlotOptions,
+    ) -> Result<Self> {
+        let (numbers, width) = (points.sample(MAX_POINTS), points.width());
+        let rows = points.gather(&numbers);
+        let mut origin: Array1<f64> =
+            points.centres_and_spreads().into_iter().map(|column| column.0).collect();
+        let mut notes: Vec<String> = thinning_note(points.len()).into_iter().collect();
+        let (axes, titles) = if let Some(chosen) =
+            options.slice.as_deref().or((width <= 3).then_some(names))
+        {
+            let missing = |name: &String| Error::MissingColumn {
+                column: name.clone(),
+                available: names.to_vec(),
+            };
+            let columns = chosen
+                .iter()
+                .map(|name| {
+                    names.iter().position(|other| other == name).ok_or_else(|| missing(name))
+                })
+                .collect::<Result<Vec<_>>>()?;
+            let distinct =
+                columns.iter().collect::<std::collections::HashSet<_>>().len() == columns.len();
+            require(
+                distinct && (width.min(2)..=3).contains(&columns.len()),
+                "slice",
+                quoted_list(chosen),
+                "two or three different columns",
+            )?;
+            columns.iter().for_each(|&column| origin[column] = 0.0);
+            if columns.len() < width {
+                notes.push("A slice, with the other columns at their means. The rows are projected onto it, so they need not lie on what is drawn.".into());
+            }
+            (select_rows(Array2::eye(width).view(), &columns), chosen.to_vec())
+        } else {
+            // A little of each column's own direction gives even a single row some axes.
+            let centred = &rows - &origin;
+            let size = centred.fold(f64::MIN_POSITIVE.sqrt(), |size, entry| size.max(entry.abs()));
+            let found = svd(ndarray::concatenate![
+                Along(0),
+                centred / size,
+                Array2::<f64>::eye(width).slice(s![..3, ..]).to_owned() * 1e-12
+            ]
+            .view())?;
+            let variance = |count: usize| {
+                found.values.iter().take(count).map(|value| value * value).sum::<f64>()
+            };
+            let share = short(100.0 * variance(principal) / variance(usize::MAX));
+            notes.push(format!("A slice of {width} columns along {principal} principal axes, which hold {share}% of the variance. The rows are projected onto it."));
+            (
+                found.right.slice_move(s![..principal, ..]),
+                (1..=principal).map(|axis| format!("principal axis {axis}")).collect(),
+            )
+        };
+        let (default, most) = if axes.nrows() == 3 { (30, 100) } else { (200, 1_000) };
+        let (nodes, margin) =
+            (options.resolution.unwrap_or(default), options.margin.unwrap_or(0.15));
+        require(
+            (8..=most).contains(&nodes),
+            "resolution",
+            nodes,
+            format!("from 8 to {most} with {} axes", axes.nrows()),
+        )?;
+        require((0.0..=100.0).contains(&margin), "margin", margin, "from 0 to 100")?;
+        let blank =
+            Panel { axes: titles.into_iter().map(Axis::titled).collect(), ..Panel::default() };
+        let mut view = Self {
+            origin,
+            axes,
+            grid: Grid { ranges: Vec::new(), nodes },
+            rows,
+            numbers,
+            notes,
+            blank,
+        };
+        let mut all = view.project(view.rows.view());
+        for (name, point) in &options.marked {
+            require(
+                point.len() == width && point.iter().all(|x| x.is_finite()),
+                "mark_point",
+                format!("{point:?}"),
+                format!("{width} finite numbers"),
+            )?;
+            let projected = view.project(ndarray::aview1(point).insert_axis(Along(0)));
+            all.extend(&projected);
+            view.blank.marks.push(Mark::new(name, RED, Shape::Crosses(projected)));
+        }
+        view.frame(&all, margin)?;
+        Ok(view)
+    }
+
+    /// Sets the box round these points.
+    fn frame(&mut self, points: &[Point], margin: f64) -> Result<()> {
+        let range = |axis: usize| {
+            points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| {
+                (low.min(point[axis]), high.max(point[axis]))
+            })
+        };
+        let ranges: Vec<(f64, f64)> = (0..self.axes.nrows()).map(range).collect();
+        let longest = ranges.iter().map(|range| range.1 - range.0).fold(0.0, f64::max);
+        let is_comparable =
+            |range: &(f64, f64)| range.1 == range.0 || 8.0 * (range.1 - range.0) >= longest;
+        self.blank.to_scale = ranges.len() > 1 && ranges.iter().all(is_comparable);
+        for (axis, &(low, high)) in self.blank.axes.iter_mut().zip(&ranges) {
+            // In the plane, the grid must also cover what is added to make the picture to scale.
+            let room = if self.blank.to_scale && ranges.len() == 2 || low == high {
+                (longest - (high - low)) / 2.0
+            } else {
+                0.0
+            };
+            let range = padded((low - room, high + room), margin);
+            if !(range.1 - range.0).is_normal() {
+                return Err(Error::out_of_range("the range of the picture"));
+            }
+            axis.range = Some(range);
+            self.grid.ranges.push(if self.blank.to_scale && ranges.len() == 2 {
+                padded(range, 0.19)
+            } else {
+                range
+            });
+        }
+        if ranges.len() == 1 {
+            self.blank.axes.push(Axis::titled("value"));
+        }
+        Ok(())
+    }
+
+    pub fn project(&self, rows: ArrayView2<f64>) -> Vec<Point> {
+        let along = product((&rows - &self.origin).view(), self.axes.t());
+        along
+            .outer_iter()
+            .map(|row| [0, 1, 2].map(|axis| row.get(axis).copied().unwrap_or(0.0)))
+            .collect()
+    }
+
+    /// Whether a point lies in the box.
+    pub fn holds(&self, point: &Point) -> bool {
+        self.grid.ranges.iter().zip(point).all(|(range, x)| (range.0..=range.1).contains(x))
+    }
+
+    /// Some functions at every node of the grid: node × function.
+    pub fn sample(
+        &self,
+        functions: usize,
+        at: &dyn Fn(&Points) -> Result<Array2<f64>>,
+    ) -> Result<Array2<f64>> {
+        let mut values = Array2::zeros((self.grid.len(), functions));
+        for nodes in crate::linalg::spans(0..self.grid.len(), 2048) {
+            let places = Array2::from_shape_fn((nodes.len(), self.axes.nrows()), |(node, axis)| {
+                self.grid.point(nodes.start + node)[axis]
+            });
+            let rows = product(places.view(), self.axes.view()) + &self.origin;
+            values.slice_mut(s![nodes, ..]).assign(&at(&Points::from_rows(rows.view()))?);
+        }
+        Ok(values)
+    }
+
+    pub fn panel(&self, title: impl Into<String>, mut marks: Vec<Mark>) -> Panel {
+        marks.extend(self.blank.marks.iter().cloned());
+        Panel { title: title.into(), marks, ..self.blank.clone() }
+    }
+}
+
+pub(super) fn thinning_note(rows: usize) -> Option<String> {
+    (rows > MAX_POINTS)
+        .then(|| format!("Thinned to {MAX_POINTS} of the {rows} rows, chosen at random."))
+}
