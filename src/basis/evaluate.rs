@@ -127,7 +127,7 @@ impl Basis {
     ) -> Result<Array3<f64>> {
         let shape = (points.len(), directions.max(1), polynomials);
         self.require_memory(shape.0 as f64 * shape.1 as f64 * shape.2 as f64)?;
-        let mut out = Array3::zeros(shape);
+        let mut out = crate::linalg::zeros(shape);
         if out.is_empty() {
             return Ok(out);
         }

@@ -16,10 +16,6 @@ pub(crate) struct Scaling {
 }
 
 impl Scaling {
-    pub fn none(width: usize) -> Self {
-        Self { centre: vec![0.0; width], scale: vec![1.0; width] }
-    }
-
     /// Mean 0 and standard deviation 1 in each column. One that hardly varies is only centred.
     pub fn standard(rows: ArrayView2<f64>) -> Self {
         let centre: Array1<f64> = Points::from_rows(rows)
@@ -36,8 +32,14 @@ impl Scaling {
         Self { scale: scale.collect(), centre: centre.to_vec() }
     }
 
-    /// For features: the same, where one that is rounding error on every row must stay small.
-    pub fn of_features(features: ArrayView2<f64>) -> Self {
+    /// For features: none, or the same, where one that is rounding error on every row must stay small.
+    pub fn of_features(features: ArrayView2<f64>, standardize: bool) -> Self {
+        if !standardize || features.is_empty() {
+            return Self {
+                centre: vec![0.0; features.ncols()],
+                scale: vec![1.0; features.ncols()],
+            };
+        }
         let mut scaling = Self::standard(features);
         scaling.scale.iter_mut().for_each(|scale| *scale = scale.max(1e-4));
         scaling

@@ -10,7 +10,9 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use crate::error::{Error, Result};
-use crate::linalg::{Cholesky, add_product, gram, invert_lower, product, select_rows, spans};
+use crate::linalg::{
+    Cholesky, add_scaled, dot, gram, invert_lower, product, select_rows, spans, vectorized,
+};
 
 const MAX_STEPS: usize = 300;
 
@@ -114,15 +116,16 @@ fn minimize(
         0.5 * weights.dot(weights)
             + cost * margins.iter().map(|margin| softplus(-margin)).sum::<f64>()
     };
+    let mut ill_conditioned = false;
     for _ in 0..MAX_STEPS {
         let margins = design.dot(weights) * signs;
         let misses = margins.mapv(|margin| 1.0 / (1.0 + margin.exp()));
-        let downhill = (&misses * signs * cost).dot(&design) - &*weights;
-        let step = newton_step(
-            design,
-            &misses.mapv(|miss| (cost * miss * (1.0 - miss)).sqrt()),
-            &downhill,
-        );
+        let downhill = design.t().dot(&(&misses * signs * cost)) - &*weights;
+        let curvatures = misses.mapv(|miss| cost * miss * (1.0 - miss));
+        let iterated =
+            (!ill_conditioned).then(|| iterated_step(design, &curvatures, &downhill)).flatten();
+        ill_conditioned = iterated.is_none();
+        let step = iterated.unwrap_or_else(|| direct_step(design, &curvatures, &downhill));
         let (value, gain, change) =
             (objective(weights, &margins), step.dot(&downhill), design.dot(&step) * signs);
         if !gain.is_finite() {
@@ -140,43 +143,64 @@ fn minimize(
             stride *= 2.0;
         }
         weights.scaled_add(stride, &step);
-        if gain <= 1e-9 * value {
+        if gain <= 1e-11 * value {
             return Ok(());
         }
     }
     Err(Error::NoConvergence { what: "the logistic regression" })
 }
 
-/// Solves (I + AᵀA) step = downhill, where A is the design with its rows scaled by `roots`.
-fn newton_step(
+/// Newton's system (I + Σ curvatureᵢ xᵢxᵢᵀ) step = downhill, by conjugate gradients.
+///
+/// `None` once that has cost as much as solving it directly would.
+fn iterated_step(
     design: ArrayView2<f64>,
-    roots: &Array1<f64>,
+    curvatures: &Array1<f64>,
+    downhill: &Array1<f64>,
+) -> Option<Array1<f64>> {
+    let rows = design.as_slice()?.chunks_exact(design.ncols()).zip(curvatures);
+    // Points far on the right side add nothing to the curvature, and most are.
+    let rows: Vec<_> = rows
+        .filter(|&(row, curvature)| {
+            curvature * dot(row, row) > 1e-3 / (curvatures.len() as f64).sqrt()
+        })
+        .collect();
+    let (mut step, mut left, mut direction) =
+        (Array1::zeros(downhill.len()), downhill.clone(), downhill.clone());
+    for _ in 0..design.ncols() / 2 {
+        let mut turned = direction.clone();
+        let (along, out) = (direction.as_slice()?, turned.as_slice_mut()?);
+        vectorized(
+            #[inline(always)]
+            || {
+                for &(row, curvature) in &rows {
+                    add_scaled(out, curvature * dot(row, along), row);
+                }
+            },
+        );
+        let before = left.dot(&left);
+        let stride = before / direction.dot(&turned);
+        step.scaled_add(stride, &direction);
+        left.scaled_add(-stride, &turned);
+        // The system's matrix is at least I, so this bounds what more steps could gain.
+        if left.dot(&left) <= 0.02 * step.dot(downhill) {
+            return Some(step);
+        }
+        direction = &left + direction * (left.dot(&left) / before);
+    }
+    None
+}
+
+/// The same system, by Cholesky.
+fn direct_step(
+    design: ArrayView2<f64>,
+    curvatures: &Array1<f64>,
     downhill: &Array1<f64>,
 ) -> Array1<f64> {
-    // Points far on the right side add nothing to the curvature, and most are.
-    let matters = |&point: &usize| {
-        roots[point].powi(2) * design.row(point).dot(&design.row(point))
-            > 1e-3 / (design.nrows() as f64).sqrt()
-    };
-    let points: Vec<usize> = (0..design.nrows()).filter(matters).collect();
-    let scaled = |points: &[usize]| {
-        let mut rows = select_rows(design, points);
-        crate::linalg::scale_rows(&mut rows, points.iter().map(|&point| roots[point]));
-        rows
-    };
-    if points.len() < design.ncols() {
-        let rows = scaled(&points);
-        let inner = gram(rows.view()) + Array2::<f64>::eye(points.len());
-        // The smaller system subtracts nearly equal terms if the rows are huge.
-        if inner.diag().sum() < 1e10 {
-            return downhill
-                - Cholesky::new(inner.view(), 0.0).solve(rows.dot(downhill).view()).dot(&rows);
-        }
-    }
     let mut hessian = Array2::eye(design.ncols());
-    for span in spans(0..points.len(), 4096) {
-        let rows = scaled(&points[span]);
-        add_product(1.0, rows.t(), rows.view(), hessian.view_mut());
+    for span in spans(0..design.nrows(), 4096) {
+        let roots = curvatures.slice(s![span.clone()]).sqrt().insert_axis(Axis(1));
+        hessian += &gram((&design.slice(s![span, ..]) * &roots).t());
     }
     let scales = hessian.diag().mapv(|entry: f64| entry.sqrt().recip());
     let balanced = hessian * &scales * scales.view().insert_axis(Axis(1));

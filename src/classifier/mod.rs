@@ -6,7 +6,6 @@ pub(crate) mod logistic;
 mod model;
 mod tuning;
 
-use ndarray::ArrayView2;
 use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
@@ -19,7 +18,7 @@ pub(crate) use features::Scaling;
 pub(crate) use labels::{Classes, names as label_names};
 use logistic::Regression;
 pub use model::Model;
-use tuning::Examples;
+use tuning::{Criterion, Examples};
 
 /// The settings of a classifier: one basis for each class, the features |g(x)|, and one-versus-rest
 /// logistic regression on those. It tunes itself by cross-validation.
@@ -41,11 +40,13 @@ pub struct Classifier {
     reduce: bool,
     max_degree: usize,
     standardize_columns: bool,
-    standardize_features: bool,
+    /// The choices to try.
+    standardize_features: Vec<bool>,
     epsilons: Option<Vec<f64>>,
     costs: Vec<f64>,
     folds: usize,
-    seed: u64,
+    criterion: Criterion,
+    shuffle: Option<u64>,
     progress: Option<bool>,
 }
 
@@ -56,18 +57,25 @@ impl Default for Classifier {
 }
 
 impl Classifier {
-    /// Reduced gradient bases and standardized features, with ε and C from 5-fold cross-validation.
+    /// Reduced gradient bases. It takes the ε, C and scaling of features that give the best
+    /// probabilities (Brier score) in 5-fold cross-validation.
+    ///
+    /// A fold is a run of neighbouring rows of each class. Neighbours often come from one speaker,
+    /// subject or day, and a model that had seen some would get the others right too easily.
     pub fn new() -> Self {
         Self {
             reduce: true,
-            standardize_features: true,
-            costs: vec![0.1, 1.0, 10.0],
+            standardize_features: vec![false, true],
+            shuffle: None,
+            costs: vec![1.0, 10.0],
             folds: 5,
+            criterion: Criterion::Brier,
             ..Self::as_in_paper(Normalization::Gradient)
         }
     }
 
-    /// The paper's protocol: whole bases, raw features, C = 1, and ε from 3-fold cross-validation.
+    /// The paper's protocol: whole bases, raw features, C = 1, and the ε with the fewest errors in
+    /// 3-fold cross-validation.
     pub fn as_in_paper(normalization: Normalization) -> Self {
         Self {
             selection: Selection::default(),
@@ -75,11 +83,12 @@ impl Classifier {
             reduce: false,
             max_degree: 12,
             standardize_columns: false,
-            standardize_features: false,
+            standardize_features: vec![false],
             epsilons: None,
             costs: vec![1.0],
             folds: 3,
-            seed: 0,
+            criterion: Criterion::Error,
+            shuffle: Some(0),
             progress: None,
         }
     }
@@ -112,8 +121,9 @@ impl Classifier {
     }
 
     /// Whether to give every feature mean 0 and standard deviation 1 before the regression.
+    /// By default both are tried.
     pub fn standardize_features(self, standardize_features: bool) -> Self {
-        Self { standardize_features, ..self }
+        Self { standardize_features: vec![standardize_features], ..self }
     }
 
     /// The values of ε to try, for rows that are centred and scaled to a mean norm of 1.
@@ -121,7 +131,8 @@ impl Classifier {
         Self { epsilons: Some(epsilons.into_iter().collect()), ..self }
     }
 
-    /// The values to try for the regression's C. With one of these and one ε, nothing is cross-validated.
+    /// The values to try for the regression's C. With one of these, one ε and one scaling of
+    /// features, nothing is cross-validated.
     pub fn costs(self, costs: impl IntoIterator<Item = f64>) -> Self {
         Self { costs: costs.into_iter().collect(), ..self }
     }
@@ -131,9 +142,9 @@ impl Classifier {
         Self { folds, ..self }
     }
 
-    /// The seed that deals rows into folds: 0 by default.
-    pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    /// Deals rows into folds at random, as suits a table that is sorted by one of its columns.
+    pub fn shuffle(self, seed: u64) -> Self {
+        Self { shuffle: Some(seed), ..self }
     }
 
     /// Prints how far a slow cross-validation has come. By default that happens in a notebook only.
@@ -157,7 +168,7 @@ impl Classifier {
             self.epsilons.clone().map_or_else(|| self.default_grid(&examples), Ok)?;
         epsilons.sort_by(f64::total_cmp);
         let mut trials = Vec::new();
-        if epsilons.len() * self.costs.len() > 1 {
+        if epsilons.len() * self.costs.len() * self.standardize_features.len() > 1 {
             let sizes = classes
                 .names
                 .iter()
@@ -173,8 +184,10 @@ impl Classifier {
             }
             trials = self.cross_validate(&examples, &epsilons)?;
         }
-        let (epsilon, cost) = tuning::best(&trials)
-            .map_or((epsilons[0], self.costs[0]), |best| (best.epsilon, best.cost));
+        let best =
+            self.criterion.best(&trials).map(|best| (best.epsilon, best.cost, best.standardized));
+        let (epsilon, cost, standardized) =
+            best.unwrap_or((epsilons[0], self.costs[0], self.standardize_features[0]));
 
         let input_scaling = Scaling::unit_norm(examples.rows.view(), self.standardize_columns);
         let rows = input_scaling.apply(examples.rows.clone());
@@ -185,7 +198,7 @@ impl Classifier {
             .map(|rows| settings.fit(rows))
             .collect::<Result<Vec<_>>>()?;
         let raw = features::features(&bases, rows.view())?;
-        let feature_scaling = self.feature_scaling(raw.view());
+        let feature_scaling = Scaling::of_features(raw.view(), standardized);
         let weights =
             Regression::new(feature_scaling.apply(raw).view(), &examples.labels, classes.len())
                 .solve(cost)?;
@@ -194,6 +207,7 @@ impl Classifier {
             classes,
             epsilon,
             cost,
+            standardized,
             input_scaling,
             bases,
             feature_scaling,
@@ -232,13 +246,5 @@ impl Classifier {
     fn sbc(&self) -> Sbc {
         let settings = Sbc::new(self.normalization).max_degree(self.max_degree).progress(false);
         if self.reduce { settings.reduce(1e-9).stop_when_saturated() } else { settings }
-    }
-
-    fn feature_scaling(&self, features: ArrayView2<f64>) -> Scaling {
-        if self.standardize_features && features.ncols() > 0 {
-            Scaling::of_features(features)
-        } else {
-            Scaling::none(features.ncols())
-        }
     }
 }

@@ -22,6 +22,7 @@ pub struct Model {
     pub(crate) classes: Classes,
     pub(crate) epsilon: f64,
     pub(crate) cost: f64,
+    pub(crate) standardized: bool,
     pub(super) input_scaling: Scaling,
     /// One for each class, on the scaled inputs.
     pub(crate) bases: Vec<Basis>,
@@ -102,6 +103,10 @@ impl Model {
         let columns = vec![
             column("epsilon", |trial| trial.epsilon),
             column("cost", |trial| trial.cost),
+            Column::new(
+                "standardized".into(),
+                self.trials.iter().map(|trial| trial.standardized).collect::<Vec<_>>(),
+            ),
             column("error", |trial| trial.error),
             column("brier", |trial| trial.brier),
             column("features", |trial| trial.features),

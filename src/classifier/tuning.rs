@@ -52,6 +52,7 @@ impl Examples {
 pub(crate) struct Trial {
     pub epsilon: f64,
     pub cost: f64,
+    pub standardized: bool,
     /// Means over the folds.
     pub error: f64,
     pub brier: f64,
@@ -82,22 +83,25 @@ impl Classifier {
         examples: &Examples,
         epsilons: &[f64],
     ) -> Result<Vec<Trial>> {
-        let (mut random, mut dealt) = (seeded(self.seed), Vec::new());
+        // Each row that takes part, with its fold.
+        let (mut random, mut dealt) = (self.shuffle.map(seeded), Vec::new());
         for class in 0..examples.classes {
             let mut members = examples.members(class);
-            members.shuffle(&mut random);
-            members.truncate(
-                (members.len() * MAX_ROWS / examples.labels.len()).max(self.folds).max(100),
+            random.iter_mut().for_each(|random| members.shuffle(random));
+            let count = (members.len() * MAX_ROWS / examples.labels.len())
+                .max(self.folds)
+                .max(100)
+                .min(members.len());
+            dealt.extend(
+                (0..count).map(|place| {
+                    (members[place * members.len() / count], place * self.folds / count)
+                }),
             );
-            dealt.append(&mut members);
         }
         let progress = Progress::new(self.progress.unwrap_or_else(in_notebook));
         let of_fold = |fold: usize| {
             let part = |held_out: bool| -> Vec<usize> {
-                (0..dealt.len())
-                    .filter(|place| (place % self.folds == fold) == held_out)
-                    .map(|place| dealt[place])
-                    .collect()
+                dealt.iter().filter(|row| (row.1 == fold) == held_out).map(|row| row.0).collect()
             };
             let report = |step: usize| {
                 progress.report(false, || {
@@ -159,7 +163,8 @@ impl Classifier {
                 bases.iter().map(Basis::nonvanishing_counts).collect(),
             );
             if earlier == shape {
-                let same: Vec<Trial> = trials[trials.len() - self.costs.len()..]
+                let same: Vec<Trial> = trials
+                    [trials.len() - self.costs.len() * self.standardize_features.len()..]
                     .iter()
                     .map(|trial| Trial { epsilon, ..*trial })
                     .collect();
@@ -167,42 +172,58 @@ impl Classifier {
                 continue;
             }
             let raw = features(&bases, all.view())?;
-            let scaled =
-                self.feature_scaling(raw.slice(ndarray::s![..train.labels.len(), ..])).apply(raw);
-            let (fitted, checked) = scaled.view().split_at(Axis(0), train.labels.len());
-            let mut regression = Regression::new(fitted, &train.labels, train.classes);
-            for &cost in &self.costs {
-                let scores = scores(regression.solve(cost)?.view(), checked);
-                let error = winners(scores.view())
-                    .iter()
-                    .zip(&held_out.labels)
-                    .filter(|(found, label)| found != label)
-                    .count() as f64;
-                let misses = probabilities(scores)
-                    .indexed_iter()
-                    .map(|((row, class), share)| {
-                        (share - f64::from(held_out.labels[row] == class)).powi(2)
-                    })
-                    .sum();
-                trials.push(Trial {
-                    epsilon,
-                    cost,
-                    error,
-                    brier: misses,
-                    features: count(&bases) as f64,
-                });
+            for &standardized in &self.standardize_features {
+                let scaling = Scaling::of_features(
+                    raw.slice(ndarray::s![..train.labels.len(), ..]),
+                    standardized,
+                );
+                let scaled = scaling.apply(raw.clone());
+                let (fitted, checked) = scaled.view().split_at(Axis(0), train.labels.len());
+                let mut regression = Regression::new(fitted, &train.labels, train.classes);
+                for &cost in &self.costs {
+                    let (error, brier) =
+                        losses(scores(regression.solve(cost)?.view(), checked), &held_out.labels);
+                    trials.push(Trial {
+                        epsilon,
+                        cost,
+                        standardized,
+                        error,
+                        brier,
+                        features: count(&bases) as f64,
+                    });
+                }
             }
         }
         Ok(trials)
     }
 }
 
-/// The lowest error; among equals the fewest features, and then the best probabilities.
-pub(super) fn best(trials: &[Trial]) -> Option<&Trial> {
-    trials.iter().min_by(|a, b| {
-        a.error
-            .total_cmp(&b.error)
-            .then(a.features.total_cmp(&b.features))
-            .then(a.brier.total_cmp(&b.brier))
-    })
+/// The number of wrong labels, and the summed Brier score.
+fn losses(scores: Array2<f64>, labels: &[usize]) -> (f64, f64) {
+    let wrong =
+        winners(scores.view()).iter().zip(labels).filter(|(found, label)| found != label).count();
+    let miss = |((row, class), share): ((usize, usize), &f64)| {
+        (share - f64::from(labels[row] == class)).powi(2)
+    };
+    (wrong as f64, probabilities(scores).indexed_iter().map(miss).sum())
+}
+
+/// What cross-validation minimizes. Among equals it takes the fewest features.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Criterion {
+    Error,
+    /// The squared error of the probabilities, which varies less with the deal than a count of errors.
+    Brier,
+}
+
+impl Criterion {
+    pub fn best(self, trials: &[Trial]) -> Option<&Trial> {
+        let loss = |trial: &Trial| match self {
+            Self::Error => trial.error,
+            Self::Brier => trial.brier,
+        };
+        trials
+            .iter()
+            .min_by(|a, b| loss(a).total_cmp(&loss(b)).then(a.features.total_cmp(&b.features)))
+    }
 }

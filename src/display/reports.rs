@@ -196,21 +196,22 @@ impl Model {
             "A classifier of {label}, with {}",
             counted(self.feature_count(), "feature")
         ));
-        let chosen = self
-            .trials
-            .iter()
-            .find(|trial| trial.epsilon == self.epsilon && trial.cost == self.cost);
+        let chosen = self.trials.iter().find(|trial| {
+            (trial.epsilon, trial.cost, trial.standardized)
+                == (self.epsilon, self.cost, self.standardized)
+        });
         let tuning = chosen.map_or(String::new(), |trial| {
             format!(
-                ", the best of {} in cross-validation, with an error of {}",
+                ": the best of {} in cross-validation, with an error of {}",
                 self.trials.len(),
                 short(trial.error)
             )
         });
         report.text(format!(
-            "ε = {} and C = {}{tuning}. {}",
+            "ε = {}, C = {} and {} features{tuning}. {}",
             short(self.epsilon),
             short(self.cost),
+            if self.standardized { "standardized" } else { "raw" },
             self.usage.describe()
         ));
         let row = |class: Option<usize>| {

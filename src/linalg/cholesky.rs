@@ -34,7 +34,7 @@ impl Cholesky {
         let mut state = Pivoting {
             order: (0..size).collect(),
             remaining: matrix.diag().to_vec(),
-            factor: Array2::zeros((size, size)),
+            factor: super::zeros((size, size)),
         };
         let mut rank = 0;
         while rank < size {
@@ -184,7 +184,7 @@ pub(crate) fn invert_lower(lower: ArrayView2<f64>) -> Array2<f64> {
     let diagonal: Vec<_> = (panels.par_iter())
         .map(|panel| invert_by_rows(lower.slice(s![panel.clone(), panel.clone()])))
         .collect();
-    let mut inverse = Array2::zeros((size, size));
+    let mut inverse = super::zeros((size, size));
     // Each strip of columns is its own forward substitution.
     const STRIP: usize = 2;
     let strips = inverse.axis_chunks_iter_mut(Axis(1), STRIP * PANEL).into_par_iter();

@@ -25,7 +25,7 @@ compile_error!("vanishing-ideal needs a back end: keep the default features, or 
 pub(crate) use backend::hold_threads;
 pub(crate) use blocks::{Blocks, spans};
 pub(crate) use cholesky::{Cholesky, invert_lower};
-pub(crate) use product::{add_product, gram, product};
+pub(crate) use product::{add_product, gram, product, zeros};
 pub(crate) use qr::Triangle;
 pub(crate) use singular::{eigen, principal, rotate_onto, svd};
 pub(crate) use vector::{

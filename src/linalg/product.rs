@@ -1,6 +1,7 @@
 //! Matrix products, cut into tiles for all cores once they are large enough to gain by it.
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use ndarray::{Array, Array2, ArrayView2, ArrayViewMut2, Axis, Dimension, ShapeBuilder, s};
+use rayon::prelude::*;
 
 use super::backend;
 
@@ -47,16 +48,30 @@ fn add_tiles(
     }
 }
 
+/// Zeros that are about to be added to.
+///
+/// The system maps fresh memory on its first read and again on its first write, and the second
+/// time it interrupts every core. Writing to each page first avoids that.
+pub(crate) fn zeros<D: Dimension>(shape: impl ShapeBuilder<Dim = D>) -> Array<f64, D> {
+    const PAGE: usize = 512;
+    let mut zeros = Array::zeros(shape);
+    if let Some(entries) = zeros.as_slice_mut().filter(|entries| entries.len() >= 32 * PAGE) {
+        let pages = entries.par_chunks_mut(PAGE).with_min_len(512);
+        pages.for_each(|page| page[0] = std::hint::black_box(0.0));
+    }
+    zeros
+}
+
 /// AB.
 pub(crate) fn product(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array2<f64> {
-    let mut c = Array2::zeros((a.nrows(), b.ncols()));
+    let mut c = zeros((a.nrows(), b.ncols()));
     add_product(1.0, a, b, c.view_mut());
     c
 }
 
 /// AAᵀ: the inner products of the rows.
 pub(crate) fn gram(a: ArrayView2<f64>) -> Array2<f64> {
-    let mut c = Array2::zeros((a.nrows(), a.nrows()));
+    let mut c = zeros((a.nrows(), a.nrows()));
     fill_gram(a, c.view_mut());
     c
 }

@@ -276,8 +276,14 @@ fn floats(column: &Column) -> Result<CowArray<'_, f64, Ix1>> {
         return Ok(ArrayView1::from(values).into());
     }
     let cast = column.cast(&DataType::Float64)?;
-    let values: Array1<f64> = cast.f64()?.iter().map(|value| value.unwrap_or(f64::NAN)).collect();
-    Ok(values.into())
+    let mut values = Vec::with_capacity(column.len());
+    for chunk in cast.f64()?.downcast_iter() {
+        match chunk.validity() {
+            None => values.extend_from_slice(chunk.values()),
+            Some(_) => values.extend(chunk.iter().map(|value| *value.unwrap_or(&f64::NAN))),
+        }
+    }
+    Ok(Array1::from(values).into())
 }
 
 /// Removes the rows that are not finite, and gives their numbers.

@@ -56,7 +56,7 @@ impl Spectrum {
         extents.resize(weights.nrows(), UNBOUNDED);
 
         let projection = select_rows(candidates.projection.view(), &used);
-        let mut on_lower = Array2::zeros((weights.nrows(), projection.ncols()));
+        let mut on_lower = crate::linalg::zeros((weights.nrows(), projection.ncols()));
         add_product(-1.0, weights.view(), projection.view(), on_lower.view_mut());
         if on_lower.as_slice().and_then(first_not_finite).or(first_not_finite(&extents)).is_some() {
             return Err(Error::out_of_range("a weight"));

@@ -27,7 +27,7 @@ pub(super) struct Sums {
 impl Sums {
     pub fn new(products: usize, lower: usize) -> Self {
         Self {
-            products: Array2::zeros((products, products)),
+            products: crate::linalg::zeros((products, products)),
             cross: Array2::zeros((products, lower)),
             lower: Array2::zeros((lower, lower)),
         }
