@@ -1,5 +1,7 @@
 //! Looks for gaps among one degree's extents, with and without the rows that stand out most.
 
+use std::f64::consts::SQRT_2;
+
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use super::frame::Frame;
@@ -144,6 +146,14 @@ impl<'a> Degree<'a> {
         &self.views[gap.map_or(self.views.len() - 1, |gap| usize::from(gap.trimmed))].1.extents
     }
 
+    /// The least extent that is left, in either view, once so many polynomials are equations.
+    pub fn least_other(&self, count: usize) -> f64 {
+        self.views
+            .iter()
+            .filter_map(|view| view.1.extents.get(count).copied())
+            .fold(f64::INFINITY, f64::min)
+    }
+
     /// For each number of equations, its wider gap, if that is at least `least`.
     ///
     /// `ceiling` is the least extent of the lower degrees that was not taken for an equation.
@@ -212,6 +222,10 @@ impl<'a> Degree<'a> {
         let spectrum = refitted.as_ref().unwrap_or(&first.1);
         let (equations, others) = spectrum.polynomials.view().split_at(Axis(0), count);
         let level = spectrum.extents[count - 1];
+        // Rows that come back and spoil the fit were no outliers: the equations hold only in part.
+        if level > 2.0 * gap.below && gap.above < 5.0 * level {
+            return Ok(None);
+        }
         // Sampling error, and the bias of second order in the noise.
         let variance = 1.0 / places.len() as f64 + (level / gap.above).powi(2) / 100.0;
         let mut errors = others.to_owned();
@@ -230,6 +244,7 @@ impl<'a> Degree<'a> {
 
     /// Whether rows with neighbouring feet on the zero set have nearly the same signed distance.
     fn misses_alike(&self, equation: ArrayView2<f64>, places: &[usize]) -> bool {
+        const PAIRS: usize = 200;
         let at = self.evaluate(equation);
         let lengths = at.squared_gradients().sqrt() + f64::MIN_POSITIVE;
         let offset = |place: usize| at.values[[0, place]] / lengths[[0, place]];
@@ -253,8 +268,9 @@ impl<'a> Degree<'a> {
                 .min_by(|a, b| a.0.total_cmp(&b.0))
                 .map_or(0.0, |(_, other)| (offset(places[own]) - offset(places[other])).abs())
         };
-        let changes = median((0..places.len()).step_by(places.len().div_ceil(200)).map(change));
-        places.len() >= 30
-            && changes < 0.4 * median(places.iter().map(|&place| offset(place).abs()))
+        let changes = median((0..places.len()).step_by(places.len().div_ceil(PAIRS)).map(change));
+        // Independent misses change by √2 times their size. Allow four standard errors below that.
+        let least = SQRT_2 * (-6.4 / (places.len().min(PAIRS) as f64).sqrt()).exp();
+        changes < least * median(places.iter().map(|&place| offset(place).abs()))
     }
 }

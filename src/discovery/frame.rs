@@ -25,6 +25,9 @@ pub(super) struct Cloud {
     pub points: Array2<f64>,
     /// The distance, in z, that storing a point as floats can move it.
     pub rounding: f64,
+    pub is_standardized: bool,
+    /// Whether some column that varies is a tenth as wide as another.
+    pub is_uneven: bool,
 }
 
 impl Cloud {
@@ -64,6 +67,10 @@ impl Cloud {
         let offsets =
             (&centre / &units * deviations.mapv(|deviation| f64::from(deviation > 0.0))).to_vec();
         Ok(Self {
+            is_standardized: standardize,
+            is_uneven: deviations
+                .iter()
+                .any(|&own| own > 0.0 && deviations.iter().any(|&other| other > 10.0 * own)),
             rounding: 2.0 * f64::EPSILON * norm(&offsets) + 1e-14,
             points: select_rows(points.view(), &tame),
             centre,

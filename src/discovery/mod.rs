@@ -16,6 +16,7 @@ mod zero_set;
 
 use crate::error::{Result, require};
 use crate::points::{Selection, Table};
+use frame::Cloud;
 pub use laws::{Laws, Scale};
 pub use projection::Projection;
 pub(crate) use zero_set::moved;
@@ -48,7 +49,7 @@ pub struct Discovery {
     selection: Selection,
     max_degree: usize,
     noise: Option<f64>,
-    standardize: bool,
+    standardize: Option<bool>,
 }
 
 impl Default for Discovery {
@@ -60,7 +61,7 @@ impl Default for Discovery {
 impl Discovery {
     /// Every numeric column, in its own units, up to degree 6.
     pub fn new() -> Self {
-        Self { selection: Selection::default(), max_degree: 6, noise: None, standardize: false }
+        Self { selection: Selection::default(), max_degree: 6, noise: None, standardize: None }
     }
 
     /// The columns to use. The default is every integer or float column.
@@ -90,9 +91,11 @@ impl Discovery {
 
     /// Measures each column in its own standard deviations, for columns in unrelated units.
     ///
-    /// The noise level, ε and residuals are then in those units. Equations and distances stay in the table's.
+    /// The noise level, ε and residuals are then in those units. Equations and distances stay in
+    /// the table's. By default this is tried second, if the columns' spreads differ tenfold and
+    /// their own units give no law.
     pub fn standardize(self, standardize: bool) -> Self {
-        Self { standardize, ..self }
+        Self { standardize: Some(standardize), ..self }
     }
 
     /// Finds the equations of a `DataFrame`, or of an `Array2<f64>` with a point in each row.
@@ -114,9 +117,19 @@ impl Discovery {
         }
         let (points, usage) = self.selection.apply(table)?;
         let _threads = crate::linalg::hold_threads();
-        let cloud = frame::Cloud::new(&points, self.standardize)?;
-        let findings = search::search(&cloud, self)?;
-        report::report(&points, usage, &cloud, findings, self)
+        let attempt = |cloud: &Cloud| {
+            report::report(&points, usage.clone(), cloud, search::search(cloud, self)?, self)
+        };
+        let cloud = Cloud::new(&points, self.standardize == Some(true))?;
+        let laws = attempt(&cloud)?;
+        let is_open = self.standardize.is_none()
+            && self.noise.is_none()
+            && laws.residuals().iter().all(|&residual| residual == 0.0);
+        if is_open && cloud.is_uneven && laws.highest_degree() > 0 {
+            attempt(&Cloud::new(&points, true)?)
+        } else {
+            Ok(laws)
+        }
     }
 }
 

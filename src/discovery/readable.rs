@@ -1,5 +1,6 @@
 //! Turns an account's equations into short ones in the table's own names and units.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
@@ -12,8 +13,11 @@ use super::search::{Account, Found, MAX_TERMS};
 use super::sparse::sparse_basis;
 use super::zero_set::residual;
 use crate::error::{Error, Result};
-use crate::linalg::{Cholesky, append_rows, gram, normalize_rows, product, rotate_onto, svd};
+use crate::linalg::{
+    Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,
+};
 use crate::polynomial::{Monomials, Polynomial, Term, round_origin};
+use crate::text::rounded;
 
 /// The account's equations by degree, and within a degree the shortest first.
 pub(super) fn equations(
@@ -42,14 +46,18 @@ pub(super) fn equations(
     let mut all = Vec::new();
     for found in account.found() {
         let mut equations = writer.write(found, &shifted)?;
+        let precision = 3.0 * found.gap.below / (rows.nrows() as f64 / 2.0).sqrt();
+        if let Some(centre) = centre_of_symmetry(&equations, &ranges, &(&cloud.units * precision))?
+        {
+            let about_centre = writer.write(found, &centre)?;
+            equations =
+                if terms(&about_centre) < terms(&equations) { about_centre } else { equations };
+        }
         // A law such as PV = cT is short about zero, however far from zero the rows are.
         if shifted.iter().any(|&origin| origin != 0.0)
             && distance.powi(found.generators.degree as i32) < 1e8
         {
             let about_zero = writer.write(found, &vec![0.0; names.len()])?;
-            let terms = |equations: &[Polynomial]| {
-                equations.iter().map(|equation| equation.raw_terms().len()).sum::<usize>()
-            };
             let shifts =
                 equations.iter().map(|equation| usize::from(equation.uses_origin())).sum::<usize>();
             if terms(&about_zero)
@@ -70,6 +78,52 @@ pub(super) fn equations(
         all.append(&mut equations);
     }
     Ok(all)
+}
+
+fn terms(equations: &[Polynomial]) -> usize {
+    equations.iter().map(|equation| equation.raw_terms().len()).sum()
+}
+
+/// For columns that have an origin, the one nearby that best cancels the terms just below the
+/// leading ones, as a circle's centre does. It is rounded to within `precision`.
+fn centre_of_symmetry(
+    equations: &[Polynomial],
+    ranges: &[(f64, f64)],
+    precision: &Array1<f64>,
+) -> Result<Option<Vec<f64>>> {
+    let Some(first) = equations.first().filter(|first| first.degree() > 1 && first.uses_origin())
+    else {
+        return Ok(None);
+    };
+    let (mut origin, degree) = (first.origin().to_vec(), first.degree());
+    let columns: Vec<usize> = (0..origin.len()).filter(|&column| origin[column] != 0.0).collect();
+    // One row for each such term of each equation: its change with each shift, and then its coefficient.
+    let mut rows: BTreeMap<(usize, Vec<usize>), Vec<f64>> = BTreeMap::new();
+    for (index, equation) in equations.iter().enumerate() {
+        let parts = columns
+            .iter()
+            .map(|&column| (equation.derivative(column), ranges[column].1))
+            .chain([(equation.clone(), 1.0)]);
+        for (place, (part, length)) in parts.enumerate() {
+            for term in part.raw_terms().iter().filter(|term| term.factors.len() + 1 == degree) {
+                rows.entry((index, term.factors.clone()))
+                    .or_insert_with(|| vec![0.0; columns.len() + 1])[place] =
+                    term.coefficient * length;
+            }
+        }
+    }
+    let rows: Vec<Vec<f64>> = rows.into_values().collect();
+    let system =
+        Array2::from_shape_fn((rows.len(), columns.len() + 1), |(row, place)| rows[row][place]);
+    let shifts = least_squares(system.slice(s![.., ..-1]).t(), system.column(columns.len()))?;
+    for (&column, shift) in columns.iter().zip(&shifts) {
+        let exact = origin[column] - shift * ranges[column].1;
+        origin[column] = (1..17)
+            .map(|digits| rounded(exact, digits))
+            .find(|short| (short - exact).abs() <= precision[column])
+            .unwrap_or(exact);
+    }
+    Ok((shifts.iter().all(|shift| shift.abs() < 5.0) && origin != first.origin()).then_some(origin))
 }
 
 struct Writer<'a> {
@@ -184,7 +238,10 @@ impl Writer<'_> {
                 whole
             })
         };
-        sparse_basis(space.view(), novelty.view(), tolerance).iter().map(write).collect()
+        let costs = (0..monomials.len())
+            .map(|term| 0.8 + 0.2 * monomials.factors(term).len() as f64 / degree as f64)
+            .collect();
+        sparse_basis(space.view(), novelty.view(), &costs, tolerance).iter().map(write).collect()
     }
 
     /// An orthonormal basis of the polynomials in these variables that vanish, and the weights on

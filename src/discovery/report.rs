@@ -22,7 +22,7 @@ pub(super) fn report(
     let chosen = if settings.noise.is_some() {
         accounts.iter().find(|account| account.codimension > 0)
     } else {
-        scales::choose(accounts)
+        scales::choose(accounts, cloud)?
     };
     let account = chosen.unwrap_or(&accounts[0]);
     if let (Some(Limit::Terms { .. }), []) = (account.limit, &account.stages[..]) {
@@ -63,7 +63,7 @@ pub(super) fn report(
     });
     let rows = usage.fitted_rows();
     let mut laws = Laws {
-        standardized: settings.standardize,
+        standardized: cloud.is_standardized,
         residuals,
         chosen: chosen.and_then(|account| scale(account, cloud)),
         nearest_miss: scales.last().cloned().or(miss).filter(|_| chosen.is_none()),
@@ -146,22 +146,13 @@ fn notes(laws: &Laws, account: &Account, cloud: &Cloud) -> Vec<String> {
     if laws.chosen.as_ref().is_some_and(|scale| scale.approximate) {
         notes.push("Neighbouring rows miss the equations alike, which random noise does not do. The equations may be an approximation.".into());
     }
-    if laws.chosen.is_none() && !laws.scales.is_empty() {
+    if laws.chosen.is_none() && laws.scales.iter().any(|scale| scale.approximate) {
         notes.push("Some polynomials come close, but their misses are smooth, as when approximating a curve that is not algebraic. `Discovery::noise` with a level listed gives them.".into());
     }
-    let is_flat = |equation: &crate::Polynomial| {
-        equation.degree() == 1
-            && equation.raw_terms().iter().filter(|term| !term.factors.is_empty()).count() == 1
-    };
-    let is_noisy = |residual: &f64| *residual > 1e3 * cloud.rounding * cloud.scale;
-    if !laws.standardized
-        && laws
-            .equations()
-            .iter()
-            .zip(&laws.residuals)
-            .any(|(equation, residual)| is_flat(equation) && is_noisy(residual))
-    {
-        notes.push("One equation only says that a column varies little next to the others. If their units differ, use `Discovery::standardize(true)`.".into());
+    if laws.standardized {
+        notes.push("Each column is measured in its own standard deviations. `Discovery::standardize` sets that.".into());
+    } else if laws.chosen.is_none() && laws.scales.iter().any(|scale| !scale.approximate) {
+        notes.push("Some columns vary little next to the others, which may only be their units. `Discovery::noise` with a level listed takes that for a law.".into());
     }
     if laws.usage.rows > MAX_ROWS && cloud.len() < laws.usage.rows {
         notes.push(format!(

@@ -1,58 +1,110 @@
 //! Chooses among the accounts of a table, which differ in the noise level that they accept.
 
+use ndarray::{Axis, s};
+
+use super::frame::Cloud;
 use super::search::{Account, Found};
+use crate::error::Result;
+use crate::linalg::{Triangle, product, scale_rows, select_rows, svd};
 
 /// The least gap for joining equations of a coarser level to those of a finer one.
 const STRONG: f64 = 8.0;
 
 /// The finest account that noise explains, with any coarser equations that clearly add to it.
-pub(super) fn choose(accounts: &[Account]) -> Option<&Account> {
-    let finest = |accounts: &mut dyn Iterator<Item = (usize, &Account)>| {
-        accounts.min_by(|a, b| a.1.level().total_cmp(&b.1.level())).map(|found| found.0)
-    };
-    let eligible = || {
-        accounts
-            .iter()
-            .enumerate()
-            .filter(|(_, account)| account.codimension > 0 && is_law(account, accounts))
-    };
-    let mut chosen = &accounts[finest(&mut eligible())?];
-    while let Some(wider) = finest(&mut eligible().filter(|(_, other)| adds_to(other, chosen))) {
-        chosen = &accounts[wider];
+pub(super) fn choose<'a>(accounts: &'a [Account], cloud: &Cloud) -> Result<Option<&'a Account>> {
+    let mut eligible = Vec::new();
+    for account in accounts
+        .iter()
+        .filter(|account| account.codimension > 0 && !is_approximation(account, accounts))
+    {
+        if !rests_on_units(account, cloud)? {
+            eligible.push(account);
+        }
     }
-    Some(chosen)
+    eligible.sort_by(|a, b| a.level().total_cmp(&b.level()));
+    let Some(mut chosen) = eligible.first().copied() else {
+        return Ok(None);
+    };
+    for &coarser in &eligible[1..] {
+        if adds_to(coarser, chosen) || explains_rounding(coarser, chosen) {
+            chosen = coarser;
+        }
+    }
+    Ok(Some(chosen))
 }
 
-/// Any smooth curve has polynomial approximations, better at each degree. Their misses are smooth
-/// too. Such equations count only if the gap is strong and higher degrees did not go on improving.
-fn is_law(account: &Account, all: &[Account]) -> bool {
+/// Any smooth curve has polynomial approximations, better at each degree, whose misses are smooth
+/// too. Such equations count only across a strong gap that is no step in such a series.
+fn is_approximation(account: &Account, all: &[Account]) -> bool {
     let stands = |found: &Found| {
         let (degree, gap) = (found.generators.degree, &found.gap);
-        let improves = |other: &Found| {
+        let is_next = |other: &Found| {
             other.opens_scale
                 && other.generators.degree > degree
                 && other.gap.below * gap.width().sqrt() < gap.below
         };
-        let reached_by_degrees = |other: &Found| {
+        let is_previous = |other: &Found| {
             other.smooth
                 && other.generators.degree < degree
                 && other.gap.width() > gap.width().sqrt()
         };
-        let others = || all.iter().flat_map(Account::found);
-        gap.width() >= STRONG && !others().any(|other| improves(other) || reached_by_degrees(other))
+        gap.width() >= STRONG
+            && found.set_aside < 0.03
+            && !all
+                .iter()
+                .flat_map(Account::found)
+                .any(|other| is_next(other) || is_previous(other))
     };
-    account.found().filter(|found| found.smooth && found.opens_scale).all(stands)
+    !account.found().filter(|found| found.smooth && found.opens_scale).all(stands)
+}
+
+/// Whether some linear equation holds only because its columns vary little, and not because they
+/// cancel. That is a fact about units, unless several equations all show one noise level.
+fn rests_on_units(account: &Account, cloud: &Cloud) -> Result<bool> {
+    let Some(linear) = &account.stages[0].found else {
+        return Ok(false);
+    };
+    let rows = select_rows(cloud.points.view(), &account.inliers);
+    let deviations = rows.std_axis(Axis(0), 0.0);
+    // Combinations whose terms have spread 1: how much of that is left in their values?
+    let equations = linear.generators.polynomials.slice(s![.., 1..]);
+    let terms = svd((&equations * &deviations).view())?;
+    let mut unit = product(terms.left.view(), equations)
+        .slice_move(s![..terms.rank(10.0 * cloud.rounding + 1e-12), ..]);
+    scale_rows(&mut unit, terms.values.iter().map(|value| value.recip()));
+    let centred =
+        (&rows - &(rows.sum_axis(Axis(0)) / rows.nrows() as f64)) / (rows.nrows() as f64).sqrt();
+    if svd(Triangle::compress(product(unit.view(), centred.t()).view()).view())?.rank(0.25) == 0 {
+        return Ok(false);
+    }
+    let extents = account.found().flat_map(|found| &found.extents).copied();
+    let noisy: Vec<f64> =
+        extents.filter(|&extent| extent > 10.0 * cloud.rounding + 1e-12).collect();
+    Ok(noisy.len() < 2 || noisy.iter().any(|own| noisy.iter().any(|&other| other > 1.6 * own)))
+}
+
+fn has(account: &Account, own: &Found) -> bool {
+    account.found().any(|found| {
+        found.generators.degree == own.generators.degree && found.gap.count >= own.gap.count
+    })
 }
 
 /// Whether it has all of the other's equations, and more that thin the zero set across strong gaps.
-fn adds_to(wider: &Account, finer: &Account) -> bool {
-    let has = |own: &Found| {
-        wider.found().any(|found| {
-            found.generators.degree == own.generators.degree && found.gap.count >= own.gap.count
-        })
-    };
-    let mut added = wider.found().filter(|found| found.gap.below > 2.0 * finer.level());
-    wider.codimension > finer.codimension
-        && finer.found().all(has)
+fn adds_to(coarser: &Account, finer: &Account) -> bool {
+    let mut added = coarser.found().filter(|found| found.gap.below > 2.0 * finer.level());
+    coarser.codimension > finer.codimension
+        && finer.found().all(|own| has(coarser, own))
         && added.all(|found| found.gap.width() >= STRONG)
+}
+
+/// A rounded column misses its equation by one of a few amounts, and a polynomial of that many
+/// times the degree then holds exactly. The plain equation is the law.
+fn explains_rounding(coarser: &Account, finer: &Account) -> bool {
+    let plain = || coarser.found().filter(|found| !has(finer, found));
+    let is_multiple =
+        |own: &Found| plain().any(|found| 2 * found.generators.degree < own.generators.degree);
+    coarser.codimension >= finer.codimension
+        && plain().all(|found| !found.smooth && found.gap.width() >= 10.0 * STRONG)
+        && finer.found().all(|own| has(coarser, own) || is_multiple(own))
+        && plain().next().is_some()
 }

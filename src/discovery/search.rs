@@ -48,6 +48,8 @@ pub(super) struct Found {
     /// A basis of the multiples of lower equations.
     pub multiples: Array2<f64>,
     pub smooth: bool,
+    /// The share of the rows that it sets aside as outliers.
+    pub set_aside: f64,
     /// Whether its noise level is a new one, above those of the lower degrees.
     pub opens_scale: bool,
 }
@@ -248,10 +250,10 @@ impl Search<'_> {
                 extents: accepted.extents,
                 multiples: multiples.clone(),
                 smooth: accepted.smooth,
+                set_aside: 1.0 - accepted.inliers.len() as f64 / account.inliers.len() as f64,
                 opens_scale,
             };
-            let branch =
-                self.extended(account, examined.extents(Some(gap)), Some(found), accepted.inliers)?;
+            let branch = self.extended(account, &examined, Some(found), accepted.inliers)?;
             let before = branches.last().unwrap_or(account).codimension;
             // An equation that only trims the zero set needs better evidence than one that thins it.
             if branch.codimension > before || !opens_scale && gap.width() >= 1.5 * CLEAR {
@@ -261,8 +263,7 @@ impl Search<'_> {
         if branches.first().is_none_or(|first| {
             first.stages[degree - 1].found.as_ref().is_some_and(|found| found.opens_scale)
         }) {
-            let mut without =
-                self.extended(account, examined.extents(None), None, account.inliers.clone())?;
+            let mut without = self.extended(account, &examined, None, account.inliers.clone())?;
             if degree == 1 {
                 without.frame =
                     Frame::principal(self.cloud, &examined.core_rows(), frame.dimension())?.into();
@@ -294,14 +295,15 @@ impl Search<'_> {
     fn extended(
         &self,
         account: &Account,
-        extents: &[f64],
+        examined: &Degree,
         found: Option<Found>,
         inliers: Vec<usize>,
     ) -> Result<Account> {
         let count = found.as_ref().map_or(0, |found| found.gap.count);
         let mut next = Account { inliers, ..account.clone() };
-        next.ceiling = next.ceiling.min(extents.get(count).copied().unwrap_or(f64::INFINITY));
-        next.stages.push(Stage { extents: extents.to_vec(), found });
+        next.ceiling = next.ceiling.min(examined.least_other(count));
+        let extents = examined.extents(found.as_ref().map(|found| &found.gap)).to_vec();
+        next.stages.push(Stage { extents, found });
         if count > 0 && next.stages.len() == 1 {
             next.frame =
                 Frame::principal(self.cloud, &next.inliers, self.cloud.width() - count)?.into();
@@ -309,6 +311,12 @@ impl Search<'_> {
         if count > 0 {
             next.codimension =
                 self.cloud.width() - next.frame.dimension() + next.nonlinear_rank()?;
+        }
+        // Isolated points have no neighbours along the set.
+        if let (true, Some(found)) =
+            (next.codimension == self.cloud.width(), &mut next.stages[account.stages.len()].found)
+        {
+            found.smooth = false;
         }
         Ok(next)
     }

@@ -3,6 +3,7 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
 use crate::linalg::{Cholesky, Span, gram, norm, row_norms};
+use crate::random::{normal, seeded};
 
 /// One equation, and the terms on which no other vector of the subspace lies.
 pub(super) struct Sparse {
@@ -14,14 +15,17 @@ pub(super) struct Sparse {
 ///
 /// `novelty` has an orthonormal row for each vector wanted, as weights on the rows of `space`. The
 /// results are independent as seen by those. Entries below `tolerance` of the largest are noise.
+/// Each term has a cost near 1, which settles ties.
 pub(super) fn sparse_basis(
     space: ArrayView2<f64>,
     novelty: ArrayView2<f64>,
+    costs: &Array1<f64>,
     tolerance: f64,
 ) -> Vec<Sparse> {
     let starts = (4e8 / (novelty.nrows() * space.nrows() * space.len()) as f64 / 25.0)
         .clamp(1.0, 40.0) as usize;
     let (mut taken, mut chosen) = (Span::default(), Vec::new());
+    let mut random = seeded(0);
     let by_term = novelty.dot(&space);
     while chosen.len() < novelty.nrows() {
         // Each start asks for one term, in a way that the vectors taken so far do not supply.
@@ -37,13 +41,23 @@ pub(super) fn sparse_basis(
             .iter()
             .take(if last_one { 1 } else { starts })
             .filter(|direction| direction.0 >= 0.05 * longest);
-        let mut found: Vec<_> = directions
-            .map(|direction| sparsest(space, direction.1.dot(&novelty).view(), tolerance))
-            .collect();
+        let mut found = Vec::new();
+        for wanted in directions.map(|direction| direction.1.dot(&novelty)) {
+            found.push(sparsest(space, wanted.view(), None, costs, tolerance));
+            // Few vectors leave time for random starts, which escape a local optimum.
+            for _ in 0..if last_one || novelty.nrows() <= 3 {
+                starts.min(if last_one { 24 } else { 4 })
+            } else {
+                0
+            } {
+                let start = Array1::from_shape_simple_fn(space.nrows(), || normal(&mut random));
+                found.push(sparsest(space, wanted.view(), Some(start), costs, tolerance));
+            }
+        }
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         let best = found[0].0;
         for (index, (_, weights)) in
-            found.into_iter().enumerate().take_while(|(_, found)| found.0 <= best + 0.5)
+            found.into_iter().enumerate().take_while(|(_, found)| found.0 <= best + 0.04)
         {
             let seen = novelty.dot(&weights).to_vec();
             let floor = if index == 0 { 0.0 } else { 0.3 * norm(&seen) };
@@ -60,29 +74,36 @@ pub(super) fn sparse_basis(
 }
 
 /// Weights w with w·`wanted` ≠ 0 for which w·`space` is sparse, and a soft count of its terms.
-fn sparsest(space: ArrayView2<f64>, wanted: ArrayView1<f64>, tolerance: f64) -> (f64, Array1<f64>) {
+fn sparsest(
+    space: ArrayView2<f64>,
+    wanted: ArrayView1<f64>,
+    start: Option<Array1<f64>>,
+    costs: &Array1<f64>,
+    tolerance: f64,
+) -> (f64, Array1<f64>) {
     const ROUNDS: i32 = 24;
     let unit = |weights: Array1<f64>| {
         let largest =
             weights.dot(&space).fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
         weights / largest
     };
-    let mut weights = unit(wanted.to_owned());
+    let convex_rounds = if start.is_some() { 0 } else { ROUNDS / 3 };
+    let mut weights = unit(start.unwrap_or_else(|| wanted.to_owned()));
     for round in 0..if space.nrows() > 1 { ROUNDS } else { 0 } {
         // The penalty hardens from the sum of sizes to the sum of their logarithms.
-        let softness = (0.3 * 0.6f64.powi(round)).max(tolerance);
-        let power = if round < ROUNDS / 3 { -0.25 } else { -0.5 };
+        let softness =
+            (if convex_rounds > 0 { 0.3 } else { 0.05 } * 0.6f64.powi(round)).max(tolerance);
+        let power = if round < convex_rounds { -0.25 } else { -0.5 };
         let penalties =
-            weights.dot(&space).mapv(|entry| (entry * entry + softness * softness).powf(power));
+            weights.dot(&space).mapv(|entry| (entry * entry + softness * softness).powf(power))
+                * costs;
         let solution = Cholesky::new(gram((&space * &penalties).view()).view(), 0.0).solve(wanted);
         weights = unit(solution);
     }
-    let count = weights
+    let present = weights
         .dot(&space)
-        .iter()
-        .map(|entry| entry * entry / (entry * entry + 4.0 * tolerance * tolerance))
-        .sum();
-    (count, weights)
+        .mapv(|entry| entry * entry / (entry * entry + 4.0 * tolerance * tolerance));
+    (present.dot(costs), weights)
 }
 
 /// All terms but one fewer than the subspace has dimensions. Those left out are terms that the

@@ -56,13 +56,17 @@ fn extents_figure(
         notes.push(format!("Thinned to about {MOST} extents of each degree."));
     }
     let range = (0.4, degrees.len() as f64 + 0.6);
+    // Higher degrees fit any rows more closely, so a gap says nothing about them.
+    let end = gap
+        .and(degrees.iter().rposition(|degree| degree.1 > 0))
+        .map_or(range.1, |last| last as f64 + 1.5);
     let mut marks: Vec<Mark> = gap
         .iter()
         .map(|&(low, high)| {
             Mark::new(
                 format!("gap of {}", short(high / low)),
                 colour(2),
-                Shape::Band { axis: 1, low, high },
+                Shape::Band([Some((range.0, end)), Some((low, high))]),
             )
         })
         .collect();
@@ -71,7 +75,7 @@ fn extents_figure(
             format!("ε = {}", short(epsilon)),
             INK,
             Shape::Lines {
-                paths: vec![vec![[range.0, epsilon, 0.0], [range.1, epsilon, 0.0]]],
+                paths: vec![vec![[range.0, epsilon, 0.0], [end, epsilon, 0.0]]],
                 dashed: true,
             },
         ));
@@ -135,7 +139,7 @@ impl EpsilonPath {
     /// The vanishing count of each degree against ε, with a search's valid ranges shaded.
     pub fn plot(&self, valid: Option<&Search>) -> Figure {
         let band = |&(low, high): &(f64, f64)| {
-            Mark::new("valid ε", GREY, Shape::Band { axis: 0, low, high })
+            Mark::new("valid ε", GREY, Shape::Band([Some((low, high)), None]))
         };
         let mut marks: Vec<Mark> =
             valid.iter().flat_map(|search| search.ranges()).map(band).collect();

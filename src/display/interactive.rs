@@ -211,7 +211,7 @@ fn trace(mark: &Mark, cell: &Cell, axes: &[String; 2], in_legend: bool) -> Box<d
             points.clone()
         }
         Shape::Crosses(points) => {
-            marker = dots(if in_space { 6 } else { 10 }).symbol(MarkerSymbol::X);
+            marker = dots(10).symbol(MarkerSymbol::X);
             points.clone()
         }
         Shape::Shaded { points, values, top } => {
@@ -250,14 +250,21 @@ fn trace(mark: &Mark, cell: &Cell, axes: &[String; 2], in_legend: bool) -> Box<d
             );
             paths.iter().flat_map(|path| path.iter().copied().chain([[f64::NAN; 3]])).collect()
         }
-        &Shape::Band { axis, low, high } => {
-            let (from, to) = cell.spans[1 - axis];
-            let [from, to] = [from, to]
-                .map(|place| if cell.panel.axes[1 - axis].log { 10f64.powf(place) } else { place });
+        Shape::Band(ranges) => {
+            let value = |axis: usize, place: f64| {
+                if cell.panel.axes[axis].log { 10f64.powf(place) } else { place }
+            };
+            let [across, up] = [0, 1].map(|axis| {
+                ranges[axis]
+                    .unwrap_or((value(axis, cell.spans[axis].0), value(axis, cell.spans[axis].1)))
+            });
             (mode, line) = (Mode::Lines, line.width(0.0));
-            [(low, from), (high, from), (high, to), (low, to)]
-                .map(|(own, other)| if axis == 0 { [own, other, 0.0] } else { [other, own, 0.0] })
-                .into()
+            vec![
+                [across.0, up.0, 0.0],
+                [across.1, up.0, 0.0],
+                [across.1, up.1, 0.0],
+                [across.0, up.1, 0.0],
+            ]
         }
     };
     if in_space {
@@ -271,7 +278,7 @@ fn trace(mark: &Mark, cell: &Cell, axes: &[String; 2], in_legend: bool) -> Box<d
         .x_axis(&axes[0])
         .y_axis(&axes[1]);
     let trace = trace.legend_group(&name).name(name).show_legend(in_legend);
-    if matches!(mark.shape, Shape::Band { .. }) {
+    if matches!(mark.shape, Shape::Band(_)) {
         trace.fill(Fill::ToSelf).fill_color(format!("{}2e", mark.colour))
     } else {
         trace

@@ -63,14 +63,17 @@ impl<'a> Layout<'a> {
         } else if compact {
             (40.0, 26.0, 22.0)
         } else {
-            (66.0, 48.0, 24.0)
+            (66.0, 56.0, 24.0)
         };
         let width = if columns == 1 { 680.0 } else { 880.0 };
         let step = (width - 14.0 - if shade.is_some() { 90.0 } else { 0.0 }) / columns as f64;
+        let length = |panel: &Panel, axis| panel.span(axis).1 - panel.span(axis).0;
+        let tallness =
+            panels().map(|panel| length(panel, 1) / length(panel, 0)).fold(0.0, f64::max);
         let height = if in_space {
             480.0
         } else if to_scale {
-            (step - left).min(440.0)
+            ((step - left) * tallness.clamp(0.55, 1.0)).min(440.0)
         } else {
             (0.8 * (step - left)).min(320.0)
         };
@@ -134,8 +137,11 @@ impl<'a> Layout<'a> {
         for mark in marks()
             .filter(|mark| !mark.name.is_empty() && !matches!(mark.shape, Shape::Shaded { .. }))
         {
-            if named.iter().all(|other| other.name != mark.name) {
-                named.push(mark);
+            // plotly leaves a mark with no points out of the legend.
+            match named.iter_mut().find(|other| other.name == mark.name) {
+                Some(other) if other.points().is_empty() => *other = mark,
+                Some(_) => {}
+                None => named.push(mark),
             }
         }
         let entry = 56.0

@@ -79,11 +79,16 @@ impl Basis {
         if !self.is_empty() {
             let equations = self.first_equations(POLYNOMIALS);
             let text = |index: usize| {
-                equations
-                    .get(index)
-                    .map_or("(not written out here; see `equations`)".into(), |equation| {
-                        equation.text(Some(4), 7)
-                    })
+                equations.get(index).map_or(
+                    "(not written out here; see `equations`)".into(),
+                    |equation| {
+                        (2..=9)
+                            .rev()
+                            .map(|terms| equation.text(Some(4), terms))
+                            .find(|text| text.chars().count() <= 90)
+                            .unwrap_or_else(|| equation.text(Some(4), 1))
+                    },
+                )
             };
             let rows = self.names().into_iter().zip(self.extents()).take(POLYNOMIALS).enumerate();
             report.table(
@@ -135,7 +140,7 @@ impl Laws {
                 shown(self.equations().len(), 24, 6).into_iter().map(row),
             );
             report.text(format!(
-                "Noise level {}{units}, ε = {}. Any other polynomial is at least {} times further from vanishing.",
+                "Noise level {}{units}, ε = {}. The gap is {}: anything else of these degrees is that many times further from vanishing.",
                 short(scale.noise()),
                 short(scale.epsilon()),
                 short(scale.gap())

@@ -37,12 +37,8 @@ pub(super) enum Shape {
         paths: Vec<Vec<Point>>,
         dashed: bool,
     },
-    /// A tinted range along one axis.
-    Band {
-        axis: usize,
-        low: f64,
-        high: f64,
-    },
+    /// A tinted rectangle. An axis with no range is covered whole.
+    Band([Option<(f64, f64)>; 2]),
     Surface {
         vertices: Vec<Point>,
         quads: Vec<[usize; 4]>,
@@ -67,14 +63,14 @@ impl Mark {
         Self::new(name, colour, Shape::Dots { points, size })
     }
 
-    fn points(&self) -> Vec<&Point> {
+    pub fn points(&self) -> Vec<&Point> {
         match &self.shape {
             Shape::Dots { points, .. } | Shape::Shaded { points, .. } | Shape::Crosses(points) => {
                 points.iter().collect()
             }
             Shape::Lines { paths, .. } => paths.iter().flatten().collect(),
             Shape::Surface { vertices, .. } => vertices.iter().collect(),
-            Shape::Band { .. } => Vec::new(),
+            Shape::Band(_) => Vec::new(),
         }
     }
 }

@@ -32,7 +32,7 @@ pub(super) fn draw(layout: &Layout) -> String {
             Shape::Lines { dashed, .. } => {
                 lines(&[vec![(x, y), (x + 24.0, y)]], mark.colour, 2.0, *dashed)
             }
-            Shape::Band { .. } | Shape::Surface { .. } => rectangle(
+            Shape::Band(_) | Shape::Surface { .. } => rectangle(
                 (x + 5.0, y - 6.0),
                 (14.0, 12.0),
                 &format!("fill=\"{}\" opacity=\"0.4\"", mark.colour),
@@ -88,12 +88,17 @@ fn plane(cell: &Cell, compact: bool) -> String {
     let pixel =
         |point: &Point| (width * cell.share(0, point[0]), height * (1.0 - cell.share(1, point[1])));
     for mark in &panel.marks {
-        if let Shape::Band { axis, low, high } = mark.shape {
-            let (from, to) = (cell.share(axis, low).max(0.0), cell.share(axis, high).min(1.0));
-            let (corner, sides) = match axis {
-                0 => ((width * from, 0.0), (width * (to - from), height)),
-                _ => ((0.0, height * (1.0 - to)), (width, height * (to - from))),
+        if let Shape::Band(ranges) = mark.shape {
+            let shares = |axis: usize| {
+                ranges[axis].map_or((0.0, 1.0), |(low, high)| {
+                    (cell.share(axis, low).max(0.0), cell.share(axis, high).min(1.0))
+                })
             };
+            let (across, up) = (shares(0), shares(1));
+            let (corner, sides) = (
+                (width * across.0, height * (1.0 - up.1)),
+                (width * (across.1 - across.0), height * (up.1 - up.0)),
+            );
             out += &rectangle(corner, sides, &format!("fill=\"{}\" opacity=\"0.18\"", mark.colour));
         }
         out += &flat(mark, &pixel);
@@ -133,7 +138,7 @@ pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
             };
             (0..STEPS).map(of_step).collect()
         }
-        Shape::Band { .. } | Shape::Surface { .. } => String::new(),
+        Shape::Band(_) | Shape::Surface { .. } => String::new(),
     }
 }
 

@@ -195,9 +195,10 @@ impl View {
             |range: &(f64, f64)| range.1 == range.0 || 8.0 * (range.1 - range.0) >= longest;
         self.blank.to_scale = ranges.len() > 1 && ranges.iter().all(is_comparable);
         for (axis, &(low, high)) in self.blank.axes.iter_mut().zip(&ranges) {
-            // In the plane, the grid must also cover what is added to make the picture to scale.
-            let room = if self.blank.to_scale && ranges.len() == 2 || low == high {
-                (longest - (high - low)) / 2.0
+            let room = if low == high {
+                longest / 2.0
+            } else if self.blank.to_scale {
+                margin * (longest - (high - low)) / 2.0
             } else {
                 0.0
             };
@@ -206,11 +207,15 @@ impl View {
                 return Err(Error::out_of_range("the range of the picture"));
             }
             axis.range = Some(range);
-            self.grid.ranges.push(if self.blank.to_scale && ranges.len() == 2 {
-                padded(range, 0.19)
-            } else {
-                range
-            });
+            self.grid.ranges.push(range);
+        }
+        if let (true, [across, up]) = (self.blank.to_scale, &mut self.grid.ranges[..]) {
+            // The grid must also cover what a panel adds to one axis to be to scale.
+            let half = 0.51 * (across.1 - across.0).max(1.4 * (up.1 - up.0));
+            for range in [across, up] {
+                let middle = range.0 / 2.0 + range.1 / 2.0;
+                *range = (middle - half, middle + half);
+            }
         }
         if ranges.len() == 1 {
             self.blank.axes.push(Axis::titled("value"));

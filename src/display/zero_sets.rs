@@ -45,7 +45,7 @@ impl Basis {
             let is_removed = options.kept.as_ref().map(|kept| !kept.contains(name));
             let shape = view.grid.zero_set(values, is_removed == Some(true));
             let title = if values.iter().all(|&value| value == 0.0) {
-                format!("{name} = 0")
+                format!("{name} is zero")
             } else {
                 name.clone()
             };

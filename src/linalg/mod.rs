@@ -27,7 +27,7 @@ pub(crate) use blocks::{Blocks, spans};
 pub(crate) use cholesky::{Cholesky, invert_lower};
 pub(crate) use product::{add_product, gram, product, zeros};
 pub(crate) use qr::Triangle;
-pub(crate) use singular::{eigen, principal, rotate_onto, svd};
+pub(crate) use singular::{eigen, least_squares, principal, rotate_onto, svd};
 pub(crate) use vector::{
     Span, add_scaled, append_rows, dot, first_not_finite, norm, normalize_rows, row_norms,
     scale_rows, select_rows, vectorized,

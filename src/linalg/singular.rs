@@ -57,6 +57,22 @@ pub(crate) fn svd(matrix: ArrayView2<f64>) -> Result<Svd> {
     Ok(Svd { left: left.t().as_standard_layout().into_owned(), values: values.to_vec(), right })
 }
 
+/// The shortest weights whose combination of the rows comes closest to `wanted`.
+pub(crate) fn least_squares(
+    rows: ArrayView2<f64>,
+    wanted: ndarray::ArrayView1<f64>,
+) -> Result<Array1<f64>> {
+    let found = svd(rows)?;
+    let mut weights = Array1::zeros(rows.nrows());
+    for index in 0..found.rank(1e-10 * found.values.first().unwrap_or(&0.0)) {
+        weights.scaled_add(
+            found.right.row(index).dot(&wanted) / found.values[index],
+            &found.left.row(index),
+        );
+    }
+    Ok(weights)
+}
+
 /// The largest `count` singular values of A, and their left singular vectors.
 ///
 /// The Gram matrix gives them in half the time, and is used if all are large enough to trust.

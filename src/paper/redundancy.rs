@@ -1,11 +1,11 @@
 //! The first experiment: which polynomials are redundant, and a check by algebra.
 
-use ndarray::{Array1, Array2, s};
+use ndarray::{Array1, Array2};
 use polars::prelude::DataFrame;
 
 use crate::basis::Normalization;
 use crate::error::{Error, Result, require};
-use crate::linalg::{norm, svd};
+use crate::linalg::{least_squares, norm};
 use crate::points::{Table, frame, integers, texts};
 use crate::polynomial::{Monomials, Polynomial, Term};
 use crate::sbc::Sbc;
@@ -76,11 +76,8 @@ pub fn cofactors(target: &Polynomial, generators: &[Polynomial]) -> Result<(Vec<
         .flat_map(|(generator, &count)| (0..count).map(|monomial| times(generator, monomial)));
     multiples.outer_iter_mut().zip(products).for_each(|(mut row, product)| row.assign(&product));
 
-    let (found, wanted) = (svd(multiples.view())?, times(target, 0));
-    let rank = found.rank(1e-10 * found.values.first().unwrap_or(&0.0));
-    let weights = (found.right.slice(s![..rank, ..]).dot(&wanted)
-        / ndarray::aview1(&found.values[..rank]))
-    .dot(&found.left.slice(s![..rank, ..]));
+    let wanted = times(target, 0);
+    let weights = least_squares(multiples.view(), wanted.view())?;
     let dust = 1e-13 * norm(&weights.to_vec());
     let weights = weights.mapv(|weight| if weight.abs() > dust { weight } else { 0.0 });
     let mut rest = weights.iter();
