@@ -1,5 +1,32 @@
+//! Finds the polynomial equations that the rows of a table nearly satisfy.
+//!
+//! ```
+//! use vanishing_ideal::prelude::*;
+//!
+//! let ring = Array2::from_shape_fn((200, 2), |(row, column)| [f64::cos, f64::sin][column](row as f64));
+//! let table = paper::noisy(&ring, 0.01, 0)?;
+//! let laws = discover(&table)?;
+//! assert_eq!(laws.equations()[0].to_string(), "x1² + x2² − 1");
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! | to | start at |
+//! |---|---|
+//! | find a table's equations, with no tolerance to guess | [`discover`], [`Laws`] |
+//! | build an approximate vanishing ideal at a given ε | [`Sbc`], [`Basis`] |
+//! | classify rows by the equations of each class | [`Classifier`], [`Model`] |
+//! | read a file | [`read_table`] |
+//! | repeat the experiments of the paper | [`paper`] |
+//!
+//! The paper is Kera and Hasegawa, "Gradient Boosts the Approximate Vanishing Ideal", AAAI 2020.
+//! In an evcxr notebook, results show as tables, formulas and [`Figure`]s.
+//!
+//! The default feature `openblas` links the system's OpenBLAS. With default features off, the
+//! feature `faer` needs no system library.
+
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
+
 mod basis;
 mod classifier;
 mod discovery;
@@ -26,12 +53,18 @@ pub use points::{Table, TableReader, read_table};
 pub use polynomial::Polynomial;
 pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
 
-/// Everything that a notebook needs.
+/// What a notebook needs: `use vanishing_ideal::prelude::*;`.
 pub mod prelude {
-    pub use crate::{
-        Basis, Classifier, Conditions, Discovery, Error, Figure, Laws, Model, Normalization,
-        PlotOptions, Polynomial, Sbc, Show, Stop, TableReader, discover, paper, read_table,
-    };
     pub use ndarray::Array2;
     pub use polars::prelude::DataFrame;
+
+    pub use crate::{
+        Basis, Classifier, Conditions, Discovery, EpsilonPath, Error, Figure, Laws, Model,
+        Normalization, PlotOptions, Polynomial, Projection, Sbc, Search, Show, Stop, TableReader,
+        discover, paper, read_table,
+    };
 }
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;

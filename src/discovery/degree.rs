@@ -48,6 +48,7 @@ impl Gap {
 pub(super) struct Degree<'a> {
     frame: &'a Frame,
     pub monomials: &'a Monomials,
+    multiples: ArrayView2<'a, f64>,
     span: ArrayView2<'a, f64>,
     rows: Vec<usize>,
     /// Every monomial at every row.
@@ -71,11 +72,12 @@ impl<'a> Degree<'a> {
     pub fn new(
         frame: &'a Frame,
         monomials: &'a Monomials,
+        multiples: ArrayView2<'a, f64>,
         span: ArrayView2<'a, f64>,
         rows: Vec<usize>,
     ) -> Result<Self> {
         let table = monomials.values(frame.at(&rows).view());
-        let mut degree = Self { frame, monomials, span, rows, table, views: Vec::new() };
+        let mut degree = Self { frame, monomials, multiples, span, rows, table, views: Vec::new() };
         let all: Vec<usize> = (0..degree.rows.len()).collect();
         let (whole, trimmed) = rayon::join(
             || degree.spectrum(&all),
@@ -93,7 +95,7 @@ impl<'a> Degree<'a> {
     fn spectrum(&self, places: &[usize]) -> Result<Spectrum> {
         let slopes = self.frame.slopes();
         let mut spectrum = Moments::new(self.monomials, &slopes, self.columns(places).view())
-            .spectrum(self.span, true)?;
+            .spectrum(self.span, self.multiples, true)?;
         spectrum.extents.iter_mut().for_each(|extent| *extent = extent.max(self.frame.floor));
         Ok(spectrum)
     }
@@ -125,7 +127,7 @@ impl<'a> Degree<'a> {
             let mut triangle = Triangle::new(chosen.nrows());
             triangle.absorb(chosen.view());
             let leverages =
-                product(inverse_with_floor(triangle.into_lower(), 1e-10).view(), chosen.view())
+                product(inverse_with_floor(triangle.into_lower(), |_| 1e-10).view(), chosen.view())
                     .pow2()
                     .sum_axis(Axis(0));
             let mut order: Vec<usize> = (0..kept.len()).collect();

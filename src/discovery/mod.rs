@@ -77,7 +77,7 @@ impl Discovery {
     }
 
     /// The highest degree to try, from 1 to 12. The search also ends at a degree that has more
-    /// than 700 terms, or more terms than there are rows, and then says so.
+    /// than 700 terms (350 above degree 3, once there is an equation), or more terms than there are rows, and then says so.
     pub fn max_degree(self, max_degree: usize) -> Self {
         Self { max_degree, ..self }
     }

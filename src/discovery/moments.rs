@@ -32,8 +32,17 @@ impl<'a> Moments<'a> {
     }
 
     /// The spectrum of the span of these polynomials. With `free_constant`, any constant may be added.
-    pub fn spectrum(&self, span: ArrayView2<f64>, free_constant: bool) -> Result<Spectrum> {
-        let mut span = span.to_owned();
+    ///
+    /// So may any combination of `multiples`. They vanish, so their gradients would only flatter an
+    /// extent, and each polynomial is taken with the combination that leaves it the least gradient.
+    pub fn spectrum(
+        &self,
+        span: ArrayView2<f64>,
+        multiples: ArrayView2<f64>,
+        free_constant: bool,
+    ) -> Result<Spectrum> {
+        let (known, mut span) =
+            (multiples.nrows(), ndarray::concatenate![Axis(0), multiples, span]);
         if free_constant {
             let means = span.dot(&self.triangle.column(0)) / self.triangle[[0, 0]];
             span.column_mut(0).scaled_add(-1.0, &means);
@@ -45,8 +54,13 @@ impl<'a> Moments<'a> {
             gradients
                 .absorb(product(derivative.view(), self.triangle.slice(s![..size, ..size])).view());
         }
-        let whitened =
-            product(inverse_with_floor(gradients.into_lower(), 1e-14).view(), span.view());
+        // A product of two equations has almost no gradient, and must not be added without bound.
+        let inverse =
+            inverse_with_floor(
+                gradients.into_lower(),
+                |row| if row < known { 1e-2 } else { 1e-14 },
+            );
+        let whitened = product(inverse.slice(s![known.., ..]), span.view());
         let found = svd(product(whitened.view(), self.triangle.view()).view())?;
         Ok(Spectrum {
             extents: found.values.into_iter().rev().collect(),
@@ -59,10 +73,11 @@ impl<'a> Moments<'a> {
 }
 
 /// The inverse of a triangle, after each row is given a part of its own of this relative size.
-pub(super) fn inverse_with_floor(lower: Array2<f64>, share: f64) -> Array2<f64> {
+pub(super) fn inverse_with_floor(lower: Array2<f64>, share: impl Fn(usize) -> f64) -> Array2<f64> {
     let floors: ndarray::Array1<f64> = row_norms(lower.view())
         .iter()
-        .map(|&norm| share * if norm > 1e-100 { norm } else { 1.0 })
+        .enumerate()
+        .map(|(row, &norm)| share(row) * if norm > 1e-100 { norm } else { 1.0 })
         .collect();
     let mut triangle = Triangle::new(lower.nrows());
     triangle.absorb(lower.view());

@@ -85,7 +85,7 @@ impl Data<'_> {
             Array2::eye(self.monomials.len()).view(),
             &support[usize::from(has_constant)..],
         );
-        let spectrum = moments.spectrum(span.view(), has_constant)?;
+        let spectrum = moments.spectrum(span.view(), span.slice(s![..0, ..]), has_constant)?;
         let (rows, extent) = (self.table.ncols() as f64, spectrum.extents[0]);
         // Sampling error; a bias of second order in the noise; and rounding, which does not average out.
         let spare = (rows - support.len() as f64).max(1.0);

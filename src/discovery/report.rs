@@ -140,7 +140,7 @@ fn notes(laws: &Laws, account: &Account, cloud: &Cloud) -> Vec<String> {
     }
     match account.limit {
         Some(Limit::Rows { terms }) => notes.push(format!("Too few rows to tell at degree {}, which has {terms} terms to fit to {rows}.", tried + 1)),
-        Some(Limit::Terms { terms }) => notes.push(format!("Degree {} was not tried: it has {terms} terms, and the limit is {MAX_TERMS}. Fewer `columns` reach higher degrees.", tried + 1)),
+        Some(Limit::Terms { terms, limit }) => notes.push(format!("Degree {} was not tried: it has {terms} terms, and the limit is {limit}. Fewer `columns` reach higher degrees.", tried + 1)),
         None => {}
     }
     if laws.chosen.as_ref().is_some_and(|scale| scale.approximate) {

@@ -74,13 +74,19 @@ fn rests_on_units(account: &Account, cloud: &Cloud) -> Result<bool> {
     scale_rows(&mut unit, terms.values.iter().map(|value| value.recip()));
     let centred =
         (&rows - &(rows.sum_axis(Axis(0)) / rows.nrows() as f64)) / (rows.nrows() as f64).sqrt();
-    if svd(Triangle::compress(product(unit.view(), centred.t()).view()).view())?.rank(0.25) == 0 {
+    let is_flat = |&deviation: &f64| deviation > 0.0 && deviation < 1.5 * linear.gap.below;
+    if !deviations.iter().any(is_flat)
+        && svd(Triangle::compress(product(unit.view(), centred.t()).view()).view())?.rank(0.25) == 0
+    {
         return Ok(false);
     }
     let extents = account.found().flat_map(|found| &found.extents).copied();
     let noisy: Vec<f64> =
         extents.filter(|&extent| extent > 10.0 * cloud.rounding + 1e-12).collect();
-    Ok(noisy.len() < 2 || noisy.iter().any(|own| noisy.iter().any(|&other| other > 1.6 * own)))
+    // Many extents of one level spread as a random matrix's singular values do.
+    let spread = (noisy.len() as f64 / rows.nrows() as f64).sqrt().min(0.8);
+    let widest = 1.3 * (1.0 + spread) / (1.0 - spread);
+    Ok(noisy.len() < 2 || noisy.iter().any(|own| noisy.iter().any(|&other| other > widest * own)))
 }
 
 fn has(account: &Account, own: &Found) -> bool {

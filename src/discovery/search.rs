@@ -17,6 +17,9 @@ use crate::random::{normal, seeded};
 /// The most terms of a degree that is tried.
 pub(super) const MAX_TERMS: usize = 700;
 
+/// The same above degree 3 once some equation is found, when a higher one is less likely.
+const MAX_FURTHER_TERMS: usize = 350;
+
 /// The least gap that counts as evidence, and the least when the noise level is known.
 pub(super) const CLEAR: f64 = 3.0;
 const CLEAR_AT_KNOWN_NOISE: f64 = 1.5;
@@ -58,7 +61,7 @@ pub(super) struct Found {
 #[derive(Clone, Copy)]
 pub(super) enum Limit {
     Rows { terms: usize },
-    Terms { terms: f64 },
+    Terms { terms: f64, limit: usize },
 }
 
 #[derive(Clone)]
@@ -178,6 +181,7 @@ pub(super) fn search(cloud: &Cloud, settings: &Discovery) -> Result<Findings> {
         cloud,
         max_degree: settings.max_degree,
         noise: settings.noise.map(|noise| noise / cloud.scale),
+        has_found: false,
         findings: Findings { accounts: Vec::new(), nearest_miss: None },
     };
     search.explore(start)?;
@@ -188,6 +192,8 @@ struct Search<'a> {
     cloud: &'a Cloud,
     max_degree: usize,
     noise: Option<f64>,
+    /// Whether a nonlinear equation has been accepted.
+    has_found: bool,
     findings: Findings,
 }
 
@@ -210,8 +216,9 @@ impl Search<'_> {
     fn next_degree(&mut self, account: &mut Account) -> Result<Vec<Account>> {
         let (frame, degree) = (account.frame.clone(), account.stages.len() + 1);
         let terms = Monomials::count(frame.dimension(), degree).round();
-        if terms > MAX_TERMS as f64 {
-            account.limit = Some(Limit::Terms { terms });
+        let limit = if degree > 3 && self.has_found { MAX_FURTHER_TERMS } else { MAX_TERMS };
+        if terms > limit as f64 {
+            account.limit = Some(Limit::Terms { terms, limit });
             return Ok(Vec::new());
         }
         let monomials = Monomials::new(frame.dimension(), degree);
@@ -221,7 +228,7 @@ impl Search<'_> {
             account.limit = Some(Limit::Rows { terms: span.nrows() + 1 });
             return Ok(Vec::new());
         }
-        let examined = Degree::new(&frame, &monomials, span.view(), rows)?;
+        let examined = Degree::new(&frame, &monomials, multiples.view(), span.view(), rows)?;
         let gaps = examined.gaps(
             account.ceiling,
             if account.codimension == 0 { 1.0 } else { CLEAR_AT_KNOWN_NOISE },
@@ -256,7 +263,14 @@ impl Search<'_> {
             let branch = self.extended(account, &examined, Some(found), accepted.inliers)?;
             let before = branches.last().unwrap_or(account).codimension;
             // An equation that only trims the zero set needs better evidence than one that thins it.
-            if branch.codimension > before || !opens_scale && gap.width() >= 1.5 * CLEAR {
+            let is_new = branch.codimension > before || !opens_scale && gap.width() >= 1.5 * CLEAR;
+            // So many equations for one dimension are the multiples of one that outliers hid.
+            if is_new
+                && (degree == 1
+                    || branch.codimension > account.codimension + 1
+                    || gap.count <= frame.dimension())
+            {
+                self.has_found |= degree > 1;
                 branches.push(branch);
             }
         }

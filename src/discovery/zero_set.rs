@@ -88,7 +88,7 @@ impl ZeroSet {
         crate::linalg::normalize_rows(&mut gradients);
         let mut triangle = Triangle::new(count);
         triangle.absorb(gradients.view());
-        let mixing = inverse_with_floor(triangle.into_lower(), 1e-9) / lengths
+        let mixing = inverse_with_floor(triangle.into_lower(), |_| 1e-9) / lengths
             * (sample.len() as f64).sqrt();
         let slack = 5.0 * noise + 100.0 * rounding;
         let mut set = Self {

@@ -248,7 +248,9 @@ fn refuse_stray_text(column: &Column) -> Result<()> {
         match text {
             Some(text) if cell::looks_numeric(text.trim()) => numbers += 1,
             Some(text) => {
-                words += 1;
+                // "(3.5)" and "12%" were meant as numbers too, though they cannot be read as they are.
+                let bare = text.trim_matches(|mark| "()-%$€£¥ ".contains(mark));
+                *if cell::looks_numeric(bare) { &mut numbers } else { &mut words } += 1;
                 first = first.or(Some((row, text)));
             }
             None => {}

@@ -23,7 +23,12 @@ pub(super) struct Spectrum {
 
 impl Spectrum {
     pub fn new(candidates: Candidates, whitened: Whitened, rounding: &Rounding) -> Result<Self> {
-        let Whitened { used, mut weights, unseen, zeros } = whitened;
+        // At degree 1 the weights are a gradient, and are read as one.
+        let Whitened { used, mut weights, unseen, zeros } = if candidates.projection.ncols() == 1 {
+            whitened.on_all(candidates.len())
+        } else {
+            whitened
+        };
         let values = product(weights.view(), select_rows(candidates.values.view(), &used).view());
         let (mut extents, leading) = principal(values.view(), candidates.room() - unseen.nrows())?;
         rotate_onto(leading.view(), &mut weights);

@@ -103,6 +103,24 @@ pub(super) struct Whitened {
 }
 
 impl Whitened {
+    /// The same combinations, with a weight on every candidate in order.
+    pub fn on_all(self, count: usize) -> Self {
+        let spread = |weights: &Array2<f64>| {
+            let mut all = Array2::zeros((weights.nrows(), count));
+            self.used
+                .iter()
+                .zip(weights.columns())
+                .for_each(|(&candidate, column)| all.column_mut(candidate).assign(&column));
+            all
+        };
+        Self {
+            weights: spread(&self.weights),
+            unseen: spread(&self.unseen),
+            used: (0..count).collect(),
+            zeros: self.zeros,
+        }
+    }
+
     pub fn diagonal(weights: &[f64], zeros: usize) -> Self {
         Self {
             used: (0..weights.len()).collect(),

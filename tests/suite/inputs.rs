@@ -64,6 +64,10 @@ fn each_bad_input_has_its_own_error() {
     assert_error(sbc().columns(["name"]).fit(&mixed()), &["\"name\"", "not numeric"]);
     assert_error(sbc().columns(["a", "a"]).fit(&mixed()), &["twice"]);
     assert_error(sbc().rank_tolerance(0.0).fit(&mixed()), &["rank_tolerance", "1e-13"]);
+    assert_error(
+        sbc().fit(&df!("x" => [1, 2], "y" => ["(1.5)", "12%"]).unwrap()),
+        &["row 0", "(1.5)"],
+    );
     assert_error(sbc().reduce(-1.0).fit(&mixed()), &["threshold"]);
     assert_error(
         sbc().fit(&df!("x" => [1, 2, 3], "y" => ["1.5", "oops", "2"]).unwrap()),

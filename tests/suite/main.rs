@@ -1,12 +1,17 @@
 //! The tests of the public interface, as one program so that it is linked once.
 
 mod cases;
+mod classifier;
+mod discovery;
 mod evaluation;
+mod figures;
 mod inputs;
 mod limits;
 mod normalizations;
 mod reading;
 mod reduction;
+mod replication;
+mod saving;
 mod search;
 mod support;
 mod theorems;

@@ -55,6 +55,7 @@ fn encodings() {
         }
         assert_reads(text.chars().map(|character| character as u8).collect::<Vec<_>>(), &table);
     }
+    assert_error(read(b"\xf1\xeb\xee\xe2\xee\n1\n"), &["encoding"]);
     let cyrillic =
         read_with(TableReader::new().encoding("windows-1251"), b"\xe2\xe5\xf1\n1\n").unwrap();
     assert_eq!(cyrillic.get_column_names(), ["вес"]);

@@ -67,6 +67,11 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Parsed<Cow<'a,
                 "line {line} is not valid {name}. Save the file as UTF-8, or set `TableReader::encoding`"
             ));
         }
+        // Western words have an accent here and there. Other scripts are accents throughout.
+        let runs = || body.split(u8::is_ascii).map(<[u8]>::len);
+        if 2 * runs().filter(|&length| length >= 4).sum::<usize>() > runs().sum() {
+            return Err("its text is neither Unicode nor Windows-1252. Save it as UTF-8, or set `TableReader::encoding`".into());
+        }
         text = WINDOWS_1252.decode_without_bom_handling(body).0;
     }
     let mut start =

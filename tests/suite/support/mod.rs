@@ -6,6 +6,7 @@ use serde_json::Value;
 use vanishing_ideal::prelude::*;
 
 pub mod plain;
+pub mod varieties;
 
 pub const NORMALIZATIONS: [Normalization; 4] = [
     Normalization::Gradient,

@@ -1,0 +1,118 @@
+//! The classifier's interface. Its accuracy is held in `replication`.
+
+use polars::prelude::{Column, DataType};
+use vanishing_ideal::prelude::*;
+
+use crate::support::*;
+
+/// Two rings, which no line separates, labelled by these two values.
+fn rings(labels: Column, seed: u64) -> DataFrame {
+    let sizes = ndarray::Array1::from_shape_fn(60, |row| 1.0 + (row % 2) as f64)
+        .insert_axis(ndarray::Axis(1));
+    let mut table =
+        named(&["x", "y"], &(circle(60) * sizes + gaussian(&mut seeded(seed), 60, 2) * 0.02));
+    table
+        .with_column(labels.take_slice(&(0..60).map(|row| row % 2).collect::<Vec<_>>()).unwrap())
+        .unwrap();
+    table
+}
+
+#[test]
+fn labels_of_any_type_come_back_as_they_were_also_after_saving() {
+    let name = || "ring".into();
+    let labels = [
+        Column::new(name(), ["inner", "<b>outer</b>"]),
+        Column::new(name(), [true, false]),
+        Column::new(name(), [10i8, -2]),
+        Column::new(name(), [u64::MAX, u64::MAX - 1]),
+        Column::new(name(), [0.1f32, 0.100_000_01]),
+        Column::new(name(), [1e-300, 1.000_000_000_000_000_2e-300]),
+    ];
+    for labels in labels {
+        let (model, test) =
+            (Classifier::new().fit(&rings(labels.clone(), 0), "ring").unwrap(), rings(labels, 1));
+        let file = tempfile::NamedTempFile::new().unwrap();
+        model.save(&file).unwrap();
+        for model in [Model::load(&file).unwrap(), model] {
+            let predicted = model.predict(&test.select(["y", "x"]).unwrap()).unwrap();
+            let truth = test.column("ring").unwrap().as_materialized_series();
+            assert!(
+                predicted.equals(truth)
+                    && predicted.dtype() == truth.dtype()
+                    && predicted.name() == "ring"
+            );
+            assert_eq!((model.error_rate(&test).unwrap(), model.columns().len()), (0.0, 2));
+        }
+    }
+}
+
+#[test]
+fn probabilities_and_features_are_tables() {
+    let iris = paper::iris().unwrap();
+    let model = Classifier::new().fit(&iris, "species").unwrap();
+    let (shares, predicted) = (model.probabilities(&iris).unwrap(), model.predict(&iris).unwrap());
+    assert_eq!(shares.get_column_names(), ["setosa", "versicolor", "virginica"]);
+    for (row, label) in predicted.str().unwrap().iter().enumerate() {
+        let share = |column: &Column| column.f64().unwrap().get(row).unwrap();
+        assert_close(&[shares.columns().iter().map(share).sum()], &[1.0], 1e-12, 0.0, "sum");
+        assert!(
+            shares
+                .columns()
+                .iter()
+                .all(|other| share(other) <= share(shares.column(label.unwrap()).unwrap()))
+        );
+    }
+    let features = model.features(&iris).unwrap();
+    assert_eq!(features.shape(), (150, model.feature_count()));
+    assert!(
+        features.get_column_names()[0].starts_with("setosa g")
+            && features.dtypes().iter().all(|dtype| *dtype == DataType::Float64)
+    );
+    assert_eq!(model.predict(&iris.head(Some(0))).unwrap().len(), 0);
+}
+
+#[test]
+fn the_unit_of_the_columns_does_not_matter() {
+    let table = rings(Column::new("ring".into(), [0, 1]), 0);
+    let shares = |scale: f64| {
+        let mut scaled = table.clone();
+        for name in ["x", "y"] {
+            scaled.apply(name, |column| (column + 3.0) * scale).unwrap();
+        }
+        let shares =
+            Classifier::new().fit(&scaled, "ring").unwrap().probabilities(&scaled).unwrap();
+        shares.column("0").unwrap().f64().unwrap().into_no_null_iter().collect::<Vec<_>>()
+    };
+    assert_close(&shares(1e150), &shares(1e-150), 1e-4, 1e-6, "probabilities");
+}
+
+#[test]
+fn bad_labels_and_settings_get_clear_errors() {
+    let iris = paper::iris().unwrap();
+    assert_error(
+        Classifier::new().fit(&iris.head(Some(50)), "species"),
+        &["only the class \"setosa\""],
+    );
+    assert_error(
+        Classifier::new().fit(&iris.head(Some(53)), "species"),
+        &["3 rows of class \"versicolor\"", "5 folds", "`folds`"],
+    );
+    assert!(Classifier::new().folds(3).fit(&iris.head(Some(53)), "species").is_ok());
+    assert_error(
+        Classifier::new().fit(&rings(Column::new("ring".into(), [Some(1), None]), 0), "ring"),
+        &["null in row 1"],
+    );
+    assert_error(
+        Classifier::new().fit(&rings(Column::new("ring".into(), [f64::NAN, 1.0]), 0), "ring"),
+        &["NaN in row 0"],
+    );
+    assert_error(Classifier::new().fit(&iris, "kind"), &["\"kind\" is missing"]);
+    assert_error(Classifier::new().fit(&iris.head(Some(0)), "species"), &["no rows"]);
+    assert_error(
+        Classifier::new().fit(&iris.select(["species"]).unwrap(), "species"),
+        &["no numeric column"],
+    );
+    assert_error(Classifier::new().columns(["species"]).fit(&iris, "species"), &["the label"]);
+    assert_error(Classifier::new().costs([0.0]).fit(&iris, "species"), &["costs"]);
+    assert_error(Classifier::new().epsilons([-1.0]).fit(&iris, "species"), &["epsilon"]);
+}

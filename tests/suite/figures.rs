@@ -1,0 +1,177 @@
+//! What figures and reports hold. `tests/browser` looks at them as drawn.
+
+use ndarray::array;
+use serde_json::Value;
+use vanishing_ideal::prelude::*;
+
+use crate::support::varieties::STANDARD;
+use crate::support::*;
+
+fn traces(figure: &Figure) -> Vec<Value> {
+    parsed(&serde_json::from_str::<Value>(&figure.plotly().to_json()).unwrap()["data"])
+}
+
+fn drawn(trace: &Value) -> Vec<Vec<f64>> {
+    let axes: Vec<&Vec<Value>> =
+        ["x", "y", "z"].iter().filter_map(|axis| trace[axis].as_array()).collect();
+    (0..axes[0].len())
+        .filter_map(|index| axes.iter().map(|axis| axis[index].as_f64()).collect())
+        .collect()
+}
+
+#[test]
+fn curves_and_surfaces_lie_on_the_zero_set() {
+    let ring = circle(30) * 2.0 + array![[1e6, 0.0]];
+    let curve =
+        drawn(&traces(&gradient(1e-6).max_degree(2).fit(&ring).unwrap().plot(&ring).unwrap())[0]);
+    assert!(
+        curve.len() > 50
+            && curve.iter().all(|point| ((point[0] - 1e6).hypot(point[1]) - 2.0).abs() < 0.01)
+    );
+
+    let torus = STANDARD[4].sample(0.0, 0.0, 0);
+    let surface =
+        traces(&gradient(1e-6).max_degree(4).fit(&torus).unwrap().plot(&torus).unwrap()).remove(0);
+    assert_eq!(surface["type"], "mesh3d");
+    assert!(
+        drawn(&surface)
+            .iter()
+            .all(|point| ((point[0].hypot(point[1]) - 2.0).hypot(point[2]) - 1.0).abs() < 0.05)
+    );
+
+    let cubic = STANDARD[5].sample(0.001, 0.0, 0);
+    let marks = traces(&discover(&cubic).unwrap().plot(&cubic).unwrap());
+    assert_eq!((&marks[0]["type"], &marks[0]["mode"]), (&"scatter3d".into(), &"lines".into()));
+    let curve = drawn(&marks[0]);
+    assert!(
+        curve
+            .iter()
+            .all(|point| (point[0].powi(2) - point[1]).hypot(point[0].powi(3) - point[2]) < 0.02)
+    );
+    assert!(curve.iter().any(|point| point[0] < -1.4) && curve.iter().any(|point| point[0] > 1.4));
+    assert_eq!(marks[1]["marker"]["color"].as_array().unwrap().len(), 300);
+}
+
+#[test]
+fn a_figure_says_what_it_leaves_out() {
+    let iris = paper::iris().unwrap();
+    let basis = gradient(0.1).max_degree(3).fit(&iris).unwrap();
+    assert!(basis.plot(&iris).unwrap().to_svg().contains("2 principal axes"));
+    assert!(
+        basis
+            .plot_with(&iris, &PlotOptions::new().slice(["petal_length", "petal_width"]))
+            .unwrap()
+            .to_svg()
+            .contains("at their means")
+    );
+    assert!(basis.plot_extents().to_svg().contains("ε = 0.1"));
+    let many = circle(1_000_000);
+    let figure = gradient(1e-6).max_degree(2).fit(&circle(9)).unwrap().plot(&many).unwrap();
+    assert!(
+        figure.to_svg().contains("Thinned to 3000 of the 1000000 rows")
+            && drawn(&traces(&figure)[1]).len() == 3000
+    );
+}
+
+#[test]
+fn panels_mark_what_a_reduction_removed() {
+    let points = paper::four_points().unwrap();
+    let basis = Sbc::default().fit(&points).unwrap();
+    let row = basis
+        .plot_with(
+            &points,
+            &PlotOptions::new().panels(true).mark_removed(&basis.reduce(&points, 1e-9).unwrap()),
+        )
+        .unwrap();
+    let names: Vec<Value> =
+        traces(&row).iter().step_by(2).map(|trace| trace["name"].clone()).collect();
+    assert_eq!(names, ["kept", "kept", "removed", "removed"]);
+    assert_eq!(traces(&Figure::stack([row.clone(), row.clone(), row.clone()]).unwrap()).len(), 24);
+    assert_error(Figure::row([row.clone(), row.clone(), row]), &["at most 8"]);
+}
+
+#[test]
+fn bad_options_are_refused_by_name() {
+    let (points, options) = (circle(9), PlotOptions::new);
+    let basis = Sbc::default().fit(&points).unwrap();
+    assert_error(
+        basis.plot_with(&points, &options().resolution(100_000)),
+        &["resolution", "8 to 1000"],
+    );
+    assert_error(basis.plot_with(&points, &options().polynomials(["g9_9"])), &["\"g9_9\""]);
+    assert_error(basis.plot_with(&points, &options().slice(["x1", "x1"])), &["slice"]);
+    assert_error(basis.plot_with(&points, &options().mark_point("p", &[1.0])), &["mark_point"]);
+    assert_error(
+        basis.plot(&points).unwrap().save_svg("no/such/folder/figure.svg"),
+        &["cannot write"],
+    );
+}
+
+#[test]
+fn odd_tables_draw_without_nan() {
+    let mut tables = vec![circle(20) * 1e150, circle(20) * 1e-150, circle(20) + 1e12];
+    for width in 1..=5 {
+        tables.extend([
+            Array2::zeros((3, width)),
+            gaussian(&mut seeded(0), 1, width),
+            gaussian(&mut seeded(1), 7, width),
+        ]);
+    }
+    for points in tables {
+        let (basis, laws) = (Sbc::default().fit(&points).unwrap(), discover(&points).unwrap());
+        for figure in [
+            basis.plot(&points).unwrap(),
+            basis.plot_extents(),
+            laws.plot(&points).unwrap(),
+            laws.plot_extents(),
+        ] {
+            let svg = figure.to_svg();
+            assert!(
+                !svg.contains("NaN")
+                    && !svg.contains("inf")
+                    && !figure.plotly().to_json().contains("\"range\":[null"),
+                "{points}"
+            );
+        }
+    }
+}
+
+#[test]
+fn hostile_names_stay_text() {
+    for name in ["<b>x</b>", "$a_1$", "温度", "a\nEVCXR_END_CONTENT", "</script><script>", "%{x}\\"]
+    {
+        let table = named(&[name, "y"], &circle(30));
+        let (basis, laws) =
+            (Sbc::default().max_degree(2).fit(&table).unwrap(), discover(&table).unwrap());
+        let (figure, equation) = (laws.plot(&table).unwrap(), &laws.equations()[0]);
+        for text in [figure.to_svg(), figure.plotly().to_json(), equation.to_latex()] {
+            assert!(
+                ["<b>", "<script", "$a_1$", "\n", "EVCXR_"]
+                    .iter()
+                    .all(|piece| !text.contains(piece)),
+                "{name:?}"
+            );
+            assert_eq!(text.contains("温度"), name == "温度");
+        }
+        assert!(
+            !format!("{basis} {laws} {equation} {:?}", basis.evaluate(&circle(1).t()))
+                .contains("EVCXR_")
+        );
+        assert!(
+            equation
+                .to_plain()
+                .chars()
+                .all(|character| character.is_ascii_alphanumeric() || "_*+- ".contains(character))
+        );
+    }
+}
+
+#[test]
+fn long_reports_are_cut_short() {
+    let report = Sbc::default().fit(&gaussian(&mut seeded(0), 100, 20)).unwrap().to_string();
+    assert!(
+        report.lines().count() < 20
+            && report.lines().all(|line| line.chars().count() < 300)
+            && report.contains("more.")
+    );
+}

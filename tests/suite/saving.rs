@@ -1,0 +1,226 @@
+//! Saved models: the same to the last bit, old files still open, and damaged ones are refused.
+
+use std::path::Path;
+
+use rand::RngExt;
+use serde_json::{Value, json};
+use vanishing_ideal::prelude::*;
+
+use crate::support::varieties::STANDARD;
+use crate::support::*;
+
+const KINDS: [&str; 3] = ["basis", "laws", "classifier"];
+
+fn probes(width: usize) -> Array2<f64> {
+    Array2::from_shape_fn((3, width), |(row, column)| {
+        0.9 + 0.7 * row as f64 - 0.2 * (column * row) as f64
+    })
+}
+
+fn of_basis(basis: &Basis) -> vanishing_ideal::Result<Vec<f64>> {
+    let probes = probes(basis.columns().len());
+    let _ = (
+        basis.to_string(),
+        basis.equations(),
+        basis.reduce(&probes, 1e-9),
+        basis.independent(&probes),
+        basis.removed(),
+        basis.plot_extents().to_svg(),
+    );
+    let _ = (
+        basis.plot_with(&probes, &PlotOptions::new().resolution(8)).map(|figure| figure.to_svg()),
+        basis.nonvanishing_gradients(&probes),
+    );
+    Ok(basis.evaluate(&probes)?.into_iter().chain(basis.gradients(&probes)?).collect())
+}
+
+fn of_laws(laws: &Laws) -> vanishing_ideal::Result<Vec<f64>> {
+    let probes = probes(laws.columns().len());
+    let _ = (
+        laws.to_string(),
+        laws.plot_extents().to_svg(),
+        laws.equations().iter().map(Polynomial::to_plain).count(),
+    );
+    Ok(laws.distance(&probes)?.into_iter().chain(laws.noise()).collect())
+}
+
+fn of_model(model: &Model) -> vanishing_ideal::Result<Vec<f64>> {
+    let probes = probes(model.columns().len());
+    let _ = (
+        model.to_string(),
+        model.predict(&probes)?,
+        model.features(&probes)?,
+        model.cross_validation(),
+    );
+    Ok(model
+        .probabilities(&probes)?
+        .columns()
+        .iter()
+        .flat_map(|column| column.f64().unwrap().into_no_null_iter())
+        .collect())
+}
+
+/// Loads a file, puts the model through its methods, and gives some of its results.
+fn results(kind: &str, path: &Path) -> vanishing_ideal::Result<Vec<f64>> {
+    match kind {
+        "basis" => of_basis(&Basis::load(path)?),
+        "laws" => of_laws(&Laws::load(path)?),
+        _ => of_model(&Model::load(path)?),
+    }
+}
+
+fn kept(kind: &str) -> std::path::PathBuf {
+    path(&format!("saved/version-1/{kind}.json"))
+}
+
+#[test]
+fn each_kind_loads_to_the_same_bits() {
+    let (file, points, iris) =
+        (tempfile::NamedTempFile::new().unwrap(), case_points("d1"), paper::iris().unwrap());
+    for settings in NORMALIZATIONS
+        .map(Sbc::new)
+        .into_iter()
+        .chain([Sbc::default().gradient_rows([0]), Sbc::default().reduce(1e-9)])
+    {
+        let basis = settings.epsilon(0.8).max_degree(4).fit(&points).unwrap();
+        basis.save(&file).unwrap();
+        assert_eq!(results("basis", file.path()).unwrap(), of_basis(&basis).unwrap());
+        assert_eq!(Basis::load(&file).unwrap().to_string(), basis.to_string());
+    }
+    for variety in [&STANDARD[5], &STANDARD[10]] {
+        let laws = discover(&variety.sample(0.01, 0.01, 0)).unwrap();
+        laws.save(&file).unwrap();
+        assert_eq!(results("laws", file.path()).unwrap(), of_laws(&laws).unwrap());
+        assert_eq!(Laws::load(&file).unwrap().to_string(), laws.to_string());
+    }
+    let model = Classifier::new().fit(&iris, "species").unwrap();
+    model.save(&file).unwrap();
+    assert_eq!(results("classifier", file.path()).unwrap(), of_model(&model).unwrap());
+}
+
+#[test]
+fn version_1_files_give_what_they_gave() {
+    let expected: Value = serde_json::from_slice(&std::fs::read(kept("results")).unwrap()).unwrap();
+    for kind in KINDS {
+        assert_close(
+            &results(kind, &kept(kind)).unwrap(),
+            &parsed::<Vec<f64>>(&expected[kind]),
+            1e-9,
+            1e-12,
+            kind,
+        );
+    }
+}
+
+fn load_text(kind: &str, bytes: impl AsRef<[u8]>) -> vanishing_ideal::Result<Vec<f64>> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    std::fs::write(&file, bytes).unwrap();
+    results(kind, file.path())
+}
+
+#[test]
+fn a_cut_edited_newer_or_foreign_file_is_named_as_such() {
+    let text = std::fs::read_to_string(kept("basis")).unwrap();
+    assert_error(load_text("basis", &text[..text.len() / 2]), &["cut off"]);
+    assert_error(load_text("basis", text.replace("\"epsilon\":0.", "\"epsilon\":1.")), &["edited"]);
+    assert_error(
+        load_text("basis", text.replace("\"version\":1", "\"version\":2")),
+        &["version 2", "Upgrade"],
+    );
+    assert_error(load_text("laws", &text), &["\"basis\"", "\"laws\""]);
+    assert_error(load_text("basis", "{}"), &["not a model"]);
+    assert_error(load_text("basis", "[".repeat(100_000)), &["not JSON"]);
+    let pretty =
+        serde_json::to_string_pretty(&serde_json::from_str::<Value>(&text).unwrap()).unwrap();
+    assert!(load_text("basis", format!("\u{feff}{}", pretty.replace('\n', "\r\n"))).is_ok());
+}
+
+/// The checksum as `docs/saved-format.md` defines it.
+fn checksum(model: &Value) -> String {
+    fn bytes(value: &Value) -> Vec<u8> {
+        match value {
+            Value::Null => b"n".into(),
+            Value::Bool(truth) => vec![if *truth { b't' } else { b'f' }],
+            Value::Number(number) => number.as_f64().unwrap().to_le_bytes().into(),
+            Value::String(text) => format!("\"{text}\"").into(),
+            Value::Array(items) => {
+                [b"[".into(), items.iter().flat_map(bytes).collect::<Vec<_>>(), b"]".into()]
+                    .concat()
+            }
+            Value::Object(fields) => {
+                let sorted: std::collections::BTreeMap<_, _> = fields.iter().collect();
+                [
+                    b"{".into(),
+                    sorted
+                        .iter()
+                        .flat_map(|(key, value)| key.bytes().chain(bytes(value)))
+                        .collect::<Vec<_>>(),
+                    b"}".into(),
+                ]
+                .concat()
+            }
+        }
+    }
+    format!(
+        "{:016x}",
+        bytes(model).iter().fold(0xcbf2_9ce4_8422_2325u64, |hash, &byte| (hash ^ u64::from(byte))
+            .wrapping_mul(0x0100_0000_01b3))
+    )
+}
+
+fn mutate(value: &mut Value, random: &mut Random) {
+    let count = value
+        .as_array()
+        .map(Vec::len)
+        .or(value.as_object().map(|fields| fields.len()))
+        .unwrap_or(0);
+    let (place, is_last) =
+        (random.random_range(0..count.max(1)), count == 0 || random.random_ratio(1, 8));
+    match value {
+        Value::Array(items) if !is_last => mutate(&mut items[place], random),
+        Value::Object(fields) if !is_last => {
+            mutate(fields.values_mut().nth(place).unwrap(), random)
+        }
+        Value::Array(items) if count > 0 && random.random() => items.truncate(place),
+        Value::Array(items) if count > 0 => items.push(items[place].clone()),
+        _ => {
+            let others = [
+                json!(0),
+                json!(1),
+                json!(3),
+                json!(-1.5),
+                json!(1e308),
+                json!(1e-320),
+                json!(u64::MAX),
+                json!(1u64 << 40),
+                json!(null),
+                json!([]),
+                json!("x"),
+            ];
+            *value = others[random.random_range(0..others.len())].clone();
+        }
+    }
+}
+
+#[test]
+fn mutated_files_never_panic_even_with_a_true_checksum() {
+    for kind in KINDS {
+        let (original, random) = (std::fs::read(kept(kind)).unwrap(), &mut seeded(0));
+        let expected = load_text(kind, &original).unwrap();
+        for _ in 0..200 {
+            let mut bytes = original.clone();
+            bytes[random.random_range(0..original.len())] = random.random_range(32..127);
+            assert!(load_text(kind, bytes).map_or(true, |found| found == expected));
+        }
+        let mut outcomes = [0; 2];
+        for _ in 0..1000 {
+            let mut file: Value = serde_json::from_slice(&original).unwrap();
+            mutate(&mut file["model"], random);
+            file["checksum"] = checksum(&file["model"]).into();
+            let outcome = load_text(kind, file.to_string());
+            assert!(outcome.iter().flatten().all(|value| value.is_finite()));
+            outcomes[usize::from(outcome.is_ok())] += 1;
+        }
+        assert!(outcomes.iter().all(|&count| count > 50), "{kind}: {outcomes:?}");
+    }
+}
