@@ -42,10 +42,11 @@ def execute(notebook: NotebookNode, folder: Path) -> str | None:
         record_timing=False,
         resources={"metadata": {"path": str(folder)}},
     )
+    problem = None
     try:
         client.execute()
     except (CellExecutionError, RuntimeError, TimeoutError) as error:
-        return str(error)
+        problem = str(error)
     for cell in notebook.cells:
         if cell.cell_type == "code":
             tidy(cell)
@@ -53,7 +54,9 @@ def execute(notebook: NotebookNode, folder: Path) -> str | None:
                 # After a panic or a failed `?`, evcxr reports success and only writes here.
                 if output.get("name") == "stderr":
                     return f"{cell.source}\n------------------\n{output.text}"
-    return None
+                if output.output_type == "error":
+                    return "\n".join([cell.source, "------------------", *output.traceback])
+    return problem
 
 
 def run(path: Path, save: bool) -> bool:

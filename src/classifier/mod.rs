@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::basis::Normalization;
 use crate::error::{Result, require, require_epsilon};
-use crate::points::{Selection, column_named};
+use crate::points::{Selection, column_named, frame};
 use crate::sbc::Sbc;
 use crate::text::{counted, quoted};
 pub(crate) use features::Scaling;
@@ -156,7 +156,8 @@ impl Classifier {
     pub fn fit(&self, table: &DataFrame, label: &str) -> Result<Model> {
         self.check(label)?;
         let column = column_named(table, label)?;
-        let inputs = table.drop(label)?;
+        let others = table.columns().iter().filter(|column| column.name() != label);
+        let inputs = frame(table.height(), others.cloned().collect())?;
         let (points, usage) = self
             .selection
             .apply(if inputs.width() == 0 && table.height() == 0 { table } else { &inputs })?;

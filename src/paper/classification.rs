@@ -7,7 +7,7 @@ use crate::basis::Normalization;
 use crate::classifier::logistic::{Regression, scores, winners};
 use crate::classifier::{Classes, Classifier, Scaling};
 use crate::error::Result;
-use crate::points::{Selection, frame, integers, texts};
+use crate::points::{Selection, frame, integers, portable, texts};
 use crate::sbc::{Progress, in_notebook};
 
 /// A table of the classification experiment.
@@ -43,7 +43,10 @@ impl Dataset {
                 } else {
                     table
                 };
-                return Ok(vec![(table.filter(&is_training)?, table.filter(&!is_training)?)]);
+                return Ok(vec![(
+                    portable(table.filter(&is_training)?)?,
+                    portable(table.filter(&!is_training)?)?,
+                )]);
             }
         };
         (0..10).map(|seed| split(&table, 0.6, seed)).collect()

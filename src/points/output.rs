@@ -22,6 +22,11 @@ pub(crate) fn texts(name: &str, values: impl IntoIterator<Item = impl ToString>)
     Column::new(name.into(), values)
 }
 
+/// The same table without polars' index of names, which a later cell could not use.
+pub(crate) fn portable(table: DataFrame) -> Result<DataFrame> {
+    frame(table.height(), table.into_columns())
+}
+
 /// A table of these columns. One whose name is taken gets underscores after it.
 pub(crate) fn frame(height: usize, mut columns: Vec<Column>) -> Result<DataFrame> {
     let mut taken = std::collections::HashSet::new();

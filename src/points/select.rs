@@ -205,8 +205,11 @@ impl<'a> Contents<'a> {
     }
 }
 
+/// polars' own lookup goes through a hash table that the frame keeps. Under evcxr each cell hashes
+/// with its own seed, so that lookup fails on a frame from an earlier cell.
 pub(crate) fn column_named<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
-    frame.column(name).map_err(|_| Contents::Frame(frame).missing(name))
+    let found = frame.columns().iter().find(|column| column.name() == name);
+    found.ok_or_else(|| Contents::Frame(frame).missing(name))
 }
 
 fn all_finite(column: ArrayView1<f64>) -> bool {
