@@ -32,8 +32,15 @@ fn fit(path: &str, epsilon: f64, max_degree: usize) -> Outcome<Value> {
     Ok(json!({
         "fit": best_time(|| settings.fit(&table)),
         "evaluate": best_time(|| basis.evaluate(&table)),
+        "rows": table.height(),
         "nonvanishing": basis.nonvanishing_counts(),
     }))
+}
+
+/// Floating-point operations a second in a large product, on OpenBLAS's own threads.
+fn multiply() -> Value {
+    let square = Array2::from_elem((3000, 3000), 0.5);
+    json!({"rate": 2.0 * 3000f64.powi(3) / best_time(|| square.dot(&square))})
 }
 
 fn noisy(variety: &str, rows: usize) -> Array2<f64> {
@@ -117,6 +124,7 @@ fn main() -> Outcome<()> {
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["fit", path, epsilon, max_degree] => fit(path, epsilon.parse()?, max_degree.parse()?)?,
         ["torus", rows, then] => torus(rows.parse()?, then)?,
+        ["multiply"] => multiply(),
         ["search", path] => search(path)?,
         ["read", path] => read(path)?,
         ["classify"] => classify()?,

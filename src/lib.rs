@@ -49,7 +49,7 @@ pub use discovery::{Discovery, Laws, Projection, Scale, discover};
 pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
 pub use linalg::BACKEND;
-pub use points::{Table, TableReader, read_table};
+pub use points::{Table, TableReader, read_table, reindex};
 pub use polynomial::Polynomial;
 pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
 
@@ -61,7 +61,7 @@ pub mod prelude {
     pub use crate::{
         Basis, Classifier, Conditions, Discovery, EpsilonPath, Error, Figure, Laws, Model,
         Normalization, PlotOptions, Polynomial, Projection, Sbc, Search, Show, Stop, TableReader,
-        discover, paper, read_table,
+        discover, paper, read_table, reindex,
     };
 }
 

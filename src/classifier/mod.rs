@@ -158,9 +158,7 @@ impl Classifier {
         let column = column_named(table, label)?;
         let others = table.columns().iter().filter(|column| column.name() != label);
         let inputs = frame(table.height(), others.cloned().collect())?;
-        let (points, usage) = self
-            .selection
-            .apply(if inputs.width() == 0 && table.height() == 0 { table } else { &inputs })?;
+        let (points, usage) = self.selection.apply(&inputs)?;
         let (classes, labels) = Classes::of(column, &usage.fitted_rows())?;
         let examples = Examples { rows: points.to_array(), labels, classes: classes.len() };
         let _threads = crate::linalg::hold_threads();

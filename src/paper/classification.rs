@@ -7,7 +7,7 @@ use crate::basis::Normalization;
 use crate::classifier::logistic::{Regression, scores, winners};
 use crate::classifier::{Classes, Classifier, Scaling};
 use crate::error::Result;
-use crate::points::{Selection, frame, integers, portable, texts};
+use crate::points::{Selection, frame, integers, reindex, texts};
 use crate::sbc::{Progress, in_notebook};
 
 /// A table of the classification experiment.
@@ -44,8 +44,8 @@ impl Dataset {
                     table
                 };
                 return Ok(vec![(
-                    portable(table.filter(&is_training)?)?,
-                    portable(table.filter(&!is_training)?)?,
+                    reindex(&table.filter(&is_training)?)?,
+                    reindex(&table.filter(&!is_training)?)?,
                 )]);
             }
         };

@@ -8,7 +8,7 @@ use polars::prelude::{DataFrame, IdxCa, IdxSize};
 use rand::seq::SliceRandom;
 
 use crate::error::{Result, require};
-use crate::points::{Selection, Table, TableReader, default_name, float_columns, frame, portable};
+use crate::points::{Selection, Table, TableReader, default_name, float_columns, frame, reindex};
 use crate::random::{Random, normal, seeded, uniform};
 use crate::sbc::Conditions;
 
@@ -138,6 +138,6 @@ pub fn split(table: &DataFrame, share: f64, seed: u64) -> Result<(DataFrame, Dat
     let mut rows: Vec<IdxSize> = (0..table.height() as IdxSize).collect();
     rows.shuffle(&mut seeded(seed));
     let (train, test) = rows.split_at((share * rows.len() as f64).round() as usize);
-    let take = |rows: &[IdxSize]| portable(table.take(&IdxCa::from_vec("".into(), rows.to_vec()))?);
+    let take = |rows: &[IdxSize]| reindex(&table.take(&IdxCa::from_vec("".into(), rows.to_vec()))?);
     Ok((take(train)?, take(test)?))
 }

@@ -9,7 +9,8 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayBase, ArrayView1, Axis, CowRepr, Data, Ix1, Ix2, s};
 use polars::prelude::DataFrame;
 
-pub(crate) use output::{float_columns, frame, integers, portable, texts};
+pub use output::reindex;
+pub(crate) use output::{float_columns, frame, integers, texts};
 pub use read::{TableReader, read_table};
 pub(crate) use select::{Selection, Usage, column_named};
 

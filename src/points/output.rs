@@ -22,9 +22,13 @@ pub(crate) fn texts(name: &str, values: impl IntoIterator<Item = impl ToString>)
     Column::new(name.into(), values)
 }
 
-/// The same table without polars' index of names, which a later cell could not use.
-pub(crate) fn portable(table: DataFrame) -> Result<DataFrame> {
-    frame(table.height(), table.into_columns())
+/// The same table, without the index of column names that polars may have built for it.
+///
+/// In a notebook, polars' own `column`, `select` and `drop` can fail to find a column of a table
+/// from an earlier cell, because each cell hashes names differently. `reindex(&table)?.select(…)`
+/// always works, and copies no data. This crate's functions do not need it.
+pub fn reindex(table: &DataFrame) -> Result<DataFrame> {
+    frame(table.height(), table.columns().to_vec())
 }
 
 /// A table of these columns. One whose name is taken gets underscores after it.

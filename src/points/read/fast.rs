@@ -9,7 +9,7 @@ use super::cell::is_null;
 use super::header::Layout;
 use super::records::{NONE, SPACES};
 use super::{TableReader, columns};
-use crate::points::portable;
+use crate::points::reindex;
 
 /// The rows that give the columns their types.
 const HEAD: usize = 200;
@@ -38,7 +38,7 @@ pub(super) fn read(text: &str, layout: &Layout, options: &TableReader) -> Option
     let agrees = is_whole
         && table.columns().iter().all(is_clean)
         && table.head(Some(HEAD)).equals_missing(&head);
-    portable(table).ok().filter(|_| agrees)
+    reindex(&table).ok().filter(|_| agrees)
 }
 
 /// Whether the careful reader would have left every cell as it is.

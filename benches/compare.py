@@ -1,0 +1,120 @@
+"""Prints the tables of docs/performance.md."""
+
+import sys
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+from statistics import geometric_mean
+
+import numpy as np
+
+from measure import baseline, crate, in_notebook
+from workloads import operations, workloads, write_csv
+
+EXCESSES = [
+    "500 columns at degree 3",
+    "ε = 0 on 100,000 noisy rows",
+    "coefficient normalization in 30 variables",
+    "values near 1e150",
+    "values near 1e-150",
+]
+
+
+def row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def header(*names: str) -> None:
+    print()
+    row(*names)
+    print("|---" + "|--:" * (len(names) - 1) + "|")
+
+
+def ms(seconds: float) -> str:
+    return f"{float(f'{1e3 * seconds:.3g}'):,g} ms"
+
+
+def cases(folder: Path) -> dict[str, tuple[Path, float, int]]:
+    found = {}
+    for name, workload in workloads().items():
+        write_csv(folder / f"{name}.csv", workload.points)
+        found[name] = (folder / f"{name}.csv", workload.epsilon, workload.max_degree)
+    return found
+
+
+def fit(folder: Path) -> None:
+    rate = crate("multiply")["rate"]
+    print(f"\nMatrix products on two cores: {rate / 1e9:.0f} GFLOP/s")
+    header(
+        *("workload", "baseline", "fit", "ratio", "ratio with faer", "evaluate"),
+        *("two cores over one", "share of the product rate", "peak MiB: baseline, ours"),
+    )
+    ratios = []
+    for name, case in cases(folder).items():
+        theirs, ours = baseline(*case), crate("fit", *case)
+        faer, alone = crate("fit", *case, backend="faer"), crate("fit", *case, threads=1)
+        if not theirs["nonvanishing"] == ours["nonvanishing"] == faer["nonvanishing"]:
+            sys.exit(f"error: on {name} the nonvanishing counts differ: {theirs}, {ours}, {faer}")
+        ratios.append((theirs["fit"] / ours["fit"], theirs["fit"] / faer["fit"]))
+        share = operations(ours["rows"], ours["nonvanishing"]) / ours["fit"] / rate
+        row(
+            *(name, ms(theirs["fit"]), ms(ours["fit"]), *(f"{each:.1f}" for each in ratios[-1])),
+            *(ms(ours["evaluate"]), f"{alone['fit'] / ours['fit']:.2f}"),
+            f"{share:.0%}" if ours["fit"] > 0.01 else "",
+            f"{theirs['peak']:.0f}, {ours['peak']:.0f}",
+        )
+    means = [f"**{geometric_mean(each):.1f}**" for each in zip(*ratios, strict=True)]
+    row("geometric mean", "", "", *means, "", "", "", "")
+
+
+def notebook(folder: Path) -> None:
+    header("workload", "release build", "notebook", "notebook over release")
+    found = cases(folder)
+    for (name, case), seconds in zip(found.items(), in_notebook(found.values()), strict=True):
+        release = crate("fit", *case)["fit"]
+        row(name, ms(release), ms(seconds), f"{seconds / release:.2f}")
+
+
+def rows(_: Path) -> None:
+    header("torus to degree 6", "100,000 rows", "1,000,000 rows", "peak MiB", "less rows and result")
+    for job in ("fit", "evaluate", "gradients", "reduce", "discover"):
+        both = [crate("torus", count, job) for count in (100_000, 1_000_000)]
+        peaks = ", ".join(f"{each['peak']:.0f}" for each in both)
+        rest = ", ".join(f"{each['peak'] - each['data'] / 2**20:.0f}" for each in both)
+        row(f"`{job}`", *(ms(each["seconds"]) for each in both), peaks, rest)
+
+
+def other(folder: Path) -> None:
+    header("job", "time", "compared with", "its time", "ratio")
+    times = crate("search", cases(folder)["d1"][0])
+    exact, refit = times["exact"], times["refit"]
+    row("exact ε search on D1", ms(exact), "200 refits", ms(refit), f"1/{refit / exact:.0f}")
+    write_csv(folder / "long.csv", np.random.default_rng(0).normal(size=(1_000_000, 4)).round(6))
+    times = crate("read", folder / "long.csv")
+    ours, theirs = times["ours"], times["polars"]
+    row("`read_table`, 1,000,000 × 4", ms(ours), "polars", ms(theirs), f"{ours / theirs:.2f}")
+    for name, seconds in crate("classify").items():
+        if name != "peak":
+            row(f"`Classifier::new().fit`, {name}", ms(seconds), "", "", "")
+
+
+def excess(_: Path) -> None:
+    header("under a 4 GiB cap", "last degree", "stopped by", "time", "peak MiB")
+    for case in EXCESSES:
+        result = crate("excess", case, cap=4 << 30)
+        peak = f"{result['peak']:.0f}" if result["seconds"] > 0.3 else ""
+        row(case, result["degree"], f"`{result['stop']}`", ms(result["seconds"]), peak)
+
+
+def main() -> None:
+    parts: list[Callable[[Path], None]] = [fit, notebook, rows, other, excess]
+    known = {part.__name__: part for part in parts}
+    if unknown := set(sys.argv[1:]) - set(known):
+        sys.exit(f"error: there is no part {unknown.pop()}. Choose from: {' '.join(known)}")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in sys.argv[1:] or known:
+            known[name](Path(folder))
+
+
+if __name__ == "__main__":
+    main()

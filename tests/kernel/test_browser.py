@@ -1,0 +1,83 @@
+"""What a user sees: live notebooks with no network, and figures where no script runs."""
+
+from xml.etree import ElementTree
+
+import nbformat
+import pytest
+from conftest import ROOT
+
+NAMES = ["<b>x</b>", "$a_1$", "温度", "a\nEVCXR_END_CONTENT"]
+DONE = 'println!("all done");'
+HOSTILE = [
+    """:dep vanishing-ideal = { path = ".." }
+use vanishing_ideal::{polars, prelude::*};
+fn column(f: fn(f64) -> f64) -> Vec<f64> { (0..60).map(f64::from).map(f).collect() }
+let table = polars::df!(
+    "<b>x</b>" => column(f64::cos),
+    "$a_1$" => column(f64::sin),
+    "温度" => column(|angle| 2.0 * angle.cos()),
+    "a\\nEVCXR_END_CONTENT" => ["<b>x</b>", "$a_1$", "a\\nEVCXR_END_CONTENT"].repeat(20),
+)?;
+table""",
+    "let laws = discover(&table)?;\nlaws",
+    "laws.equations()",
+    'Figure::scatter(&table, "<b>x</b>", "$a_1$", Some("a\\nEVCXR_END_CONTENT"))?',
+    'Classifier::new().fit(&table, "a\\nEVCXR_END_CONTENT")?',
+    'laws.plot(&table)?.save_html("figure.html")?;',
+    DONE,
+]
+
+
+@pytest.fixture(scope="module")
+def pages(lab):
+    """The quick start and the notebook of hostile names, running at the same time."""
+    cells = nbformat.read(ROOT / "notebooks" / "01-quick-start.ipynb", 4).cells
+    sources = [cell.source for cell in cells if cell.cell_type == "code"]
+    both = lab.run("quick", [*sources, DONE]), lab.run("names", HOSTILE)
+    for page in both:
+        outputs = page.locator(".jp-OutputArea-output")
+        outputs.filter(has_text="all done").or_(outputs.filter(has_text="Error")).first.wait_for()
+        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+    return both
+
+
+def test_the_quick_start_draws_with_plotly_and_no_network(lab, pages):
+    curve = pages[0].locator(".js-plotly-plot .scatterlayer path.js-line").first
+    box = curve.bounding_box()
+    assert box["width"] > 50 and box["height"] > 50
+    assert pages[0].locator(".js-plotly-plot .scatterlayer path.point").count() >= 150
+    assert pages[0].locator(".jp-RenderedLatex mjx-container").count() == 1
+    assert lab.outside_requests == []
+
+
+def test_hostile_names_stay_text(pages):
+    outputs = pages[1].locator(".jp-OutputArea-output")
+    for place in (0, 1, 4):
+        assert all(name in outputs.nth(place).text_content() for name in NAMES[:3])
+    assert "END_CONTENT" in outputs.nth(0).text_content()
+    assert outputs.nth(2).locator("mjx-container").count() == 1
+    assert outputs.locator("mjx-container").count() == 1
+    assert outputs.locator("mjx-merror, th b, td b").count() == 0
+    titles = outputs.nth(3).locator(".xtitle, .ytitle").all_text_contents()
+    assert titles == NAMES[:2]
+    assert outputs.nth(3).locator(".legendtext").all_text_contents()[:2] == NAMES[:2]
+
+
+@pytest.mark.parametrize("scripts", [True, False])
+def test_a_saved_page_needs_no_network_and_no_script(lab, pages, scripts):
+    page = lab.browser.new_page(java_script_enabled=scripts)
+    page.on("request", lab.note)
+    page.goto((lab.folder / "figure.html").as_uri())
+    page.locator(".js-plotly-plot canvas" if scripts else "noscript > svg").first.wait_for()
+    assert lab.outside_requests == []
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_a_committed_notebook_has_its_outputs_and_an_svg_for_each_figure(path):
+    cells = [cell for cell in nbformat.read(path, 4).cells if cell.cell_type == "code"]
+    assert all(cell.execution_count for cell in cells) and path.stat().st_size < 2_000_000
+    bundles = [output.get("data", {}) for cell in cells for output in cell.outputs]
+    assert bundles
+    for bundle in bundles:
+        if "application/vnd.plotly.v1+json" in bundle:
+            assert ElementTree.fromstring(bundle["image/svg+xml"]).findall(".//{*}path")

@@ -1,0 +1,74 @@
+"""Notebooks in a folder outside the checkout, run in the real kernel."""
+
+import shutil
+import subprocess
+
+import pytest
+import sympy
+from conftest import ROOT
+from nbformat import v4
+
+from execute import execute
+
+LOCAL = f':dep vanishing-ideal = {{ path = "{ROOT}" }}\nuse vanishing_ideal::prelude::*;'
+
+
+def run(folder, *sources):
+    notebook = v4.new_notebook(cells=[v4.new_code_cell(source) for source in sources])
+    return execute(notebook, folder), [cell.outputs for cell in notebook.cells]
+
+
+def test_the_crate_fits_and_plots_from_a_git_url(tmp_path):
+    origin, folder = tmp_path / "origin", tmp_path / "elsewhere"
+    shutil.copytree(ROOT, origin, ignore=shutil.ignore_patterns(".git", "target"))
+    folder.mkdir()
+    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.com"]
+    for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    problem, outputs = run(
+        folder,
+        f':offline 0\n:dep vanishing-ideal = {{ git = "{origin.as_uri()}" }}',
+        "use vanishing_ideal::prelude::*;\nlet iris = paper::iris()?;",
+        "Sbc::new(Normalization::Gradient).epsilon(0.1).max_degree(3).fit(&iris)?.plot(&iris)?",
+    )
+    assert problem is None
+    assert outputs[2][0].data["application/vnd.plotly.v1+json"]["data"][0]["name"] == "g3_1"
+
+
+@pytest.fixture(scope="module")
+def outputs(tmp_path_factory):
+    problem, outputs = run(
+        tmp_path_factory.mktemp("notebook"),
+        LOCAL,
+        """let ring = Array2::from_shape_fn((40, 2), |(row, column)| {
+    [1e6 + 0.5 * (row as f64).cos(), (row as f64).sin()][column]
+});
+let mut table = paper::noisy(&ring, 0.0, 0)?;
+table.set_column_names(&["lambda", "y (m)"])?;
+table.schema();""",
+        'println!("{}", discover(&table)?.equations()[0].to_plain());',
+        'reindex(&table)?.select(["lambda"])?.width()',
+        """let cloud = paper::noisy(&Array2::zeros((300, 30)), 1.0, 0)?;
+Sbc::default().memory_limit(8 << 30).fit(&cloud)?.len()""",
+    )
+    assert problem is None
+    return outputs
+
+
+def test_sympy_parses_the_plain_form(outputs):
+    x, y = sympy.symbols("v_lambda v_y__m_")
+    ellipse = (x - 10**6) ** 2 + y**2 / 4 - sympy.Rational(1, 4)
+    assert sympy.expand(sympy.sympify(outputs[2][0].text) - ellipse) == 0
+
+
+def test_a_table_from_an_earlier_cell_keeps_its_columns(outputs):
+    assert outputs[3][0].data["text/plain"] == "1"
+
+
+def test_a_long_fit_shows_progress(outputs):
+    assert "degree 3: 8070 candidates" in outputs[4][0].text
+
+
+@pytest.mark.parametrize("source", ["let x: u8 = 0.5;", 'panic!("no");', '"x".parse::<u8>()?;'])
+def test_the_check_fails_on_any_kind_of_error(tmp_path, source):
+    assert source in run(tmp_path, source)[0]
