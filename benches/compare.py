@@ -76,7 +76,9 @@ def notebook(folder: Path) -> None:
 
 
 def rows(_: Path) -> None:
-    header("torus to degree 6", "100,000 rows", "1,000,000 rows", "peak MiB", "less rows and result")
+    header(
+        "torus to degree 6", "100,000 rows", "1,000,000 rows", "peak MiB", "less rows and result"
+    )
     for job in ("fit", "evaluate", "gradients", "reduce", "discover"):
         both = [crate("torus", count, job) for count in (100_000, 1_000_000)]
         peaks = ", ".join(f"{each['peak']:.0f}" for each in both)

@@ -74,7 +74,7 @@ def crate(
 
 
 def baseline(*arguments: object) -> dict[str, Any]:
-    """Its best case: the better of one and two threads, with OpenBLAS left to choose its kernels."""
+    """Its best case: the better of one and two threads, with OpenBLAS choosing its kernels."""
     pinned = ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE")
     free = {name: value for name, value in os.environ.items() if name not in pinned}
     command = [sys.executable, ROOT / "benches" / "baseline.py", *arguments]

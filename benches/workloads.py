@@ -53,4 +53,6 @@ def operations(rows: int, counts: list[int]) -> float:
     rank = min(candidates, rows - lower)
     gram = 0 if degree == 2 else 2 * (rows + lower) * candidates**2
     whitening = 2 * candidates**3 / 3 + (rows + lower) * candidates**2
-    return gram + whitening + max(rows, candidates) * rank**2 + 4 * rank**3 + 2 * rank * candidates**2
+    return (
+        gram + whitening + max(rows, candidates) * rank**2 + 4 * rank**3 + 2 * rank * candidates**2
+    )

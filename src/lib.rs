@@ -64,7 +64,3 @@ pub mod prelude {
         discover, paper, read_table, reindex,
     };
 }
-
-#[cfg(doctest)]
-#[doc = include_str!("../README.md")]
-struct Readme;

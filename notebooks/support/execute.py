@@ -15,14 +15,16 @@ NOTEBOOKS = Path(__file__).resolve().parent.parent
 SIZE_LIMIT = 2_000_000
 CELL_SECONDS = 3600
 BUILD_LINE = re.compile(r"^\s*(Compiling|Checking) .*\n?", re.MULTILINE)
+PROGRESS_LINE = re.compile(r"^\[\d+ s\] .*\n?", re.MULTILINE)
+NUMBERS = re.compile(r"\[\n(?: +(?:[-+.\de]+|null),?\n)+ *\]")
 
 
-def tidy(cell: NotebookNode) -> None:
-    """Drops cargo's chatter, which names folders of this machine, and joins the printed lines."""
+def tidy(cell: NotebookNode, unwanted: re.Pattern[str]) -> None:
+    """Drops the unwanted lines of what a cell printed, and joins the rest."""
     outputs: list[NotebookNode] = []
     for output in cell.outputs:
         if output.output_type == "stream":
-            output.text = BUILD_LINE.sub("", output.text)
+            output.text = unwanted.sub("", output.text)
             if not output.text:
                 continue
             if outputs and outputs[-1].get("name") == output.name:
@@ -49,7 +51,7 @@ def execute(notebook: NotebookNode, folder: Path) -> str | None:
         problem = str(error)
     for cell in notebook.cells:
         if cell.cell_type == "code":
-            tidy(cell)
+            tidy(cell, BUILD_LINE)
             for output in cell.outputs:
                 # After a panic or a failed `?`, evcxr reports success and only writes here.
                 if output.get("name") == "stderr":
@@ -59,17 +61,29 @@ def execute(notebook: NotebookNode, folder: Path) -> str | None:
     return problem
 
 
+def serialize(notebook: NotebookNode) -> bytes:
+    """Without lines of progress, and with each of a figure's lists of numbers on one line."""
+    for cell in notebook.cells:
+        if cell.cell_type == "code":
+            tidy(cell, PROGRESS_LINE)
+    text = NUMBERS.sub(lambda found: "".join(found[0].split()), nbformat.writes(notebook))
+    return f"{text}\n".encode()
+
+
 def run(path: Path, save: bool) -> bool:
     start = time.monotonic()
     notebook = nbformat.read(path, as_version=4)
     problem = execute(notebook, path.parent)
-    size = len(nbformat.writes(notebook).encode())
+    content = serialize(notebook)
+    size = len(content)
     if not problem and size > SIZE_LIMIT:
         problem = f"With its outputs it has {size} bytes, and the limit is {SIZE_LIMIT}."
     if not problem and save:
-        nbformat.write(notebook, path)
+        path.write_bytes(content)
     verdict = f"FAILED\n{problem}" if problem else "ok"
-    print(f"{path.name}: {time.monotonic() - start:.0f} s, {size // 1000} kB, {verdict}", flush=True)
+    print(
+        f"{path.name}: {time.monotonic() - start:.0f} s, {size // 1000} kB, {verdict}", flush=True
+    )
     return not problem
 
 

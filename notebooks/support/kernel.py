@@ -64,7 +64,7 @@ def main() -> None:
         os.environ["EVCXR_TMPDIR"] = str(claim_folder())
     # evcxr rewrites any kernel description that it finds under this path.
     os.environ["JUPYTER_PATH"] = str(CACHE / "evcxr")
-    program = CACHE / "kernel" / "bin" / "evcxr_jupyter"
+    program = str(CACHE / "kernel" / "bin" / "evcxr_jupyter")
     os.execv(program, [program, "--control_file", sys.argv[1]])
 
 

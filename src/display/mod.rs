@@ -9,6 +9,7 @@ mod layout;
 mod protocol;
 mod reports;
 mod scene;
+mod show;
 mod svg;
 mod svg_space;
 mod tables;
@@ -16,5 +17,5 @@ mod view;
 mod zero_sets;
 
 pub use figure::Figure;
-pub use tables::Show;
+pub use show::Show;
 pub use view::PlotOptions;

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use super::tables::{Report, Show, shown, strings};
+use super::Show;
+use super::tables::{Report, shown, strings};
 use crate::basis::Basis;
 use crate::classifier::Model;
 use crate::discovery::{Laws, Projection, Scale};

@@ -2,15 +2,13 @@
 
 use std::fmt::{self, Write};
 
-use polars::prelude::{AnyValue, Column, DataFrame, Series};
+use polars::prelude::{AnyValue, Column, DataFrame};
 
 use super::protocol::emit;
-use crate::polynomial::Polynomial;
 use crate::text::{clipped, counted, markup, plain, significant};
 
-const MAX_ROWS: usize = 24;
+pub(super) const MAX_ROWS: usize = 24;
 const MAX_COLUMNS: usize = 14;
-const MAX_TERMS: usize = 40;
 
 enum Part {
     Heading(String),
@@ -140,7 +138,7 @@ fn cell(column: &Column, row: usize) -> String {
     }
 }
 
-fn frame_report(table: &DataFrame) -> Report {
+pub(super) fn frame_report(table: &DataFrame) -> Report {
     let columns = shown(table.width(), MAX_COLUMNS, MAX_COLUMNS / 2 - 1);
     let across = |text: &dyn Fn(&Column) -> String| {
         columns
@@ -161,53 +159,4 @@ fn frame_report(table: &DataFrame) -> Report {
         ));
     }
     report
-}
-
-/// Lets a notebook cell show types of other crates. The prelude brings it in.
-pub trait Show {
-    /// evcxr calls this on a cell's last expression.
-    fn evcxr_display(&self);
-}
-
-impl Show for DataFrame {
-    fn evcxr_display(&self) {
-        frame_report(self).show();
-    }
-}
-
-impl Show for Series {
-    fn evcxr_display(&self) {
-        self.clone().into_frame().evcxr_display();
-    }
-}
-
-impl Show for [Polynomial] {
-    fn evcxr_display(&self) {
-        let places = shown(self.len(), MAX_ROWS, 4);
-        let lines = |each: &dyn Fn(&Polynomial) -> String, gap: &str| {
-            places
-                .iter()
-                .map(|place| place.map_or(gap.into(), |place| each(&self[place])))
-                .collect::<Vec<_>>()
-        };
-        let latex = lines(&|polynomial| polynomial.latex(MAX_TERMS / 4), "\\vdots").join(" \\\\ ");
-        let text = lines(&|polynomial| polynomial.text(None, MAX_TERMS), "…").join("\n");
-        match self {
-            [] => emit(&[("text/plain", "no polynomials")]),
-            _ => emit(&[
-                ("text/latex", &format!("$\\begin{{array}}{{l}}{latex}\\end{{array}}$")),
-                ("text/plain", &text),
-            ]),
-        }
-    }
-}
-
-impl Polynomial {
-    /// Shows it typeset in a notebook cell, cut short after 40 terms.
-    pub fn evcxr_display(&self) {
-        emit(&[
-            ("text/latex", &format!("${}$", self.latex(MAX_TERMS))),
-            ("text/plain", &self.text(None, MAX_TERMS)),
-        ]);
-    }
 }

@@ -79,9 +79,8 @@ pub(super) struct View {
     origin: Array1<f64>,
     pub axes: Array2<f64>,
     pub grid: Grid,
-    /// The rows that are drawn, and their numbers among the points.
+    /// The rows that are drawn.
     pub rows: Array2<f64>,
-    pub numbers: Vec<usize>,
     pub notes: Vec<String>,
     blank: Panel,
 }
@@ -94,8 +93,7 @@ impl View {
         principal: usize,
         options: &PlotOptions,
     ) -> Result<Self> {
-        let (numbers, width) = (points.sample(MAX_POINTS), points.width());
-        let rows = points.gather(&numbers);
+        let (rows, width) = (points.gather(&points.sample(MAX_POINTS)), points.width());
         let mut origin: Array1<f64> =
             points.centres_and_spreads().into_iter().map(|column| column.0).collect();
         let mut notes: Vec<String> = thinning_note(points.len()).into_iter().collect();
@@ -157,15 +155,8 @@ impl View {
         require((0.0..=100.0).contains(&margin), "margin", margin, "from 0 to 100")?;
         let blank =
             Panel { axes: titles.into_iter().map(Axis::titled).collect(), ..Panel::default() };
-        let mut view = Self {
-            origin,
-            axes,
-            grid: Grid { ranges: Vec::new(), nodes },
-            rows,
-            numbers,
-            notes,
-            blank,
-        };
+        let mut view =
+            Self { origin, axes, grid: Grid { ranges: Vec::new(), nodes }, rows, notes, blank };
         let mut all = view.project(view.rows.view());
         for (name, point) in &options.marked {
             require(

@@ -1,5 +1,6 @@
 """Notebooks in a folder outside the checkout, run in the real kernel."""
 
+import re
 import shutil
 import subprocess
 
@@ -33,6 +34,13 @@ def test_the_crate_fits_and_plots_from_a_git_url(tmp_path):
     )
     assert problem is None
     assert outputs[2][0].data["application/vnd.plotly.v1+json"]["data"][0]["name"] == "g3_1"
+
+
+def test_the_readme_example_prints_what_it_says():
+    example = re.search(r"```rust\n(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    problem, [[printed, figure]] = run(ROOT / "notebooks", example)
+    assert problem is None
+    assert f"// {printed.text}" in example and "image/svg+xml" in figure.data
 
 
 @pytest.fixture(scope="module")

@@ -181,6 +181,13 @@ fn outliers_keep_the_tables_row_numbers() {
 }
 
 #[test]
+fn outliers_are_sought_beyond_the_rows_that_the_search_takes() {
+    let laws = discover(&variety("circle").with_rows(20_000).sample(0.001, 0.01, 0)).unwrap();
+    assert!(laws.degrees() == [2] && laws.to_string().contains("3000 distinct rows"));
+    assert!(laws.outliers().len() > 190 && laws.outliers().iter().all(|&row| row < 200));
+}
+
+#[test]
 fn distances_agree_with_geometry() {
     let mut probes = gaussian(&mut seeded(0), 200, 3) * 2.0;
     probes.row_mut(0).fill(0.0);
@@ -188,9 +195,8 @@ fn distances_agree_with_geometry() {
     let to_torus = |point: ndarray::ArrayView1<f64>| {
         ((point[0].hypot(point[1]) - 2.0).hypot(point[2]) - 1.0).abs()
     };
-    let cases: [(_, _, &dyn Fn(ndarray::ArrayView1<f64>) -> f64); 2] =
-        [("circle", 2, &to_circle), ("torus", 3, &to_torus)];
-    for (name, width, exact) in cases {
+    type Distance = fn(ndarray::ArrayView1<f64>) -> f64;
+    for (name, width, exact) in [("circle", 2, to_circle as Distance), ("torus", 3, to_torus)] {
         let (laws, probes) =
             (discover(&variety(name).sample(0.0, 0.0, 0)).unwrap(), probes.slice(s![.., ..width]));
         let projection = laws.project(&probes).unwrap();
