@@ -32,11 +32,14 @@ def register() -> None:
     # evcxr forgets its lock file at every start. Offline, it settles on the same versions each
     # time, so a new release of some dependency does not set off a rebuild.
     write(CACHE / "evcxr" / "evcxr.toml", "[evcxr]\noffline_mode = true\n")
+    # evcxr turns debug checks on everywhere, which slows small fits by 40%. Cells keep theirs.
+    profile = '[profile.dev.package."*"]\ndebug-assertions = false\noverflow-checks = false\n'
+    write(TEMPLATE.parent / ".cargo" / "config.toml", profile)
 
 
 def source_stamp() -> str:
     files = [*ROOT.glob("Cargo.*"), *ROOT.glob("src/**/*.rs"), *ROOT.glob("data/*.csv")]
-    state = [(str(file), file.stat().st_mtime_ns) for file in sorted(files)]
+    state = [(str(file), file.stat().st_mtime_ns) for file in sorted([*files, Path(__file__)])]
     compiler = subprocess.check_output(["rustc", "--version"])
     return hashlib.sha256(repr(state).encode() + compiler).hexdigest()
 
