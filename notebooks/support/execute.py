@@ -66,6 +66,10 @@ def serialize(notebook: NotebookNode) -> bytes:
     for cell in notebook.cells:
         if cell.cell_type == "code":
             tidy(cell, PROGRESS_LINE)
+            for output in cell.outputs:
+                # evcxr numbers a result one higher than its cell.
+                if "execution_count" in output:
+                    output.execution_count = cell.execution_count
     text = NUMBERS.sub(lambda found: "".join(found[0].split()), nbformat.writes(notebook))
     return f"{text}\n".encode()
 

@@ -110,17 +110,31 @@ impl Figure {
 
     /// Shows the figure in a notebook cell.
     pub fn evcxr_display(&self) {
+        self.emit_pictures();
+        emit(&[("text/plain", &self.caption())]);
+    }
+
+    fn emit_pictures(&self) {
         emit(&[
             ("application/vnd.plotly.v1+json", &self.plotly().to_json()),
             ("image/svg+xml", &self.to_svg()),
-            ("text/plain", &format!("{self:?}")),
         ]);
+    }
+
+    fn caption(&self) -> String {
+        let lines: Vec<String> =
+            [&self.title].into_iter().chain(&self.notes).map(|line| plain(line)).collect();
+        format!("Figure: {}", lines.join("\n"))
     }
 }
 
+/// Its title and notes. In a notebook this draws the figure too, because evcxr falls back on
+/// `Debug` when a cell's last expression moves a variable or has the session's first `?`.
 impl fmt::Debug for Figure {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(formatter, "Figure: {}", plain(&self.title))?;
-        self.notes.iter().try_for_each(|note| write!(formatter, "\n{}", plain(note)))
+        if crate::sbc::in_notebook() {
+            self.emit_pictures();
+        }
+        formatter.write_str(&self.caption())
     }
 }

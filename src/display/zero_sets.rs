@@ -1,7 +1,7 @@
 //! Draws a basis's zero sets over its points.
 
 use super::Figure;
-use super::scene::{GREY, INK, Mark, colour};
+use super::scene::{GREY, INK, Mark, Shape, colour, dot_size};
 use super::view::{PlotOptions, View};
 use crate::basis::Basis;
 use crate::error::{Error, Result};
@@ -33,11 +33,10 @@ impl Basis {
         let drawn = self.select(&self.to_draw(&mut view, options)?);
         let values = view.sample(drawn.len(), &|nodes| drawn.values_at(nodes))?;
         let rows = || {
-            Mark::dots(
-                if options.panels { "" } else { "rows" },
-                INK,
-                view.project(view.rows.view()),
-            )
+            let points = view.project(view.rows.view());
+            // In small panels the dots would hide the curves.
+            let size = dot_size(points.len() * if options.panels { 8 } else { 1 });
+            Mark::new(if options.panels { "" } else { "rows" }, INK, Shape::Dots { points, size })
         };
         let (names, equations) = (drawn.names(), drawn.first_equations(drawn.len()));
         let curve = |index: usize| {
@@ -70,7 +69,7 @@ impl Basis {
             true => curves.map(|(title, mark)| view.panel(title, vec![mark, rows()])).collect(),
             false => vec![view.panel("", curves.map(|curve| curve.1).chain([rows()]).collect())],
         };
-        let across = panels.len().div_ceil(panels.len().div_ceil(6));
+        let across = if panels.len() <= 8 { panels.len() } else { panels.len().div_ceil(8).max(4) };
         let title = format!(
             "{} at ε = {}",
             if view.axes.nrows() == 1 { "Vanishing polynomials" } else { "Zero sets" },

@@ -79,5 +79,7 @@ def test_a_committed_notebook_has_its_outputs_and_an_svg_for_each_figure(path):
     bundles = [output.get("data", {}) for cell in cells for output in cell.outputs]
     assert bundles
     for bundle in bundles:
-        if "application/vnd.plotly.v1+json" in bundle:
+        assert not bundle.get("text/plain", "").startswith("shape: (")
+        if bundle.get("text/plain", "").startswith("Figure:"):
+            assert bundle["application/vnd.plotly.v1+json"]["data"]
             assert ElementTree.fromstring(bundle["image/svg+xml"]).findall(".//{*}path")
