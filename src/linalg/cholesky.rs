@@ -10,6 +10,12 @@ const PANEL: usize = 96;
 /// A panel's pivot must be at least this share of the best one outside the panel.
 const PIVOT_SHARE: f64 = 0.05;
 
+/// A pivot to about seven digits, for comparing. Equal pivots are then taken in order, and not as
+/// rounding has it, so polynomials of equal extent come out the same on every back end.
+fn coarse(pivot: f64) -> u64 {
+    if pivot > 0.0 { (pivot.to_bits() + (1 << 27)) >> 28 } else { 0 }
+}
+
 pub(crate) struct Cholesky {
     /// The row of A that each row of L stands for. The pivots come first.
     pub order: Vec<usize>,
@@ -39,7 +45,7 @@ impl Cholesky {
         let mut rank = 0;
         while rank < size {
             let mut ranked: Vec<usize> = (rank..size).collect();
-            ranked.sort_by(|&a, &b| state.remaining[b].total_cmp(&state.remaining[a]));
+            ranked.sort_by_key(|&row| std::cmp::Reverse(coarse(state.remaining[row])));
             let outside = ranked.get(PANEL).map_or(0.0, |&row| state.remaining[row]);
             ranked.truncate(PANEL);
             let tried: Vec<usize> = ranked.iter().map(|&row| state.order[row]).collect();
@@ -74,8 +80,8 @@ impl Cholesky {
             || {
                 while rank < size {
                     let pivot = |place: usize| rest[order[place] * (size + 1)];
-                    let best =
-                        (rank..size).fold(rank, |a, b| if pivot(b) > pivot(a) { b } else { a });
+                    let best = (rank..size)
+                        .fold(rank, |a, b| if coarse(pivot(b)) > coarse(pivot(a)) { b } else { a });
                     if pivot(best) <= floor || pivot(best).is_nan() {
                         break;
                     }
