@@ -28,12 +28,13 @@ def test_the_crate_fits_and_plots_from_a_git_url(tmp_path):
         subprocess.run([*git, *arguments], check=True, capture_output=True)
     problem, outputs = run(
         folder,
-        f':offline 0\n:dep vanishing-ideal = {{ git = "{origin.as_uri()}" }}',
+        ":offline 0\n()",
+        f':dep vanishing-ideal = {{ git = "{origin.as_uri()}" }}',
         "use vanishing_ideal::prelude::*;\nlet iris = paper::iris()?;",
         "Sbc::new(Normalization::Gradient).epsilon(0.1).max_degree(3).fit(&iris)?.plot(&iris)?",
     )
     assert problem is None
-    assert outputs[2][0].data["application/vnd.plotly.v1+json"]["data"][0]["name"] == "g3_1"
+    assert outputs[3][0].data["application/vnd.plotly.v1+json"]["data"][0]["name"] == "g3_1"
 
 
 def test_the_readme_example_prints_what_it_says():
