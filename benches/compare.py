@@ -70,8 +70,11 @@ def fit(folder: Path) -> None:
 def notebook(folder: Path) -> None:
     header("workload", "release build", "notebook", "notebook over release")
     found = cases(folder)
-    for (name, case), seconds in zip(found.items(), in_notebook(found.values()), strict=True):
-        release = crate("fit", *case)["fit"]
+    # The two are measured minutes apart, so each gets three rounds against the machine's drift.
+    rounds = in_notebook([*found.values()] * 3)
+    for index, (name, case) in enumerate(found.items()):
+        seconds = min(rounds[index :: len(found)])
+        release = min(crate("fit", *case)["fit"] for _ in range(3))
         row(name, ms(release), ms(seconds), f"{seconds / release:.2f}")
 
 
