@@ -247,6 +247,10 @@ pub(crate) fn require(
     if holds { Ok(()) } else { Err(Error::setting(name, value, allowed)) }
 }
 
+pub(crate) fn require_non_negative(name: &'static str, value: f64) -> Result<()> {
+    require(value >= 0.0 && value.is_finite(), name, value, "a finite number, 0 or more")
+}
+
 pub(crate) fn require_epsilon(value: f64) -> Result<()> {
     if value >= 0.0 && value.is_finite() { Ok(()) } else { Err(Error::InvalidEpsilon { value }) }
 }

@@ -6,7 +6,7 @@ use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
 use super::{Basis, Jets, Normalization, Recipe, name};
-use crate::error::{Error, Result, require};
+use crate::error::{Error, Result, require_non_negative};
 use crate::linalg::{Span, Triangle, norm, row_norms};
 use crate::points::{Points, Table, frame, integers, texts};
 
@@ -76,12 +76,7 @@ impl Basis {
 }
 
 pub(crate) fn require_threshold(threshold: f64) -> Result<()> {
-    require(
-        threshold >= 0.0 && threshold.is_finite(),
-        "threshold",
-        threshold,
-        "a finite number, 0 or more",
-    )
+    require_non_negative("threshold", threshold)
 }
 
 /// Reduces a recipe one degree at a time.

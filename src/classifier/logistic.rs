@@ -92,6 +92,11 @@ pub(crate) fn winners(scores: ArrayView2<f64>) -> Vec<usize> {
         .collect()
 }
 
+/// How many rows have a winner other than their label.
+pub(crate) fn mistakes(scores: ArrayView2<f64>, labels: &[usize]) -> usize {
+    winners(scores).iter().zip(labels).filter(|(found, label)| found != label).count()
+}
+
 /// Each class's own probability, scaled so that a row sums to 1, as LIBLINEAR does.
 pub(crate) fn probabilities(mut scores: Array2<f64>) -> Array2<f64> {
     for mut row in scores.outer_iter_mut() {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Classifier;
 use super::features::{Scaling, count, features};
-use super::logistic::{Regression, probabilities, scores, winners};
+use super::logistic::{Regression, mistakes, probabilities, scores};
 use crate::basis::Basis;
 use crate::error::Result;
 use crate::linalg::select_rows;
@@ -122,13 +122,13 @@ impl Classifier {
             )
         };
         let folds = (0..self.folds).into_par_iter().map(of_fold).collect::<Result<Vec<_>>>()?;
-        let mean = |index: usize, of: fn(&Trial) -> f64| {
+        let total = |index: usize, of: fn(&Trial) -> f64| {
             folds.iter().map(|trials| of(&trials[index])).sum::<f64>()
         };
         let merged = |(index, trial): (usize, &Trial)| Trial {
-            error: mean(index, |trial| trial.error) / dealt.len() as f64,
-            brier: mean(index, |trial| trial.brier) / dealt.len() as f64,
-            features: mean(index, |trial| trial.features) / self.folds as f64,
+            error: total(index, |trial| trial.error) / dealt.len() as f64,
+            brier: total(index, |trial| trial.brier) / dealt.len() as f64,
+            features: total(index, |trial| trial.features) / self.folds as f64,
             ..*trial
         };
         Ok(folds[0].iter().enumerate().map(merged).collect())
@@ -200,8 +200,7 @@ impl Classifier {
 
 /// The number of wrong labels, and the summed Brier score.
 fn losses(scores: Array2<f64>, labels: &[usize]) -> (f64, f64) {
-    let wrong =
-        winners(scores.view()).iter().zip(labels).filter(|(found, label)| found != label).count();
+    let wrong = mistakes(scores.view(), labels);
     let miss = |((row, class), share): ((usize, usize), &f64)| {
         (share - f64::from(labels[row] == class)).powi(2)
     };

@@ -14,7 +14,7 @@ mod search;
 mod sparse;
 mod zero_set;
 
-use crate::error::{Result, require};
+use crate::error::{Result, require, require_non_negative};
 use crate::points::{Selection, Table};
 use frame::Cloud;
 pub use laws::{Laws, Scale};
@@ -108,12 +108,7 @@ impl Discovery {
             format!("from 1 to {MAX_DEGREE}"),
         )?;
         if let Some(noise) = self.noise {
-            require(
-                noise >= 0.0 && noise.is_finite(),
-                "noise",
-                noise,
-                "a finite number, 0 or more",
-            )?;
+            require_non_negative("noise", noise)?;
         }
         let (points, usage) = self.selection.apply(table)?;
         let _threads = crate::linalg::hold_threads();

@@ -35,8 +35,7 @@ fn extents_figure(
     for (degree, (extents, vanishing)) in (1..).zip(&degrees) {
         let is_shown = |&(index, extent): &(usize, &f64)| {
             extent.is_finite()
-                && (index % extents.len().div_ceil(MOST) == 0
-                    || (index + 3).abs_diff(*vanishing + 3) <= 3)
+                && (index % extents.len().div_ceil(MOST) == 0 || index.abs_diff(*vanishing) <= 3)
         };
         for (index, &extent) in extents.iter().enumerate().filter(is_shown) {
             // Within a degree they fan out sideways, so that equal extents can be counted.

@@ -7,7 +7,7 @@ use ndarray::{Array2, Axis, array};
 use polars::prelude::{DataFrame, IdxCa, IdxSize};
 use rand::seq::SliceRandom;
 
-use crate::error::{Result, require};
+use crate::error::{Result, require, require_non_negative};
 use crate::points::{Selection, Table, TableReader, default_name, float_columns, frame, reindex};
 use crate::random::{Random, normal, seeded, uniform};
 use crate::sbc::Conditions;
@@ -49,12 +49,7 @@ pub fn eight_points() -> Result<DataFrame> {
 
 /// The numeric columns, with Gaussian noise of this standard deviation added to each cell.
 pub fn noisy(points: &dyn Table, deviation: f64, seed: u64) -> Result<DataFrame> {
-    require(
-        deviation >= 0.0 && deviation.is_finite(),
-        "deviation",
-        deviation,
-        "a finite number, 0 or more",
-    )?;
+    require_non_negative("deviation", deviation)?;
     let ((points, usage), random) = (Selection::default().apply(points)?, &mut seeded(seed));
     table(&usage.columns, &points.to_array().mapv(|x| x + deviation * normal(random)))
 }
