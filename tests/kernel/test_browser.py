@@ -28,6 +28,14 @@ table""",
 ]
 
 
+def failures_at_the_end(page):
+    """Waits for the last cell or the first failure, and returns the text of the failures."""
+    done = page.locator(".jp-OutputArea-output").filter(has_text="all done")
+    failures = page.locator("[data-mime-type='application/vnd.jupyter.stderr']")
+    done.or_(failures).first.wait_for()
+    return failures.all_text_contents()
+
+
 @pytest.fixture(scope="module")
 def pages(lab):
     """The quick start and the notebook of hostile names, running at the same time."""
@@ -35,10 +43,15 @@ def pages(lab):
     sources = [cell.source for cell in cells if cell.cell_type == "code"]
     both = lab.run("quick", [*sources, DONE]), lab.run("names", HOSTILE)
     for page in both:
-        outputs = page.locator(".jp-OutputArea-output")
-        outputs.filter(has_text="all done").or_(outputs.filter(has_text="Error")).first.wait_for()
-        assert page.locator("[data-mime-type='application/vnd.jupyter.stderr']").count() == 0
+        assert failures_at_the_end(page) == []
     return both
+
+
+def test_a_notebook_has_failed_only_if_the_kernel_says_so(lab):
+    harmless = ['println!("Error: only a word");', "std::thread::sleep(Duration::from_secs(3));"]
+    page = lab.run("broken", ["use std::time::Duration;", *harmless, "let x: u8 = 0.5;", DONE])
+    [failure] = failures_at_the_end(page)
+    assert "mismatched types" in failure
 
 
 def test_the_quick_start_draws_with_plotly_and_no_network(lab, pages):
