@@ -37,6 +37,7 @@ struct Envelope {
     model: Value,
 }
 
+/// Call this and `load` from functions that are not generic, or each cell compiles serde's code again.
 pub(crate) fn save<T: Saved>(model: &T, path: &Path) -> Result<()> {
     write_atomically(path, &|file| {
         let model = serde_json::to_value(model)?;

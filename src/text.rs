@@ -2,6 +2,11 @@
 
 use std::fmt::Write;
 
+/// Names as a caller gives them, to keep.
+pub(crate) fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
+    names.into_iter().map(|name| name.as_ref().to_owned()).collect()
+}
+
 /// A name on one line, which the kernel cannot take for a word of its protocol.
 pub(crate) fn plain(name: &str) -> String {
     let mut out = String::with_capacity(name.len());
@@ -74,6 +79,14 @@ pub(crate) fn markup(text: &str) -> String {
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     let text = format!("{value:.*e}", digits.clamp(1, 17) - 1);
     text.parse().unwrap_or(value)
+}
+
+/// The number with the fewest digits that is within `tolerance` of the value.
+pub(crate) fn roundest(value: f64, tolerance: f64) -> f64 {
+    (1..17)
+        .map(|digits| rounded(value, digits))
+        .find(|short| (short - value).abs() <= tolerance)
+        .unwrap_or(value)
 }
 
 /// The number to at most so many significant digits, with an exponent if it is very large or small.

@@ -66,6 +66,13 @@ pub enum Stop {
     OutOfRange,
 }
 
+impl Stop {
+    /// Whether degrees that were asked for are missing.
+    pub(crate) fn is_early(self) -> bool {
+        !matches!(self, Self::Complete | Self::DegreeLimit)
+    }
+}
+
 /// The polynomials that nearly vanish on some points (the paper's G), and those that do not (F).
 ///
 /// [`Sbc::fit`](crate::Sbc::fit) makes one. Vanishing polynomials are ordered by degree, then by

@@ -116,12 +116,20 @@ impl Model {
 
     /// Saves the model as JSON. If that fails, a file already at the path stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        storage::save(self, path.as_ref())
+        self.write(path.as_ref())
     }
 
     /// Loads a saved model, which gives the same results to the last bit.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        storage::load(path.as_ref())
+        Self::read(path.as_ref())
+    }
+
+    fn write(&self, path: &Path) -> Result<()> {
+        storage::save(self, path)
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        storage::load(path)
     }
 
     fn raw_features(&self, table: &dyn Table) -> Result<Array2<f64>> {

@@ -9,11 +9,14 @@ use super::median;
 use super::moments::{Evaluated, Moments, Spectrum, inverse_with_floor};
 use super::multiples::Generators;
 use crate::error::Result;
-use crate::linalg::{Triangle, product, scale_rows};
+use crate::linalg::{Triangle, product, scale_rows, select_columns};
 use crate::polynomial::Monomials;
 
 /// The median of |x| for a standard normal x.
 const MEDIAN_DEVIATION: f64 = 0.6745;
+
+/// Extents within this factor belong to one noise level.
+pub(super) const SAME_LEVEL: f64 = 2.0;
 
 /// A point this many noise levels from the equations is an outlier.
 const OUTLYING: f64 = 6.0;
@@ -94,16 +97,14 @@ impl<'a> Degree<'a> {
 
     fn spectrum(&self, places: &[usize]) -> Result<Spectrum> {
         let slopes = self.frame.slopes();
-        let mut spectrum = Moments::new(self.monomials, &slopes, self.columns(places).view())
-            .spectrum(self.span, self.multiples, true)?;
+        let values = select_columns(self.table.view(), places);
+        let mut spectrum = Moments::new(self.monomials, &slopes, values.view()).spectrum(
+            self.span,
+            self.multiples,
+            true,
+        )?;
         spectrum.extents.iter_mut().for_each(|extent| *extent = extent.max(self.frame.floor));
         Ok(spectrum)
-    }
-
-    fn columns(&self, places: &[usize]) -> Array2<f64> {
-        Array2::from_shape_fn((self.table.nrows(), places.len()), |(monomial, place)| {
-            self.table[[monomial, places[place]]]
-        })
     }
 
     fn evaluate(&self, polynomials: ArrayView2<f64>) -> Evaluated {
@@ -120,16 +121,9 @@ impl<'a> Degree<'a> {
         crate::linalg::append_rows(&mut features, self.table.slice(s![..1, ..]));
         let (mut kept, step): (Vec<usize>, _) = ((0..count).collect(), count.div_ceil(50));
         for _ in 0..ROUNDS.min((count - features.nrows()) / (3 * step)) {
-            let chosen =
-                Array2::from_shape_fn((features.nrows(), kept.len()), |(feature, place)| {
-                    features[[feature, kept[place]]]
-                });
-            let mut triangle = Triangle::new(chosen.nrows());
-            triangle.absorb(chosen.view());
-            let leverages =
-                product(inverse_with_floor(triangle.into_lower(), |_| 1e-10).view(), chosen.view())
-                    .pow2()
-                    .sum_axis(Axis(0));
+            let chosen = select_columns(features.view(), &kept);
+            let whitening = inverse_with_floor(Triangle::of(chosen.view()), |_| 1e-10);
+            let leverages = product(whitening.view(), chosen.view()).pow2().sum_axis(Axis(0));
             let mut order: Vec<usize> = (0..kept.len()).collect();
             order.sort_by(|&a, &b| leverages[a].total_cmp(&leverages[b]));
             kept = order[..kept.len() - step].iter().map(|&place| kept[place]).collect();
@@ -168,7 +162,8 @@ impl<'a> Degree<'a> {
                 .filter(|&count| above(count) >= least * extents[count - 1])
                 .collect();
             // A few far rows can carry all of a gradient, so the typical row must be close as well.
-            let typical = self.typical_distances(spectrum, counts.last().copied().unwrap_or(0));
+            let lowest = spectrum.polynomials.slice(s![..counts.last().copied().unwrap_or(0), ..]);
+            let typical = typical_distances(&self.evaluate(lowest));
             let spare_rows = (2 * places.len()).saturating_sub(self.rows.len() + extents.len() + 1);
             for count in counts {
                 let below = typical[..count]
@@ -190,26 +185,19 @@ impl<'a> Degree<'a> {
         gaps
     }
 
-    fn typical_distances(&self, spectrum: &Spectrum, count: usize) -> Vec<f64> {
-        let distances = self.evaluate(spectrum.polynomials.slice(s![..count, ..])).distances();
-        distances.outer_iter().map(|row| median(row.iter().copied()) / MEDIAN_DEVIATION).collect()
-    }
-
     /// Takes back the trimmed rows that fit, and refits. `None` if too many rows do not fit.
     pub fn accept(&self, gap: &Gap) -> Result<Option<Accepted>> {
         let (count, first) = (gap.count, &self.views[usize::from(gap.trimmed)]);
         let (mut places, mut refitted) = (first.0.clone(), None);
         for _ in 0..3 {
             let spectrum: &Spectrum = refitted.as_ref().unwrap_or(&first.1);
-            let levels: Vec<f64> = self
-                .typical_distances(spectrum, count)
+            let at = self.evaluate(spectrum.polynomials.slice(s![..count, ..]));
+            let levels: Vec<f64> = typical_distances(&at)
                 .iter()
                 .zip(&spectrum.extents)
                 .map(|(a, b)| a.max(*b))
                 .collect();
-            let distances = self
-                .evaluate(spectrum.polynomials.slice(s![..count, ..]))
-                .pooled_distances(&levels);
+            let distances = at.pooled_distances(&levels);
             let close: Vec<usize> =
                 (0..self.rows.len()).filter(|&place| distances[place] <= OUTLYING).collect();
             if (close.len() as f64) < (1.0 - MOST_OUTLIERS) * self.rows.len() as f64
@@ -225,7 +213,7 @@ impl<'a> Degree<'a> {
         let (equations, others) = spectrum.polynomials.view().split_at(Axis(0), count);
         let level = spectrum.extents[count - 1];
         // Rows that come back and spoil the fit were no outliers: the equations hold only in part.
-        if level > 2.0 * gap.below && gap.above < 5.0 * level {
+        if level > SAME_LEVEL * gap.below && gap.above < 5.0 * level {
             return Ok(None);
         }
         // Sampling error, and the bias of second order in the noise.
@@ -275,4 +263,9 @@ impl<'a> Degree<'a> {
         let least = SQRT_2 * (-6.4 / (places.len().min(PAIRS) as f64).sqrt()).exp();
         changes < least * median(places.iter().map(|&place| offset(place).abs()))
     }
+}
+
+/// For each polynomial, the noise level that its median distance from the rows implies.
+fn typical_distances(at: &Evaluated) -> Vec<f64> {
+    at.distances().outer_iter().map(|row| median(row.iter().copied()) / MEDIAN_DEVIATION).collect()
 }

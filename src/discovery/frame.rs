@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2, Axis, s};
 
 use super::{median, quantile, root_mean_square};
 use crate::error::{Error, Result};
-use crate::linalg::{Triangle, norm, product, row_norms, select_rows, svd};
+use crate::linalg::{Triangle, norm, product, row_norms, select_columns, select_rows, svd};
 use crate::points::Points;
 
 /// The search takes a fixed random choice of at most this many distinct rows.
@@ -144,9 +144,7 @@ impl Frame {
     }
 
     pub fn at(&self, rows: &[usize]) -> Array2<f64> {
-        Array2::from_shape_fn((self.dimension(), rows.len()), |(axis, row)| {
-            self.coordinates[[axis, rows[row]]]
-        })
+        select_columns(self.coordinates.view(), rows)
     }
 
     pub fn tame(&self, rows: &[usize]) -> Vec<usize> {

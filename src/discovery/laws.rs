@@ -142,12 +142,20 @@ impl Laws {
 
     /// Saves the laws as JSON. If that fails, a file already at the path stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        storage::save(self, path.as_ref())
+        self.write(path.as_ref())
     }
 
     /// Loads saved laws, which give the same results to the last bit.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        storage::load(path.as_ref())
+        Self::read(path.as_ref())
+    }
+
+    fn write(&self, path: &Path) -> Result<()> {
+        storage::save(self, path)
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        storage::load(path)
     }
 }
 

@@ -19,7 +19,7 @@ use crate::points::{Selection, Table};
 use frame::Cloud;
 pub use laws::{Laws, Scale};
 pub use projection::Projection;
-pub(crate) use zero_set::moved;
+pub(crate) use zero_set::{moved, offset};
 
 /// The highest degree that may be asked for.
 const MAX_DEGREE: usize = 12;

@@ -25,9 +25,7 @@ pub(super) struct Moments<'a> {
 impl<'a> Moments<'a> {
     /// From a row of values for each monomial.
     pub fn new(monomials: &'a Monomials, slopes: &'a [f64], values: ArrayView2<f64>) -> Self {
-        let mut triangle = Triangle::new(monomials.len());
-        triangle.absorb(values);
-        let triangle = triangle.into_lower();
+        let triangle = Triangle::of(values);
         Self { monomials, slopes, triangle: &triangle / triangle[[0, 0]].abs() }
     }
 

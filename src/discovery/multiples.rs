@@ -59,8 +59,7 @@ pub(super) fn split(
             let factors = monomials.factors(multiplier);
             let mut rows = Array2::zeros((generators.polynomials.nrows(), size));
             for (term, coefficients) in generators.polynomials.columns().into_iter().enumerate() {
-                let raised =
-                    factors.iter().fold(term, |term, &variable| monomials.times(term, variable));
+                let raised = monomials.times_all(term, &factors);
                 rows.column_mut(raised).scaled_add(norm.recip(), &coefficients);
             }
             append_rows(&mut multiples, rows.view());

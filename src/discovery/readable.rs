@@ -17,7 +17,7 @@ use crate::linalg::{
     Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,
 };
 use crate::polynomial::{Monomials, Polynomial, Term, round_origin};
-use crate::text::rounded;
+use crate::text::roundest;
 
 /// The account's equations by degree, and within a degree the shortest first.
 pub(super) fn equations(
@@ -118,10 +118,7 @@ fn centre_of_symmetry(
     let shifts = least_squares(system.slice(s![.., ..-1]).t(), system.column(columns.len()))?;
     for (&column, shift) in columns.iter().zip(&shifts) {
         let exact = origin[column] - shift * ranges[column].1;
-        origin[column] = (1..17)
-            .map(|digits| rounded(exact, digits))
-            .find(|short| (short - exact).abs() <= precision[column])
-            .unwrap_or(exact);
+        origin[column] = roundest(exact, precision[column]);
     }
     Ok((shifts.iter().all(|shift| shift.abs() < 5.0) && origin != first.origin()).then_some(origin))
 }
@@ -163,7 +160,7 @@ impl Writer<'_> {
         // A column that holds only noise must not be blown up to the size of the others.
         let size = |(values, &column): (ndarray::ArrayView1<f64>, &usize)| {
             root_mean_square(values.iter().copied())
-                .max(10.0 * self.account.level().min(found.gap.below) * cloud.units[column])
+                .max(10.0 * found.gap.below * cloud.units[column])
         };
         let sizes: Array1<f64> = variables.outer_iter().zip(&columns).map(size).collect();
         variables /= &sizes.view().insert_axis(Axis(1));

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::degree::Gap;
+use super::degree::{Gap, SAME_LEVEL};
 use super::frame::{Cloud, MAX_ROWS};
 use super::search::{Account, CLEAR, Findings, Limit, MAX_TERMS};
 use super::zero_set::{ZeroSet, residual};
@@ -87,7 +87,7 @@ pub(super) fn report(
 
 fn scale(account: &Account, cloud: &Cloud) -> Option<Scale> {
     let level = account.level();
-    let coarsest = || account.found().filter(|found| 2.0 * found.gap.below >= level);
+    let coarsest = || account.found().filter(|found| SAME_LEVEL * found.gap.below >= level);
     let narrowest = &coarsest().min_by(|a, b| a.gap.width().total_cmp(&b.gap.width()))?.gap;
     // A fit spends rows on its coefficients, and its extents are that much too small.
     let extents = account
@@ -103,8 +103,9 @@ fn scale(account: &Account, cloud: &Cloud) -> Option<Scale> {
     let largest = extents.iter().copied().fold(0.0, f64::max);
     Some(Scale {
         degrees: account.degrees(),
-        noise: root_mean_square(extents.into_iter().filter(|&extent| 2.0 * extent >= largest))
-            * cloud.scale,
+        noise: root_mean_square(
+            extents.into_iter().filter(|&extent| SAME_LEVEL * extent >= largest),
+        ) * cloud.scale,
         below: level * cloud.scale,
         above: narrowest.above * cloud.scale,
         approximate: coarsest().any(|found| found.smooth),

@@ -2,6 +2,7 @@
 
 use ndarray::{Axis, s};
 
+use super::degree::SAME_LEVEL;
 use super::frame::Cloud;
 use super::search::{Account, Found};
 use crate::error::Result;
@@ -97,7 +98,7 @@ fn has(account: &Account, own: &Found) -> bool {
 
 /// Whether it has all of the other's equations, and more that thin the zero set across strong gaps.
 fn adds_to(coarser: &Account, finer: &Account) -> bool {
-    let mut added = coarser.found().filter(|found| found.gap.below > 2.0 * finer.level());
+    let mut added = coarser.found().filter(|found| found.gap.below > SAME_LEVEL * finer.level());
     coarser.codimension > finer.codimension
         && finer.found().all(|own| has(coarser, own))
         && added.all(|found| found.gap.width() >= STRONG)

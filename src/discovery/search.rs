@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, s};
 
-use super::degree::{Degree, Gap};
+use super::degree::{Degree, Gap, SAME_LEVEL};
 use super::frame::{Cloud, Frame};
 use super::moments::Evaluated;
 use super::multiples::{Generators, split};
@@ -26,9 +26,6 @@ const CLEAR_AT_KNOWN_NOISE: f64 = 1.5;
 
 /// Approximations can reach rounding level too, but not this suddenly.
 const CLEAR_AT_ROUNDING: f64 = 1e3;
-
-/// Extents within this factor belong to one noise level.
-const SAME_LEVEL: f64 = 2.0;
 
 /// Noise above this share of the columns' spread leaves nothing that could be called a law.
 const MOST_NOISE: f64 = 0.22;

@@ -86,9 +86,7 @@ impl ZeroSet {
         let lengths =
             ndarray::Array1::from(crate::linalg::row_norms(gradients.view())) + f64::MIN_POSITIVE;
         crate::linalg::normalize_rows(&mut gradients);
-        let mut triangle = Triangle::new(count);
-        triangle.absorb(gradients.view());
-        let mixing = inverse_with_floor(triangle.into_lower(), |_| 1e-9) / lengths
+        let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| 1e-9) / lengths
             * (sample.len() as f64).sqrt();
         let slack = 5.0 * noise + 100.0 * rounding;
         let mut set = Self {
@@ -317,7 +315,7 @@ impl ZeroSet {
     }
 }
 
-fn offset(from: &[f64], to: &[f64], metric: &[f64]) -> Vec<f64> {
+pub(crate) fn offset(from: &[f64], to: &[f64], metric: &[f64]) -> Vec<f64> {
     from.iter().zip(to).zip(metric).map(|((from, to), unit)| (to - from) / unit).collect()
 }
 

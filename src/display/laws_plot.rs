@@ -6,7 +6,7 @@ use super::Figure;
 use super::scene::{GREY, INK, Mark, Point, RED, Shape, colour};
 use super::view::{PlotOptions, View};
 use super::zero_sets::label;
-use crate::discovery::{Laws, moved};
+use crate::discovery::{Laws, moved, offset};
 use crate::error::Result;
 use crate::linalg::norm;
 use crate::points::{Points, Table};
@@ -63,13 +63,7 @@ impl Laws {
                 view.grid.zero_set(values.column(0), false),
             )
         } else {
-            if let Some(note) = view.notes.iter_mut().find(|note| note.starts_with("A slice")) {
-                *note = format!(
-                    "The rows and the set are projected from {} columns onto these {} axes.",
-                    points.width(),
-                    view.axes.nrows()
-                );
-            }
+            view.note_projected_set();
             match self.dimension() {
                 1 => {
                     Mark::new(name, GREY, Shape::Lines { paths: self.trace(&view), dashed: false })
@@ -115,14 +109,7 @@ impl Laws {
         const STEP: f64 = 0.04;
         const MOST_POINTS: usize = 6_000;
         let (set, metric) = (&self.zero_set, &self.zero_set.units);
-        let apart = |a: &[f64], b: &[f64]| {
-            a.iter()
-                .zip(b)
-                .zip(metric)
-                .map(|((a, b), unit)| ((a - b) / unit).powi(2))
-                .sum::<f64>()
-                .sqrt()
-        };
+        let apart = |a: &[f64], b: &[f64]| norm(&offset(a, b, metric));
         let seen =
             |point: &[f64]| view.project(ndarray::aview1(point).insert_axis(ndarray::Axis(0)))[0];
         let (mut visited, mut paths): (Vec<Vec<f64>>, _) = (Vec::new(), Vec::new());
@@ -154,12 +141,7 @@ impl Laws {
                             .filter(|next| apart(next, &guess) < 0.6 * share * STEP)
                     });
                     let Some(next) = next.filter(|next| view.holds(&seen(next))) else { break };
-                    heading = next
-                        .iter()
-                        .zip(&point)
-                        .zip(metric)
-                        .map(|((to, from), unit)| (to - from) / unit)
-                        .collect();
+                    heading = offset(&point, &next, metric);
                     path.push(next.clone());
                     point = next;
                     is_closed = count > 8 && apart(&point, &start) < 0.7 * STEP;

@@ -234,10 +234,7 @@ impl Model {
             strings(["class", "rows", "features"]),
             shown(self.bases.len(), 12, 5).into_iter().map(row),
         );
-        let is_cut = |basis: &&Basis| {
-            !matches!(basis.stop(), crate::Stop::Complete | crate::Stop::DegreeLimit)
-        };
-        if let Some(basis) = self.bases.iter().find(is_cut) {
+        if let Some(basis) = self.bases.iter().find(|basis| basis.stop().is_early()) {
             report.text(format!("A class's basis was cut short. {}", basis.stop_reason()));
         }
         report

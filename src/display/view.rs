@@ -7,7 +7,7 @@ use super::scene::{Axis, Mark, Panel, Point, RED, Shape, padded};
 use crate::error::{Error, Result, require};
 use crate::linalg::{product, select_rows, svd};
 use crate::points::Points;
-use crate::text::{quoted_list, short};
+use crate::text::{owned, quoted_list, short};
 
 /// The most rows that a figure draws.
 pub(super) const MAX_POINTS: usize = 3_000;
@@ -70,10 +70,6 @@ impl PlotOptions {
     }
 }
 
-fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
-    names.into_iter().map(|name| name.as_ref().to_owned()).collect()
-}
-
 /// The points x = origin + Σ uᵢ · axisᵢ, for u in a box.
 pub(super) struct View {
     origin: Array1<f64>,
@@ -82,6 +78,8 @@ pub(super) struct View {
     /// The rows that are drawn.
     pub rows: Array2<f64>,
     pub notes: Vec<String>,
+    /// Which note says that the view is a slice, if it is one.
+    slice_note: Option<usize>,
     blank: Panel,
 }
 
@@ -97,6 +95,7 @@ impl View {
         let mut origin: Array1<f64> =
             points.centres_and_spreads().into_iter().map(|column| column.0).collect();
         let mut notes: Vec<String> = thinning_note(points.len()).into_iter().collect();
+        let next_note = notes.len();
         let (axes, titles) = if let Some(chosen) =
             options.slice.as_deref().or((width <= 3).then_some(names))
         {
@@ -155,8 +154,9 @@ impl View {
         require((0.0..=100.0).contains(&margin), "margin", margin, "from 0 to 100")?;
         let blank =
             Panel { axes: titles.into_iter().map(Axis::titled).collect(), ..Panel::default() };
-        let mut view =
-            Self { origin, axes, grid: Grid { ranges: Vec::new(), nodes }, rows, notes, blank };
+        let (grid, slice_note) =
+            (Grid { ranges: Vec::new(), nodes }, (axes.nrows() < width).then_some(next_note));
+        let mut view = Self { origin, axes, grid, rows, notes, slice_note, blank };
         let mut all = view.project(view.rows.view());
         for (name, point) in &options.marked {
             require(
@@ -212,6 +212,16 @@ impl View {
             self.blank.axes.push(Axis::titled("value"));
         }
         Ok(())
+    }
+
+    /// Says that a set is drawn whole, by its shadow, and not where the view cuts it.
+    pub fn note_projected_set(&mut self) {
+        if let Some(place) = self.slice_note {
+            let (axes, columns) = self.axes.dim();
+            self.notes[place] = format!(
+                "The rows and the set are projected from {columns} columns onto these {axes} axes."
+            );
+        }
     }
 
     pub fn project(&self, rows: ArrayView2<f64>) -> Vec<Point> {

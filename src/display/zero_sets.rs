@@ -32,12 +32,11 @@ impl Basis {
         }
         let drawn = self.select(&self.to_draw(&mut view, options)?);
         let values = view.sample(drawn.len(), &|nodes| drawn.values_at(nodes))?;
-        let rows = || {
-            let points = view.project(view.rows.view());
-            // In small panels the dots would hide the curves.
-            let size = dot_size(points.len() * if options.panels { 8 } else { 1 });
-            Mark::new(if options.panels { "" } else { "rows" }, INK, Shape::Dots { points, size })
-        };
+        let dots = view.project(view.rows.view());
+        // In small panels the dots would hide the curves.
+        let size = dot_size(dots.len() * if options.panels { 8 } else { 1 });
+        let name = if options.panels { "" } else { "rows" };
+        let rows = || Mark::new(name, INK, Shape::Dots { points: dots.clone(), size });
         let (names, equations) = (drawn.names(), drawn.first_equations(drawn.len()));
         let curve = |index: usize| {
             let (name, values) = (&names[index], values.column(index));

@@ -30,7 +30,7 @@ pub(crate) use qr::Triangle;
 pub(crate) use singular::{eigen, least_squares, principal, rotate_onto, svd};
 pub(crate) use vector::{
     Span, add_scaled, append_rows, dot, first_not_finite, norm, normalize_rows, row_norms,
-    scale_rows, select_rows, vectorized,
+    scale_rows, select_columns, select_rows, vectorized,
 };
 
 /// The linear algebra back end that this build uses: `"openblas"` or `"faer"`.

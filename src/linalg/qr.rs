@@ -24,9 +24,11 @@ impl Triangle {
 
     /// Vectors with the same inner products as these, and no longer than there are vectors.
     pub fn compress(vectors: ArrayView2<f64>) -> Array2<f64> {
-        if vectors.ncols() <= vectors.nrows() {
-            return vectors.to_owned();
-        }
+        if vectors.ncols() <= vectors.nrows() { vectors.to_owned() } else { Self::of(vectors) }
+    }
+
+    /// The lower triangle of these vectors alone.
+    pub fn of(vectors: ArrayView2<f64>) -> Array2<f64> {
         let mut triangle = Self::new(vectors.nrows());
         triangle.absorb(vectors);
         triangle.into_lower()

@@ -74,6 +74,13 @@ pub(crate) fn select_rows(matrix: ArrayView2<f64>, rows: &[usize]) -> Array2<f64
     chosen
 }
 
+/// These columns, as a row-major matrix.
+pub(crate) fn select_columns(matrix: ArrayView2<f64>, columns: &[usize]) -> Array2<f64> {
+    Array2::from_shape_fn((matrix.nrows(), columns.len()), |(row, place)| {
+        matrix[[row, columns[place]]]
+    })
+}
+
 /// Adds rows of the same length to a row-major matrix.
 pub(crate) fn append_rows(matrix: &mut Array2<f64>, rows: ArrayView2<f64>) {
     let shape = (matrix.nrows() + rows.nrows(), matrix.ncols());

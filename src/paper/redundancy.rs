@@ -55,11 +55,7 @@ pub fn cofactors(target: &Polynomial, generators: &[Polynomial]) -> Result<(Vec<
     let times = |polynomial: &Polynomial, monomial: usize| {
         let mut coefficients = Array1::zeros(monomials.len());
         for term in polynomial.raw_terms() {
-            coefficients[term
-                .factors
-                .iter()
-                .fold(monomial, |product, &variable| monomials.times(product, variable))] +=
-                term.coefficient;
+            coefficients[monomials.times_all(monomial, &term.factors)] += term.coefficient;
         }
         coefficients
     };

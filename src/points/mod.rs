@@ -157,6 +157,9 @@ impl<'a> Points<'a> {
     ///
     /// Every k-th row would do badly on periodic data.
     pub fn sample(&self, limit: usize) -> Vec<usize> {
+        if self.len() <= limit {
+            return (0..self.len()).collect();
+        }
         let mut rows = self.shuffled(limit);
         rows.sort_unstable();
         rows

@@ -32,7 +32,7 @@ pub(crate) struct Usage {
 
 impl Selection {
     pub fn choose(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
-        self.columns = Some(names.into_iter().map(|name| name.as_ref().to_owned()).collect());
+        self.columns = Some(crate::text::owned(names));
     }
 
     pub fn apply<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {

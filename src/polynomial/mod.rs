@@ -188,8 +188,5 @@ pub(crate) fn round_origin(centre: f64, spread: f64) -> f64 {
     if centre.abs() <= 10.0 * spread || spread == 0.0 {
         return 0.0;
     }
-    (1..17)
-        .map(|digits| crate::text::rounded(centre, digits))
-        .find(|origin| (origin - centre).abs() <= spread)
-        .unwrap_or(centre)
+    crate::text::roundest(centre, spread)
 }

@@ -67,6 +67,11 @@ impl Monomials {
         self.raised[monomial * self.variables + variable]
     }
 
+    /// The monomial times all of these variables.
+    pub fn times_all(&self, monomial: usize, variables: &[usize]) -> usize {
+        variables.iter().fold(monomial, |product, &variable| self.times(product, variable))
+    }
+
     /// The monomial's variables, ascending, each as often as its power.
     pub fn factors(&self, mut monomial: usize) -> Vec<usize> {
         let mut factors = Vec::new();

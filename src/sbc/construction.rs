@@ -115,10 +115,10 @@ impl<'a> Construction<'a> {
         epsilon: &dyn Fn(usize) -> f64,
     ) -> Result<Basis> {
         let basis = self.run(max_degree, epsilon)?;
-        match basis.stop {
-            Stop::Complete | Stop::DegreeLimit => Ok(basis),
-            _ => Err(Error::Unfinished { reason: basis.stop_reason }),
+        if basis.stop.is_early() {
+            return Err(Error::Unfinished { reason: basis.stop_reason });
         }
+        Ok(basis)
     }
 
     /// For each polynomial of this degree in the last run, the least ε at which it vanishes, ascending.

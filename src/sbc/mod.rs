@@ -154,8 +154,7 @@ impl Sbc {
     /// A polynomial that the restricted gradient cannot see is never called vanishing: it is kept
     /// as nonvanishing with an infinite extent, or dropped if its values are zero too.
     pub fn gradient_columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
-        self.restriction.columns =
-            Some(Columns::Named(names.into_iter().map(|name| name.as_ref().to_owned()).collect()));
+        self.restriction.columns = Some(Columns::Named(crate::text::owned(names)));
         self
     }
 
