@@ -16,12 +16,12 @@ use crate::sbc::Sbc;
 use crate::text::{counted, quoted};
 pub(crate) use features::Scaling;
 pub(crate) use labels::{Classes, names as label_names};
-use logistic::Regression;
+use logistic::{Loss, Regression};
 pub use model::Model;
 use tuning::{Criterion, Examples};
 
-/// The settings of a classifier: one basis for each class, the features |g(x)|, and one-versus-rest
-/// logistic regression on those. It tunes itself by cross-validation.
+/// The settings of a classifier: one basis for each class, the features |g(x)|, and logistic
+/// regression on those. It tunes itself by cross-validation.
 ///
 /// ```
 /// use vanishing_ideal::prelude::*;
@@ -40,8 +40,8 @@ pub struct Classifier {
     reduce: bool,
     max_degree: usize,
     standardize_columns: bool,
-    /// The choices to try.
-    standardize_features: Vec<bool>,
+    standardize_features: bool,
+    loss: Loss,
     epsilons: Option<Vec<f64>>,
     costs: Vec<f64>,
     folds: usize,
@@ -57,25 +57,26 @@ impl Default for Classifier {
 }
 
 impl Classifier {
-    /// Reduced gradient bases. It takes the ε, C and scaling of features that give the best
-    /// probabilities (Brier score) in 5-fold cross-validation.
+    /// Reduced gradient bases, standardized features and multinomial regression. It takes the ε and
+    /// C that give the best probabilities (Brier score) in 5-fold cross-validation.
     ///
     /// A fold is a run of neighbouring rows of each class. Neighbours often come from one speaker,
     /// subject or day, and a model that had seen some would get the others right too easily.
     pub fn new() -> Self {
         Self {
             reduce: true,
-            standardize_features: vec![false, true],
+            standardize_features: true,
+            loss: Loss::Multinomial,
             shuffle: None,
-            costs: vec![1.0, 10.0],
+            costs: vec![0.01, 0.1, 1.0, 10.0],
             folds: 5,
             criterion: Criterion::Brier,
             ..Self::as_in_paper(Normalization::Gradient)
         }
     }
 
-    /// The paper's protocol: whole bases, raw features, C = 1, and the ε with the fewest errors in
-    /// 3-fold cross-validation.
+    /// The paper's protocol: whole bases, raw features, one-versus-rest regression with C = 1, and
+    /// the ε with the fewest errors in 3-fold cross-validation.
     pub fn as_in_paper(normalization: Normalization) -> Self {
         Self {
             selection: Selection::default(),
@@ -83,7 +84,8 @@ impl Classifier {
             reduce: false,
             max_degree: 12,
             standardize_columns: false,
-            standardize_features: vec![false],
+            standardize_features: false,
+            loss: Loss::OneVersusRest,
             epsilons: None,
             costs: vec![1.0],
             folds: 3,
@@ -121,9 +123,8 @@ impl Classifier {
     }
 
     /// Whether to give every feature mean 0 and standard deviation 1 before the regression.
-    /// By default both are tried.
     pub fn standardize_features(self, standardize_features: bool) -> Self {
-        Self { standardize_features: vec![standardize_features], ..self }
+        Self { standardize_features, ..self }
     }
 
     /// The values of ε to try, for rows that are centred and scaled to a mean norm of 1.
@@ -131,8 +132,8 @@ impl Classifier {
         Self { epsilons: Some(epsilons.into_iter().collect()), ..self }
     }
 
-    /// The values to try for the regression's C. With one of these, one ε and one scaling of
-    /// features, nothing is cross-validated.
+    /// The values to try for the regression's C. With one of these and one ε, nothing is
+    /// cross-validated.
     pub fn costs(self, costs: impl IntoIterator<Item = f64>) -> Self {
         Self { costs: costs.into_iter().collect(), ..self }
     }
@@ -167,7 +168,7 @@ impl Classifier {
             self.epsilons.clone().map_or_else(|| self.default_grid(&examples), Ok)?;
         epsilons.sort_by(f64::total_cmp);
         let mut trials = Vec::new();
-        if epsilons.len() * self.costs.len() * self.standardize_features.len() > 1 {
+        if epsilons.len() * self.costs.len() > 1 {
             let sizes = classes
                 .names
                 .iter()
@@ -183,10 +184,8 @@ impl Classifier {
             }
             trials = self.cross_validate(&examples, &epsilons)?;
         }
-        let best =
-            self.criterion.best(&trials).map(|best| (best.epsilon, best.cost, best.standardized));
-        let (epsilon, cost, standardized) =
-            best.unwrap_or((epsilons[0], self.costs[0], self.standardize_features[0]));
+        let best = self.criterion.best(&trials).map(|best| (best.epsilon, best.cost));
+        let (epsilon, cost) = best.unwrap_or((epsilons[0], self.costs[0]));
 
         let input_scaling = Scaling::unit_norm(examples.rows.view(), self.standardize_columns);
         let rows = input_scaling.apply(examples.rows.clone());
@@ -197,16 +196,17 @@ impl Classifier {
             .map(|rows| settings.fit(rows))
             .collect::<Result<Vec<_>>>()?;
         let raw = features::features(&bases, rows.view())?;
-        let feature_scaling = Scaling::of_features(raw.view(), standardized);
+        let feature_scaling = Scaling::of_features(raw.view(), self.standardize_features);
         let weights =
             Regression::new(feature_scaling.apply(raw).view(), &examples.labels, classes.len())
-                .solve(cost)?;
+                .solve(self.loss, cost)?;
         Ok(Model {
             usage,
             classes,
             epsilon,
             cost,
-            standardized,
+            standardized: self.standardize_features,
+            loss: self.loss,
             input_scaling,
             bases,
             feature_scaling,

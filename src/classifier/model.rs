@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::features::{Scaling, count, features};
 use super::labels::{Classes, names};
-use super::logistic::{probabilities, scores, winners};
+use super::logistic::{Loss, scores, winners};
 use super::tuning::Trial;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
@@ -23,6 +23,7 @@ pub struct Model {
     pub(crate) epsilon: f64,
     pub(crate) cost: f64,
     pub(crate) standardized: bool,
+    pub(super) loss: Loss,
     pub(super) input_scaling: Scaling,
     /// One for each class, on the scaled inputs.
     pub(crate) bases: Vec<Basis>,
@@ -40,7 +41,7 @@ impl Model {
 
     /// Each row's probability of each class, in a column named after the class.
     pub fn probabilities(&self, table: &dyn Table) -> Result<DataFrame> {
-        let shares = probabilities(self.scores(table)?);
+        let shares = self.loss.probabilities(self.scores(table)?);
         frame(shares.nrows(), float_columns(&self.classes.names, shares.view()))
     }
 
@@ -103,10 +104,6 @@ impl Model {
         let columns = vec![
             column("epsilon", |trial| trial.epsilon),
             column("cost", |trial| trial.cost),
-            Column::new(
-                "standardized".into(),
-                self.trials.iter().map(|trial| trial.standardized).collect::<Vec<_>>(),
-            ),
             column("error", |trial| trial.error),
             column("brier", |trial| trial.brier),
             column("features", |trial| trial.features),

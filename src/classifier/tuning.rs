@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Classifier;
 use super::features::{Scaling, count, features};
-use super::logistic::{Regression, mistakes, probabilities, scores};
+use super::logistic::{Loss, Regression, mistakes, scores};
 use crate::basis::Basis;
 use crate::error::Result;
 use crate::linalg::select_rows;
@@ -52,7 +52,6 @@ impl Examples {
 pub(crate) struct Trial {
     pub epsilon: f64,
     pub cost: f64,
-    pub standardized: bool,
     /// Means over the folds.
     pub error: f64,
     pub brier: f64,
@@ -163,8 +162,7 @@ impl Classifier {
                 bases.iter().map(Basis::nonvanishing_counts).collect(),
             );
             if earlier == shape {
-                let same: Vec<Trial> = trials
-                    [trials.len() - self.costs.len() * self.standardize_features.len()..]
+                let same: Vec<Trial> = trials[trials.len() - self.costs.len()..]
                     .iter()
                     .map(|trial| Trial { epsilon, ..*trial })
                     .collect();
@@ -172,26 +170,14 @@ impl Classifier {
                 continue;
             }
             let raw = features(&bases, all.view())?;
-            for &standardized in &self.standardize_features {
-                let scaling = Scaling::of_features(
-                    raw.slice(ndarray::s![..train.labels.len(), ..]),
-                    standardized,
-                );
-                let scaled = scaling.apply(raw.clone());
-                let (fitted, checked) = scaled.view().split_at(Axis(0), train.labels.len());
-                let mut regression = Regression::new(fitted, &train.labels, train.classes);
-                for &cost in &self.costs {
-                    let (error, brier) =
-                        losses(scores(regression.solve(cost)?.view(), checked), &held_out.labels);
-                    trials.push(Trial {
-                        epsilon,
-                        cost,
-                        standardized,
-                        error,
-                        brier,
-                        features: count(&bases) as f64,
-                    });
-                }
+            let known = raw.slice(ndarray::s![..train.labels.len(), ..]);
+            let scaled = Scaling::of_features(known, self.standardize_features).apply(raw);
+            let (fitted, checked) = scaled.view().split_at(Axis(0), train.labels.len());
+            let mut regression = Regression::new(fitted, &train.labels, train.classes);
+            for &cost in &self.costs {
+                let scores = scores(regression.solve(self.loss, cost)?.view(), checked);
+                let (error, brier) = losses(self.loss, scores, &held_out.labels);
+                trials.push(Trial { epsilon, cost, error, brier, features: count(&bases) as f64 });
             }
         }
         Ok(trials)
@@ -199,12 +185,12 @@ impl Classifier {
 }
 
 /// The number of wrong labels, and the summed Brier score.
-fn losses(scores: Array2<f64>, labels: &[usize]) -> (f64, f64) {
+fn losses(loss: Loss, scores: Array2<f64>, labels: &[usize]) -> (f64, f64) {
     let wrong = mistakes(scores.view(), labels);
     let miss = |((row, class), share): ((usize, usize), &f64)| {
         (share - f64::from(labels[row] == class)).powi(2)
     };
-    (wrong as f64, probabilities(scores).indexed_iter().map(miss).sum())
+    (wrong as f64, loss.probabilities(scores).indexed_iter().map(miss).sum())
 }
 
 /// What cross-validation minimizes. Among equals it takes the fewest features.

@@ -202,10 +202,10 @@ impl Model {
             "A classifier of {label}, with {}",
             counted(self.feature_count(), "feature")
         ));
-        let chosen = self.trials.iter().find(|trial| {
-            (trial.epsilon, trial.cost, trial.standardized)
-                == (self.epsilon, self.cost, self.standardized)
-        });
+        let chosen = self
+            .trials
+            .iter()
+            .find(|trial| (trial.epsilon, trial.cost) == (self.epsilon, self.cost));
         let tuning = chosen.map_or(String::new(), |trial| {
             format!(
                 ": the best of {} in cross-validation, with an error of {}",

@@ -4,7 +4,7 @@ use polars::prelude::{ChunkCompareEq, Column, DataFrame};
 
 use super::data::{iris, split, vehicle, vowel};
 use crate::basis::Normalization;
-use crate::classifier::logistic::{Regression, mistakes, scores};
+use crate::classifier::logistic::{Loss, Regression, mistakes, scores};
 use crate::classifier::{Classes, Classifier, Scaling};
 use crate::error::Result;
 use crate::points::{Selection, frame, integers, reindex, texts};
@@ -155,7 +155,7 @@ fn linear(train: &DataFrame, test: &DataFrame, label: &str) -> Result<(usize, f6
     let rows = Scaling::unit_norm(rows.slice(ndarray::s![..train.height(), ..]), false).apply(rows);
     let ((fitted, checked), (known, truth)) =
         (rows.view().split_at(ndarray::Axis(0), train.height()), labels.split_at(train.height()));
-    let weights = Regression::new(fitted, known, classes.len()).solve(1.0)?;
+    let weights = Regression::new(fitted, known, classes.len()).solve(Loss::OneVersusRest, 1.0)?;
     let wrong = mistakes(scores(weights.view(), checked).view(), truth);
     Ok((rows.ncols(), wrong as f64 / truth.len() as f64))
 }

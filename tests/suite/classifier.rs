@@ -87,6 +87,24 @@ fn the_unit_of_the_columns_does_not_matter() {
 }
 
 #[test]
+fn the_regression_converges_at_both_ends_of_the_costs() {
+    let iris = paper::iris().unwrap();
+    for settings in [
+        Classifier::new(),
+        Classifier::as_in_paper(Normalization::Gradient).standardize_features(true),
+    ] {
+        for epsilon in [0.003, 0.1] {
+            let fit = |cost| {
+                settings.clone().epsilons([epsilon]).costs([cost]).fit(&iris, "species").unwrap()
+            };
+            let timid = values(&fit(1e-9).probabilities(&iris).unwrap(), "setosa");
+            assert_close(&timid, &[1.0 / 3.0; 150], 0.0, 1e-2, "with no weights, equal shares");
+            assert!(fit(1e9).error_rate(&iris).unwrap() < 0.03);
+        }
+    }
+}
+
+#[test]
 fn bad_labels_and_settings_get_clear_errors() {
     let iris = paper::iris().unwrap();
     assert_error(

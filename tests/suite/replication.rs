@@ -5,19 +5,6 @@ use vanishing_ideal::prelude::*;
 
 use crate::support::*;
 
-fn values(table: &DataFrame, name: &str) -> Vec<f64> {
-    table
-        .column(name)
-        .unwrap()
-        .cast(&polars::prelude::DataType::Float64)
-        .unwrap()
-        .f64()
-        .unwrap()
-        .iter()
-        .flatten()
-        .collect()
-}
-
 fn median(table: &DataFrame, name: &str) -> f64 {
     let mut values = values(table, name);
     values.sort_by(f64::total_cmp);

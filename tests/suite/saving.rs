@@ -9,7 +9,8 @@ use vanishing_ideal::prelude::*;
 use crate::support::varieties::STANDARD;
 use crate::support::*;
 
-const KINDS: [&str; 3] = ["basis", "laws", "classifier"];
+/// The kept files. The last two are classifiers, one for each loss.
+const KINDS: [&str; 4] = ["basis", "laws", "classifier", "multinomial"];
 
 fn probes(width: usize) -> Array2<f64> {
     Array2::from_shape_fn((3, width), |(row, column)| {

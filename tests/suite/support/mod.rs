@@ -104,3 +104,16 @@ pub fn assert_error<T>(result: vanishing_ideal::Result<T>, words: &[&str]) {
     assert_eq!(message, format!("{error:?}"));
     assert!(words.iter().all(|word| message.contains(word)), "{message:?} lacks one of {words:?}");
 }
+
+pub fn values(table: &DataFrame, name: &str) -> Vec<f64> {
+    table
+        .column(name)
+        .unwrap()
+        .cast(&polars::prelude::DataType::Float64)
+        .unwrap()
+        .f64()
+        .unwrap()
+        .iter()
+        .flatten()
+        .collect()
+}

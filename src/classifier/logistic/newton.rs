@@ -1,0 +1,72 @@
+//! Newton's method with a line search, for ½‖w‖² plus a convex loss of linear scores.
+
+use ndarray::{Array, Array1, Array2, ArrayView1, ArrayView2, Axis, Dimension, s};
+
+use crate::error::{Error, Result};
+use crate::linalg::{Cholesky, gram, spans};
+
+const MAX_STEPS: usize = 300;
+
+/// `scores` is linear in the weights. `direction` takes the weights and their scores, and gives the
+/// negative gradient and Newton's step.
+pub(super) fn minimize<D: Dimension>(
+    weights: &mut Array<f64, D>,
+    scores: impl Fn(&Array<f64, D>) -> Array<f64, D>,
+    loss: impl Fn(&Array<f64, D>) -> f64,
+    mut direction: impl FnMut(&Array<f64, D>, &Array<f64, D>) -> (Array<f64, D>, Array<f64, D>),
+) -> Result<()> {
+    for _ in 0..MAX_STEPS {
+        let now = scores(weights);
+        let (downhill, step) = direction(weights, &now);
+        let (gain, change) = (inner(&step, &downhill), scores(&step));
+        if !gain.is_finite() {
+            return Err(Error::out_of_range("the regression"));
+        }
+        let at = |stride: f64| {
+            let moved = &step * stride + &*weights;
+            0.5 * inner(&moved, &moved) + loss(&(&change * stride + &now))
+        };
+        let value = at(0.0);
+        let found = (0..50)
+            .map(|halvings| 0.5f64.powi(halvings))
+            .find(|&stride| at(stride) <= value - 1e-4 * stride * gain);
+        let Some(mut stride) = found else { return Ok(()) };
+        // Far from the optimum, Newton's steps on these losses are too short.
+        while (1.0..16.0).contains(&stride) && gain > 1e-3 * value && at(2.0 * stride) < at(stride)
+        {
+            stride *= 2.0;
+        }
+        weights.scaled_add(stride, &step);
+        if gain <= 1e-11 * value {
+            return Ok(());
+        }
+    }
+    Err(Error::NoConvergence { what: "the logistic regression" })
+}
+
+pub(super) fn inner<D: Dimension>(a: &Array<f64, D>, b: &Array<f64, D>) -> f64 {
+    (a * b).sum()
+}
+
+/// I + Σ curvatureᵢ xᵢxᵢᵀ, factored.
+pub(super) struct Hessian {
+    scales: Array1<f64>,
+    balanced: Cholesky,
+}
+
+impl Hessian {
+    pub fn new(design: ArrayView2<f64>, curvatures: &Array1<f64>) -> Self {
+        let mut hessian = Array2::eye(design.ncols());
+        for span in spans(0..design.nrows(), 4096) {
+            let roots = curvatures.slice(s![span.clone()]).sqrt().insert_axis(Axis(1));
+            hessian += &gram((&design.slice(s![span, ..]) * &roots).t());
+        }
+        let scales = hessian.diag().mapv(|entry: f64| entry.sqrt().recip());
+        let balanced = hessian * &scales * scales.view().insert_axis(Axis(1));
+        Self { balanced: Cholesky::new(balanced.view(), 1e-15), scales }
+    }
+
+    pub fn solve(&self, right: ArrayView1<f64>) -> Array1<f64> {
+        self.balanced.solve((&right * &self.scales).view()) * &self.scales
+    }
+}
