@@ -174,6 +174,10 @@ impl Classifier {
             let scaled = Scaling::of_features(known, self.standardize_features).apply(raw);
             let (fitted, checked) = scaled.view().split_at(Axis(0), train.labels.len());
             let mut regression = Regression::new(fitted, &train.labels, train.classes);
+            // A count of errors can jump at the smallest change, and a Brier score cannot.
+            if matches!(self.criterion, Criterion::Brier) {
+                regression = regression.rough();
+            }
             for &cost in &self.costs {
                 let scores = scores(regression.solve(self.loss, cost)?.view(), checked);
                 let (error, brier) = losses(self.loss, scores, &held_out.labels);

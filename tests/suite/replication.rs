@@ -120,12 +120,11 @@ fn vanishing_features_beat_the_linear_classifier_and_reduction_leaves_far_fewer(
     }
 }
 
-/// The goal on Vowel is 0.39, which it misses. The bound here only keeps it from getting worse.
 #[test]
-fn the_default_classifier_keeps_its_accuracy() {
+fn the_default_classifier_beats_the_papers_reduced_basis() {
     for (dataset, most_features, most_error) in [
         (Dataset::Iris, 50.0, 0.05),
-        (Dataset::Vowel, 400.0, 0.43),
+        (Dataset::Vowel, 400.0, 0.39),
         (Dataset::Vehicle, 300.0, 0.20),
     ] {
         let (features, errors) = means(dataset, &[Method::Default]);

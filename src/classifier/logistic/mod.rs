@@ -40,6 +40,7 @@ pub(crate) struct Regression {
     labels: Vec<usize>,
     /// The latest solution: class × coordinate.
     weights: Array2<f64>,
+    tolerance: f64,
 }
 
 impl Regression {
@@ -65,7 +66,12 @@ impl Regression {
                 .for_each(|(&point, row)| design.row_mut(point).assign(&row));
         }
         let weights = Array2::zeros((classes, design.ncols()));
-        Self { design, to_features, labels: labels.to_vec(), weights }
+        Self { design, to_features, labels: labels.to_vec(), weights, tolerance: 1e-11 }
+    }
+
+    /// Skips Newton's last steps, which cost the most and barely move the probabilities.
+    pub fn rough(self) -> Self {
+        Self { tolerance: 1e-5, ..self }
     }
 
     /// The weights: class × feature, with the intercept last. Each solution starts from the one before.
@@ -74,7 +80,7 @@ impl Regression {
             Loss::OneVersusRest => one_versus_rest::minimize,
             Loss::Multinomial => multinomial::minimize,
         };
-        minimize(self.design.view(), &self.labels, cost, &mut self.weights)?;
+        minimize(self.design.view(), &self.labels, cost, self.tolerance, &mut self.weights)?;
         Ok(match &self.to_features {
             Some((inverse, rows)) => {
                 product(product(self.weights.view(), inverse.view()).view(), rows.view())
@@ -111,6 +117,31 @@ mod tests {
     use super::*;
     use crate::random::{normal, seeded};
 
+    /// Three overlapping classes.
+    fn sample(seed: u64, rows: usize, width: usize, scale: f64) -> (Array2<f64>, Vec<usize>) {
+        let mut random = seeded(seed);
+        let labels: Vec<usize> = (0..rows).map(|row| row % 3).collect();
+        let features = Array2::from_shape_fn((rows, width), |(row, column)| {
+            scale * (normal(&mut random) + f64::from(column % 3 == labels[row])).abs()
+        });
+        (features, labels)
+    }
+
+    #[test]
+    fn a_rough_solution_has_nearly_the_exact_probabilities() {
+        for (seed, width) in (0..).zip([5, 60, 200]) {
+            let (features, labels) = sample(seed, 150, width, 1.0);
+            let (fitted, unseen) = features.view().split_at(Axis(0), 90);
+            let start = || Regression::new(fitted, &labels[..90], 3);
+            let [exact, rough] = [start(), start().rough()].map(|mut regression| {
+                let weights = regression.solve(Loss::Multinomial, 10.0).unwrap();
+                Loss::Multinomial.probabilities(scores(weights.view(), unseen))
+            });
+            let apart = (exact - rough).abs().fold(0.0, |a: f64, &b| a.max(b));
+            assert!(apart < 1e-3, "{width} features: {apart:e}");
+        }
+    }
+
     /// The objective is strictly convex, so a zero gradient proves the optimum.
     #[test]
     fn the_gradient_of_the_objective_is_zero_at_the_solution() {
@@ -121,11 +152,7 @@ mod tests {
             (31, 0, 1.0),
             (60, 300, 1e-2),
         ]) {
-            let mut random = seeded(seed);
-            let labels: Vec<usize> = (0..rows).map(|row| row % 3).collect();
-            let features = Array2::from_shape_fn((rows, width), |(row, column)| {
-                scale * (normal(&mut random) + f64::from(column % 3 == labels[row])).abs()
-            });
+            let (features, labels) = sample(seed, rows, width, scale);
             for loss in [Loss::OneVersusRest, Loss::Multinomial] {
                 let mut regression = Regression::new(features.view(), &labels, 3);
                 for cost in [0.1, 1.0, 100.0] {

@@ -14,6 +14,7 @@ pub(super) fn minimize(
     design: ArrayView2<f64>,
     labels: &[usize],
     cost: f64,
+    tolerance: f64,
     weights: &mut Array2<f64>,
 ) -> Result<()> {
     let loss = |scores: &Array2<f64>| {
@@ -35,7 +36,7 @@ pub(super) fn minimize(
         let step = step(design, &shares, cost, &downhill);
         (downhill, step)
     };
-    newton::minimize(weights, |weights| product(design, weights.t()), loss, direction)
+    newton::minimize(weights, tolerance, |weights| product(design, weights.t()), loss, direction)
 }
 
 pub(super) fn softmax(mut scores: Array2<f64>) -> Array2<f64> {
@@ -64,19 +65,15 @@ fn step(
     downhill: &Array2<f64>,
 ) -> Array2<f64> {
     let spread = shares.mapv(|share| share * (1.0 - share)).sum_axis(Axis(1));
-    let mean = Hessian::new(design, &(spread * cost / (shares.ncols() - 1) as f64));
-    let precondition = |left: &Array2<f64>| {
-        let mut solved = Array2::zeros(left.dim());
-        for (mut out, row) in solved.outer_iter_mut().zip(left.outer_iter()) {
-            out.assign(&mean.solve(row));
-        }
-        solved
-    };
+    let curvatures = spread * cost / (shares.ncols() - 1) as f64;
+    let root = Hessian::new(design, &curvatures).inverse_root();
+    let precondition =
+        |left: &Array2<f64>| product(product(left.view(), root.t()).view(), root.view());
     let (mut step, mut left) = (Array2::zeros(downhill.dim()), downhill.clone());
     let mut direction = precondition(&left);
     let mut size = inner(&left, &direction);
     // Rough steps do far from the optimum. Near it they must be exact, to converge fast.
-    let enough = size * (size / (cost * shares.nrows() as f64)).sqrt().min(1e-2);
+    let enough = size * (size / (cost * shares.nrows() as f64)).sqrt().min(0.1);
     for _ in 0..200 {
         if size <= enough {
             break;

@@ -3,14 +3,15 @@
 use ndarray::{Array, Array1, Array2, ArrayView1, ArrayView2, Axis, Dimension, s};
 
 use crate::error::{Error, Result};
-use crate::linalg::{Cholesky, gram, spans};
+use crate::linalg::{Cholesky, gram, invert_lower, spans};
 
 const MAX_STEPS: usize = 300;
 
 /// `scores` is linear in the weights. `direction` takes the weights and their scores, and gives the
-/// negative gradient and Newton's step.
+/// negative gradient and Newton's step. The last step gains under `tolerance` of the objective.
 pub(super) fn minimize<D: Dimension>(
     weights: &mut Array<f64, D>,
+    tolerance: f64,
     scores: impl Fn(&Array<f64, D>) -> Array<f64, D>,
     loss: impl Fn(&Array<f64, D>) -> f64,
     mut direction: impl FnMut(&Array<f64, D>, &Array<f64, D>) -> (Array<f64, D>, Array<f64, D>),
@@ -37,7 +38,7 @@ pub(super) fn minimize<D: Dimension>(
             stride *= 2.0;
         }
         weights.scaled_add(stride, &step);
-        if gain <= 1e-11 * value {
+        if gain <= tolerance * value {
             return Ok(());
         }
     }
@@ -64,6 +65,18 @@ impl Hessian {
         let scales = hessian.diag().mapv(|entry: f64| entry.sqrt().recip());
         let balanced = hessian * &scales * scales.view().insert_axis(Axis(1));
         Self { balanced: Cholesky::new(balanced.view(), 1e-15), scales }
+    }
+
+    /// R with RᵀR the inverse, for many solves at once.
+    pub fn inverse_root(&self) -> Array2<f64> {
+        let inverse = invert_lower(self.balanced.triangle());
+        let mut root = Array2::zeros((inverse.nrows(), self.scales.len()));
+        for (mut out, row) in root.outer_iter_mut().zip(inverse.outer_iter()) {
+            for (&pivot, entry) in self.balanced.pivots().iter().zip(row) {
+                out[pivot] = entry * self.scales[pivot];
+            }
+        }
+        root
     }
 
     pub fn solve(&self, right: ArrayView1<f64>) -> Array1<f64> {

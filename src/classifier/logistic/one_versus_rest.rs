@@ -15,13 +15,14 @@ pub(super) fn minimize(
     design: ArrayView2<f64>,
     labels: &[usize],
     cost: f64,
+    tolerance: f64,
     weights: &mut Array2<f64>,
 ) -> Result<()> {
     let rows: Vec<_> = weights.outer_iter_mut().collect();
     rows.into_par_iter().enumerate().try_for_each(|(class, mut row)| {
         let signs = labels.iter().map(|&label| if label == class { 1.0 } else { -1.0 }).collect();
         let mut weights = row.to_owned();
-        minimize_one(design, &signs, cost, &mut weights)?;
+        minimize_one(design, &signs, cost, tolerance, &mut weights)?;
         row.assign(&weights);
         Ok(())
     })
@@ -36,6 +37,7 @@ fn minimize_one(
     design: ArrayView2<f64>,
     signs: &Array1<f64>,
     cost: f64,
+    tolerance: f64,
     weights: &mut Array1<f64>,
 ) -> Result<()> {
     let loss = |margins: &Array1<f64>| -cost * margins.iter().copied().map(log_share).sum::<f64>();
@@ -51,7 +53,7 @@ fn minimize_one(
             iterated.unwrap_or_else(|| Hessian::new(design, &curvatures).solve(downhill.view()));
         (downhill, step)
     };
-    newton::minimize(weights, |weights| design.dot(weights) * signs, loss, direction)
+    newton::minimize(weights, tolerance, |weights| design.dot(weights) * signs, loss, direction)
 }
 
 /// Newton's system (I + Σ curvatureᵢ xᵢxᵢᵀ) step = downhill, by conjugate gradients.
