@@ -16,8 +16,15 @@ pub(crate) fn add_product(
     c: ArrayViewMut2<f64>,
 ) {
     if !c.is_empty() && !a.is_empty() {
-        add_tiles(alpha, a, b, c, 0);
+        add_tiles(alpha, with_usual_strides(a), with_usual_strides(b), c, 0);
     }
+}
+
+/// A slice of one row or column has a stride of zero, and its copy does not. Back ends choose their
+/// routine by the strides, so the two would round differently: a fitted basis and the same one loaded.
+fn with_usual_strides(matrix: ArrayView2<f64>) -> ArrayView2<f64> {
+    let rebuilt = |entries| ArrayView2::from_shape(matrix.dim(), entries).ok();
+    matrix.to_slice().and_then(rebuilt).unwrap_or(matrix)
 }
 
 fn add_tiles(

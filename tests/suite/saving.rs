@@ -99,6 +99,42 @@ fn each_kind_loads_to_the_same_bits() {
     assert_eq!(results("classifier", file.path()).unwrap(), of_model(&model).unwrap());
 }
 
+/// Products choose their routine by shape and layout, so this takes many shapes: degrees of one
+/// polynomial among them.
+#[test]
+fn bases_of_any_shape_load_to_the_same_bits() {
+    let (file, random) = (tempfile::NamedTempFile::new().unwrap(), &mut seeded(0));
+    for trial in 0..60 {
+        let (rows, width) = (random.random_range(3..60), random.random_range(1..20));
+        let mut points = gaussian(random, rows, width);
+        points.columns_mut().into_iter().zip(0..).for_each(|(mut x, k)| x *= 0.5f64.powi(k));
+        let settings = Sbc::new(NORMALIZATIONS[trial % 4]).epsilon(random.random_range(0.0..0.6));
+        let fitted = settings.max_degree(4).fit(&points).unwrap();
+        let probes = gaussian(random, 300, width);
+        for basis in [fitted.reduce(&points, 1e-9).unwrap(), fitted] {
+            basis.save(&file).unwrap();
+            let [before, after] = [basis, Basis::load(&file).unwrap()].map(|basis| {
+                let others = basis.evaluate_nonvanishing(&probes).unwrap();
+                (basis.evaluate(&probes).unwrap(), basis.gradients(&probes).unwrap(), others)
+            });
+            assert!(before == after, "trial {trial}");
+        }
+    }
+}
+
+#[test]
+fn a_wide_classifier_loads_to_the_same_bits() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let (train, test) = paper::split(&paper::vehicle().unwrap(), 0.6, 0).unwrap();
+    for settings in [Classifier::new(), Classifier::as_in_paper(Normalization::Gradient)] {
+        let model = settings.epsilons([0.12]).costs([0.1]).fit(&train, "class").unwrap();
+        model.save(&file).unwrap();
+        let loaded = Model::load(&file).unwrap();
+        assert!(loaded.features(&test).unwrap().equals(&model.features(&test).unwrap()));
+        assert!(loaded.probabilities(&test).unwrap().equals(&model.probabilities(&test).unwrap()));
+    }
+}
+
 #[test]
 fn version_1_files_give_what_they_gave() {
     let expected: Value = serde_json::from_slice(&std::fs::read(kept("results")).unwrap()).unwrap();
