@@ -11,6 +11,8 @@ import numpy as np
 from measure import baseline, crate, in_notebook
 from workloads import operations, workloads, write_csv
 
+# On a shared machine a core is often busy for seconds, which one round would take for a difference.
+ROUNDS = 5
 EXCESSES = [
     "500 columns at degree 3",
     "ε = 0 on 100,000 noisy rows",
@@ -42,6 +44,11 @@ def cases(folder: Path) -> dict[str, tuple[Path, float, int]]:
     return found
 
 
+def gain_from_two_cores(case: tuple[Path, float, int]) -> float:
+    times = [crate("fit", *case, threads=threads)["fit"] for threads in (1, 2) * ROUNDS]
+    return float(min(times[::2]) / min(times[1::2]))
+
+
 def fit(folder: Path) -> None:
     rate = crate("multiply")["rate"]
     print(f"\nMatrix products on two cores: {rate / 1e9:.0f} GFLOP/s")
@@ -52,14 +59,14 @@ def fit(folder: Path) -> None:
     ratios = []
     for name, case in cases(folder).items():
         theirs, ours = baseline(*case), crate("fit", *case)
-        faer, alone = crate("fit", *case, backend="faer"), crate("fit", *case, threads=1)
+        faer = crate("fit", *case, backend="faer")
         if not theirs["nonvanishing"] == ours["nonvanishing"] == faer["nonvanishing"]:
             sys.exit(f"error: on {name} the nonvanishing counts differ: {theirs}, {ours}, {faer}")
         ratios.append((theirs["fit"] / ours["fit"], theirs["fit"] / faer["fit"]))
         share = operations(ours["rows"], ours["nonvanishing"]) / ours["fit"] / rate
         row(
             *(name, ms(theirs["fit"]), ms(ours["fit"]), *(f"{each:.1f}" for each in ratios[-1])),
-            *(ms(ours["evaluate"]), f"{alone['fit'] / ours['fit']:.2f}"),
+            *(ms(ours["evaluate"]), f"{gain_from_two_cores(case):.2f}"),
             f"{share:.0%}" if ours["fit"] > 0.01 else "",
             f"{theirs['peak']:.0f}, {ours['peak']:.0f}",
         )
@@ -70,11 +77,10 @@ def fit(folder: Path) -> None:
 def notebook(folder: Path) -> None:
     header("workload", "release build", "notebook", "notebook over release")
     found = cases(folder)
-    # The two are measured minutes apart, so each gets three rounds against the machine's drift.
-    rounds = in_notebook([*found.values()] * 3)
+    rounds = in_notebook([*found.values()] * ROUNDS)
     for index, (name, case) in enumerate(found.items()):
         seconds = min(rounds[index :: len(found)])
-        release = min(crate("fit", *case)["fit"] for _ in range(3))
+        release = min(crate("fit", *case)["fit"] for _ in range(ROUNDS))
         row(name, ms(release), ms(seconds), f"{seconds / release:.2f}")
 
 
