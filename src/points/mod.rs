@@ -58,7 +58,9 @@ pub(crate) fn default_name(index: usize) -> String {
     format!("x{}", index + 1)
 }
 
-/// Finite coordinates in at least one column, borrowed from the table where it allows.
+/// Coordinates in at least one column, borrowed from the table where it allows.
+///
+/// They are finite, unless they came from a method whose name ends in `with_gaps`.
 #[derive(Clone)]
 pub(crate) struct Points<'a> {
     // Naming the element type keeps this covariant in 'a, which `CowArray` is not.

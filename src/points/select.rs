@@ -36,6 +36,15 @@ impl Selection {
     }
 
     pub fn apply<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {
+        let (points, usage) = self.apply_with_gaps(table)?;
+        if !self.drop_incomplete {
+            table.contents().require_finite(&points, &usage.columns)?;
+        }
+        Ok((points, usage))
+    }
+
+    /// The same, but incomplete rows that are not dropped stay, with NaN for null.
+    pub fn apply_with_gaps<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {
         let contents = table.contents();
         let available = contents.names();
         if contents.height() == 0 {
@@ -57,12 +66,8 @@ impl Selection {
             });
         }
         let mut points = contents.take(&columns)?;
-        let dropped_rows = if self.drop_incomplete {
-            drop_incomplete(&mut points)
-        } else {
-            contents.require_finite(&points, &columns)?;
-            Vec::new()
-        };
+        let dropped_rows =
+            if self.drop_incomplete { drop_incomplete(&mut points) } else { Vec::new() };
         if points.len() == 0 {
             return Err(Error::NoRows);
         }
@@ -107,6 +112,11 @@ impl Usage {
         };
         drop_incomplete(&mut points);
         if points.len() == 0 { Err(Error::NoRows) } else { Ok(points) }
+    }
+
+    /// The same columns from another table, with NaN for null.
+    pub fn points_with_gaps<'a>(&self, table: &'a dyn Table) -> Result<Points<'a>> {
+        self.take(&table.contents())
     }
 
     fn take<'a>(&self, contents: &Contents<'a>) -> Result<Points<'a>> {
