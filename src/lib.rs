@@ -29,15 +29,19 @@
 
 mod basis;
 mod classifier;
+mod columns;
 mod discovery;
 mod display;
 mod error;
+mod geometry;
 mod linalg;
 pub mod paper;
 mod points;
 mod polynomial;
 mod random;
+mod regression;
 mod sbc;
+mod statistics;
 mod storage;
 mod text;
 
@@ -45,9 +49,10 @@ pub use {ndarray, plotly, polars};
 
 pub use basis::{Basis, Normalization, Stop};
 pub use classifier::{Classifier, Model};
-pub use discovery::{Discovery, Laws, Projection, Scale, discover};
+pub use discovery::{Discovery, Law, Laws, Projection, Scale, Verdict, discover};
 pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
+pub use geometry::{Measured, Shape, ShapeKind};
 pub use linalg::BACKEND;
 pub use points::*;
 pub use polynomial::Polynomial;

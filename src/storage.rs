@@ -12,7 +12,6 @@ use crate::error::{Error, Result};
 use crate::text::{clipped, plain, quoted};
 
 const FORMAT: &str = "vanishing-ideal";
-const VERSION: u64 = 1;
 
 /// What a check of a loaded model finds wrong with it.
 pub(crate) type Check = std::result::Result<(), &'static str>;
@@ -23,6 +22,14 @@ pub(crate) fn check(holds: bool, part: &'static str) -> Check {
 
 pub(crate) trait Saved: Serialize + DeserializeOwned {
     const KIND: &'static str;
+
+    /// Each kind has its own, so that a file stays open to older releases for as long as it can.
+    const VERSION: u64 = 1;
+
+    /// Fills in what a file of this version lacks.
+    fn upgrade(&mut self, _version: u64) -> Check {
+        Ok(())
+    }
 
     /// Passes only values on which no method can panic.
     fn check(&self) -> Check;
@@ -43,7 +50,7 @@ pub(crate) fn save<T: Saved>(model: &T, path: &Path) -> Result<()> {
         let model = serde_json::to_value(model)?;
         let envelope = Envelope {
             format: FORMAT,
-            version: VERSION,
+            version: T::VERSION,
             kind: T::KIND,
             checksum: checksum(&model),
             model,
@@ -71,15 +78,6 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
     if file["format"] != FORMAT {
         return Err("it is not a model of this crate. Give a file that `save` wrote".into());
     }
-    match file["version"].as_u64() {
-        Some(VERSION) => {}
-        Some(newer) if newer > VERSION => {
-            return Err(format!(
-                "it has format version {newer}, and this release reads up to {VERSION}. Upgrade the crate"
-            ));
-        }
-        _ => return Err(format!("its format version is damaged. {CURE}")),
-    }
     if file["kind"] != T::KIND {
         let found = quoted(file["kind"].as_str().unwrap_or_default());
         return Err(format!(
@@ -87,13 +85,22 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
             T::KIND
         ));
     }
+    let version = match file["version"].as_u64() {
+        Some(known) if (1..=T::VERSION).contains(&known) => known,
+        Some(newer) if newer > T::VERSION => {
+            return Err(format!(
+                "it has format version {newer}, and this release reads up to {}. Upgrade the crate", T::VERSION
+            ));
+        }
+        _ => return Err(format!("its format version is damaged. {CURE}")),
+    };
     if file["checksum"] != checksum(&file["model"]) {
         return Err(format!("it was edited or damaged, since its checksum is wrong. {CURE}"));
     }
-    let model = T::deserialize(&file["model"]).map_err(|error| {
+    let mut model = T::deserialize(&file["model"]).map_err(|error| {
         format!("a field is wrong ({}). {CURE}", plain(&clipped(&error.to_string(), 200)))
     })?;
-    model.check().map_err(|part| format!("its {part} cannot be right. {CURE}"))?;
+    model.upgrade(version).and_then(|()| model.check()).map_err(|part| format!("its {part} cannot be right. {CURE}"))?;
     Ok(model)
 }
 

@@ -4,7 +4,10 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use super::zero_set::ZeroSet;
+use super::form::Form;
+use super::{Law, Verdict};
+use crate::columns::{Levels, Logarithm, Precision};
+use crate::geometry::ZeroSet;
 use crate::error::Result;
 use crate::points::Usage;
 use crate::polynomial::Polynomial;
@@ -24,6 +27,15 @@ pub struct Laws {
     pub(crate) extents: Vec<Vec<f64>>,
     pub(crate) outliers: Vec<usize>,
     pub(crate) notes: Vec<String>,
+    /// The equations are those of the laws, and then those of the levels. Version 1 has none of these.
+    #[serde(default)]
+    pub(crate) laws: Vec<Law>,
+    #[serde(default)]
+    pub(crate) levels: Vec<Levels>,
+    #[serde(default)]
+    pub(crate) logarithms: Vec<Logarithm>,
+    #[serde(default)]
+    pub(crate) approximations: Vec<Law>,
 }
 
 /// A noise level at which some polynomials stand apart from all others.
@@ -64,14 +76,33 @@ impl Scale {
 }
 
 impl Laws {
-    /// The equations, by rising degree. Each is `= 0`, and its coefficients are exactly those printed.
+    /// The laws that tie columns together, by rising degree.
+    pub fn laws(&self) -> &[Law] {
+        &self.laws
+    }
+
+    /// Up to three equations that fit well and are no laws. Where the rows cannot settle an
+    /// equation, these are the candidates.
+    pub fn approximations(&self) -> &[Law] {
+        &self.approximations
+    }
+
+    /// The shape of the first law that has a named one.
+    pub fn shape(&self) -> Option<&crate::Shape> {
+        self.laws.iter().find_map(Law::shape)
+    }
+
+    /// The equation of each of the [`laws`](Self::laws), and then of each constant, flag or column
+    /// of a few levels. Each is `= 0`, and its coefficients are exactly those printed.
     pub fn equations(&self) -> &[Polynomial] {
         &self.zero_set.equations
     }
 
     /// The degree of each equation, ascending. Empty if no law was found.
     pub fn degrees(&self) -> Vec<usize> {
-        self.equations().iter().map(Polynomial::degree).collect()
+        let mut degrees: Vec<usize> = self.equations().iter().map(Polynomial::degree).collect();
+        degrees.sort_unstable();
+        degrees
     }
 
     /// The dimension of the zero set: 1 for a curve, 2 for a surface, and with no equation the number of columns.
@@ -95,7 +126,8 @@ impl Laws {
         self.chosen.as_ref().map(Scale::epsilon)
     }
 
-    /// The evidence: how many times further from vanishing the next polynomial is.
+    /// The evidence: how many times further from vanishing the next polynomial is. For short laws
+    /// that stand at no one noise level, it is how many times further the shuffled rows are.
     pub fn gap(&self) -> Option<f64> {
         self.chosen.as_ref().map(Scale::gap)
     }
@@ -110,12 +142,12 @@ impl Laws {
         self.nearest_miss.as_ref()
     }
 
-    /// The highest degree that was tried.
+    /// The highest degree at which every polynomial was tried. Short laws are tried at any degree.
     pub fn highest_degree(&self) -> usize {
         self.extents.len()
     }
 
-    /// The rows, counted from 0, that lie too far from the zero set for noise. The equations were fitted without them.
+    /// The rows, counted from 0, that break any law. Each law was fitted without its own.
     pub fn outliers(&self) -> &[usize] {
         &self.outliers
     }
@@ -162,6 +194,42 @@ impl Laws {
 impl Saved for Laws {
     const KIND: &'static str = "laws";
 
+    const VERSION: u64 = 2;
+
+    /// Version 1 has only equations and one noise level, and each equation becomes a law at that level.
+    fn upgrade(&mut self, version: u64) -> Check {
+        if version > 1 {
+            return Ok(());
+        }
+        self.zero_set.check(&self.usage.columns)?;
+        let (all, noise): (Vec<usize>, _) = ((0..self.columns().len()).collect(), self.noise().unwrap_or(0.0));
+        let law = |equation: &Polynomial| {
+            let (form, coefficients) = Form::of_polynomial(equation, &all);
+            let precision = |column: usize| {
+                let unit = self.zero_set.units[column];
+                let noise = if self.standardized { noise * unit } else { noise };
+                Precision::default().with_noise(noise.max(self.zero_set.precision(1.0) * unit), 0.0)
+            };
+            Law {
+                equation: equation.clone(),
+                subject: None,
+                verdict: Verdict::WithinNoise,
+                doubt: None,
+                precisions: form.columns().into_iter().map(precision).collect(),
+                scatter: 1.0,
+                miss: None,
+                fitted: None,
+                shape: None,
+                rows: self.usage.rows,
+                outliers: self.outliers.clone(),
+                form,
+                coefficients,
+            }
+        };
+        self.laws = self.equations().iter().map(law).collect();
+        Ok(())
+    }
+
     fn check(&self) -> Check {
         check(self.usage.is_valid(), "list of columns or rows")?;
         self.zero_set.check(&self.usage.columns)?;
@@ -180,6 +248,11 @@ impl Saved for Laws {
                 && self.extents.iter().flatten().all(|&extent| extent >= 0.0),
             "extents",
         )?;
+        let width = self.columns().len();
+        check(self.laws.iter().chain(&self.approximations).all(|law| law.is_valid(self.columns())), "laws")?;
+        check(self.laws.len() + self.levels.len() == self.equations().len(), "number of laws")?;
+        check(self.levels.iter().all(|own| own.column < width), "levels")?;
+        check(self.logarithms.iter().all(|own| own.column.max(own.argument) < width), "logarithms")?;
         check(self.outliers.is_sorted(), "outliers")
     }
 }

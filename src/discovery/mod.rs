@@ -1,28 +1,41 @@
 //! Finds the equations of a table with no ε given. `docs/discovery.md` explains the method.
 
-mod degree;
-mod frame;
+mod assemble;
+mod check;
+mod choose;
+mod clock;
+mod fit;
+pub(crate) mod form;
+mod judge;
+mod law;
 mod laws;
-mod moments;
-mod multiples;
+mod merge;
 mod projection;
-mod readable;
-mod refit;
-mod report;
-mod scales;
-mod search;
-mod sparse;
-mod zero_set;
+mod propose;
+mod sample;
+mod tidy;
+
+use std::time::Duration;
 
 use crate::error::{Result, require, require_non_negative};
 use crate::points::{Selection, Table};
-use frame::Cloud;
+use choose::Chosen;
+use clock::Clock;
+pub(crate) use law::{Doubt, Fitted};
+pub use law::{Law, Verdict};
 pub use laws::{Laws, Scale};
+use merge::Merger;
 pub use projection::Projection;
-pub(crate) use zero_set::{moved, offset};
+use sample::Sample;
+pub(crate) use tidy::{Fraction, Sum};
 
 /// The highest degree that may be asked for.
 const MAX_DEGREE: usize = 12;
+
+/// The highest degree of a short law, unless a lower is asked for. No known law comes near it.
+const MAX_SHORT_DEGREE: usize = 40;
+
+const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
 
 /// Finds the polynomial equations that the rows nearly satisfy, with the default [`Discovery`].
 ///
@@ -47,7 +60,9 @@ pub fn discover(table: &dyn Table) -> Result<Laws> {
 #[must_use]
 pub struct Discovery {
     selection: Selection,
-    max_degree: usize,
+    max_degree: Option<usize>,
+    time_limit: Duration,
+    progress: Option<bool>,
     noise: Option<f64>,
     standardize: Option<bool>,
 }
@@ -59,9 +74,9 @@ impl Default for Discovery {
 }
 
 impl Discovery {
-    /// Every numeric column, in its own units, up to degree 6.
+    /// Every numeric column and every row, for at most 30 seconds.
     pub fn new() -> Self {
-        Self { selection: Selection::default(), max_degree: 6, noise: None, standardize: None }
+        Self { selection: Selection::default(), max_degree: None, time_limit: DEFAULT_TIME_LIMIT, progress: None, noise: None, standardize: None }
     }
 
     /// The columns to use. The default is every integer or float column.
@@ -70,16 +85,30 @@ impl Discovery {
         self
     }
 
-    /// Skips rows with a null, NaN or infinity, which are otherwise an error.
+    /// Skips every row with a null, NaN or infinity in any column that is used.
+    ///
+    /// By default such a cell costs a law its row only if it is in one of the law's own columns.
     pub fn drop_incomplete_rows(mut self, drop: bool) -> Self {
         self.selection.drop_incomplete = drop;
         self
     }
 
-    /// The highest degree to try, from 1 to 12. The search also ends at a degree that has more
-    /// than 700 terms (350 above degree 3, once there is an equation), or more terms than there are rows, and then says so.
+    /// The highest degree of a law, from 1 to 12. By default short laws may have any, and others 6.
+    ///
+    /// The search for long equations also ends at a degree that has more terms than there are rows,
+    /// or more than 700 (fewer once there is an equation), and then says so.
     pub fn max_degree(self, max_degree: usize) -> Self {
-        Self { max_degree, ..self }
+        Self { max_degree: Some(max_degree), ..self }
+    }
+
+    /// After this long, no new search is begun: the result has what was found, and a note on what was not tried.
+    pub fn time_limit(self, time_limit: Duration) -> Self {
+        Self { time_limit, ..self }
+    }
+
+    /// Prints what a long search is trying, at most once a second. The default is on in a notebook.
+    pub fn progress(self, progress: bool) -> Self {
+        Self { progress: Some(progress), ..self }
     }
 
     /// The standard deviation of each coordinate's noise, if it is known.
@@ -100,50 +129,30 @@ impl Discovery {
 
     /// Finds the equations of a `DataFrame`, or of an `Array2<f64>` with a point in each row.
     pub fn fit(&self, table: &dyn Table) -> Result<Laws> {
-        let degree = self.max_degree;
-        require(
-            (1..=MAX_DEGREE).contains(&degree),
-            "max_degree",
-            degree,
-            format!("from 1 to {MAX_DEGREE}"),
-        )?;
+        if let Some(degree) = self.max_degree {
+            require((1..=MAX_DEGREE).contains(&degree), "max_degree", degree, format!("from 1 to {MAX_DEGREE}"))?;
+        }
         if let Some(noise) = self.noise {
             require_non_negative("noise", noise)?;
         }
-        let (points, usage) = self.selection.apply(table)?;
+        let clock = &Clock::start(self.time_limit, self.progress.unwrap_or_else(crate::sbc::in_notebook));
+        let (points, usage) = self.selection.apply_with_gaps(table)?;
         let _threads = crate::linalg::hold_threads();
-        let attempt = |cloud: &Cloud| {
-            report::report(&points, usage.clone(), cloud, search::search(cloud, self)?, self)
-        };
-        let cloud = Cloud::new(&points, self.standardize == Some(true))?;
-        let laws = attempt(&cloud)?;
-        let is_open = self.standardize.is_none()
-            && self.noise.is_none()
-            && laws.residuals().iter().all(|&residual| residual == 0.0);
-        if is_open && cloud.is_uneven && laws.highest_degree() > 0 {
-            attempt(&Cloud::new(&points, true)?)
-        } else {
-            Ok(laws)
-        }
+        let sample = &Sample::new(&points, self.max_degree.unwrap_or(MAX_SHORT_DEGREE));
+
+        // Exact laws go first: the columns that they settle need no slower search.
+        let mut chosen = Chosen::default();
+        let mut rough = chosen.take_exact(propose::short_forms(sample, clock), sample, clock);
+        rough.extend(chosen.take_exact(propose::power_sums(sample, &chosen.settled(), clock), sample, clock));
+        chosen.take_noisy(rough, sample, clock);
+
+        let names = &usage.columns.clone().into();
+        let mut merger = Merger { sample, settings: self, clock, names, chosen, surplus: 0 };
+        let (survey, agrees) = merger.merge()?;
+        Ok(assemble::assemble(&points, usage, merger, survey, agrees))
     }
-}
 
-/// The value with this share of the others below it, or 0 of none.
-fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    match values.len() {
-        0 => 0.0,
-        count => {
-            *values.select_nth_unstable_by((share * (count - 1) as f64) as usize, f64::total_cmp).1
-        }
+    fn without_noise(&self) -> Self {
+        Self { noise: None, ..self.clone() }
     }
-}
-
-fn median(values: impl IntoIterator<Item = f64>) -> f64 {
-    quantile(values, 0.5)
-}
-
-fn root_mean_square(values: impl IntoIterator<Item = f64>) -> f64 {
-    let values: Vec<f64> = values.into_iter().collect();
-    crate::linalg::norm(&values) / (values.len().max(1) as f64).sqrt()
 }

@@ -5,7 +5,7 @@ use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
 use super::Laws;
-use super::zero_set::Foot;
+use crate::geometry::Foot;
 use crate::error::{Error, Result};
 use crate::points::{Points, Table, float_columns, frame};
 

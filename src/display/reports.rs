@@ -6,9 +6,10 @@ use super::Show;
 use super::tables::{Report, shown, strings};
 use crate::basis::Basis;
 use crate::classifier::Model;
-use crate::discovery::{Laws, Projection, Scale};
+use crate::discovery::{Laws, Projection};
+use crate::geometry::Shape;
 use crate::sbc::EpsilonPath;
-use crate::text::{clipped, counted, list, quoted, short};
+use crate::text::{clipped, counted, quoted, short};
 
 /// Gives a type with a `report` method its three ways of being shown.
 macro_rules! shown_as_report {
@@ -33,7 +34,7 @@ macro_rules! shown_as_report {
         }
     )*};
 }
-shown_as_report!(Basis, Laws, Model, EpsilonPath);
+shown_as_report!(Basis, Laws, Model, EpsilonPath, Shape);
 
 impl Projection {
     /// Shows its [`table`](Self::table) in a notebook cell.
@@ -105,93 +106,12 @@ impl Basis {
 }
 
 /// "2 of degree 1, 1 of degree 3".
-fn by_degree(degrees: &[usize]) -> String {
+pub(super) fn by_degree(degrees: &[usize]) -> String {
     degrees
         .chunk_by(|a, b| a == b)
         .map(|run| format!("{} of degree {}", run.len(), run[0]))
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-impl Laws {
-    fn report(&self) -> Report {
-        let mut report = Report::default();
-        let units = if self.standardized { " standard deviations" } else { "" };
-        if let Some(scale) = &self.chosen {
-            let shape = match self.dimension() {
-                0 => "isolated points".into(),
-                1 => "a curve".into(),
-                2 => "a surface".into(),
-                dimension => format!("a set of dimension {dimension}"),
-            };
-            report.heading(format!(
-                "{}: the rows lie on {shape}",
-                counted(self.equations().len(), "equation")
-            ));
-            let row = |index: Option<usize>| {
-                index.map_or(strings(["…", "…"]), |index| {
-                    vec![
-                        format!("{} = 0", self.equations()[index].text(None, 40)),
-                        short(self.residuals[index]),
-                    ]
-                })
-            };
-            report.table(
-                strings(["equation", "residual"]),
-                shown(self.equations().len(), 24, 6).into_iter().map(row),
-            );
-            report.text(format!(
-                "Noise level {}{units}, ε = {}. The gap is {}: anything else of these degrees is that many times further from vanishing.",
-                short(scale.noise()),
-                short(scale.epsilon()),
-                short(scale.gap())
-            ));
-        } else {
-            report.heading(match self.highest_degree() {
-                0 => "No equation: there are too few rows to tell".into(),
-                degree => format!("No equation up to degree {degree}"),
-            });
-            if let Some(miss) = &self.nearest_miss {
-                let (distance, gap) = (short(miss.noise()), short(miss.gap()));
-                report.text(format!(
-                    "Nearest miss: {}, about {distance}{units} from the rows, with a gap of {gap}.",
-                    by_degree(miss.degrees())
-                ));
-            }
-        }
-        let describe = |scale: &Scale| {
-            let verdict = if Some(scale) == self.chosen.as_ref() {
-                "shown above"
-            } else if scale.approximate {
-                "an approximation"
-            } else {
-                ""
-            };
-            vec![
-                short(scale.noise()),
-                short(scale.gap()),
-                by_degree(scale.degrees()),
-                verdict.into(),
-            ]
-        };
-        if self.scales.len() > usize::from(self.chosen.is_some()) {
-            report.text("These scales each have a gap. `Discovery::noise` chooses one.");
-            report.table(
-                strings(["noise level", "gap", "equations", ""]),
-                self.scales.iter().map(describe),
-            );
-        }
-        if !self.outliers.is_empty() {
-            report.text(format!(
-                "{}, counting rows from 0: {}.",
-                counted(self.outliers.len(), "outlier"),
-                list(self.outliers.iter())
-            ));
-        }
-        self.notes.iter().for_each(|note| report.text(note));
-        report.text(self.usage.describe());
-        report
-    }
 }
 
 impl Model {

@@ -13,6 +13,8 @@ const MAX_COLUMNS: usize = 14;
 enum Part {
     Heading(String),
     Text(String),
+    /// One line, which opens to show more.
+    Folded(String, String),
     /// The header first. A column is set to the right if it holds numbers.
     Table(Vec<Vec<String>>, Vec<bool>),
 }
@@ -29,6 +31,10 @@ impl Report {
 
     pub fn text(&mut self, text: impl Into<String>) {
         self.parts.push(Part::Text(text.into()));
+    }
+
+    pub fn folded(&mut self, line: String, more: String) {
+        self.parts.push(Part::Folded(line, more));
     }
 
     pub fn table(&mut self, header: Vec<String>, rows: impl IntoIterator<Item = Vec<String>>) {
@@ -51,6 +57,10 @@ impl Report {
                 }
                 Part::Text(text) => {
                     out += &format!("<p style=\"margin:0.4em 0\">{}</p>", markup(text))
+                }
+                Part::Folded(line, more) => {
+                    let (line, more) = (markup(line), markup(more));
+                    out += &format!("<details style=\"margin:0.4em 0\"><summary style=\"display:list-item;cursor:pointer\">{line}</summary>{more}</details>")
                 }
                 Part::Table(rows, right) => {
                     let row = |cells: &Vec<String>, tag: &str| {
@@ -88,6 +98,7 @@ impl fmt::Display for Report {
         for part in &self.parts {
             match part {
                 Part::Heading(text) | Part::Text(text) => lines.push(plain(text)),
+                Part::Folded(line, more) => lines.push(plain(&format!("{line}: {}", clipped(more, 160)))),
                 Part::Table(rows, right) => {
                     let width = |column: usize| {
                         rows.iter()

@@ -31,6 +31,11 @@ impl PlotOptions {
         Self::default()
     }
 
+    /// Whether nothing asks for a view of the columns' space.
+    pub(super) fn is_plain(&self) -> bool {
+        self.slice.is_none() && self.marked.is_empty()
+    }
+
     /// Gives each polynomial of a basis a panel of its own, in the plane.
     pub fn panels(self, panels: bool) -> Self {
         Self { panels, ..self }

@@ -12,9 +12,13 @@ use crate::error::{Error, Result};
 use crate::linalg::norm;
 use crate::points::{Table, Usage};
 pub(crate) use monomials::Monomials;
+pub(crate) use print::{superscript, text_name};
 
 /// The highest degree that anything in this crate reaches.
 pub(crate) const MAX_DEGREE: usize = 200;
+
+/// The significant digits that tell any two floats apart.
+pub(crate) const ALL_DIGITS: usize = 17;
 
 /// A polynomial in a table's columns. It prints as `x² + y² − 1`.
 ///
@@ -178,7 +182,7 @@ impl Polynomial {
         *self.variables == *variables
             && self.origin.len() == variables.len()
             && self.degree() <= MAX_DEGREE
-            && (1..=17).contains(&self.digits)
+            && (1..=ALL_DIGITS).contains(&self.digits)
             && self.terms.iter().all(is_valid)
     }
 }

@@ -151,7 +151,7 @@ fn letter_and_digits(name: &str) -> Option<(char, &str)> {
 }
 
 /// A name that could pass for a number or a formula goes in square brackets.
-fn text_name(name: &str) -> String {
+pub(crate) fn text_name(name: &str) -> String {
     let is_word = name.starts_with(char::is_alphabetic)
         && name.chars().all(|c| c.is_alphabetic() || c.is_ascii_digit() || c == '_');
     if is_word { plain(name) } else { format!("[{}]", plain(name)) }
@@ -182,7 +182,7 @@ fn latex_name(name: &str) -> String {
     (out + "}}").replace("\\text{}", "")
 }
 
-fn superscript(power: usize) -> String {
+pub(crate) fn superscript(power: usize) -> String {
     const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
     power.to_string().bytes().map(|digit| DIGITS[usize::from(digit - b'0')]).collect()
 }

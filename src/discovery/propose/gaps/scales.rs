@@ -5,11 +5,9 @@ use ndarray::{Axis, s};
 use super::degree::SAME_LEVEL;
 use super::frame::Cloud;
 use super::search::{Account, Found};
+use crate::discovery::judge::STRONG_GAP;
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, select_rows, svd};
-
-/// The least gap for joining equations of a coarser level to those of a finer one.
-const STRONG: f64 = 8.0;
 
 /// The finest account that noise explains, with any coarser equations that clearly add to it.
 pub(super) fn choose<'a>(accounts: &'a [Account], cloud: &Cloud) -> Result<Option<&'a Account>> {
@@ -49,7 +47,7 @@ fn is_approximation(account: &Account, all: &[Account]) -> bool {
                 && other.generators.degree < degree
                 && other.gap.width() > gap.width().sqrt()
         };
-        gap.width() >= STRONG
+        gap.width() >= STRONG_GAP
             && found.set_aside < 0.03
             && !all
                 .iter()
@@ -101,7 +99,7 @@ fn adds_to(coarser: &Account, finer: &Account) -> bool {
     let mut added = coarser.found().filter(|found| found.gap.below > SAME_LEVEL * finer.level());
     coarser.codimension > finer.codimension
         && finer.found().all(|own| has(coarser, own))
-        && added.all(|found| found.gap.width() >= STRONG)
+        && added.all(|found| found.gap.width() >= STRONG_GAP)
 }
 
 /// A rounded column misses its equation by one of a few amounts, and a polynomial of that many
@@ -111,7 +109,7 @@ fn explains_rounding(coarser: &Account, finer: &Account) -> bool {
     let is_multiple =
         |own: &Found| plain().any(|found| 2 * found.generators.degree < own.generators.degree);
     coarser.codimension >= finer.codimension
-        && plain().all(|found| !found.smooth && found.gap.width() >= 10.0 * STRONG)
+        && plain().all(|found| !found.smooth && found.gap.width() >= 10.0 * STRONG_GAP)
         && finer.found().all(|own| has(coarser, own) || is_multiple(own))
         && plain().next().is_some()
 }

@@ -5,7 +5,8 @@
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use crate::error::Result;
-use crate::linalg::{Triangle, invert_lower, product, row_norms, scale_rows, svd};
+use crate::linalg::{Triangle, product, scale_rows, svd};
+use crate::regression::inverse_with_floor;
 use crate::polynomial::Monomials;
 
 /// Polynomials whose gradients have a mean square of 1, by rising extent.
@@ -68,19 +69,6 @@ impl<'a> Moments<'a> {
             ),
         })
     }
-}
-
-/// The inverse of a triangle, after each row is given a part of its own of this relative size.
-pub(super) fn inverse_with_floor(lower: Array2<f64>, share: impl Fn(usize) -> f64) -> Array2<f64> {
-    let floors: ndarray::Array1<f64> = row_norms(lower.view())
-        .iter()
-        .enumerate()
-        .map(|(row, &norm)| share(row) * if norm > 1e-100 { norm } else { 1.0 })
-        .collect();
-    let mut triangle = Triangle::new(lower.nrows());
-    triangle.absorb(lower.view());
-    triangle.absorb(Array2::from_diag(&floors).view());
-    invert_lower(triangle.into_lower().view())
 }
 
 /// Polynomials at points: polynomial × point.

@@ -5,24 +5,18 @@ use std::f64::consts::SQRT_2;
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use super::frame::Frame;
-use super::median;
-use super::moments::{Evaluated, Moments, Spectrum, inverse_with_floor};
+use super::moments::{Evaluated, Moments, Spectrum};
 use super::multiples::Generators;
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, select_columns};
 use crate::polynomial::Monomials;
-
-/// The median of |x| for a standard normal x.
-const MEDIAN_DEVIATION: f64 = 0.6745;
+use crate::regression::inverse_with_floor;
+use crate::statistics::{MEDIAN_DEVIATION, median};
+use crate::discovery::fit::OUTLYING;
+use crate::discovery::judge::MOST_OUTLIERS;
 
 /// Extents within this factor belong to one noise level.
-pub(super) const SAME_LEVEL: f64 = 2.0;
-
-/// A point this many noise levels from the equations is an outlier.
-const OUTLYING: f64 = 6.0;
-
-/// With more outliers than this share of the rows, the equations are no law of the table.
-const MOST_OUTLIERS: f64 = 0.12;
+pub(in crate::discovery) const SAME_LEVEL: f64 = 2.0;
 
 /// The lowest `count` polynomials of a spectrum, taken as equations.
 #[derive(Clone)]

@@ -8,10 +8,10 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use super::frame::Cloud;
 use super::multiples::bombieri;
 use super::refit::Data;
-use super::root_mean_square;
+use crate::statistics::root_mean_square;
 use super::search::{Account, Found, MAX_TERMS};
 use super::sparse::sparse_basis;
-use super::zero_set::residual;
+use crate::geometry::residual;
 use crate::error::{Error, Result};
 use crate::linalg::{
     Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,

@@ -8,7 +8,9 @@ use super::degree::{Degree, Gap, SAME_LEVEL};
 use super::frame::{Cloud, Frame};
 use super::moments::Evaluated;
 use super::multiples::{Generators, split};
-use super::{Discovery, median};
+use crate::discovery::Discovery;
+use crate::discovery::clock::Clock;
+use crate::statistics::median;
 use crate::error::Result;
 use crate::linalg::{append_rows, normalize_rows, svd};
 use crate::polynomial::Monomials;
@@ -20,6 +22,17 @@ pub(super) const MAX_TERMS: usize = 700;
 /// The same above degree 3 once some equation is found, when a higher one is less likely.
 const MAX_FURTHER_TERMS: usize = 350;
 
+/// The same at any degree once short laws are known, which explain most tables that have any.
+const MAX_BRIEF_TERMS: usize = 260;
+
+/// A degree takes about this many seconds for each row and squared term, on one core.
+const SECONDS_PER_ENTRY: f64 = 2e-9;
+
+/// Whether an equation of this extent holds at a given noise level, which may be a third too low.
+pub(in crate::discovery) fn holds_at(extent: f64, noise: f64) -> bool {
+    extent <= 1.6 * noise
+}
+
 /// The least gap that counts as evidence, and the least when the noise level is known.
 pub(super) const CLEAR: f64 = 3.0;
 const CLEAR_AT_KNOWN_NOISE: f64 = 1.5;
@@ -30,6 +43,10 @@ const CLEAR_AT_ROUNDING: f64 = 1e3;
 /// Noise above this share of the columns' spread leaves nothing that could be called a law.
 const MOST_NOISE: f64 = 0.22;
 
+/// Past this degree, noise of 0.1% already hides most equations.
+const DEFAULT_DEGREE: usize = 6;
+
+/// The most ways through the gaps that are followed. Only approximations branch more.
 const MAX_ACCOUNTS: usize = 10;
 
 /// What one degree showed.
@@ -59,6 +76,7 @@ pub(super) struct Found {
 pub(super) enum Limit {
     Rows { terms: usize },
     Terms { terms: f64, limit: usize },
+    Time,
 }
 
 #[derive(Clone)]
@@ -165,7 +183,7 @@ pub(super) struct Findings {
     pub nearest_miss: Option<Miss>,
 }
 
-pub(super) fn search(cloud: &Cloud, settings: &Discovery) -> Result<Findings> {
+pub(super) fn search(cloud: &Cloud, settings: &Discovery, is_brief: bool, clock: &Clock) -> Result<Findings> {
     let start = Account {
         frame: Frame::plain(cloud).into(),
         stages: Vec::new(),
@@ -176,7 +194,9 @@ pub(super) fn search(cloud: &Cloud, settings: &Discovery) -> Result<Findings> {
     };
     let mut search = Search {
         cloud,
-        max_degree: settings.max_degree,
+        clock,
+        is_brief,
+        max_degree: settings.max_degree.unwrap_or(DEFAULT_DEGREE),
         noise: settings.noise.map(|noise| noise / cloud.scale),
         has_found: false,
         findings: Findings { accounts: Vec::new(), nearest_miss: None },
@@ -187,6 +207,8 @@ pub(super) fn search(cloud: &Cloud, settings: &Discovery) -> Result<Findings> {
 
 struct Search<'a> {
     cloud: &'a Cloud,
+    clock: &'a Clock,
+    is_brief: bool,
     max_degree: usize,
     noise: Option<f64>,
     /// Whether a nonlinear equation has been accepted.
@@ -213,9 +235,18 @@ impl Search<'_> {
     fn next_degree(&mut self, account: &mut Account) -> Result<Vec<Account>> {
         let (frame, degree) = (account.frame.clone(), account.stages.len() + 1);
         let terms = Monomials::count(frame.dimension(), degree).round();
-        let limit = if degree > 3 && self.has_found { MAX_FURTHER_TERMS } else { MAX_TERMS };
+        let limit = match degree {
+            2.. if self.is_brief => MAX_BRIEF_TERMS,
+            4.. if self.has_found => MAX_FURTHER_TERMS,
+            _ => MAX_TERMS,
+        };
         if terms > limit as f64 {
             account.limit = Some(Limit::Terms { terms, limit });
+            return Ok(Vec::new());
+        }
+        let expected = SECONDS_PER_ENTRY * terms * terms * (account.inliers.len() as f64 + terms);
+        if !self.clock.allows_for(&format!("long equations from degree {degree}"), std::time::Duration::from_secs_f64(expected)) {
+            account.limit = Some(Limit::Time);
             return Ok(Vec::new());
         }
         let monomials = Monomials::new(frame.dimension(), degree);
@@ -287,7 +318,7 @@ impl Search<'_> {
     fn is_clear(&self, gap: &Gap, account: &Account) -> bool {
         let floor = account.frame.floor;
         let needed = match self.noise {
-            Some(noise) if gap.below > 1.6 * noise.max(floor) => return false,
+            Some(noise) if !holds_at(gap.below, noise.max(floor)) => return false,
             _ if gap.below <= SAME_LEVEL * floor => CLEAR_AT_ROUNDING,
             Some(_) => CLEAR_AT_KNOWN_NOISE,
             None if gap.below > MOST_NOISE => return false,

@@ -3,10 +3,11 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::moments::{Evaluated, Moments};
-use super::root_mean_square;
+use crate::statistics::{median, root_mean_square};
+use crate::regression::Estimate;
 use super::sparse::Sparse;
 use crate::error::Result;
-use crate::linalg::{add_product, scale_rows, select_rows};
+use crate::linalg::{scale_rows, select_rows};
 use crate::polynomial::Monomials;
 use crate::text::rounded;
 
@@ -23,12 +24,6 @@ pub(super) struct Data<'a> {
     pub spread: f64,
 }
 
-/// Coefficients, whose error is a random combination of the rows of `errors` with variance 1.
-pub(super) struct Estimate {
-    pub coefficients: Array1<f64>,
-    errors: Array2<f64>,
-}
-
 impl Data<'_> {
     pub fn refit(&self, start: &Sparse) -> Result<Estimate> {
         // A value's noise is proportional to the gradient there, so rows are weighted against it.
@@ -40,7 +35,7 @@ impl Data<'_> {
         );
         let lengths = at.squared_gradients().sqrt();
         let least = 0.3
-            * super::median(lengths.iter().copied())
+            * median(lengths.iter().copied())
                 .max(1e-3 * root_mean_square(lengths.iter().copied()))
             + f64::MIN_POSITIVE;
         let moments = Moments::new(
@@ -102,55 +97,25 @@ impl Data<'_> {
         scale_rows(&mut errors, others);
         errors.row_mut(0).fill(0.0);
         errors[[0, 0]] = if has_constant { error } else { 0.0 };
-        Ok(Estimate { coefficients: spectrum.polynomials.slice(s![0, ..]).to_owned(), errors })
+        Ok(Estimate { values: spectrum.polynomials.slice(s![0, ..]).to_owned(), errors })
     }
 }
 
 impl Estimate {
-    fn error(&self, term: usize) -> f64 {
-        crate::linalg::norm(&self.errors.column(term).to_vec())
-    }
-
-    fn significance(&self, term: usize) -> f64 {
-        self.coefficients[term].abs() / (self.error(term) + f64::MIN_POSITIVE)
-    }
-
-    /// Sets one coefficient, and moves the others as the data then ask.
-    fn fix(&mut self, term: usize, value: f64) {
-        let error = self.error(term);
-        if error > 0.0 {
-            let direction = &self.errors.column(term) / error;
-            let moves = direction.dot(&self.errors);
-            let shift = (value - self.coefficients[term]) / error;
-            self.coefficients.scaled_add(shift, &moves);
-            add_product(
-                -1.0,
-                direction.view().insert_axis(Axis(1)),
-                moves.view().insert_axis(Axis(0)),
-                self.errors.view_mut(),
-            );
-        }
-        self.errors.column_mut(term).fill(0.0);
-        self.coefficients[term] = value;
-    }
-
     /// The coefficients times their `factors`, with the first sound leading one made 1, and each
     /// rounded to the fewest digits that its error allows.
-    pub fn rounded(
+    pub(super) fn rounded(
         mut self,
         leading: std::ops::Range<usize>,
         factors: ArrayView1<f64>,
     ) -> Array1<f64> {
-        let present = |term: &usize| self.coefficients[*term] != 0.0;
+        let present = |term: &usize| self.values[*term] != 0.0;
         let mut open: Vec<usize> = (0..factors.len()).filter(present).collect();
-        let sizes = |term: usize| self.coefficients[term].abs();
+        let sizes = |term: usize| self.values[term].abs();
         let largest = leading.clone().map(sizes).fold(0.0, f64::max);
         let lead =
             leading.clone().find(|&term| sizes(term) >= 0.02 * largest).unwrap_or(leading.start);
-        let divisor = self.coefficients[lead];
-        self.coefficients /= divisor;
-        let of_lead = self.errors.column(lead).to_owned().insert_axis(Axis(1));
-        self.errors = (&self.errors - of_lead * &self.coefficients) / divisor;
+        self = self.relative_to(lead);
         let factors = &factors / factors[lead];
         let mut result = Array1::zeros(factors.len());
         while !open.is_empty() {
@@ -160,7 +125,7 @@ impl Estimate {
                 .unwrap_or(0);
             let term = open.swap_remove(place);
             let (value, error) =
-                (self.coefficients[term] * factors[term], self.error(term) * factors[term]);
+                (self.values[term] * factors[term], self.error(term) * factors[term]);
             // Short numbers are likelier to be the truth, so they get more room.
             let fits = |&(digits, short): &(usize, f64)| {
                 (short - value).abs() <= error * if digits <= 2 { 3.0 } else { 1.0 }

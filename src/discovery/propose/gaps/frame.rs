@@ -1,16 +1,13 @@
 //! The rows that the search looks at, and well-conditioned coordinates for them.
 
-use std::collections::HashSet;
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use ndarray::{Array1, Array2, Axis, s};
-
-use super::{median, quantile, root_mean_square};
 use crate::error::{Error, Result};
 use crate::linalg::{Triangle, norm, product, row_norms, select_columns, select_rows, svd};
-use crate::points::Points;
+use crate::statistics::{median, quantile, root_mean_square};
 
 /// The search takes a fixed random choice of at most this many distinct rows.
-pub(super) const MAX_ROWS: usize = 3_000;
+pub(in crate::discovery) const MAX_ROWS: usize = 3_000;
 
 /// A row this many spreads away is left out of fits, where its powers would swamp the others.
 const WILD: f64 = 1e4;
@@ -30,16 +27,15 @@ pub(super) struct Cloud {
     pub is_uneven: bool,
 }
 
+/// The distance that storing a point as floats can move it, if it is this far from zero along each axis.
+pub(in crate::discovery) fn rounding(offsets: &[f64]) -> f64 {
+    /// What some tens of roundings leave of a point near zero.
+    const NEAR_ZERO: f64 = 1e-14;
+    2.0 * f64::EPSILON * norm(offsets) + NEAR_ZERO
+}
+
 impl Cloud {
-    pub fn new(all: &Points, standardize: bool) -> Result<Self> {
-        let mut seen = HashSet::new();
-        let mut rows = all.shuffled(20 * MAX_ROWS);
-        rows.retain(|&row| {
-            seen.len() < MAX_ROWS
-                && seen.insert(all.row(row).iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>())
-        });
-        rows.sort_unstable();
-        let raw = all.gather(&rows);
+    pub fn new(raw: ArrayView2<f64>, standardize: bool) -> Result<Self> {
         let centre: Array1<f64> =
             raw.columns().into_iter().map(|column| median(column.iter().copied())).collect();
         let centred = &raw - &centre;
@@ -71,7 +67,7 @@ impl Cloud {
             is_uneven: deviations
                 .iter()
                 .any(|&own| own > 0.0 && deviations.iter().any(|&other| other > 10.0 * own)),
-            rounding: 2.0 * f64::EPSILON * norm(&offsets) + 1e-14,
+            rounding: rounding(&offsets),
             points: select_rows(points.view(), &tame),
             centre,
             units,

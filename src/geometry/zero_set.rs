@@ -3,7 +3,7 @@
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use super::moments::inverse_with_floor;
+use crate::regression::inverse_with_floor;
 use crate::linalg::{Span, Triangle, add_scaled, dot, norm};
 use crate::polynomial::Polynomial;
 use crate::storage::{Check, check};
@@ -12,7 +12,7 @@ use crate::storage::{Check, check};
 const ANCHORS: usize = 300;
 
 /// The equation's extent at these rows, in these units: about its root-mean-square distance.
-pub(super) fn residual(
+pub(crate) fn residual(
     equation: &Polynomial,
     rows: ArrayView2<f64>,
     units: ArrayView1<f64>,
@@ -213,13 +213,6 @@ impl ZeroSet {
             }
         }
         self.is_on_set(&local).then_some(point)
-    }
-
-    /// The first-order distance to the set, in the metric. It is infinite where that fails.
-    pub fn rough_distance(&self, point: &[f64], metric: &[f64]) -> f64 {
-        let local =
-            self.local(point, metric).filter(|local| local.normals.rank() == self.codimension);
-        local.map_or(f64::INFINITY, |local| norm(&local.step))
     }
 
     /// The directions along the set at one of its points, in the metric.

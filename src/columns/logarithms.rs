@@ -1,0 +1,93 @@
+//! Finds the columns that are logarithms of others. Left unnamed, they breed approximations.
+
+use serde::{Deserialize, Serialize};
+
+use super::Profile;
+use crate::regression::Regression;
+use crate::statistics::{quantile, root_mean_square};
+use crate::text::roundest;
+
+/// The rows that a pair is tested on, and the fewest: two are spent on the fit, and six more
+/// make a chance match at `SHARPER` rarer than one in a million.
+const ROWS: usize = 200;
+const FEWEST_ROWS: usize = 8;
+
+/// Nine rows in ten must miss by under this many deviations of their rounding: one whole step.
+const WITHIN_ROUNDING: f64 = 3.5;
+
+/// A straight line must miss by this many times more, or the range is too short to tell.
+const SHARPER: f64 = 10.0;
+
+/// `column` = `slope` · ln(`argument` + `shift`) + `offset`, to rounding.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Logarithm {
+    pub column: usize,
+    pub argument: usize,
+    pub shift: f64,
+    pub slope: f64,
+    pub offset: f64,
+}
+
+/// For each column that is a logarithm, the columns that it is the logarithm of, plainest first.
+pub(crate) fn logarithms(cells: &[Vec<f64>], profiles: &[Profile]) -> Vec<Logarithm> {
+    let open = || (0..cells.len()).filter(|&column| profiles[column].levels.is_none());
+    let pairs = open().flat_map(|a| open().filter(move |&b| b != a).map(move |b| [a, b]));
+    // Counts that may be zero are commonly taken as ln(x + 1).
+    let test = |pair| [0.0, 1.0].into_iter().find_map(|shift| test(cells, profiles, pair, shift));
+    let mut found: Vec<Logarithm> = pairs.filter_map(test).collect();
+    found.sort_by_key(|log| (log.column, log.slope != 1.0, log.offset != 0.0));
+    found
+}
+
+fn test(
+    cells: &[Vec<f64>],
+    profiles: &[Profile],
+    [column, argument]: [usize; 2],
+    shift: f64,
+) -> Option<Logarithm> {
+    let rows = cells[column].iter().zip(&cells[argument]).map(|(&y, &x)| (y, x));
+    let rows: Vec<(f64, f64)> = rows.filter(|(y, x)| (y + x).is_finite()).take(ROWS).collect();
+    if rows.iter().any(|row| row.1 + shift <= 0.0)
+        || crate::statistics::distinct(rows.iter().map(|row| row.1)).len() < FEWEST_ROWS
+    {
+        return None;
+    }
+    let [own, other] = [column, argument].map(|at| profiles[at].rounding.stepped);
+    let fit = |curve: &dyn Fn(f64) -> f64, weight: &dyn Fn(f64, f64) -> f64| {
+        let vector = |part: &dyn Fn(f64, f64) -> f64| {
+            rows.iter().map(|&(y, x)| part(y, x) * weight(y, x)).collect::<Vec<_>>()
+        };
+        Regression::new(&[vector(&|_, _| 1.0), vector(&|_, x| curve(x)), vector(&|y, _| y)])
+    };
+    let log = |x: f64| (x + shift).ln();
+    let rough = fit(&log, &|_, _| 1.0)?.weights[1];
+    let weight = |y: f64, x: f64| own.deviation(y).hypot(rough * other.deviation(x) / (x + shift)).recip();
+    let best = fit(&log, &weight)?;
+    let (offset, slope) = (best.weights[0], best.weights[1]);
+    let misses = || rows.iter().map(|&(y, x)| ((y - slope * log(x) - offset) * weight(y, x)).abs());
+    if quantile(misses(), 0.9) > WITHIN_ROUNDING
+        || fit(&|x| x, &weight)?.residual < SHARPER * best.residual
+    {
+        return None;
+    }
+    // Rounding errors need not average out, so a coefficient may move as far as one row allows.
+    let room = |at| best.error(at) * (rows.len() as f64).sqrt() * root_mean_square(misses()).max(1e-3);
+    let offset = if offset.abs() <= room(0) { 0.0 } else { roundest(offset, room(0)) };
+    Some(Logarithm { column, argument, shift, slope: roundest(slope, room(1)), offset })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_rounded_logarithm_is_found_and_a_square_root_is_not() {
+        let x: Vec<f64> = (0..90).map(|row| f64::from(row * row)).collect();
+        let of = |curve: fn(f64) -> f64| x.iter().map(|&x| (curve(x) * 1e4).round() / 1e4).collect();
+        let cells = [x.clone(), of(f64::ln_1p), of(f64::sqrt)];
+        let profiles = cells.each_ref().map(|cells| Profile::new(cells, ndarray::aview1(cells)));
+        let found = logarithms(&cells, &profiles);
+        let [log] = &found[..] else { panic!("{} logarithms", found.len()) };
+        assert_eq!((log.column, log.argument, log.shift, log.slope, log.offset), (1, 0, 1.0, 1.0, 0.0));
+    }
+}

@@ -1,0 +1,49 @@
+//! What each column is: how it was rounded, whether it has a few levels, and whose logarithm it is.
+
+mod levels;
+mod logarithms;
+mod precision;
+mod rounding;
+
+use ndarray::ArrayView1;
+
+use crate::statistics::{bulk_deviation, distinct, median, root_mean_square};
+pub(crate) use levels::Levels;
+pub(crate) use logarithms::{Logarithm, logarithms};
+pub(crate) use precision::Precision;
+pub(crate) use rounding::Rounding;
+
+/// One column, as its cells show it.
+pub(crate) struct Profile {
+    pub rounding: Rounding,
+    /// Its values, if it is a constant, a flag or a few levels.
+    pub levels: Option<Vec<f64>>,
+    pub centre: f64,
+    /// The deviation of the bulk of its cells. It is positive.
+    pub spread: f64,
+}
+
+impl Profile {
+    /// From some of a column's cells, with NaN for null, and all of them.
+    pub fn new(sample: &[f64], all: ArrayView1<f64>) -> Self {
+        let present: Vec<f64> = sample.iter().copied().filter(|x| x.is_finite()).collect();
+        let values = distinct(present.iter().copied());
+        let centre = median(present.iter().copied());
+        let offsets = || present.iter().map(|x| x - centre);
+        let spreads = [bulk_deviation(offsets()), root_mean_square(offsets()), 1.0];
+        Self {
+            rounding: Rounding::new(&values, present.len()),
+            levels: levels::of(all),
+            centre,
+            spread: spreads.into_iter().find(|spread| spread.is_normal()).unwrap_or(1.0),
+        }
+    }
+
+    pub fn is_constant(&self) -> bool {
+        self.levels.as_ref().is_some_and(|levels| levels.len() <= 1)
+    }
+
+    pub fn is_flag(&self) -> bool {
+        self.levels.as_ref().is_some_and(|levels| levels.len() == 2)
+    }
+}

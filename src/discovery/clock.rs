@@ -1,0 +1,63 @@
+//! The time limit, the progress lines, and the record of what was not tried.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::{Duration, Instant};
+
+use crate::sbc::Progress;
+
+pub(super) struct Clock {
+    started: Instant,
+    limit: Duration,
+    progress: Progress,
+    skipped: Mutex<Vec<String>>,
+}
+
+impl Clock {
+    pub fn start(limit: Duration, show: bool) -> Self {
+        let (started, progress) = (Instant::now(), Progress::new(show));
+        Self { started, limit, progress, skipped: Mutex::default() }
+    }
+
+    /// Whether there is time to go on with this work. If not, it is noted as not tried.
+    pub fn allows(&self, work: &str) -> bool {
+        self.allows_for(work, Duration::ZERO)
+    }
+
+    /// The same, for work that cannot stop before it has taken about so long.
+    pub fn allows_for(&self, work: &str, expected: Duration) -> bool {
+        let has_time = self.started.elapsed() + expected < self.limit;
+        if std::env::var("C").is_ok() && !work.starts_with("all") { eprintln!("{:.2} {work}", self.started.elapsed().as_secs_f64()); }
+        if has_time {
+            self.progress.report(false, || format!("trying {work}"));
+        } else {
+            let mut skipped = self.skipped.lock().unwrap_or_else(PoisonError::into_inner);
+            if !skipped.iter().any(|other| other == work) {
+                skipped.push(work.to_owned());
+            }
+        }
+        has_time
+    }
+
+    pub fn limit(&self) -> Duration {
+        self.limit
+    }
+
+    pub fn skipped(&self) -> Vec<String> {
+        self.skipped.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn work_past_the_limit_is_refused_and_listed_once() {
+        let clock = Clock::start(Duration::from_secs(3600), false);
+        assert!(clock.allows("sums"));
+        for _ in 0..2 {
+            assert!(!clock.allows_for("degree 9", Duration::from_secs(3600)));
+        }
+        assert_eq!(clock.skipped(), ["degree 9"]);
+    }
+}

@@ -1,0 +1,137 @@
+//! Coefficients in one step, by the paper's measure: the least ‖g(X)‖ for a given ‖σ ∘ ∇g(X)‖.
+
+use ndarray::{Array1, Array2};
+
+use crate::discovery::form::{Cells, Design, Form, value_deviations};
+use crate::linalg::{dot, invert_lower};
+use crate::regression::{times, unit_triangle};
+use crate::statistics::{mean, root_mean_square};
+
+/// Squarings of the matrix whose largest eigenvector is wanted. Its 256th power parts any two
+/// extents that differ by 1%.
+const SQUARINGS: usize = 8;
+
+/// Small sets of rows that are tried as starts. If a quarter of the rows are wild, one of so many
+/// sets of six is clean 99 times in 100.
+const STARTS: usize = 24;
+
+/// The rows that a small set has beyond the number of terms.
+const SPARE_ROWS: usize = 2;
+
+/// The coefficients, and the extent: about the rows' root-mean-square distance, in `deviations`.
+pub(in crate::discovery) fn least_extent(
+    design: &Design,
+    deviations: &[Vec<f64>],
+    weights: &[f64],
+) -> Option<(Vec<f64>, f64)> {
+    let weighted: Vec<Vec<f64>> = design.values.iter().map(|term| times(term, weights)).collect();
+    let (lower, lengths) = unit_triangle(&weighted)?;
+    let mut gradients = Array2::<f64>::zeros(lower.dim());
+    for (slopes, deviation) in design.slopes.iter().zip(deviations) {
+        let scaled = |(term, slope): &(usize, Vec<f64>)| {
+            let parts = slope.iter().zip(deviation).zip(weights);
+            (*term, parts.map(|((slope, cell), weight)| slope * cell * weight / lengths[*term]).collect())
+        };
+        let slopes: Vec<(usize, Vec<f64>)> = slopes.iter().map(scaled).collect();
+        for (a, first) in &slopes {
+            slopes.iter().for_each(|(b, second)| gradients[[*a, *b]] += dot(first, second));
+        }
+    }
+    let inverse = invert_lower(lower.view());
+    let whitened = inverse.dot(&gradients).dot(&inverse.t());
+    let top = top_eigenvector(&whitened)?;
+    let extent = top.dot(&whitened.dot(&top)).sqrt().recip();
+    let coefficients = (top.dot(&inverse) / lengths).to_vec();
+    coefficients.iter().all(|c| c.is_finite()).then_some((coefficients, extent))
+}
+
+/// Of a matrix with no negative eigenvalue.
+fn top_eigenvector(matrix: &Array2<f64>) -> Option<Array1<f64>> {
+    let mut power = matrix.clone();
+    for _ in 0..SQUARINGS {
+        power /= power.diag().sum();
+        power = power.dot(&power);
+    }
+    let longest = (0..power.nrows()).max_by(|&a, &b| power[[a, a]].total_cmp(&power[[b, b]]))?;
+    let vector = power.row(longest);
+    Some(&vector / vector.dot(&vector).sqrt())
+}
+
+/// Coefficients that wild rows have not spoilt: the best of a fit to all rows, and of fits to
+/// small sets of them. They are scaled so that the terms' sizes are about 1.
+pub(in crate::discovery) fn robust_start(
+    form: &Form,
+    cells: &Cells,
+    deviations: &[Vec<f64>],
+) -> Option<Vec<f64>> {
+    let design = form.design(cells);
+    let typical = |term: &Vec<f64>| mean(term.iter().map(|x| x.abs())).max(f64::MIN_POSITIVE).recip();
+    let sizes = design.size(&design.values.iter().map(typical).collect::<Vec<_>>());
+    // Large rows would otherwise decide alone.
+    let weights: Vec<f64> = sizes.iter().map(|size| size.max(1.0).recip()).collect();
+    let (count, size) = (cells.len(), form.terms.len() + SPARE_ROWS);
+    let sets = (0..STARTS.min(count / SPARE_ROWS)).filter(|_| count >= 3 * size).map(|start| {
+        // The rows are in random order, so a stride through them is a random set.
+        let stride = 1 + start * size / count;
+        (0..size).map(|step| (start * size + step * stride) % count).collect::<Vec<_>>()
+    });
+    let on_set = |places: Vec<usize>| {
+        let pick = |values: &Vec<f64>| places.iter().map(|&at| values[at]).collect::<Vec<_>>();
+        let deviations: Vec<Vec<f64>> = deviations.iter().map(pick).collect();
+        least_extent(&form.design(&cells.select(&places)), &deviations, &pick(&weights))
+    };
+    let scored = |(coefficients, _): (Vec<f64>, f64)| {
+        let size = root_mean_square(times(&design.size(&coefficients), &weights));
+        let coefficients: Vec<f64> = coefficients.iter().map(|c| c / size).collect();
+        Some((cost(&design, deviations, &coefficients), coefficients)).filter(|own| own.0.is_finite())
+    };
+    let whole = least_extent(&design, deviations, &weights).and_then(scored);
+    // Nothing beats a fit that is within the rounding at every row.
+    if whole.as_ref().is_some_and(|whole| whole.0 < std::f64::consts::LN_2) {
+        return whole.map(|whole| whole.1);
+    }
+    let starts = sets.filter_map(on_set).filter_map(scored).chain(whole);
+    starts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+}
+
+/// The mean of ln(1 + z²) over the rows' distances z: about what it takes to write them down.
+fn cost(design: &Design, deviations: &[Vec<f64>], coefficients: &[f64]) -> f64 {
+    /// What a row costs if its terms do not cancel. A term that is mostly zero is not a law.
+    const UNEXPLAINED: f64 = 2.0 * f64::MANTISSA_DIGITS as f64 * std::f64::consts::LN_2;
+    let spreads = value_deviations(&design.gradient(coefficients), deviations);
+    let rows = design.value(coefficients).into_iter().zip(design.size(coefficients)).zip(spreads);
+    mean(rows.map(|((value, size), spread)| match value.abs() < size {
+        true => (value / spread).powi(2).ln_1p().min(UNEXPLAINED),
+        false => UNEXPLAINED,
+    }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn the_extent_of_a_noisy_line_is_its_noise() {
+        let sample = Sample::drawn(4000, |r| {
+            let t = normal(r);
+            [t + 0.1 * normal(r), 2.0 * t + 0.1 * normal(r)]
+        });
+        let design = Form::with(&[&[0], &[1]]).design(&sample.distinct(&[0, 1], 4000));
+        let ones = vec![1.0; 4000];
+        let (line, extent) = least_extent(&design, &[ones.clone(), ones.clone()], &ones).unwrap();
+        assert!((line[0] / line[1] + 2.0).abs() < 0.02 && (extent - 0.1).abs() < 0.005);
+    }
+
+    #[test]
+    fn a_quarter_of_wild_rows_do_not_move_the_start() {
+        let sample = Sample::drawn(120, |r| {
+            let (a, b) = (uniform(r, 1.0, 5.0), uniform(r, 1.0, 5.0));
+            [a, b, if uniform(r, 0.0, 4.0) < 1.0 { uniform(r, 0.0, 900.0) } else { 3.0 * a * b }]
+        });
+        let (form, cells) = (Form::with(&[&[0, 1], &[2]]), sample.distinct(&[0, 1, 2], 120));
+        let start = robust_start(&form, &cells, &vec![vec![1e-12; 120]; 3]).unwrap();
+        assert!((start[0] / start[1] + 3.0).abs() < 1e-9);
+    }
+}

@@ -1,0 +1,297 @@
+//! Fits an equation's coefficients to the rows' distances from its zero set.
+//!
+//! A row's distance is |g| / ‖σ ∘ ∇g‖, in units of its cells' uncertainty σ. Taken at the row's
+//! foot on the set, and not at the row, that is the geometric distance (the Gauss–Helmert model).
+
+mod algebraic;
+mod noise;
+
+use ndarray::{Array1, Array2, s};
+
+use super::form::{Cells, Design, Form, value_deviations};
+use crate::columns::Precision;
+use crate::linalg::norm;
+use crate::regression::{Estimate, Regression, times};
+use crate::statistics::{MEDIAN_DEVIATION, median, root_mean_square};
+pub(super) use algebraic::{least_extent, robust_start};
+pub(super) use noise::{LIKE_SPREADS, Noise};
+
+/// The one rule for an outlier: a row more than this many deviations from the zero set. Normal
+/// noise puts one row in 500 million there, and rounding none.
+pub(crate) const OUTLYING: f64 = 6.0;
+
+/// The most steps of a fit. It ends when one moves the rows' distances by less than `SETTLED`
+/// standard errors of one coefficient.
+const MOST_STEPS: usize = 12;
+const SETTLED: f64 = 0.1;
+
+/// The relative error of a sum of terms in floats.
+const ARITHMETIC: f64 = 50.0 * f64::EPSILON;
+
+/// An equation on the rows of its own columns.
+#[derive(Clone)]
+pub(super) struct Fit {
+    pub form: Form,
+    pub coefficients: Vec<f64>,
+    pub cells: Cells,
+    /// For each of the cells' columns.
+    pub precisions: Vec<Precision>,
+    /// Each row's nearest point on the set. Under rounding alone that is as good as the row itself.
+    pub feet: Cells,
+    has_feet: bool,
+    /// At the feet: the terms, the cells' deviations, the gradient, and the value's deviation.
+    design: std::sync::Arc<Design>,
+    pub deviations: Vec<Vec<f64>>,
+    pub gradient: Vec<Vec<f64>>,
+    pub spreads: Vec<f64>,
+    /// Signed, in deviations. Infinite where there is none.
+    pub distances: Vec<f64>,
+    /// The places of the rows that are no outliers.
+    pub inliers: Vec<usize>,
+}
+
+/// The deviation of each cell.
+pub(super) fn deviations(cells: &Cells, precisions: &[Precision]) -> Vec<Vec<f64>> {
+    let of = |(values, precision): (&Vec<f64>, &Precision)| {
+        values.iter().map(|&x| precision.deviation(x)).collect()
+    };
+    cells.values.iter().zip(precisions).map(of).collect()
+}
+
+impl Fit {
+    pub fn new(form: Form, coefficients: Vec<f64>, cells: Cells, precisions: Vec<Precision>) -> Self {
+        let design = form.design(&cells);
+        // With terms of size 1, no square of a deviation leaves the range of floats.
+        let size = median(design.size(&coefficients).into_iter().filter(|size| size.is_normal()));
+        let unit = if size > 0.0 { size } else { 1.0 };
+        let mut fit = Self {
+            coefficients: coefficients.iter().map(|c| c / unit).collect(),
+            deviations: deviations(&cells, &precisions),
+            design: design.into(),
+            feet: cells.clone(),
+            has_feet: false,
+            inliers: (0..cells.len()).collect(),
+            gradient: Vec::new(),
+            spreads: Vec::new(),
+            distances: Vec::new(),
+            form,
+            cells,
+            precisions,
+        };
+        fit.measure();
+        fit
+    }
+
+    /// The same rows and noise, with another equation in the same columns or fewer.
+    pub fn with(&self, form: Form, coefficients: Vec<f64>) -> Self {
+        let mut fit = Self::new(form, coefficients, self.cells.clone(), self.precisions.clone());
+        fit.has_feet = self.has_feet;
+        fit.move_feet();
+        fit
+    }
+
+    /// Takes these precisions, which include noise, and from now on measures from the feet.
+    pub fn assume(&mut self, precisions: Vec<Precision>) {
+        (self.precisions, self.has_feet) = (precisions, true);
+        self.deviations = deviations(&self.feet, &self.precisions);
+        self.measure();
+        self.move_feet();
+    }
+
+    pub fn has_noise(&self) -> bool {
+        self.has_feet
+    }
+
+    /// The paper's measure at the inliers, given a unit of length for each of the table's columns:
+    /// about their root-mean-square distance from the zero set.
+    pub fn extent(&self, units: &[f64]) -> f64 {
+        let design = self.form.design(&self.cells.select(&self.inliers));
+        let slopes = design.gradient(&self.coefficients).into_iter().zip(&self.cells.columns);
+        let lengths: Vec<f64> = slopes.map(|(slopes, &column)| norm(&slopes) * units[column]).collect();
+        norm(&design.value(&self.coefficients)) / norm(&lengths).max(f64::MIN_POSITIVE)
+    }
+
+    pub fn design(&self) -> &Design {
+        &self.design
+    }
+
+    fn measure(&mut self) {
+        self.gradient = self.design.gradient(&self.coefficients);
+        self.spreads = value_deviations(&self.gradient, &self.deviations);
+        let mut values = self.design.value(&self.coefficients);
+        for ((slopes, cells), feet) in self.gradient.iter().zip(&self.cells.values).zip(&self.feet.values) {
+            for (row, value) in values.iter_mut().enumerate() {
+                *value += slopes[row] * (cells[row] - feet[row]);
+            }
+        }
+        let distance = |(value, spread): (&f64, &f64)| {
+            Some(value / spread).filter(|z| z.is_finite()).unwrap_or(f64::INFINITY)
+        };
+        self.distances = values.iter().zip(&self.spreads).map(distance).collect();
+        self.sort_rows();
+    }
+
+    /// Finds the outliers. A fit that misses by more than its precisions is judged by its own misses.
+    fn sort_rows(&mut self) {
+        let rows = 0..self.distances.len();
+        let finite: Vec<usize> = rows.filter(|&row| self.distances[row].is_finite()).collect();
+        self.inliers = finite.clone();
+        // The second median is free of the outliers that swelled the first.
+        for _ in 0..2 {
+            let limit = OUTLYING * self.typical().max(1.0);
+            self.inliers = finite.iter().copied().filter(|&row| self.distances[row].abs() <= limit).collect();
+        }
+    }
+
+    fn move_feet(&mut self) {
+        if !self.has_feet {
+            return;
+        }
+        let mut feet = self.cells.clone();
+        for ((feet, slopes), deviations) in feet.values.iter_mut().zip(&self.gradient).zip(&self.deviations) {
+            for &row in &self.inliers {
+                let part = slopes[row] * deviations[row] / self.spreads[row];
+                feet[row] -= self.distances[row] * part * deviations[row];
+            }
+        }
+        self.design = self.form.design(&feet).into();
+        self.deviations = deviations(&feet, &self.precisions);
+        self.feet = feet;
+        self.measure();
+    }
+
+    /// The places of the other rows.
+    pub fn outliers(&self) -> impl Iterator<Item = usize> {
+        (0..self.cells.len()).filter(|row| self.inliers.binary_search(row).is_err())
+    }
+
+    pub fn outlier_share(&self) -> f64 {
+        1.0 - self.inliers.len() as f64 / self.cells.len() as f64
+    }
+
+    /// The inliers, less the number of coefficients that they settle.
+    pub fn freedom(&self) -> usize {
+        (self.inliers.len() + 1).saturating_sub(self.form.terms.len())
+    }
+
+    /// A fit's misses are this much smaller than the rows' own errors.
+    fn flattery(&self) -> f64 {
+        (self.inliers.len() as f64 / self.freedom().max(1) as f64).sqrt()
+    }
+
+    /// The deviation that the inliers' median distance implies.
+    pub fn typical(&self) -> f64 {
+        median(self.at_inliers(&self.distances).into_iter().map(f64::abs)) / MEDIAN_DEVIATION * self.flattery()
+    }
+
+    /// The deviation of the inliers' distances, or what the arithmetic leaves if that is more.
+    pub fn scatter(&self) -> f64 {
+        let sizes = self.design.size(&self.coefficients);
+        let floor = median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]));
+        (root_mean_square(self.at_inliers(&self.distances)) * self.flattery()).max(floor)
+    }
+
+    pub fn at_inliers(&self, values: &[f64]) -> Vec<f64> {
+        self.inliers.iter().map(|&row| values[row]).collect()
+    }
+
+    /// For each row, what turns a value into a distance. It is 0 for an outlier.
+    pub fn weights(&self) -> Vec<f64> {
+        let mut weights = vec![0.0; self.cells.len()];
+        self.inliers.iter().for_each(|&row| weights[row] = self.spreads[row].recip());
+        weights
+    }
+
+    /// The largest term, whose coefficient sets the scale of the others.
+    pub fn head(&self) -> usize {
+        let weights = self.weights();
+        let size = |term: usize| {
+            let values = self.inliers.iter().map(|&row| self.design.values[term][row] * weights[row]);
+            self.coefficients[term].abs() * crate::statistics::mean(values.map(f64::abs))
+        };
+        let sizes: Vec<f64> = (0..self.coefficients.len()).map(size).collect();
+        (0..sizes.len()).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])).unwrap_or(0)
+    }
+
+    /// The distances, regressed on how each term but the head changes them, over weighted rows.
+    fn regression(&self, head: usize, rows: &[(usize, f64)]) -> Option<Regression> {
+        let others = (0..self.coefficients.len()).filter(|&term| term != head);
+        let factors: Vec<f64> = rows.iter().map(|&(row, weight)| weight / self.spreads[row]).collect();
+        let of_term = |term: usize| {
+            times(&rows.iter().map(|row| self.design.values[term][row.0]).collect::<Vec<_>>(), &factors)
+        };
+        let target = rows.iter().map(|&(row, weight)| weight * self.distances[row]).collect();
+        Regression::new(&others.map(of_term).chain([target]).collect::<Vec<_>>())
+    }
+
+    /// One Gauss–Newton step. It gives how far the distances moved.
+    fn step(&mut self, rows: &[(usize, f64)]) -> Option<f64> {
+        let head = self.head();
+        let found = self.regression(head, rows)?;
+        let before: f64 = rows.iter().map(|&(row, weight)| (weight * self.distances[row]).powi(2)).sum();
+        let others = self.coefficients.iter_mut().enumerate().filter(|(term, _)| *term != head);
+        others.zip(&found.weights).for_each(|((_, coefficient), change)| *coefficient -= change);
+        self.measure();
+        self.move_feet();
+        Some((before - found.residual.powi(2)).max(0.0).sqrt())
+    }
+
+    /// Steps in which far rows count little, but do count: they alone may have some term.
+    pub fn soften(&mut self, steps: usize) -> Option<()> {
+        for _ in 0..steps {
+            let reach = 2.0 * self.typical().max(ARITHMETIC);
+            let weighted = |(row, z): (usize, &f64)| z.is_finite().then(|| (row, reach / z.hypot(reach)));
+            let rows: Vec<(usize, f64)> = self.distances.iter().enumerate().filter_map(weighted).collect();
+            self.step(&rows)?;
+        }
+        Some(())
+    }
+
+    /// Least squares on the inliers' distances. `None` if they do not settle the coefficients.
+    pub fn settle(&mut self) -> Option<()> {
+        for _ in 0..MOST_STEPS {
+            let rows: Vec<(usize, f64)> = self.inliers.iter().map(|&row| (row, 1.0)).collect();
+            if self.freedom() == 0 || self.step(&rows)? <= SETTLED * self.scatter() {
+                break;
+            }
+        }
+        (self.freedom() > 0).then_some(())
+    }
+
+    /// The coefficients, with their standard errors if the head's is held.
+    pub fn estimate(&self) -> Option<Estimate> {
+        let (head, count) = (self.head(), self.coefficients.len());
+        let rows: Vec<(usize, f64)> = self.inliers.iter().map(|&row| (row, 1.0)).collect();
+        let found = self.regression(head, &rows)?.errors * self.scatter();
+        let mut errors = Array2::zeros((count - 1, count));
+        errors.slice_mut(s![.., ..head]).assign(&found.slice(s![.., ..head]));
+        errors.slice_mut(s![.., head + 1..]).assign(&found.slice(s![.., head..]));
+        Some(Estimate { values: Array1::from(self.coefficients.clone()), errors })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    /// With noise on y alone the geometric fit is the regression of y, whatever power y has.
+    #[test]
+    fn feet_remove_the_bias_of_a_squared_noisy_column() {
+        let sample = Sample::drawn(5000, |r| {
+            let x = uniform(r, 1.0, 4.0);
+            [x, (2.0 * x).sqrt() + 0.2 * normal(r)]
+        });
+        let noise = [1e-12, 0.2].map(|noise| Precision::default().with_noise(noise, 0.0)).to_vec();
+        let cells = sample.distinct(&[0, 1], 5000);
+        let roots: Vec<f64> = cells.values[0].iter().map(|x| x.sqrt()).collect();
+        let slope = Regression::new(&[roots, cells.values[1].clone()]).unwrap().weights[0];
+        let mut fit = Fit::new(Form::with(&[&[1, 1], &[0]]), vec![1.0, -2.3], cells, noise.clone());
+        fit.assume(noise);
+        fit.settle().unwrap();
+        let estimate = fit.estimate().unwrap().relative_to(0);
+        assert!((estimate.values[1] + slope * slope).abs() < 0.2 * estimate.error(1));
+        assert!((fit.scatter() - 1.0).abs() < 0.03 && fit.inliers.len() == 5000);
+    }
+}

@@ -1,0 +1,362 @@
+//! The terms of an equation, without its coefficients, and their values at some rows.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::linalg::add_scaled;
+use crate::polynomial::{self, Polynomial};
+use crate::regression::times;
+
+/// A power of a column, or of the difference of two.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub(crate) struct Factor {
+    pub column: usize,
+    pub minus: Option<usize>,
+    pub power: u8,
+}
+
+/// Factors with distinct bases, ascending. The constant term has none.
+pub(crate) type Product = Vec<Factor>;
+
+/// Products that are added, and share one coefficient, as x² + y² do in a circle.
+pub(crate) type Term = Vec<Product>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Form {
+    /// Distinct, by falling degree and then in dictionary order.
+    pub terms: Vec<Term>,
+    /// The columns that are measured from a number other than zero. No difference has one.
+    pub origins: Vec<(usize, f64)>,
+}
+
+/// Some rows of some columns.
+#[derive(Clone)]
+pub(crate) struct Cells {
+    pub columns: Vec<usize>,
+    /// A vector for each column.
+    pub values: Vec<Vec<f64>>,
+    /// Where each row is in the sample or table that it came from.
+    pub rows: Vec<usize>,
+}
+
+/// Each term's values at some rows, and their derivatives.
+pub(crate) struct Design {
+    pub values: Vec<Vec<f64>>,
+    /// For each column, the terms that have it, with their derivatives by it.
+    pub slopes: Vec<Vec<(usize, Vec<f64>)>>,
+}
+
+impl Factor {
+    pub fn of(column: usize) -> Self {
+        Self { column, minus: None, power: 1 }
+    }
+
+    pub fn squared(self) -> Self {
+        Self { power: 2 * self.power, ..self }
+    }
+
+    pub fn columns(&self) -> impl Iterator<Item = usize> + use<> {
+        [self.column].into_iter().chain(self.minus)
+    }
+
+    pub fn base(&self) -> (usize, Option<usize>) {
+        (self.column, self.minus)
+    }
+
+    /// The column, or the difference, at each row.
+    pub fn base_at(&self, cells: &Cells) -> Vec<f64> {
+        let mut base = cells.of(self.column).to_vec();
+        self.minus.into_iter().for_each(|other| add_scaled(&mut base, -1.0, cells.of(other)));
+        base
+    }
+}
+
+/// The product of these factors, with the powers of one base joined.
+pub(crate) fn product(factors: impl IntoIterator<Item = Factor>) -> Product {
+    let mut factors: Vec<Factor> = factors.into_iter().filter(|factor| factor.power > 0).collect();
+    factors.sort_unstable();
+    let joined = |run: &[Factor]| Factor { power: run.iter().map(|one| one.power).sum(), ..run[0] };
+    factors.chunk_by(|a, b| a.base() == b.base()).map(joined).collect()
+}
+
+pub(crate) fn degree(product: &Product) -> usize {
+    product.iter().map(|factor| usize::from(factor.power)).sum()
+}
+
+impl Form {
+    pub fn new(mut terms: Vec<Term>, origins: Vec<(usize, f64)>) -> Self {
+        let order = |product: &Product| {
+            let bases = product.iter().flat_map(|one| vec![one.base(); one.power.into()]);
+            (std::cmp::Reverse(degree(product)), bases.collect::<Vec<_>>())
+        };
+        terms.iter_mut().for_each(|term| term.sort_by_cached_key(order));
+        terms.sort_by_cached_key(|term| term.iter().map(order).collect::<Vec<_>>());
+        terms.dedup();
+        Self { terms, origins }
+    }
+
+    /// One term for each product.
+    pub fn of(products: impl IntoIterator<Item = Product>) -> Self {
+        Self::new(products.into_iter().map(|product| vec![product]).collect(), Vec::new())
+    }
+
+    /// The same for distinct products, with their coefficients put in the form's order.
+    pub fn weighted(terms: Vec<(Product, f64)>) -> (Self, Vec<f64>) {
+        let form = Self::of(terms.iter().map(|term| term.0.clone()));
+        let coefficient = |product: &Product| terms.iter().filter(|term| term.0 == *product).map(|term| term.1).sum();
+        let coefficients = form.products().map(coefficient).collect::<Vec<f64>>();
+        (form, coefficients)
+    }
+
+    /// Of a polynomial whose variables are these columns.
+    pub fn of_polynomial(polynomial: &Polynomial, columns: &[usize]) -> (Self, Vec<f64>) {
+        let term = |term: &polynomial::Term| {
+            (product(term.factors.iter().map(|&at| Factor::of(columns[at]))), term.coefficient)
+        };
+        let (mut form, coefficients) = Self::weighted(polynomial.raw_terms().iter().map(term).collect());
+        let used = form.columns();
+        let origins = columns.iter().copied().zip(polynomial.origin().iter().copied());
+        form.origins = origins.filter(|origin| origin.1 != 0.0 && used.contains(&origin.0)).collect();
+        (form, coefficients)
+    }
+
+    /// With its differences multiplied out.
+    pub fn to_polynomial(&self, coefficients: &[f64], names: &Arc<[String]>) -> Polynomial {
+        let mut sum: BTreeMap<Vec<usize>, f64> = BTreeMap::new();
+        for (term, &coefficient) in self.terms.iter().zip(coefficients) {
+            for product in term {
+                let mut parts = vec![(Vec::new(), coefficient)];
+                for factor in product.iter().flat_map(|factor| vec![factor; factor.power.into()]) {
+                    let times = |(column, sign): (usize, f64)| {
+                        parts.iter().map(move |(own, c)| ([&own[..], &[column]].concat(), c * sign))
+                    };
+                    parts = factor.columns().zip([1.0, -1.0]).flat_map(times).collect();
+                }
+                for (mut factors, coefficient) in parts {
+                    factors.sort_unstable();
+                    *sum.entry(factors).or_default() += coefficient;
+                }
+            }
+        }
+        let terms = sum.into_iter().map(|(factors, coefficient)| polynomial::Term { coefficient, factors });
+        let origin = (0..names.len()).map(|column| self.origin(column)).collect();
+        Polynomial::new(names.clone(), origin, terms.collect(), polynomial::ALL_DIGITS)
+    }
+
+    /// The same, divided by the factors that all of its products have.
+    pub fn reduced(mut self) -> Self {
+        let Some(first) = self.products().next().cloned() else { return self };
+        for factor in first {
+            let power = |product: &Product| {
+                product.iter().find(|own| own.base() == factor.base()).map_or(0, |own| own.power)
+            };
+            let common = self.products().map(power).min().unwrap_or(0);
+            for product in self.terms.iter_mut().flatten() {
+                let alike = product.iter_mut().filter(|own| own.base() == factor.base());
+                alike.for_each(|own| own.power -= common);
+                product.retain(|own| own.power > 0);
+            }
+        }
+        Self::new(self.terms, self.origins)
+    }
+
+    pub fn products(&self) -> impl Iterator<Item = &Product> {
+        self.terms.iter().flatten()
+    }
+
+    /// Ascending.
+    pub fn columns(&self) -> Vec<usize> {
+        let mut columns: Vec<usize> = self.products().flatten().flat_map(Factor::columns).collect();
+        columns.sort_unstable();
+        columns.dedup();
+        columns
+    }
+
+    pub fn degree(&self) -> usize {
+        self.products().map(degree).max().unwrap_or(0)
+    }
+
+    pub fn is_constant(&self, term: usize) -> bool {
+        self.terms[term].iter().all(Vec::is_empty)
+    }
+
+    pub fn origin(&self, column: usize) -> f64 {
+        self.origins.iter().find(|origin| origin.0 == column).map_or(0.0, |origin| origin.1)
+    }
+
+    /// How long it is to write: 1 for each column, as often as its power, and a little less for each
+    /// coefficient, since many are 1.
+    pub fn length(&self) -> f64 {
+        const COEFFICIENT: f64 = 0.75;
+        COEFFICIENT * self.terms.len() as f64 + self.products().map(degree).sum::<usize>() as f64
+    }
+
+    /// Whether it has two terms that are both squares, or both cubes, and so has a shorter root.
+    pub fn is_raised(&self) -> bool {
+        let are_powers = |power: u8| self.products().flatten().all(|factor| factor.power.is_multiple_of(power));
+        self.products().count() == 2 && [2, 3].into_iter().any(are_powers)
+    }
+
+    pub fn without_term(&self, term: usize) -> Self {
+        let mut form = self.clone();
+        form.terms.remove(term);
+        form
+    }
+
+    /// The form that is left if the column is held constant.
+    pub fn without_column(&self, column: usize) -> Self {
+        let is_free = |factor: &Factor| factor.columns().all(|own| own != column);
+        let free = |product: &Product| product.iter().copied().filter(is_free).collect();
+        Self::new(self.products().map(|product| vec![free(product)]).collect(), self.origins.clone())
+    }
+
+    /// At cells that hold at least its columns.
+    pub fn design(&self, cells: &Cells) -> Design {
+        let mut design = Design {
+            values: vec![vec![0.0; cells.len()]; self.terms.len()],
+            slopes: vec![Vec::new(); cells.columns.len()],
+        };
+        for (index, term) in self.terms.iter().enumerate() {
+            term.iter().for_each(|product| self.add_product(index, product, cells, &mut design));
+        }
+        design
+    }
+
+    /// What a factor is a power of, at each row.
+    pub fn base_at(&self, factor: &Factor, cells: &Cells) -> Vec<f64> {
+        let origin = self.origin(factor.column);
+        factor.base_at(cells).into_iter().map(|x| x - origin).collect()
+    }
+
+    fn add_product(&self, term: usize, product: &Product, cells: &Cells, design: &mut Design) {
+        let bases: Vec<Vec<f64>> = product.iter().map(|factor| self.base_at(factor, cells)).collect();
+        let multiplied = |start: f64, lowered: Option<usize>| {
+            let mut values = vec![start; cells.len()];
+            for (place, (base, factor)) in bases.iter().zip(product).enumerate() {
+                for _ in u8::from(lowered == Some(place))..factor.power {
+                    values.iter_mut().zip(base).for_each(|(value, x)| *value *= x);
+                }
+            }
+            values
+        };
+        add_scaled(&mut design.values[term], 1.0, &multiplied(1.0, None));
+        for (place, factor) in product.iter().enumerate() {
+            for (column, sign) in factor.columns().zip([1.0, -1.0]) {
+                let slope = multiplied(sign * f64::from(factor.power), Some(place));
+                design.slopes[cells.place(column)].push((term, slope));
+            }
+        }
+    }
+}
+
+impl Cells {
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Where one of its columns is.
+    pub fn place(&self, column: usize) -> usize {
+        self.columns.iter().take_while(|&&own| own != column).count()
+    }
+
+    pub fn of(&self, column: usize) -> &[f64] {
+        &self.values[self.place(column)]
+    }
+
+    pub fn select(&self, places: &[usize]) -> Self {
+        let of = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect();
+        Self {
+            columns: self.columns.clone(),
+            values: self.values.iter().map(of).collect(),
+            rows: places.iter().map(|&place| self.rows[place]).collect(),
+        }
+    }
+
+    pub fn first(&self, count: usize) -> Self {
+        self.select(&(0..count.min(self.len())).collect::<Vec<_>>())
+    }
+
+    /// With a point in each row.
+    pub fn to_array(&self) -> ndarray::Array2<f64> {
+        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, at)| self.values[at][row])
+    }
+}
+
+impl Design {
+    pub fn len(&self) -> usize {
+        self.values[0].len()
+    }
+
+    /// The equation's value at each row.
+    pub fn value(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut sum = vec![0.0; self.len()];
+        self.values.iter().zip(coefficients).for_each(|(term, &c)| add_scaled(&mut sum, c, term));
+        sum
+    }
+
+    /// The sum of the sizes of its terms at each row.
+    pub fn size(&self, coefficients: &[f64]) -> Vec<f64> {
+        let mut sum = vec![0.0; self.len()];
+        for (term, c) in self.values.iter().zip(coefficients) {
+            sum.iter_mut().zip(term).for_each(|(sum, value)| *sum += (c * value).abs());
+        }
+        sum
+    }
+
+    /// Its derivative by each column, at each row.
+    pub fn gradient(&self, coefficients: &[f64]) -> Vec<Vec<f64>> {
+        let by_column = |slopes: &Vec<(usize, Vec<f64>)>| {
+            let mut sum = vec![0.0; self.len()];
+            slopes.iter().for_each(|(term, slope)| add_scaled(&mut sum, coefficients[*term], slope));
+            sum
+        };
+        self.slopes.iter().map(by_column).collect()
+    }
+}
+
+/// ‖σ ∘ ∇g‖ at each row: the deviation of an equation's value, given those of the cells.
+pub(crate) fn value_deviations(gradient: &[Vec<f64>], deviations: &[Vec<f64>]) -> Vec<f64> {
+    let mut sum = vec![0.0; gradient[0].len()];
+    for part in gradient.iter().zip(deviations).map(|(slope, cell)| times(slope, cell)) {
+        sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part * part);
+    }
+    sum.into_iter().map(f64::sqrt).collect()
+}
+
+#[cfg(test)]
+impl Form {
+    /// A term for each list of columns, in which a column stands as often as its power.
+    pub fn with(terms: &[&[usize]]) -> Self {
+        Self::of(terms.iter().map(|columns| product(columns.iter().map(|&at| Factor::of(at)))))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_common_factor_is_divided_out() {
+        assert_eq!(Form::with(&[&[0, 0, 1], &[0, 2]]).reduced(), Form::with(&[&[0, 1], &[2]]));
+    }
+
+    #[test]
+    fn slopes_agree_with_finite_differences() {
+        let gap = Factor { column: 2, minus: Some(0), power: 3 };
+        let terms = vec![vec![product([gap, Factor::of(0)]), vec![Factor::of(1).squared()]], vec![vec![]]];
+        let form = Form::new(terms, vec![(1, 0.5)]);
+        let at = |point: [f64; 3]| {
+            form.design(&Cells { columns: vec![0, 1, 2], values: point.map(|x| vec![x]).into(), rows: vec![0] })
+        };
+        let (point, weights) = ([1.0, 2.0, 4.0], [2.0, 7.0]);
+        assert_eq!(at(point).value(&weights), [2.0 * (27.0 + 2.25) + 7.0]);
+        for column in 0..3 {
+            let mut moved = point;
+            moved[column] += 1e-7;
+            let change = (at(moved).value(&weights)[0] - at(point).value(&weights)[0]) / 1e-7;
+            assert!((change - at(point).gradient(&weights)[column][0]).abs() < 1e-4);
+        }
+    }
+}

@@ -1,0 +1,209 @@
+//! Whether an equation that misses by more than rounding is a law within noise, or an approximation.
+
+use super::contrast::{Rival, breadth, idle_column, least_gap, mean_sharpness, sharpness};
+use super::{Outcome, CLEAR_GAP, stands_alone, Finding, JUDGED_ROWS, SURPRISE, Screened, cost_of_term, exact, exponents, has_few_outliers, pattern, precisions};
+use crate::discovery::fit::{Fit, Noise};
+use crate::discovery::form::{Cells, Factor, Form};
+use crate::discovery::law::{Doubt, Verdict};
+use crate::discovery::propose::{Candidate, is_round};
+use crate::discovery::sample::Sample;
+use crate::statistics::understatement;
+
+/// The least sharpness of any law: noise of about 40% of the spread.
+pub(super) const CLEAR: f64 = 3.3;
+
+/// Closeness alone makes a law from this sharpness on: a correlation of 0.998 between two columns.
+/// Parts of one growing body, such as the length and width of a shell, reach 0.995.
+const TIGHT: f64 = 25.0;
+
+/// From this sharpness on, a pattern in the misses of a law of two terms is a small correction to it.
+const VERY_TIGHT: f64 = 150.0;
+
+/// The rows of a first verdict. Only what passes is judged on all.
+const FIRST_ROWS: usize = 500;
+
+/// An equation from the search for gaps has that gap to speak for it, and fails only if this share
+/// of its misses is predictable.
+const MOSTLY: f64 = 0.25;
+
+/// The most noise, as a share of its radius, that leaves a ring a circle.
+const THICKEST_RING: f64 = 0.12;
+
+pub(super) fn noisy(screened: &Screened, sample: &Sample) -> Outcome {
+    let Some((fit, noise)) = fitted_in_two_steps(screened, sample) else { return Outcome::Fails };
+    let idle = idle_column(&fit, sample).map(|column| fit.form.without_column(column));
+    let shorter = idle.or_else(|| needless_term(&fit, sample).map(|term| fit.form.without_term(term)));
+    if let Some(shorter) = shorter.filter(|_| !is_round(&fit.form)) {
+        return Outcome::Shorter(shorter);
+    }
+    let sharpness = sharpness(&fit);
+    if sharpness < CLEAR {
+        return Outcome::Fails;
+    }
+    let finding = Finding::noisy(fit, sharpness, None);
+    let doubt = doubt(&finding, &noise, sample);
+    if std::env::var("T").is_ok() { eprintln!("noisy {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {} noise {:?}", finding.fit.cells.columns, finding.fit.form.degree(), finding.fit.form.terms.len(), finding.fit.outlier_share(), predictable(&finding.fit, sample), noise.levels); }
+    Outcome::Judged(Finding::noisy(finding.fit, sharpness, doubt).into())
+}
+
+fn fitted_in_two_steps(screened: &Screened, sample: &Sample) -> Option<(Fit, Noise)> {
+    let (Candidate { form, noisy, start }, columns) = (&screened.candidate, &screened.fit.cells.columns);
+    let place = noisy.map(|column| screened.fit.cells.place(column));
+    let noise = place.map_or_else(|| Noise::even(sample, columns), |place| Noise::only(sample, columns, place));
+    let first = sample.moving(columns, FIRST_ROWS);
+    let is_all = first.len() < FIRST_ROWS;
+    let (fit, noise) = fitted(form, start.as_ref().unwrap_or(&screened.fit.coefficients), first, noise, sample)?;
+    if is_all || sharpness(&fit) < CLEAR || !has_few_outliers(&fit) || predictable(&fit, sample) > tolerance(&fit, &noise) {
+        return Some((fit, noise));
+    }
+    fitted(form, &fit.coefficients, sample.moving(columns, JUDGED_ROWS), noise, sample)
+}
+
+impl Finding {
+    fn noisy(fit: Fit, sharpness: f64, doubt: Option<Doubt>) -> Self {
+        let verdict = if doubt.is_some() { Verdict::Approximation } else { Verdict::WithinNoise };
+        Self { fit, verdict, doubt, sharpness }
+    }
+}
+
+/// The geometric fit, under the noise that its own misses show.
+fn fitted(form: &Form, start: &[f64], cells: Cells, noise: Noise, sample: &Sample) -> Option<(Fit, Noise)> {
+    let rounding = precisions(sample, &cells, |rounding| rounding.written);
+    let mut fit = Fit::new(form.clone(), start.to_vec(), cells, rounding);
+    noise.apply(&mut fit, sample);
+    fit.soften(3)?;
+    noise.apply(&mut fit, sample);
+    fit.settle()?;
+    let noise = Noise::likeliest(&fit, sample, &noise);
+    noise.apply(&mut fit, sample);
+    fit.settle()?;
+    noise.apply(&mut fit, sample);
+    Some((fit, noise))
+}
+
+/// The weakest term, if the best of all useless terms would do as much.
+fn needless_term(fit: &Fit, sample: &Sample) -> Option<usize> {
+    let (estimate, head) = (fit.estimate()?, fit.head());
+    let excess = |term: usize| {
+        let freedom = fit.freedom() as f64;
+        let gain = freedom / 2.0 * (estimate.significance(term).powi(2) / freedom).ln_1p();
+        gain - SURPRISE - cost_of_term(&fit.form, term, sample)
+    };
+    let terms = (0..fit.form.terms.len()).filter(|&term| term != head && excess(term) < 0.0);
+    terms.min_by(|&a, &b| excess(a).total_cmp(&excess(b)))
+}
+
+fn predictable(fit: &Fit, sample: &Sample) -> f64 {
+    pattern::along_the_set(fit).max(pattern::by_other_columns(fit, sample)).max(pattern::by_neighbours(fit))
+}
+
+/// The share of the misses that may be predictable. If the noise is split wrongly among the
+/// columns, some of it is left in the feet, and that predicts up to its own share of their variance.
+fn tolerance(fit: &Fit, noise: &Noise) -> f64 {
+    let sharpness = sharpness(fit);
+    match noise.sole() {
+        _ if sharpness >= VERY_TIGHT && fit.form.terms.len() == 2 => 2.0 * MOSTLY,
+        Some(_) => 0.0,
+        None => 2.0 / (sharpness * sharpness),
+    }
+}
+
+fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
+    let fit = &finding.fit;
+    if !has_few_outliers(fit) {
+        return Some(Doubt::Outliers);
+    } else if predictable(fit, sample) > tolerance(fit, noise) {
+        return Some(Doubt::Pattern);
+    }
+    // The best of many forms fits few rows better than the truth does.
+    let choices: f64 = (0..fit.form.terms.len()).map(|term| cost_of_term(&fit.form, term, sample)).sum();
+    let flattery = understatement(fit.freedom(), SURPRISE + choices);
+    let sharpness = finding.sharpness / flattery;
+    if is_round(&fit.form) {
+        return doubt_of_round(fit, sharpness, flattery);
+    }
+    let room = sharpness * breadth(fit).min(1.0);
+    let is_tight = || sharpness >= TIGHT && room >= TIGHT / CLEAR_GAP && least_gap(fit) >= CLEAR_GAP && stands_alone(finding, sample);
+    // Each further term is a choice that the search made to get whole exponents.
+    let needed = SURPRISE + (fit.form.terms.len() - 2) as f64 * (sample.width() as f64).ln();
+    // An equation with two branches in each noisy column can thread two clusters, or bend like an inverse.
+    let is_solved = fit.cells.columns.iter().zip(&noise.levels).any(|(&column, &level)| level > 0.0 && fit.form.power_of(column).is_some());
+    let is_whole = || fit.form.degree() > 1 && is_solved && room >= CLEAR && exponents::surprise(fit) >= needed;
+    if is_whole() || is_tight() { None } else { Some(Doubt::Loose) }
+}
+
+/// A circle must be thin, clearly curved, and no worse than a parabola along an axis.
+fn doubt_of_round(fit: &Fit, sharpness: f64, flattery: f64) -> Option<Doubt> {
+    let flat = fit.form.without_term(0);
+    let gap = |form: Form| Rival::new(fit, form).map_or(f64::INFINITY, |rival| rival.gap);
+    let paraboloid = |&axis: &usize| {
+        let squares = fit.cells.columns.iter().filter(|&&column| column != axis);
+        let squares = squares.map(|&column| vec![vec![Factor::of(column).squared()]]);
+        gap(Form::new(squares.chain(flat.terms.iter().cloned()).collect(), flat.origins.clone()))
+    };
+    let least = fit.cells.columns.iter().map(paraboloid).fold(f64::INFINITY, f64::min) / gap(fit.form.clone());
+    // The gradient of a·|x|² + … has length 2a times the radius.
+    let thickness = crate::statistics::median(fit.inliers.iter().map(|&row| {
+        2.0 * fit.coefficients[0].abs() * fit.spreads[row] / fit.gradient.iter().map(|slopes| slopes[row].powi(2)).sum::<f64>()
+    }));
+    if sharpness < CLEAR || thickness > THICKEST_RING {
+        Some(Doubt::Loose)
+    } else if gap(flat.clone()) < CLEAR_GAP * flattery.sqrt() || fit.freedom() as f64 * least.ln() < -SURPRISE / 2.0 {
+        Some(Doubt::Unsettled)
+    } else {
+        None
+    }
+}
+
+/// The verdict on an equation from the search for gaps. `is_supported` says that nonlinear
+/// equations were found at its noise level.
+pub(in crate::discovery) fn dense(form: Form, start: Vec<f64>, is_supported: bool, sample: &Sample) -> Option<Finding> {
+    let (columns, candidate) = (form.columns(), Candidate { form: form.clone(), start: Some(start.clone()), noisy: None });
+    let cells = sample.moving(&columns, JUDGED_ROWS / 3);
+    if let Some(fit) = exact::to_rounding(&form, &start, sample) {
+        let sharpness = mean_sharpness(&fit);
+        if sharpness >= exact::SHARP && has_few_outliers(&fit) && (fit.scatter() <= exact::ROUNDING || pattern::along_the_set(&fit) == 0.0) {
+            return Some(Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness });
+        }
+    }
+    if !is_supported && columns.len() > 1 {
+        let Outcome::Judged(finding) = noisy(&Screened::new(candidate, sample)?, sample) else { return None };
+        return Some(*finding);
+    }
+    let (fit, _) = fitted(&form, &start, cells, Noise::even(sample, &columns), sample)?;
+    let sharpness = if columns.len() > 1 { mean_sharpness(&fit) } else { TIGHT };
+    let doubt = if !has_few_outliers(&fit) {
+        Some(Doubt::Outliers)
+    } else if predictable(&fit, sample) > MOSTLY {
+        Some(Doubt::Pattern)
+    } else {
+        (sharpness < CLEAR).then_some(Doubt::Loose)
+    };
+    if std::env::var("T").is_ok() { eprintln!("dense {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {}", fit.cells.columns, fit.form.degree(), fit.form.terms.len(), fit.outlier_share(), predictable(&fit, sample)); }
+    Some(Finding::noisy(fit, sharpness, doubt))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::verdict;
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    fn of(terms: &[&[usize]], row: fn(f64, f64, f64) -> [f64; 3]) -> Verdict {
+        let sample = Sample::drawn(3000, |r| row(uniform(r, 1.0, 5.0), uniform(r, 1.0, 5.0), normal(r)));
+        verdict(&sample, terms).unwrap().0
+    }
+
+    #[test]
+    fn a_noisy_product_is_a_law_and_the_plane_through_it_is_not() {
+        let row = |a: f64, b: f64, noise: f64| [a, b, a * b + 0.3 * noise];
+        assert_eq!(of(&[&[0, 1], &[2]], row), Verdict::WithinNoise);
+        assert_eq!(of(&[&[0], &[1], &[2], &[]], row), Verdict::Approximation);
+    }
+
+    #[test]
+    fn a_line_is_a_law_only_if_it_is_tight() {
+        assert_eq!(of(&[&[0], &[2]], |a, b, noise| [a, b, 2.0 * a + 0.02 * noise]), Verdict::WithinNoise);
+        assert_eq!(of(&[&[0], &[2]], |a, b, noise| [a, b, 2.0 * a + 0.4 * noise]), Verdict::Approximation);
+    }
+}

@@ -1,0 +1,104 @@
+//! Whether an equation's misses are noise. Each test gives the share of their variance that
+//! something predicts, or 0 if chance could have given that.
+
+use super::SURPRISE;
+use crate::discovery::fit::Fit;
+use crate::discovery::sample::Sample;
+use crate::linalg::norm;
+use crate::polynomial::Monomials;
+use crate::regression::{Regression, times};
+use crate::statistics::{chance_of_explaining, correlation, ranks, unit_deviations};
+
+/// The most features of a longer equation, and the rows that each needs.
+const MOST_FEATURES: usize = 60;
+const ROWS_PER_FEATURE: usize = 5;
+
+/// A curve is followed up to this degree.
+const HIGHEST_DEGREE: usize = 4;
+
+/// The rows whose nearest neighbours are found. The work grows as the square of this.
+const PAIRED_ROWS: usize = 600;
+
+/// A true law faces several tests, so each gets a share of the chance of failing it.
+fn is_beyond_chance(chance: f64, tests: usize) -> bool {
+    chance * 3.0 * tests as f64 <= (-SURPRISE).exp()
+}
+
+fn feet(fit: &Fit) -> Vec<Vec<f64>> {
+    fit.feet.values.iter().map(|values| ranks(&fit.at_inliers(values))).collect()
+}
+
+/// By a polynomial in the rows' places on the zero set: whether a longer equation fits better.
+pub(super) fn along_the_set(fit: &Fit) -> f64 {
+    let (feet, misses) = (feet(fit), fit.at_inliers(&fit.distances));
+    let most = MOST_FEATURES.min(misses.len() / ROWS_PER_FEATURE) as f64;
+    let degrees = (1..=HIGHEST_DEGREE).filter(|&degree| Monomials::count(feet.len(), degree) <= most);
+    let places = ndarray::Array2::from_shape_fn((feet.len(), misses.len()), |(column, row)| feet[column][row]);
+    let explained = |degree: usize| {
+        let values = Monomials::new(feet.len(), degree).values(places.view());
+        let vectors: Vec<Vec<f64>> = values.outer_iter().map(|row| row.to_vec()).chain([misses.clone()]).collect();
+        let share = 1.0 - (Regression::new(&vectors)?.residual / norm(&misses)).powi(2);
+        let chance = chance_of_explaining(share, values.nrows(), fit.freedom());
+        is_beyond_chance(chance, 2).then_some(share - values.nrows() as f64 / misses.len() as f64)
+    };
+    // The lowest degree has the most power against a trend, and the highest sees the most shapes.
+    let degrees: Vec<usize> = degrees.collect();
+    let ends = [degrees.first(), degrees.last().filter(|_| degrees.len() > 1)];
+    ends.into_iter().flatten().filter_map(|&degree| explained(degree)).fold(0.0, f64::max)
+}
+
+/// By any one column that the equation lacks.
+pub(super) fn by_other_columns(fit: &Fit, sample: &Sample) -> f64 {
+    let misses = ranks(&fit.at_inliers(&fit.distances));
+    let others: Vec<usize> = sample.varying().into_iter().filter(|column| !fit.cells.columns.contains(column)).collect();
+    let explained = |&column: &usize| {
+        let cells: Vec<f64> = fit.inliers.iter().map(|&row| sample.cells[column][fit.cells.rows[row]]).collect();
+        let line = ranks(&cells);
+        let share = correlation(&line, &misses).powi(2) + correlation(&times(&line, &line), &misses).powi(2);
+        is_beyond_chance(chance_of_explaining(share, 2, fit.freedom()), others.len()).then_some(share)
+    };
+    others.iter().filter_map(explained).fold(0.0, f64::max)
+}
+
+/// By the miss of the nearest row on the zero set: whether the rows follow a smooth curve beside it.
+pub(super) fn by_neighbours(fit: &Fit) -> f64 {
+    let (feet, count) = (feet(fit), fit.inliers.len().min(PAIRED_ROWS));
+    let misses = unit_deviations(&ranks(&fit.at_inliers(&fit.distances)[..count]));
+    let nearest = |own: usize| {
+        let apart = |other: usize| feet.iter().map(|x| (x[own] - x[other]).powi(2)).sum::<f64>();
+        let others = (0..count).filter(|&other| other != own).map(|other| (apart(other), other));
+        others.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |other| misses[other.1])
+    };
+    let share = correlation(&misses, &(0..count).map(nearest).collect::<Vec<_>>()).max(0.0);
+    // Neighbours often choose each other, so only half of the pairs are independent.
+    if is_beyond_chance(chance_of_explaining(share * share, 1, count / 2), 1) { share } else { 0.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::columns::Precision;
+    use crate::discovery::form::Form;
+    use crate::random::{normal, uniform};
+
+    /// The three shares, for a line through y = x + noise + `extra`(x, z).
+    fn shares(extra: fn(f64, f64) -> f64) -> [f64; 3] {
+        let sample = Sample::drawn(600, |r| {
+            let (x, z) = (uniform(r, -1.0, 1.0), uniform(r, -1.0, 1.0));
+            [x, x + 0.01 * (normal(r) + extra(x, z)), z]
+        });
+        let noise = [1e-9, 0.01].map(|noise| Precision::default().with_noise(noise, 0.0)).to_vec();
+        let mut fit = Fit::new(Form::with(&[&[0], &[1], &[]]), vec![1.0, -1.0, 0.0], sample.distinct(&[0, 1], 600), noise.clone());
+        fit.assume(noise);
+        fit.settle().unwrap();
+        [along_the_set(&fit), by_other_columns(&fit, &sample), by_neighbours(&fit)]
+    }
+
+    #[test]
+    fn each_test_sees_its_own_pattern_and_none_sees_noise() {
+        assert_eq!(shares(|_, _| 0.0), [0.0; 3]);
+        assert!(shares(|x, _| 2.0 * x * x)[0] > 0.15);
+        assert!(shares(|_, z| z)[1] > 0.15);
+        assert!(shares(|x, _| 2.0 * (60.0 * x).sin())[2] > 0.4);
+    }
+}

@@ -1,0 +1,146 @@
+//! Joins what the search for gaps finds to the short laws.
+//!
+//! That search sees all the equations of a set at once, which the short laws, one at a time, may
+//! not. So its account of some columns is taken whole or not at all.
+
+use rayon::prelude::*;
+
+use super::choose::{Chosen, implies};
+use super::clock::Clock;
+use super::form::{Cells, Form};
+use super::judge::{self, Finding};
+use super::law::Verdict;
+use super::propose::gaps::{self, SAME_LEVEL, Survey};
+use super::propose::views;
+use super::sample::Sample;
+use super::tidy::tidy;
+use super::Discovery;
+use crate::error::Result;
+use crate::geometry::ZeroSet;
+
+/// In a wide table, the search is also run on the columns of so many close approximations, if they
+/// have at most `MOST_NOMINATED` columns.
+const NOMINATIONS: usize = 3;
+const MOST_NOMINATED: usize = 4;
+
+/// The laws of a curve or surface are completed. Above that dimension they are laws of a table, where
+/// one that follows from the others is not wanted.
+const MOST_COMPLETED: usize = 2;
+
+pub(super) struct Merger<'a> {
+    pub sample: &'a Sample,
+    pub settings: &'a Discovery,
+    pub clock: &'a Clock,
+    pub names: &'a std::sync::Arc<[String]>,
+    pub chosen: Chosen,
+    /// How many more laws there are than the dimensions that they take away.
+    pub surplus: usize,
+}
+
+impl Merger<'_> {
+    /// It gives the survey of all the measured columns, and whether that agrees with the laws.
+    pub fn merge(&mut self) -> Result<(Survey, bool)> {
+        let mut columns = self.sample.measured();
+        columns.retain(|&column| self.sample.logarithms.iter().all(|log| log.column != column));
+        let survey = self.survey(&columns)?;
+        let agrees = self.adopt(&survey, self.settings.noise.is_some());
+        let is_free = |merger: &Self, column: &usize| merger.chosen.laws.iter().all(|law| !law.fit.cells.columns.contains(column));
+        let free: Vec<usize> = columns.iter().copied().filter(|column| is_free(self, column)).collect();
+        let mut parts = self.chosen.nominations(MOST_NOMINATED);
+        parts.retain(|part| part.iter().all(|column| free.contains(column)));
+        parts.truncate(NOMINATIONS);
+        parts.extend((!parts.contains(&free)).then_some(free));
+        for part in parts.iter().filter(|part| (2..survey.columns.len()).contains(&part.len())) {
+            if self.settings.noise.is_none() && part.iter().all(|column| is_free(self, column)) {
+                let own = self.survey(part)?;
+                self.adopt(&own, false);
+            }
+        }
+        self.complete(&columns)?;
+        Ok((survey, agrees))
+    }
+
+    fn survey(&self, columns: &[usize]) -> Result<Survey> {
+        let all = || (columns.to_vec(), self.sample.complete(columns).collect());
+        let (columns, rows) = views(self.sample, columns, f64::is_finite).into_iter().next().unwrap_or_else(all);
+        let cells = self.sample.moving_among(&columns, &rows, gaps::MAX_ROWS);
+        gaps::survey(&cells, self.settings, !self.chosen.laws.is_empty(), self.clock)
+    }
+
+    /// Takes the survey's equations in place of the laws in its columns, if they say more and all
+    /// pass. It gives whether the laws now are what the survey found.
+    fn adopt(&mut self, survey: &Survey, is_asked_for: bool) -> bool {
+        let is_inside = |law: &Finding| law.fit.cells.columns.iter().all(|column| survey.columns.contains(column));
+        let (mut inside, mut laws): (Vec<Finding>, Vec<Finding>) = self.chosen.laws.iter().cloned().partition(is_inside);
+        let before = inside.len();
+        // A line through a thin ellipse holds too, but far more roughly.
+        inside.retain(|law| law.verdict == Verdict::Exact || survey.extent(&law.fit) <= SAME_LEVEL * survey.level);
+        let counts = (survey.codimension, survey.equations.len());
+        // Among columns in unrelated units, an equation that follows from the others is not wanted.
+        let is_geometric = !survey.is_uneven || survey.columns.len() <= counts.0 + MOST_COMPLETED;
+        let says_more = counts.0 > inside.len() || counts.0 == inside.len() && counts.1 > counts.0 && is_geometric;
+        if counts.0 == 0 || !is_asked_for && !says_more {
+            return counts == (before, before) && inside.len() == before;
+        }
+        let Some(found) = self.judged(survey, is_asked_for) else { return false };
+        let all: Vec<&Finding> = found.iter().collect();
+        let kept = inside.len();
+        inside.retain(|law| implies(&all, &law.fit, law.sharpness, self.sample));
+        if inside.len() < kept && !is_asked_for {
+            return false;
+        }
+        for own in found.chunk_by(|a, b| a.fit.form.degree() == b.fit.form.degree()) {
+            let short: Vec<Finding> = inside.iter().filter(|law| law.fit.form.degree() == own[0].fit.form.degree()).cloned().collect();
+            laws.extend(if short.len() == own.len() { short } else { own.to_vec() });
+        }
+        (self.chosen.laws, self.surplus) = (laws, self.surplus + counts.1 - counts.0);
+        true
+    }
+
+    /// The survey's equations as findings, if none is a mere approximation.
+    fn judged(&mut self, survey: &Survey, is_asked_for: bool) -> Option<Vec<Finding>> {
+        let is_supported = is_asked_for || survey.equations.iter().any(|equation| equation.degree() > 1);
+        let verdict = |equation| {
+            let (form, start) = Form::of_polynomial(equation, &survey.columns);
+            judge::dense(form, start, is_supported, self.sample)
+        };
+        let mut found: Vec<Finding> = survey.equations.par_iter().map(verdict).collect::<Option<_>>()?;
+        for finding in found.iter_mut().filter(|own| is_asked_for && own.verdict == Verdict::Approximation) {
+            (finding.verdict, finding.doubt) = (Verdict::WithinNoise, None);
+        }
+        let doubted = found.iter().find(|own| own.verdict == Verdict::Approximation).cloned();
+        let is_sound = doubted.is_none();
+        doubted.into_iter().for_each(|doubted| self.chosen.offer(doubted, self.sample));
+        is_sound.then_some(found)
+    }
+
+    /// Adds the equations that a curve or surface has beyond those that cut it out, such as the
+    /// twisted cubic's third quadric. Noise hides them, so they are sought on the rows' projections.
+    fn complete(&mut self, columns: &[usize]) -> Result<()> {
+        let laws = &self.chosen.laws;
+        let is_inside = |law: &Finding| law.fit.cells.columns.iter().all(|column| columns.contains(column));
+        let curved = laws.iter().filter(|law| law.fit.form.degree() > 1).count();
+        if curved < 2 || self.surplus > 0 || columns.len() > laws.len() + MOST_COMPLETED || !laws.iter().all(is_inside) {
+            return Ok(());
+        }
+        let Some(written) = laws.iter().map(|law| tidy(law, self.sample, self.names)).collect::<Option<Vec<_>>>() else { return Ok(()) };
+        let mut rows = self.sample.moving(columns, gaps::MAX_ROWS / 3).rows;
+        for (law, _) in &written {
+            let cells = self.sample.take(&law.form.columns(), &rows);
+            law.violations(&cells).into_iter().rev().for_each(|place| _ = rows.remove(place));
+        }
+        let all: Vec<usize> = (0..self.sample.width()).collect();
+        let (points, units) = (self.sample.filled(&all, &rows).to_array(), self.sample.spreads());
+        let equations = written.into_iter().map(|own| own.0.equation).collect();
+        let set = ZeroSet::new(equations, laws.len(), points.view(), units.clone(), 0.0, f64::EPSILON);
+        let feet: Vec<Vec<f64>> = points.outer_iter().filter_map(|row| set.land(row.to_vec(), &units)).collect();
+        let values = columns.iter().map(|&column| feet.iter().map(|foot| foot[column]).collect()).collect();
+        let cells = Cells { columns: columns.to_vec(), values, rows: (0..feet.len()).collect() };
+        let mut survey = gaps::survey(&cells, &self.settings.without_noise(), true, self.clock)?;
+        if survey.codimension == laws.len() {
+            survey.level = f64::INFINITY;
+            self.adopt(&survey, false);
+        }
+        Ok(())
+    }
+}

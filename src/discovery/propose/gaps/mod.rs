@@ -1,0 +1,190 @@
+//! The search for gaps: all polynomials of each degree at once, at one noise level.
+//!
+//! It finds the equations that are not short, such as an ellipsoid's or a torus's, and all the
+//! equations of one set together. `docs/discovery.md` explains the method.
+
+mod degree;
+mod frame;
+mod moments;
+mod multiples;
+mod readable;
+mod refit;
+mod scales;
+mod search;
+mod sparse;
+
+use crate::discovery::clock::Clock;
+use crate::discovery::fit::Fit;
+use crate::discovery::form::Cells;
+use crate::discovery::sample::Sample;
+use crate::discovery::{Discovery, Scale};
+use crate::error::{Error, Result};
+use crate::points::default_name;
+use crate::polynomial::Polynomial;
+use crate::statistics::root_mean_square;
+use crate::text::{counted, short};
+use degree::Gap;
+pub(in crate::discovery) use degree::SAME_LEVEL;
+use frame::Cloud;
+pub(in crate::discovery) use frame::{MAX_ROWS, rounding};
+pub(in crate::discovery) use search::holds_at;
+use search::{Account, CLEAR, Findings, Limit, MAX_TERMS};
+
+/// What the search found in some columns.
+#[derive(Default)]
+pub(in crate::discovery) struct Survey {
+    pub columns: Vec<usize>,
+    /// In those columns, by rising degree.
+    pub equations: Vec<Polynomial>,
+    pub codimension: usize,
+    /// Each column's unit of length, and the largest extent of an equation in those units.
+    units: Vec<f64>,
+    pub level: f64,
+    pub is_standardized: bool,
+    /// Whether the columns' spreads differ as those of unrelated units do.
+    pub is_uneven: bool,
+    pub chosen: Option<Scale>,
+    pub scales: Vec<Scale>,
+    pub nearest_miss: Option<Scale>,
+    /// For each degree tried.
+    pub extents: Vec<Vec<f64>>,
+    pub notes: Vec<String>,
+}
+
+impl Survey {
+    /// The extent of an equation in its columns.
+    pub fn extent(&self, fit: &Fit) -> f64 {
+        let mut units = vec![0.0; self.columns.last().map_or(0, |last| last + 1)];
+        self.columns.iter().zip(&self.units).for_each(|(&column, &unit)| units[column] = unit);
+        fit.extent(&units)
+    }
+
+    /// A unit of length for each of the sample's columns: its own spread, or one for all.
+    pub fn units_of(&self, sample: &Sample, is_standardized: bool) -> Vec<f64> {
+        let mut units = sample.spreads();
+        if is_standardized == self.is_standardized {
+            self.columns.iter().zip(&self.units).for_each(|(&column, &unit)| units[column] = unit);
+        }
+        let common = root_mean_square(sample.varying().into_iter().map(|column| units[column]));
+        if !is_standardized && common.is_normal() {
+            units.fill(common);
+        }
+        units
+    }
+}
+
+/// With `is_brief`, other laws are known already, and degrees with many terms are left out.
+pub(in crate::discovery) fn survey(cells: &Cells, settings: &Discovery, is_brief: bool, clock: &Clock) -> Result<Survey> {
+    if cells.columns.is_empty() || cells.len() == 0 {
+        return Ok(Survey::default());
+    }
+    let points = cells.to_array();
+    let attempt = |cloud: &Cloud| summary(cells, cloud, search::search(cloud, settings, is_brief, clock)?, settings);
+    let cloud = Cloud::new(points.view(), settings.standardize == Some(true))?;
+    let first = attempt(&cloud)?;
+    if settings.standardize.is_some() || !cloud.is_uneven || first.extents.is_empty() {
+        return Ok(first);
+    }
+    // A given noise level may be one that was reported in standard deviations. Its size tells which.
+    let misfit = |survey: &Survey, noise: f64| survey.chosen.as_ref().map_or(f64::INFINITY, |own| (own.noise / noise).ln().abs());
+    if settings.noise.map_or(first.codimension > 0, |noise| misfit(&first, noise) <= SAME_LEVEL.ln()) {
+        return Ok(first);
+    }
+    let second = attempt(&Cloud::new(points.view(), true)?)?;
+    Ok(if settings.noise.is_none_or(|noise| misfit(&second, noise) <= SAME_LEVEL.ln()) { second } else { first })
+}
+
+fn summary(cells: &Cells, cloud: &Cloud, findings: Findings, settings: &Discovery) -> Result<Survey> {
+    let accounts = &findings.accounts;
+    let chosen = match settings.noise {
+        Some(_) => accounts.iter().find(|account| account.codimension > 0),
+        None => scales::choose(accounts, cloud)?,
+    };
+    let account = chosen.unwrap_or(&accounts[0]);
+    if let (Some(Limit::Terms { .. }), [], true) = (account.limit, &account.stages[..], cloud.width() >= MAX_TERMS) {
+        let what = format!("the search would take {} columns", cloud.width());
+        return Err(Error::TooLarge { what, limit: (MAX_TERMS - 1).to_string(), cure: "Choose fewer with `columns`" });
+    }
+    let names: Vec<String> = (0..cloud.width()).map(default_name).collect();
+    let mut scales: Vec<Scale> = accounts.iter().filter_map(|account| scale(account, cloud)).collect();
+    scales.sort_by(|a, b| a.noise.total_cmp(&b.noise));
+    scales.dedup_by(|a, b| a.degrees == b.degrees);
+    let miss = findings.nearest_miss.map(|miss| Scale {
+        degrees: vec![miss.degree; miss.gap.count],
+        noise: miss.gap.below * cloud.scale,
+        below: miss.gap.below * cloud.scale,
+        above: miss.gap.above * cloud.scale,
+        approximate: false,
+    });
+    let extents = account.stages.iter().map(|stage| stage.extents.iter().map(|extent| extent * cloud.scale).collect());
+    let mut survey = Survey {
+        columns: cells.columns.clone(),
+        equations: chosen.map_or(Ok(Vec::new()), |account| readable::equations(cloud, account, &names))?,
+        codimension: chosen.map_or(0, |account| account.codimension),
+        units: cloud.units.to_vec(),
+        level: account.level(),
+        is_standardized: cloud.is_standardized,
+        is_uneven: cloud.is_uneven,
+        chosen: chosen.and_then(|account| scale(account, cloud)),
+        nearest_miss: scales.last().cloned().or(miss),
+        scales,
+        extents: extents.collect(),
+        notes: Vec::new(),
+    };
+    survey.notes = notes(&survey, account);
+    Ok(survey)
+}
+
+fn scale(account: &Account, cloud: &Cloud) -> Option<Scale> {
+    let level = account.level();
+    let coarsest = || account.found().filter(|found| SAME_LEVEL * found.gap.below >= level);
+    let narrowest = &coarsest().min_by(|a, b| a.gap.width().total_cmp(&b.gap.width()))?.gap;
+    // A fit spends rows on its coefficients, and its extents are that much too small.
+    let extents = account
+        .stages
+        .iter()
+        .filter_map(|stage| Some((stage, stage.found.as_ref()?)))
+        .flat_map(|(stage, found)| {
+            let rows = account.inliers.len() as f64;
+            let spent = (stage.extents.len() + 1 - found.gap.count) as f64;
+            found.extents.iter().map(move |extent| extent * (rows / (rows - spent).max(1.0)).sqrt())
+        });
+    let extents: Vec<f64> = extents.collect();
+    let largest = extents.iter().copied().fold(0.0, f64::max);
+    Some(Scale {
+        degrees: account.degrees(),
+        noise: root_mean_square(
+            extents.into_iter().filter(|&extent| SAME_LEVEL * extent >= largest),
+        ) * cloud.scale,
+        below: level * cloud.scale,
+        above: narrowest.above * cloud.scale,
+        approximate: coarsest().any(|found| found.smooth),
+    })
+}
+
+fn notes(survey: &Survey, account: &Account) -> Vec<String> {
+    let (mut notes, tried) = (Vec::new(), account.stages.len());
+    let rows = counted(account.inliers.len(), "distinct row");
+    let spare = |degree: usize| account.inliers.len().saturating_sub(account.stages[degree - 1].extents.len() + 1);
+    if let Some(degree) = (1..=tried).find(|&degree| Gap::chance_width(spare(degree)) > 2.0 * CLEAR) {
+        let width = short(Gap::chance_width(spare(degree)));
+        notes.push(format!("Too few rows to tell much at degree {degree}: with {rows}, only a gap over {width} counts there."));
+    }
+    match account.limit {
+        Some(Limit::Rows { terms }) => notes.push(format!("Too few rows to tell at degree {}, which has {terms} terms to fit to {rows}.", tried + 1)),
+        Some(Limit::Terms { terms, limit }) => notes.push(format!("From degree {} on, only short laws were tried: it has {terms} terms, and the limit is {limit}. Fewer `columns` reach higher degrees.", tried + 1)),
+        Some(Limit::Time) | None => {}
+    }
+    if survey.chosen.as_ref().is_some_and(|scale| scale.approximate) {
+        notes.push("Neighbouring rows miss the equations a little alike, which random noise does not do. The standard errors may be too small.".into());
+    }
+    if survey.chosen.is_none() && survey.scales.iter().any(|scale| scale.approximate) {
+        notes.push("Some polynomials come close, but their misses are smooth, as when approximating a curve that is not algebraic. `Discovery::noise` with a level listed gives them.".into());
+    }
+    if survey.is_standardized && !survey.scales.is_empty() {
+        notes.push("Noise levels are in each column's own standard deviations. `Discovery::standardize` sets that.".into());
+    } else if survey.chosen.is_none() && survey.scales.iter().any(|scale| !scale.approximate) {
+        notes.push("Some columns vary little next to the others, which may only be their units. `Discovery::noise` with a level listed takes that for a law.".into());
+    }
+    notes
+}

@@ -1,0 +1,134 @@
+//! Laws in which a column is a sum of a few monomials, or a root or ratio of such sums:
+//! 1/f = 1/d₁ + n/d₂, and m = m₀ / √(1 − v²/c²).
+//!
+//! The exponents are fitted as real numbers, and then rounded. Only the one column is taken to be
+//! noisy, so this also finds the single monomials that noise hides from the logarithms.
+
+mod grow;
+mod inputs;
+mod model;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::Candidate;
+use crate::discovery::clock::Clock;
+use crate::discovery::form::{Factor, Form, product};
+use crate::discovery::sample::Sample;
+use crate::statistics::{mean, root_mean_square};
+use inputs::{Problem, problems};
+use model::{Model, Rows};
+
+/// The rows that models are grown on: enough to see a term at a tenth of the noise's variance.
+const GROWN_ROWS: usize = 1_200;
+
+/// The rows that the best are compared on.
+const COMPARED_ROWS: usize = 6_000;
+
+/// The models of one target that go to the judge.
+const MOST_MODELS: usize = 3;
+
+/// What a term costs in nats, and each unit of its exponents: about the logarithm of the choices.
+const TERM_COST: f64 = 6.0;
+const EXPONENT_COST: f64 = 1.0;
+
+/// Candidates for the columns that are not `settled` by other laws.
+pub(in crate::discovery) fn power_sums(sample: &Sample, settled: &[usize], clock: &Clock) -> Vec<Candidate> {
+    let has_time = || clock.allows("sums of powers");
+    let problems = if has_time() { problems(sample, settled) } else { Vec::new() };
+    let found = problems.par_iter().flat_map_iter(|problem| solve(sample, problem, &has_time));
+    found.filter(|candidate| sample.admits(&candidate.form)).collect()
+}
+
+fn solve(sample: &Sample, problem: &Problem, has_time: &(dyn Fn() -> bool + Sync)) -> Vec<Candidate> {
+    let cells = sample.distinct(&problem.columns(), COMPARED_ROWS);
+    let target = cells.of(problem.target);
+    // A root is positive, so the target is turned to be so too.
+    let unit = root_mean_square(target.iter().copied()) * mean(target.iter().copied()).signum();
+    let (mut logs, mut scales) = (Vec::new(), Vec::new());
+    for input in &problem.inputs {
+        let base = input.base_at(&cells);
+        let own: Vec<f64> = base.iter().map(|x| x.abs().max(f64::MIN_POSITIVE).ln()).collect();
+        let centre = mean(own.iter().copied());
+        logs.push(own.iter().map(|log| log - centre).collect());
+        scales.push(centre.exp() * mean(base).signum());
+    }
+    let all = Rows { target: target.iter().map(|y| y / unit).collect(), logs };
+    let some = all.first(GROWN_ROWS);
+    let priced = |(cost, model): (f64, Model)| {
+        let exponents: f64 = model.terms.iter().flat_map(|term| &term.exponents).map(|own| own.abs() * model.powers[0]).sum();
+        (cost + TERM_COST * model.terms.len() as f64 + EXPONENT_COST * exponents, model)
+    };
+    let grown = grow::grown(&some, has_time);
+    let mut models: Vec<(f64, Model)> = grown.into_par_iter().filter(|_| has_time()).filter_map(|model| grow::rounded(model, &all)).map(priced).collect();
+    models.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let mut candidates: Vec<Candidate> = Vec::new();
+    for candidate in models.iter().filter_map(|own| written_out(&own.1, problem, unit, &scales)) {
+        if candidates.iter().all(|other| other.form != candidate.form) {
+            candidates.push(candidate);
+        }
+    }
+    candidates.truncate(MOST_MODELS);
+    candidates
+}
+
+/// Coefficients by their exponents, of the inputs and then of the target.
+type Sum = BTreeMap<Vec<i32>, f64>;
+
+fn multiplied(a: &Sum, b: &Sum) -> Sum {
+    let mut sum = Sum::new();
+    for ((first, c), (second, d)) in a.iter().flat_map(|own| b.iter().map(move |other| (own, other))) {
+        *sum.entry(first.iter().zip(second).map(|(p, q)| p + q).collect()).or_default() += c * d;
+    }
+    sum
+}
+
+/// The model as a polynomial equation in the table's own units.
+fn written_out(model: &Model, problem: &Problem, unit: f64, scales: &[f64]) -> Option<Candidate> {
+    let constant = |power: i32, coefficient: f64| Sum::from([([vec![0; scales.len()], vec![power]].concat(), coefficient)]);
+    let mut sums = [Sum::new(), constant(0, 1.0)];
+    for term in &model.terms {
+        let exponents: Vec<i32> = term.exponents.iter().map(|&own| own as i32).chain([0]).collect();
+        let scale: f64 = scales.iter().zip(&exponents).map(|(scale, &own)| scale.powi(own)).product();
+        *sums[usize::from(term.is_below)].entry(exponents).or_default() += term.coefficient / scale;
+    }
+    let squared = if model.powers.iter().any(|power| power.fract() != 0.0) { 2.0 } else { 1.0 };
+    let raised = |start: Sum, side: usize| {
+        (0..(squared * model.powers[side].abs()) as usize).fold(start, |own, _| multiplied(&own, &sums[side]))
+    };
+    let mut all = raised(constant(0, -1.0), 0);
+    all.extend(raised(constant(squared as i32, unit.powi(-squared as i32)), 1));
+    let bases: Vec<Factor> = problem.inputs.iter().copied().chain([Factor::of(problem.target)]).collect();
+    let least: Vec<i32> = (0..bases.len()).map(|at| all.keys().map(|own| own[at]).min().unwrap_or(0)).collect();
+    let term = |(exponents, coefficient): (Vec<i32>, f64)| {
+        let factors = (0..bases.len()).map(|at| Factor { power: (exponents[at] - least[at]) as u8, ..bases[at] });
+        coefficient.is_normal().then(|| (product(factors), coefficient))
+    };
+    let (form, start) = Form::weighted(all.into_iter().map(term).collect::<Option<_>>()?);
+    Some(Candidate { form, start: Some(start), noisy: Some(problem.target) })
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    fn finds(law: fn([f64; 3]) -> f64, terms: &[&[usize]]) -> bool {
+        let sample = Sample::drawn(2000, |r| {
+            let [a, b, c] = [uniform(r, 1.0, 5.0), uniform(r, 1.0, 2.0), uniform(r, 3.0, 9.0)];
+            [a, b, c, law([a, b, c]) + 1e-3 * normal(r)]
+        });
+        let found = power_sums(&sample, &[], &Clock::start(Duration::from_secs(3600), false));
+        found.iter().any(|candidate| candidate.form == Form::with(terms))
+    }
+
+    #[test]
+    fn a_sum_of_reciprocals_a_root_and_a_difference_are_found() {
+        assert!(finds(|[a, b, c]| 1.0 / (1.0 / a + b / c), &[&[2, 3], &[0, 1, 3], &[0, 2]]));
+        assert!(finds(|[a, b, c]| (c * c - a * b * b / 3.0).sqrt(), &[&[3, 3], &[2, 2], &[0, 1, 1]]));
+        assert!(finds(|[a, b, c]| (c - 2.0 * a) / b, &[&[1, 3], &[2], &[0]]));
+    }
+}

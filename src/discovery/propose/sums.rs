@@ -1,0 +1,158 @@
+//! Sums of columns and of their products: a + b = c, and depth·(x + y) = 200·z.
+
+use rayon::prelude::*;
+
+use super::pursuit::{Pursuit, prune};
+use super::views::{passes, weights};
+use super::{Lead, MOST_TERMS};
+use crate::discovery::form::{Cells, Factor, Form, Product, product};
+use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::polynomial::Monomials;
+use crate::regression::times;
+
+/// The most columns among which sums are sought. The work grows as the third power of this.
+const MOST_SUMMED: usize = 5 * MOST_COLUMNS;
+
+/// The most products that a search adds to its first: enough for a 3 × 3 determinant.
+const FURTHER_PRODUCTS: usize = 5;
+
+/// Products of three columns are tried while the dictionary stays this small: up to 14 columns.
+const MOST_CUBIC_ATOMS: f64 = 700.0;
+
+/// All columns can be fitted at once if that leaves this many rows to spare.
+const SPARE_ROWS: usize = 10;
+
+/// Products of columns at some weighted rows.
+pub(super) struct Dictionary<'a> {
+    sample: &'a Sample,
+    cells: &'a Cells,
+    weights: Vec<f64>,
+}
+
+impl<'a> Dictionary<'a> {
+    pub fn new(sample: &'a Sample, cells: &'a Cells, degree: usize) -> Self {
+        Self { sample, cells, weights: weights(sample, cells, degree) }
+    }
+
+    /// Each factor is divided by its column's spread, so that no product leaves the range of floats.
+    fn vector(&self, product: &Product, is_centred: bool) -> Vec<f64> {
+        let mut values = self.weights.clone();
+        for factor in product {
+            let (own, profile) = (self.cells.of(factor.column), &self.sample.profiles[factor.column]);
+            let origin = if is_centred { profile.centre } else { 0.0 };
+            let from = |row: usize| factor.minus.map_or(origin, |other| self.cells.of(other)[row]);
+            let base: Vec<f64> = (0..own.len()).map(|row| (own[row] - from(row)) / profile.spread).collect();
+            (0..factor.power).for_each(|_| values = times(&values, &base));
+        }
+        values
+    }
+
+    fn vectors(&self, products: &[Product], is_centred: bool) -> Vec<Vec<f64>> {
+        products.iter().map(|product| self.vector(product, is_centred)).collect()
+    }
+
+    /// The forms that are left of the first product and the others, once the needless ones are pruned.
+    fn pruned(&self, products: &[Product]) -> Vec<Lead> {
+        let vectors = self.vectors(products, false);
+        let features: Vec<&[f64]> = vectors[1..].iter().map(Vec::as_slice).collect();
+        let lead = |found: super::pursuit::Pruned| {
+            let others = found.features.iter().map(|feature| products[1 + feature.0].clone());
+            (Form::of(others.chain([products[0].clone()])), found.gap)
+        };
+        prune(&features, &vectors[0], 0, MOST_TERMS - 1).into_iter().map(lead).collect()
+    }
+
+    /// Short relations among the atoms, to which any of the free products may be added. The first
+    /// free product is the constant.
+    pub fn relations(&self, atoms: &[Product], free: &[Product], steps: usize) -> Vec<Lead> {
+        // With every column free, a product is the same from any origin, and best from the centre.
+        let is_centred = free.len() > 1;
+        let pursuit = Pursuit::new(self.vectors(atoms, is_centred), &self.vectors(free, is_centred));
+        // The multiples of a shorter relation would crowd out all else.
+        let is_new = |set: &[usize]| {
+            let shared = |factor: &Factor| set.iter().all(|&atom| atoms[atom].iter().any(|own| own.base() == factor.base()));
+            set.len() < 3 || !atoms[set[0]].iter().any(shared) || is_centred
+        };
+        let steps = steps.min(self.cells.len().saturating_sub(free.len()) / 3);
+        let follow = |set: &Vec<usize>| {
+            let products = set.iter().map(|&atom| atoms[atom].clone()).chain(free.iter().cloned());
+            self.pruned(&products.collect::<Vec<_>>())
+        };
+        pursuit.sets(steps, &is_new).par_iter().flat_map_iter(follow).collect()
+    }
+}
+
+pub(super) fn singles(columns: &[usize]) -> Vec<Product> {
+    columns.iter().map(|&column| vec![Factor::of(column)]).collect()
+}
+
+/// Linear equations.
+pub(super) fn of_columns(sample: &Sample) -> Vec<Lead> {
+    let columns = sample.varying();
+    if columns.len() > MOST_SUMMED {
+        return Vec::new();
+    }
+    let search = |cells: &Cells| {
+        let (dictionary, atoms) = (Dictionary::new(sample, cells, 1), singles(&cells.columns));
+        let mut leads = dictionary.relations(&atoms, &[Vec::new()], MOST_TERMS - 1);
+        // Greed can miss a sum of many like parts. Pruning from all the columns does not.
+        if atoms.len() <= MOST_COLUMNS && cells.len() >= atoms.len() + SPARE_ROWS {
+            for target in 0..atoms.len() {
+                let mut products: Vec<Product> = atoms.iter().cloned().chain([Vec::new()]).collect();
+                products.swap(0, target);
+                leads.extend(dictionary.pruned(&products));
+            }
+        }
+        leads
+    };
+    passes(sample, &columns, f64::is_finite).par_iter().flat_map_iter(search).collect()
+}
+
+/// Equations with products of two or three columns.
+pub(super) fn of_products(sample: &Sample) -> Vec<Lead> {
+    let factors = sample.factors();
+    if factors.len() > MOST_COLUMNS {
+        return Vec::new();
+    }
+    let search = |cells: &Cells| {
+        let (columns, constant) = (&cells.columns, [Vec::new()]);
+        let up_to = |degree: usize| {
+            let all = Monomials::new(columns.len(), degree);
+            let of = |monomial| product(all.factors(monomial).into_iter().map(|at| Factor::of(columns[at])));
+            (0..all.len()).map(of).collect::<Vec<Product>>()
+        };
+        let (dictionary, quadratic) = (Dictionary::new(sample, cells, 2), up_to(2));
+        let (linear, products) = quadratic.split_at(1 + columns.len());
+        let mut leads = dictionary.relations(&quadratic[1..], &constant, FURTHER_PRODUCTS);
+        if cells.len() >= linear.len() + SPARE_ROWS {
+            leads.extend(dictionary.relations(products, linear, FURTHER_PRODUCTS));
+        }
+        if Monomials::count(columns.len(), 3) <= MOST_CUBIC_ATOMS {
+            let dictionary = Dictionary::new(sample, cells, 3);
+            leads.extend(dictionary.relations(&up_to(3)[1..], &constant, FURTHER_PRODUCTS));
+        }
+        leads.retain(|lead| lead.0.degree() > 1);
+        leads
+    };
+    passes(sample, &factors, f64::is_finite).par_iter().flat_map_iter(search).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::has;
+    use super::*;
+    use crate::random::uniform;
+
+    #[test]
+    fn a_long_sum_and_a_mixed_product_are_found_among_other_columns() {
+        let sample = Sample::drawn(300, |r| {
+            let mut x = [0; 16].map(|_| uniform(r, 1.0, 9.0));
+            x[14] = x[..9].iter().sum();
+            x[15] = 200.0 * x[12] / (x[10] + x[11]);
+            x
+        });
+        let sum = Form::of(singles(&[0, 1, 2, 3, 4, 5, 6, 7, 8, 14]));
+        assert!(has(&of_columns(&sample), &sum));
+        assert!(has(&of_products(&sample), &Form::with(&[&[10, 15], &[11, 15], &[12]])));
+    }
+}

@@ -1,0 +1,188 @@
+//! Writes a finding the way a person would: solved for the right column, with simple numbers.
+
+mod numbers;
+mod shapes;
+mod sides;
+
+use std::sync::Arc;
+
+use super::fit::Fit;
+use super::form::{Form, degree};
+use super::judge::Finding;
+use super::law::{Fitted, Law, Verdict};
+use super::propose::is_round;
+use super::sample::Sample;
+use crate::regression::Estimate;
+use crate::statistics::{bulk_deviation, median};
+pub(crate) use numbers::Fraction;
+use numbers::simplest;
+pub(crate) use sides::Sum;
+
+/// A longer equation is a shape, and reads best with all its terms on one side.
+const MOST_SOLVED_TERMS: usize = 6;
+
+/// Rounding errors do not quite average out: this share of their size may be common to all rows.
+const COMMON_ROUNDING: f64 = 0.1;
+
+/// A centre within this many standard errors of zero is zero. Chance passes that once in 16,000.
+const SIGNIFICANT: f64 = 4.0;
+
+/// The law, and its fit with the coefficients as printed. Its rows and outliers are still to be counted.
+pub(super) fn tidy(finding: &Finding, sample: &Sample, names: &Arc<[String]>) -> Option<(Law, Fit)> {
+    let widening = widening(finding);
+    let general = if is_round(&finding.fit.form) { centred(&finding.fit, widening)? } else { finding.fit.clone() };
+    let estimate = general.estimate()?;
+    let (lead, subject, mut coefficients) = best_writing(&general, &estimate, widening, sample.width())?;
+    let mut form = general.form.clone();
+    if is_round(&form) {
+        // About its centre it has no linear terms, and one term for each square reads as usual.
+        let squares = form.terms[0].iter().map(|square| (square.clone(), 1.0));
+        let (plain, values) = Form::weighted(squares.chain([(Vec::new(), coefficients[coefficients.len() - 1])]).collect());
+        form.origins.retain(|origin| origin.1 != 0.0);
+        (form.terms, coefficients) = (plain.terms, values);
+    }
+    let sign = coefficients[0].signum();
+    coefficients.iter_mut().for_each(|coefficient| *coefficient *= sign);
+    let (exact, printed) = (estimate.relative_to(lead), general.with(form.clone(), coefficients.clone()));
+    let mut law = Law {
+        equation: form.to_polynomial(&coefficients, names),
+        subject,
+        verdict: finding.verdict,
+        doubt: finding.doubt,
+        precisions: printed.precisions.clone(),
+        scatter: printed.typical().max(1.0),
+        miss: None,
+        fitted: Some(Fitted { form: general.form.clone(), values: (exact.values * sign).to_vec(), errors: exact.errors }),
+        shape: shapes::shape(finding, sample, names),
+        rows: 0,
+        outliers: Vec::new(),
+        form,
+        coefficients,
+    };
+    let [left, right] = law.sides().values(&printed.cells.select(&printed.inliers));
+    law.miss = Some(bulk_deviation(left.iter().zip(right).map(|(left, right)| left - right).filter(|miss| miss.is_finite())));
+    law.fitted = law.fitted.filter(|fitted| fitted.errors.iter().chain(&fitted.values).all(|x| x.is_finite()));
+    law.coefficients.iter().all(|coefficient| coefficient.is_normal()).then_some((law, printed))
+}
+
+/// The factor by which the coefficients may be further from the truth than their standard errors say.
+fn widening(finding: &Finding) -> f64 {
+    // A fit of curved distances has a bias of second order in the noise.
+    let bias = if finding.verdict == Verdict::Exact { COMMON_ROUNDING } else { (0.5 / finding.sharpness).min(COMMON_ROUNDING) };
+    (1.0 + finding.fit.inliers.len() as f64 * bias * bias).sqrt()
+}
+
+/// Whether all coefficients but a constant are plainly simple numbers, next to some one of them.
+pub(super) fn has_simple_numbers(finding: &Finding) -> bool {
+    /// With more digits than this, a number is only exactly known.
+    const LONGEST: f64 = 3.0;
+    let (form, Some(estimate)) = (&finding.fit.form, finding.fit.estimate()) else { return false };
+    let terms = || (0..form.terms.len()).filter(|&term| !form.is_constant(term));
+    terms().any(|lead| {
+        let own = estimate.relative_to(lead);
+        terms().filter(|&term| term != lead).all(|term| {
+            let simple = simplest(own.values[term], widening(finding) * own.error(term));
+            simple.is_telling && simple.length <= LONGEST
+        })
+    })
+}
+
+/// A circle or sphere, measured from its own centre, rounded.
+fn centred(fit: &Fit, widening: f64) -> Option<Fit> {
+    let (estimate, mut form) = (fit.estimate()?.relative_to(0), fit.form.clone());
+    let mut values = estimate.values.to_vec();
+    let last = values.len() - 1;
+    for (place, origin) in form.origins.iter_mut().enumerate() {
+        let (exact, error) = (origin.1 - values[1 + place] / 2.0, widening * estimate.error(1 + place) / 2.0);
+        let short = if exact.abs() <= SIGNIFICANT * error { 0.0 } else { simplest(exact, error).value };
+        let shift = short - origin.1;
+        values[last] += shift * (shift + values[1 + place]);
+        values[1 + place] += 2.0 * shift;
+        origin.1 = short;
+    }
+    Some(fit.with(form, values))
+}
+
+/// The term whose coefficient is 1, the column to solve for, and the rounded coefficients.
+fn best_writing(fit: &Fit, estimate: &Estimate, widening: f64, width: usize) -> Option<(usize, Option<usize>, Vec<f64>)> {
+    let form = &fit.form;
+    let is_short = form.terms.len() <= MOST_SOLVED_TERMS || form.degree() == 1;
+    let is_sound = |&term: &usize| estimate.significance(term) >= SIGNIFICANT || is_round(form);
+    let mut options = Vec::new();
+    for lead in (0..if is_round(form) { 1 } else { form.terms.len() }).filter(is_sound) {
+        let factors = form.terms[lead][0].iter().map(|factor| factor.column);
+        let subjects = factors.filter(|&column| is_short && form.can_be_solved_for(column));
+        let mut choices: Vec<(f64, Option<usize>)> = subjects.map(|column| (cost_of_subject(fit, lead, column, width), Some(column))).collect();
+        if degree(&form.terms[lead][0]) == form.degree() && (is_short || options.is_empty()) {
+            choices.push((UNSOLVED, None));
+        }
+        if let Some((cost, subject)) = choices.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
+            let mut own = estimate.relative_to(lead);
+            own.errors *= widening;
+            if is_round(form) {
+                (1..form.terms.len() - 1).for_each(|linear| own.fix(linear, 0.0));
+            }
+            let (length, coefficients) = rounded(own);
+            options.push((cost + length, (lead, subject, coefficients)));
+        }
+    }
+    let fallback = || (fit.head(), None, rounded(estimate.relative_to(fit.head())).1);
+    Some(options.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(fallback, |best| best.1))
+}
+
+/// In digits, what it costs a reader if no column stands alone, if the one that does needs a division
+/// or a power, and if it is not the one with the error or not the last. A derived column is usually both.
+const UNSOLVED: f64 = 1.0;
+const DIVIDED: f64 = 0.3;
+const RAISED: f64 = 1.0;
+const NOT_THE_NOISY: f64 = 2.0;
+const NOT_THE_ROUNDED: f64 = 0.6;
+const NOT_THE_LAST: f64 = 0.1;
+
+fn cost_of_subject(fit: &Fit, lead: usize, column: usize, width: usize) -> f64 {
+    let place = fit.cells.place(column);
+    let share = |&row: &usize| (fit.gradient[place][row] * fit.deviations[place][row] / fit.spreads[row]).powi(2);
+    let share = median(fit.inliers.iter().map(share));
+    let error = match fit.precisions.iter().any(|own| own.step > 0.0) {
+        _ if fit.has_noise() => NOT_THE_NOISY * (1.0 - share),
+        // Misses well under the rounding show that the coarse columns were the inputs.
+        true if fit.scatter() < 0.5 => NOT_THE_ROUNDED * share,
+        true => NOT_THE_ROUNDED * (1.0 - share),
+        false => 0.0,
+    };
+    let terms = fit.form.products().filter(|own| own.iter().any(|factor| factor.column == column)).count();
+    DIVIDED * f64::from(fit.form.terms[lead][0].len() > 1 || terms > 1)
+        + RAISED * f64::from(fit.form.power_of(column) != Some(1))
+        + error
+        + NOT_THE_LAST * (1.0 - column as f64 / width as f64)
+}
+
+/// Rounds one number at a time, and lets the others make up for it. Those that are plainly simple
+/// go first, and then the least certain. It gives the digits that they take in all.
+fn rounded(mut estimate: Estimate) -> (f64, Vec<f64>) {
+    let mut open: Vec<usize> = (0..estimate.values.len()).filter(|&at| estimate.error(at) > 0.0).collect();
+    let mut length = 0.0;
+    loop {
+        let options = open.iter().map(|&at| (at, simplest(estimate.values[at], estimate.error(at))));
+        let rank = |(at, own): &(usize, numbers::Simple)| if own.is_telling { (false, own.length) } else { (true, estimate.significance(*at)) };
+        let Some((at, simple)) = options.min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal)) else {
+            return (length, estimate.values.to_vec());
+        };
+        estimate.fix(at, simple.value);
+        length += simple.length;
+        open.retain(|&other| other != at);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::array;
+
+    use super::*;
+
+    #[test]
+    fn rounding_one_number_settles_another_that_moves_with_it() {
+        let pair = Estimate { values: array![495.23, -450.22], errors: array![[0.2, -0.19], [0.004, 0.0]] };
+        assert_eq!(rounded(pair).1, [495.0, -450.0]);
+    }
+}

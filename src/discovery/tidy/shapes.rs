@@ -1,0 +1,68 @@
+//! Names a law's zero set, by fitting the general shape of each kind to the same rows.
+
+use ndarray::{Array1, Array2, ArrayView1};
+
+use crate::discovery::fit::{Fit, least_extent};
+use crate::discovery::form::Form;
+use crate::discovery::judge::Finding;
+use crate::discovery::propose::{quadric, round};
+use crate::discovery::sample::Sample;
+use crate::geometry::{Quadric, Shape, ShapeKind, Uncertain};
+
+/// An ellipse must fit better than a circle by this much, in χ², for each coefficient that it
+/// adds. Chance gives a circle that much once in 3,000 times, and a sphere less often.
+const LESS_ROUND: f64 = 8.0;
+
+pub(super) fn shape(finding: &Finding, sample: &Sample, names: &[String]) -> Option<Shape> {
+    let (fit, columns) = (&finding.fit, &finding.fit.cells.columns);
+    let pick = |flat, solid| [flat, solid].get(columns.len().checked_sub(2)?).copied();
+    let names: Vec<String> = columns.iter().map(|&column| names[column].clone()).collect();
+    let (flat, tied) = (pick(ShapeKind::Line, ShapeKind::Plane)?, round(sample, columns));
+    if fit.form.degree() == 1 {
+        return uncertain(&refitted(fit, tied.without_term(0))?)?.shape(flat, names);
+    } else if fit.form.degree() > 2 {
+        return None;
+    }
+    let (general, tied) = (refitted(fit, quadric(sample, columns))?, refitted(fit, tied));
+    let is_round = |tied: &Fit| {
+        let gain = tied.freedom() as f64 * tied.scatter().powi(2) / general.scatter().powi(2) - general.freedom() as f64;
+        let added = (general.form.terms.len() - tied.form.terms.len()) as f64;
+        gain <= LESS_ROUND * added || crate::discovery::propose::is_round(&fit.form)
+    };
+    if let Some(tied) = tied.filter(is_round) {
+        return uncertain(&tied)?.shape(pick(ShapeKind::Circle, ShapeKind::Sphere)?, names);
+    }
+    let general = uncertain(&general)?;
+    let kind = if general.is_cylinder() { ShapeKind::Cylinder } else { pick(ShapeKind::Ellipse, ShapeKind::Ellipsoid)? };
+    general.shape(kind, names)
+}
+
+fn refitted(fit: &Fit, form: Form) -> Option<Fit> {
+    // The feet are free of noise, so the algebraic fit to them has no bias.
+    let (start, _) = least_extent(&form.design(&fit.feet), &fit.deviations, &fit.weights())?;
+    let mut fit = fit.with(form, start);
+    fit.settle().map(|()| fit)
+}
+
+fn uncertain(fit: &Fit) -> Option<Uncertain> {
+    let (estimate, cells, width) = (fit.estimate()?, &fit.cells, fit.cells.columns.len());
+    let quadric = |values: ArrayView1<f64>| {
+        let mut own = Quadric { square: Array2::zeros((width, width)), linear: Array1::zeros(width), constant: 0.0 };
+        for (term, &value) in fit.form.terms.iter().zip(values) {
+            for product in term {
+                let places: Vec<usize> = product.iter().flat_map(|factor| vec![cells.place(factor.column); factor.power.into()]).collect();
+                match places[..] {
+                    [a, b] => [[a, b], [b, a]].into_iter().for_each(|at| own.square[at] += value / 2.0),
+                    [a] => own.linear[a] += value,
+                    _ => own.constant += value,
+                }
+            }
+        }
+        own
+    };
+    Some(Uncertain {
+        origin: cells.columns.iter().map(|&column| fit.form.origin(column)).collect(),
+        best: quadric(estimate.values.view()),
+        moved: estimate.errors.outer_iter().map(|row| quadric((&estimate.values + &row).view())).collect(),
+    })
+}

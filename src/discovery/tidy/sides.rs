@@ -1,0 +1,86 @@
+//! The two sides of a law as it is written.
+
+use crate::discovery::form::{Cells, Form, Product};
+use crate::discovery::law::Law;
+
+/// Products and their coefficients.
+pub(crate) type Sum = Vec<(Product, f64)>;
+
+/// `left` = `above` / `below`.
+pub(crate) struct Sides<'a> {
+    form: &'a Form,
+    pub left: Sum,
+    pub above: Sum,
+    pub below: Sum,
+}
+
+impl Form {
+    /// The one power that the column has wherever it stands, if it is in no difference.
+    pub fn power_of(&self, column: usize) -> Option<u8> {
+        let mut factors = self.products().flatten().filter(|factor| factor.columns().any(|own| own == column));
+        let first = factors.next().filter(|first| first.minus.is_none())?;
+        factors.all(|other| other == first).then_some(first.power)
+    }
+
+    /// Whether it reads well with this column alone on the left. A sum that is constant does not:
+    /// A + F + M = 100, and x² + y² = 1.
+    pub fn can_be_solved_for(&self, column: usize) -> bool {
+        let constant = (0..self.terms.len()).any(|term| self.is_constant(term));
+        let is_alone = self.products().all(|own| own.len() == 1 || own.iter().all(|factor| factor.column != column));
+        let is_level = constant && is_alone && self.terms.len() > 2;
+        let is_total = self.degree() == 1 && self.terms.len() > 3;
+        self.origin(column) == 0.0 && self.power_of(column).is_some_and(|power| !(is_level && (power > 1 || is_total)))
+    }
+}
+
+impl Law {
+    pub(crate) fn sides(&self) -> Sides<'_> {
+        let terms = self.form.terms.iter().zip(&self.coefficients);
+        let all: Sum = terms.flat_map(|(term, &c)| term.iter().map(move |product| (product.clone(), c))).collect();
+        let times = |sum: Sum, sign: f64| -> Sum {
+            let mut sum: Sum = sum.into_iter().map(|(product, c)| (product, sign * c)).collect();
+            // A sum reads best if it opens with a plus.
+            if let Some(first) = sum.iter().position(|term| term.1 > 0.0) {
+                sum[..=first].rotate_right(1);
+            }
+            sum
+        };
+        let (form, one) = (&self.form, vec![(Vec::new(), 1.0)]);
+        let subject = all.iter().flat_map(|term| &term.0).find(|factor| Some(factor.column) == self.subject).copied();
+        let Some(subject) = subject else {
+            let has_constant = all.iter().any(|term| term.0.is_empty());
+            let (left, right): (Sum, Sum) = all.into_iter().partition(|term| if has_constant { !term.0.is_empty() } else { term.1 > 0.0 });
+            return Sides { form, left, above: times(right, -1.0), below: one };
+        };
+        let (mut below, above): (Sum, Sum) = all.into_iter().partition(|term| term.0.contains(&subject));
+        below.iter_mut().for_each(|term| term.0.retain(|factor| *factor != subject));
+        // The side below the line keeps a plus if it can, and else the side above.
+        let sign = if below.iter().all(|term| term.1 < 0.0) || below.iter().any(|term| term.1 < 0.0) && above.iter().all(|term| term.1 > 0.0) { -1.0 } else { 1.0 };
+        Sides { form, left: vec![(vec![subject], 1.0)], above: times(above, -sign), below: times(below, sign) }
+    }
+}
+
+impl Sides<'_> {
+    /// The left side and the right, at each row.
+    pub fn values(&self, cells: &Cells) -> [Vec<f64>; 2] {
+        let [left, above, below] = [&self.left, &self.above, &self.below].map(|sum| {
+            let terms = sum.iter().map(|term| vec![term.0.clone()]).chain([vec![Vec::new()]]).collect();
+            let coefficients: Vec<f64> = sum.iter().map(|term| term.1).collect();
+            Form { terms, origins: self.form.origins.clone() }.design(cells).value(&coefficients)
+        });
+        [left, above.iter().zip(below).map(|(above, below)| above / below).collect()]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_column_is_solved_for_only_where_that_reads_well() {
+        let solvable = |terms: &[&[usize]]| Form::with(terms).can_be_solved_for(0);
+        assert!(solvable(&[&[0, 1], &[0, 2], &[3]]) && solvable(&[&[0], &[1], &[]]));
+        assert!(!solvable(&[&[0], &[1], &[2], &[]]) && !solvable(&[&[0, 0], &[1, 1], &[]]));
+        assert!(!solvable(&[&[0, 0], &[0], &[1]]));
+    }
+}

@@ -1,0 +1,11 @@
+//! Zero sets and the rows near them: distance, projection, rows at rest, and named shapes.
+
+mod quadric;
+mod rest;
+mod shape;
+mod zero_set;
+
+pub(crate) use quadric::{Quadric, Uncertain};
+pub(crate) use rest::without_rest;
+pub use shape::{Measured, Shape, ShapeKind};
+pub(crate) use zero_set::{Foot, ZeroSet, moved, offset, residual};

@@ -1,0 +1,120 @@
+//! A zero set that has a name, with its centre, radii and axes.
+
+use ndarray::{Array1, Array2};
+use polars::prelude::DataFrame;
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, Result};
+use crate::points::{Table, Usage, float_columns, frame};
+
+/// A fitted number and its standard error. It prints as `4.98 ± 0.03`.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub struct Measured {
+    value: f64,
+    standard_error: f64,
+}
+
+impl Measured {
+    pub(crate) fn new(value: f64, standard_error: f64) -> Self {
+        Self { value, standard_error }
+    }
+
+    /// The best estimate, not rounded.
+    pub fn value(&self) -> f64 {
+        self.value
+    }
+
+    /// If the rows' errors are independent, the truth is within 1.96 of these 95 times in 100.
+    pub fn standard_error(&self) -> f64 {
+        self.standard_error
+    }
+}
+
+/// The shapes that are recognized.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum ShapeKind {
+    /// In two columns. Its one axis is its direction.
+    Line,
+    /// In three columns. Its one axis is its normal.
+    Plane,
+    /// It has one radius and no axis.
+    Circle,
+    /// It has two radii and two axes.
+    Ellipse,
+    /// It has one radius and no axis.
+    Sphere,
+    /// It has three radii and three axes.
+    Ellipsoid,
+    /// A round one. It has one radius, and the axis that it runs along.
+    Cylinder,
+}
+
+/// What a [`Law`](crate::Law) looks like in its own columns, from a fit of the rows' geometric distances.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Shape {
+    pub(super) kind: ShapeKind,
+    pub(super) columns: Vec<String>,
+    pub(super) centre: Vec<Measured>,
+    pub(super) radii: Vec<Measured>,
+    pub(super) axes: Vec<Vec<Measured>>,
+}
+
+impl Shape {
+    /// Which shape it is.
+    pub fn kind(&self) -> ShapeKind {
+        self.kind
+    }
+
+    /// The columns that are its coordinates.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// Its centre, which is a calibration's offset. On a line, a plane or a cylinder's axis, it is
+    /// the point nearest to the middle of the rows.
+    pub fn centre(&self) -> &[Measured] {
+        &self.centre
+    }
+
+    /// Its radii, longest first.
+    pub fn radii(&self) -> &[Measured] {
+        &self.radii
+    }
+
+    /// Its axes, as vectors of length 1. Those of an ellipse or ellipsoid go with its radii.
+    pub fn axes(&self) -> &[Vec<Measured>] {
+        &self.axes
+    }
+
+    /// The symmetric matrix M for which M·(x − centre) has length 1 on the shape. `None` unless
+    /// it is a circle, ellipse, sphere or ellipsoid.
+    pub fn to_sphere(&self) -> Option<Array2<f64>> {
+        let width = self.centre.len();
+        match self.kind {
+            ShapeKind::Circle | ShapeKind::Sphere => Some(Array2::eye(width) / self.radii.first()?.value),
+            ShapeKind::Ellipse | ShapeKind::Ellipsoid => Some(Array2::from_shape_fn((width, width), |(a, b)| {
+                self.axes.iter().zip(&self.radii).map(|(axis, radius)| axis[a].value * axis[b].value / radius.value).sum()
+            })),
+            _ => None,
+        }
+    }
+
+    /// The table's rows mapped by [`to_sphere`](Self::to_sphere), under the same names. Every row must be complete.
+    pub fn calibrate(&self, table: &dyn Table) -> Result<DataFrame> {
+        let matrix = self.to_sphere().ok_or_else(|| {
+            Error::setting("the shape", format!("a {}", self.kind), "a circle, ellipse, sphere or ellipsoid")
+        })?;
+        let centre: Array1<f64> = self.centre.iter().map(Measured::value).collect();
+        let rows = Usage::of(&self.columns).points(table)?.to_array() - centre;
+        frame(rows.nrows(), float_columns(&self.columns, crate::linalg::product(rows.view(), matrix.view()).view()))
+    }
+
+    /// Whether no method can panic on a loaded value.
+    pub(crate) fn is_valid(&self) -> bool {
+        let width = self.columns.len();
+        width > 0 && self.centre.len() == width && self.axes.iter().all(|axis| axis.len() == width)
+            && self.radii.iter().all(|radius| radius.value > 0.0)
+    }
+}

@@ -1,0 +1,128 @@
+//! Summaries of a list of numbers, and the tails of the distributions that tests need.
+
+use statrs::function::{beta::checked_beta_reg, gamma::ln_gamma};
+
+/// The median of |x| for a standard normal x.
+pub(crate) const MEDIAN_DEVIATION: f64 = 0.6745;
+
+/// The value with this share of the others below it, or 0 of none.
+pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    match values.len() {
+        0 => 0.0,
+        count => {
+            *values.select_nth_unstable_by((share * (count - 1) as f64) as usize, f64::total_cmp).1
+        }
+    }
+}
+
+pub(crate) fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    quantile(values, 0.5)
+}
+
+/// The mean, or 0 of none.
+pub(crate) fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let (sum, count) = values.into_iter().fold((0.0, 0), |(sum, count), x| (sum + x, count + 1));
+    sum / f64::from(count.max(1))
+}
+
+pub(crate) fn root_mean_square(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values: Vec<f64> = values.into_iter().collect();
+    crate::linalg::norm(&values) / (values.len().max(1) as f64).sqrt()
+}
+
+/// The standard deviation of a normal sample, from its sizes, whatever a fifth of them are.
+pub(crate) fn bulk_deviation(sizes: impl IntoIterator<Item = f64>) -> f64 {
+    /// The size that 80% of a standard normal sample stays under.
+    const FOUR_FIFTHS: f64 = 1.2816;
+    quantile(sizes.into_iter().map(f64::abs), 0.8) / FOUR_FIFTHS
+}
+
+/// The values less their mean, scaled to length 1. Constant values give zeros.
+pub(crate) fn unit_deviations(values: &[f64]) -> Vec<f64> {
+    let centre = mean(values.iter().copied());
+    let centred: Vec<f64> = values.iter().map(|x| x - centre).collect();
+    let length = crate::linalg::norm(&centred);
+    centred.iter().map(|x| if length > 0.0 { x / length } else { 0.0 }).collect()
+}
+
+pub(crate) fn correlation(a: &[f64], b: &[f64]) -> f64 {
+    crate::linalg::dot(&unit_deviations(a), &unit_deviations(b))
+}
+
+/// Each value's place among the others, from −1 to 1. Equal values share one, and NaN gets 0.
+pub(crate) fn ranks(values: &[f64]) -> Vec<f64> {
+    let mut order: Vec<usize> = (0..values.len()).filter(|&at| !values[at].is_nan()).collect();
+    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let (mut ranks, mut before) = (vec![0.0; values.len()], 0);
+    for run in order.chunk_by(|&a, &b| values[a] == values[b]) {
+        let rank = (2 * before + run.len()) as f64 / order.len() as f64 - 1.0;
+        run.iter().for_each(|&at| ranks[at] = rank);
+        before += run.len();
+    }
+    ranks
+}
+
+/// The distinct values, ascending.
+pub(crate) fn distinct(values: impl IntoIterator<Item = f64>) -> Vec<f64> {
+    let mut values: Vec<f64> = values.into_iter().map(|x| x + 0.0).collect();
+    values.sort_unstable_by(f64::total_cmp);
+    values.dedup();
+    values
+}
+
+/// The chance that `features` useless features explain this share of the variance of noise that
+/// has `freedom` degrees of freedom. This is the F-test.
+pub(crate) fn chance_of_explaining(share: f64, features: usize, freedom: usize) -> f64 {
+    let left = freedom.saturating_sub(features) as f64;
+    checked_beta_reg(left / 2.0, features as f64 / 2.0, (1.0 - share).clamp(0.0, 1.0))
+        .unwrap_or(1.0)
+}
+
+/// The factor by which a deviation measured with so many degrees of freedom may be too small,
+/// with a chance of at most e^−`nats`. It solves Chernoff's bound on the χ² distribution.
+pub(crate) fn understatement(freedom: usize, nats: f64) -> f64 {
+    let reach = 2.0 * nats / freedom.max(1) as f64;
+    // For the logarithm t of the ratio of variances, the bound is t − 1 + e^−t = reach.
+    let solution = (0..30).fold(reach + 1.0, |t: f64, _| {
+        t - (t - 1.0 + (-t).exp() - reach) / (1.0 - (-t).exp()).max(f64::EPSILON)
+    });
+    (solution / 2.0).exp()
+}
+
+/// The logarithm of the number of ways to choose `some` of `all`.
+pub(crate) fn ln_choices(all: usize, some: usize) -> f64 {
+    let ln_factorial = |count: usize| ln_gamma(count as f64 + 1.0);
+    ln_factorial(all) - ln_factorial(some.min(all)) - ln_factorial(all.saturating_sub(some))
+}
+
+#[cfg(test)]
+mod tests {
+    use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+    use super::*;
+
+    #[test]
+    fn ties_share_a_rank_and_a_gap_is_in_the_middle() {
+        assert_eq!(ranks(&[5.0, 1.0, f64::NAN, 5.0, 9.0]), [0.0, -0.75, 0.0, 0.0, 0.75]);
+    }
+
+    #[test]
+    fn the_f_test_agrees_with_its_closed_form_for_two_features() {
+        assert!((chance_of_explaining(0.3, 2, 22) - 0.7f64.powi(10)).abs() < 1e-12);
+    }
+
+    #[test]
+    fn the_bound_on_a_deviation_holds_and_is_not_far_out() {
+        for freedom in [3, 10, 1000] {
+            let least = freedom as f64 / understatement(freedom, 10.0).powi(2);
+            let chance = ChiSquared::new(freedom as f64).unwrap().cdf(least);
+            assert!(((-13.0f64).exp()..(-10.0f64).exp()).contains(&chance), "{freedom}");
+        }
+    }
+
+    #[test]
+    fn choices_are_binomial_coefficients() {
+        assert!((ln_choices(10, 3).exp() - 120.0).abs() < 1e-9);
+    }
+}
