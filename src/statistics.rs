@@ -5,6 +5,9 @@ use statrs::function::{beta::checked_beta_reg, gamma::ln_gamma};
 /// The median of |x| for a standard normal x.
 pub(crate) const MEDIAN_DEVIATION: f64 = 0.6745;
 
+/// A number within this many standard errors of another may equal it. Chance passes that once in 16,000.
+pub(crate) const SIGNIFICANT: f64 = 4.0;
+
 /// The value with this share of the others below it, or 0 of none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();

@@ -95,13 +95,16 @@ impl Chosen {
         let (columns, outliers) = (&finding.fit.cells.columns, finding.fit.outlier_share());
         // A law without one of its rare or small terms holds for most rows, or nearly.
         let is_part = |kept: &Finding| {
-            let is_worse = outliers > kept.fit.outlier_share() || kept.verdict == Verdict::Exact && finding.verdict != Verdict::Exact;
-            is_worse && is_within(columns, &kept.fit.cells.columns) && finding.fit.form.terms.len() > 2
+            outliers > kept.fit.outlier_share() && is_within(columns, &kept.fit.cells.columns) && finding.fit.form.terms.len() > 2
         };
         // Among columns that laws already tie together, free coefficients can fit nearly anything.
         let is_tied = |column: &usize| self.laws.iter().any(|law| law.fit.cells.columns.contains(column));
         let is_contrived = || columns.iter().all(is_tied) && !has_simple_numbers(&finding);
-        if finding.verdict == Verdict::Approximation {
+        // With two columns of an exact law, a noisy one may be a rougher relation in disguise.
+        let is_shared = |kept: &Finding| kept.fit.cells.columns.iter().filter(|own| columns.contains(own)).count() > 1;
+        if finding.verdict != Verdict::Exact && self.laws.iter().any(|kept| kept.verdict == Verdict::Exact && is_shared(kept)) {
+            return;
+        } else if finding.verdict == Verdict::Approximation {
             self.approximations.push(finding);
         } else if !self.laws.iter().any(is_part) && !is_contrived() && !self.implies(&finding.fit, finding.sharpness, sample) {
             self.laws.push(finding);

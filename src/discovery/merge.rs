@@ -10,13 +10,14 @@ use super::clock::Clock;
 use super::form::{Cells, Form};
 use super::judge::{self, Finding};
 use super::law::Verdict;
-use super::propose::gaps::{self, SAME_LEVEL, Survey};
+use super::propose::gaps::{self, Mode, SAME_LEVEL, Survey};
 use super::propose::views;
 use super::sample::Sample;
 use super::tidy::tidy;
 use super::Discovery;
 use crate::error::Result;
 use crate::geometry::ZeroSet;
+use crate::polynomial::Polynomial;
 
 /// In a wide table, the search is also run on the columns of so many close approximations, if they
 /// have at most `MOST_NOMINATED` columns.
@@ -26,6 +27,17 @@ const MOST_NOMINATED: usize = 4;
 /// The laws of a curve or surface are completed. Above that dimension they are laws of a table, where
 /// one that follows from the others is not wanted.
 const MOST_COMPLETED: usize = 2;
+
+/// The searches for wild rows and heavy noise run on up to this many columns, and need this many rows.
+const MOST_RETRIED: usize = 12;
+const FEWEST_RETRIED: usize = 100;
+
+/// Noise that leaves a law sharper than this does not close a gap.
+const NOISY: f64 = 40.0;
+
+/// Any smooth curve shows a narrow gap at the degree where its approximations sink into the noise.
+/// So one counts only if the odds on whole coefficients are e to this: 150 to 1.
+const WHOLE_ODDS: f64 = 5.0;
 
 pub(super) struct Merger<'a> {
     pub sample: &'a Sample,
@@ -42,8 +54,16 @@ impl Merger<'_> {
     pub fn merge(&mut self) -> Result<(Survey, bool)> {
         let mut columns = self.sample.measured();
         columns.retain(|&column| self.sample.logarithms.iter().all(|log| log.column != column));
-        let survey = self.survey(&columns)?;
-        let agrees = self.adopt(&survey, self.settings.noise.is_some());
+        let mut survey = self.survey(&columns, self.usual_mode())?;
+        let mut agrees = self.adopt(&survey, self.usual_mode());
+        for mode in [Mode::Wild, Mode::Narrow] {
+            if self.calls_for(mode, &survey, agrees) {
+                let other = self.survey(&columns, mode)?;
+                if self.adopt(&other, mode) && other.codimension > 0 {
+                    (survey, agrees) = (other, true);
+                }
+            }
+        }
         let is_free = |merger: &Self, column: &usize| merger.chosen.laws.iter().all(|law| !law.fit.cells.columns.contains(column));
         let free: Vec<usize> = columns.iter().copied().filter(|column| is_free(self, column)).collect();
         let mut parts = self.chosen.nominations(MOST_NOMINATED);
@@ -52,24 +72,39 @@ impl Merger<'_> {
         parts.extend((!parts.contains(&free)).then_some(free));
         for part in parts.iter().filter(|part| (2..survey.columns.len()).contains(&part.len())) {
             if self.settings.noise.is_none() && part.iter().all(|column| is_free(self, column)) {
-                let own = self.survey(part)?;
-                self.adopt(&own, false);
+                let own = self.survey(part, Mode::Brief)?;
+                self.adopt(&own, Mode::Brief);
             }
         }
         self.complete(&columns)?;
         Ok((survey, agrees))
     }
 
-    fn survey(&self, columns: &[usize]) -> Result<Survey> {
+    fn usual_mode(&self) -> Mode {
+        if self.chosen.laws.is_empty() { Mode::Full } else { Mode::Brief }
+    }
+
+    /// Whether a further search may find what the first did not.
+    fn calls_for(&self, mode: Mode, first: &Survey, agrees: bool) -> bool {
+        let (laws, width) = (&self.chosen.laws, first.columns.len());
+        let is_open = match mode {
+            Mode::Wild => !(agrees && first.codimension > 0) && laws.iter().all(|law| law.fit.outlier_share() > judge::MOST_OUTLIERS),
+            _ => laws.iter().all(|law| law.sharpness < NOISY) && laws.len() + 1 < width,
+        };
+        is_open && self.settings.noise.is_none() && width <= MOST_RETRIED && self.sample.len() >= FEWEST_RETRIED
+    }
+
+    fn survey(&self, columns: &[usize], mode: Mode) -> Result<Survey> {
         let all = || (columns.to_vec(), self.sample.complete(columns).collect());
         let (columns, rows) = views(self.sample, columns, f64::is_finite).into_iter().next().unwrap_or_else(all);
         let cells = self.sample.moving_among(&columns, &rows, gaps::MAX_ROWS);
-        gaps::survey(&cells, self.settings, !self.chosen.laws.is_empty(), self.clock)
+        gaps::survey(&cells, self.settings, mode, self.clock)
     }
 
     /// Takes the survey's equations in place of the laws in its columns, if they say more and all
     /// pass. It gives whether the laws now are what the survey found.
-    fn adopt(&mut self, survey: &Survey, is_asked_for: bool) -> bool {
+    fn adopt(&mut self, survey: &Survey, mode: Mode) -> bool {
+        let is_asked_for = self.settings.noise.is_some() && survey.level.is_finite();
         let is_inside = |law: &Finding| law.fit.cells.columns.iter().all(|column| survey.columns.contains(column));
         let (mut inside, mut laws): (Vec<Finding>, Vec<Finding>) = self.chosen.laws.iter().cloned().partition(is_inside);
         let before = inside.len();
@@ -78,22 +113,29 @@ impl Merger<'_> {
         let counts = (survey.codimension, survey.equations.len());
         // Among columns in unrelated units, an equation that follows from the others is not wanted.
         let is_geometric = !survey.is_uneven || survey.columns.len() <= counts.0 + MOST_COMPLETED;
-        let says_more = counts.0 > inside.len() || counts.0 == inside.len() && counts.1 > counts.0 && is_geometric;
+        let degrees: usize = survey.equations.iter().map(Polynomial::degree).sum();
+        let is_lower = degrees < inside.iter().map(|law| law.fit.form.degree()).sum();
+        let says_more = counts.0 > inside.len() || counts.0 == inside.len() && is_geometric && (counts.1 > counts.0 || is_lower);
         if counts.0 == 0 || !is_asked_for && !says_more {
             return counts == (before, before) && inside.len() == before;
         }
         let Some(found) = self.judged(survey, is_asked_for) else { return false };
+        if std::env::var("T").is_ok() { eprintln!("odds {:?}", found.iter().map(judge::surprise_of_coefficients).collect::<Vec<_>>()); }
+        if mode == Mode::Narrow && found.iter().map(judge::surprise_of_coefficients).sum::<f64>() < WHOLE_ODDS {
+            return false;
+        }
         let all: Vec<&Finding> = found.iter().collect();
-        let kept = inside.len();
-        inside.retain(|law| implies(&all, &law.fit, law.sharpness, self.sample));
-        if inside.len() < kept && !is_asked_for {
+        let (inside, others): (Vec<Finding>, Vec<Finding>) = inside.into_iter().partition(|law| implies(&all, &law.fit, law.sharpness, self.sample));
+        if others.iter().any(|law| law.verdict == Verdict::Exact) && !is_asked_for {
             return false;
         }
         for own in found.chunk_by(|a, b| a.fit.form.degree() == b.fit.form.degree()) {
             let short: Vec<Finding> = inside.iter().filter(|law| law.fit.form.degree() == own[0].fit.form.degree()).cloned().collect();
             laws.extend(if short.len() == own.len() { short } else { own.to_vec() });
         }
-        (self.chosen.laws, self.surplus) = (laws, self.surplus + counts.1 - counts.0);
+        // Parts are surveyed only where there is no law yet, so they add to the surplus, and the whole replaces it.
+        let others = if before == 0 { self.surplus } else { 0 };
+        (self.chosen.laws, self.surplus) = (laws, others + counts.1 - counts.0);
         true
     }
 
@@ -136,10 +178,10 @@ impl Merger<'_> {
         let feet: Vec<Vec<f64>> = points.outer_iter().filter_map(|row| set.land(row.to_vec(), &units)).collect();
         let values = columns.iter().map(|&column| feet.iter().map(|foot| foot[column]).collect()).collect();
         let cells = Cells { columns: columns.to_vec(), values, rows: (0..feet.len()).collect() };
-        let mut survey = gaps::survey(&cells, &self.settings.without_noise(), true, self.clock)?;
+        let mut survey = gaps::survey(&cells, &self.settings.without_noise(), Mode::Brief, self.clock)?;
         if survey.codimension == laws.len() {
             survey.level = f64::INFINITY;
-            self.adopt(&survey, false);
+            self.adopt(&survey, Mode::Brief);
         }
         Ok(())
     }

@@ -1,10 +1,12 @@
 //! Zero sets and the rows near them: distance, projection, rows at rest, and named shapes.
 
+mod density;
 mod quadric;
 mod rest;
 mod shape;
 mod zero_set;
 
+pub(crate) use density::densest;
 pub(crate) use quadric::{Quadric, Uncertain};
 pub(crate) use rest::without_rest;
 pub use shape::{Measured, Shape, ShapeKind};

@@ -4,9 +4,7 @@ use ndarray::{Array1, Array2, Axis};
 
 use super::{Measured, Shape, ShapeKind};
 use crate::linalg::{eigen, norm};
-
-/// A number within this many standard errors of zero may be zero. Chance passes that once in 16,000.
-const SIGNIFICANT: f64 = 4.0;
+use crate::statistics::SIGNIFICANT;
 
 /// Eigenvalues are computed to this relative precision, however exact the coefficients are.
 const ARITHMETIC: f64 = 1e-12;

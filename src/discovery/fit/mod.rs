@@ -188,7 +188,11 @@ impl Fit {
     pub fn scatter(&self) -> f64 {
         let sizes = self.design.size(&self.coefficients);
         let floor = median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]));
-        (root_mean_square(self.at_inliers(&self.distances)) * self.flattery()).max(floor)
+        self.measured_scatter().max(floor)
+    }
+
+    pub fn measured_scatter(&self) -> f64 {
+        root_mean_square(self.at_inliers(&self.distances)) * self.flattery()
     }
 
     pub fn at_inliers(&self, values: &[f64]) -> Vec<f64> {

@@ -29,7 +29,10 @@ pub(super) fn shuffled(fit: &Fit) -> Vec<f64> {
 
 /// How many times further the bulk of the shuffled rows is. Rounding counts even where no row misses.
 pub(super) fn sharpness(fit: &Fit) -> f64 {
-    bulk_deviation(shuffled(fit)) / bulk_deviation(fit.at_inliers(&fit.distances)).max(fit.typical()).max(1.0)
+    // Over several decades, shuffled rows miss by many times their size. A miss of the terms' own size is all that counts.
+    let sizes = fit.design().size(&fit.coefficients);
+    let whole = bulk_deviation(fit.inliers.iter().map(|&row| sizes[row] / fit.spreads[row]));
+    bulk_deviation(shuffled(fit)).min(whole) / bulk_deviation(fit.at_inliers(&fit.distances)).max(fit.typical()).max(1.0)
 }
 
 /// What it saves, in nats, to write down the first distances and not the second, without the

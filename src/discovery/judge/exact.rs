@@ -7,6 +7,7 @@ use crate::discovery::form::Form;
 use crate::discovery::law::Verdict;
 use crate::discovery::propose::is_round;
 use crate::columns::Precision;
+use crate::discovery::tidy::has_simple_numbers;
 use crate::regression::times;
 use crate::discovery::sample::Sample;
 use crate::statistics::{ln_choices, median};
@@ -15,7 +16,7 @@ use crate::statistics::{ln_choices, median};
 pub(super) const TRUNCATION: f64 = 2.2;
 
 /// Above this scatter, the misses are not rounding alone, and must show no pattern.
-pub(super) const ROUNDING: f64 = 1.15;
+const ROUNDING: f64 = 1.15;
 
 /// The rows must be this many times closer than shuffled ones. With coarser cells, "to rounding"
 /// says little: two ratings from 1 to 10 often agree within a point.
@@ -48,11 +49,16 @@ pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outco
     let holds = sharpness >= SHARP
         && has_few_outliers(&fit)
         && !(is_equality && fit.outlier_share() > MOST_UNEQUAL)
-        && evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1) >= needed
-        && (fit.scatter() <= ROUNDING || terms == 2 || pattern::along_the_set(&fit) == 0.0);
+        && evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1) >= needed;
     if std::env::var("T").is_ok() { eprintln!("exact {holds} {:?} deg {} terms {terms} sharp {sharpness} out {} ev {} need {needed} scatter {}", fit.cells.columns, fit.form.degree(), fit.outlier_share(), evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1), fit.scatter()); }
     let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
-    if holds && stands_alone(&finding, sample) { Outcome::Judged(finding.into()) } else { Outcome::Fails }
+    if holds && is_rounding(&finding) && stands_alone(&finding, sample) { Outcome::Judged(finding.into()) } else { Outcome::Fails }
+}
+
+/// Whether the misses are the rounding's. Digits that were cut off leave more, and a slight pattern.
+pub(super) fn is_rounding(finding: &Finding) -> bool {
+    let fit = &finding.fit;
+    fit.measured_scatter() <= ROUNDING || has_simple_numbers(finding) || pattern::along_the_set(fit) == 0.0
 }
 
 /// The inliers, with the precision to which chance could match them: the spacing of the columns'
@@ -65,7 +71,7 @@ fn on_grain(fit: &Fit, sample: &Sample) -> Fit {
     let effect = |place: &usize| median(times(&grain.gradient[*place], &grain.deviations[*place]).into_iter().map(f64::abs));
     let finest = (0..fit.cells.columns.len()).min_by(|a, b| effect(a).total_cmp(&effect(b)));
     let only = |(place, own): (usize, &Precision)| if Some(place) == finest { *own } else { Precision { step: 0.0, digits: None, ..*own } };
-    match grain.scatter() <= NO_MISS {
+    match grain.measured_scatter() <= NO_MISS {
         true => with(grain.precisions.iter().enumerate().map(only).collect()),
         false => grain,
     }

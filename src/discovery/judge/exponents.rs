@@ -1,8 +1,9 @@
-//! How surprising it is that an equation's exponents are whole numbers.
+//! How surprising it is that an equation's exponents, or its coefficients, are whole numbers.
 //!
 //! Many noisy relations have misses that nothing predicts. What sets a law apart is that its
 //! exponents, if they are set free, come back to whole numbers, and far more closely than they had to.
 
+use super::Finding;
 use crate::discovery::fit::Fit;
 use crate::discovery::form::Factor;
 use crate::regression::{Estimate, Regression, times};
@@ -25,11 +26,31 @@ pub(super) fn surprise(fit: &Fit) -> f64 {
     let misses = weights.iter().zip(&fit.distances).map(|(&weight, &miss)| if weight > 0.0 { miss } else { 0.0 });
     let vectors: Vec<Vec<f64>> = others.chain(factors.iter().map(slope)).chain([misses.collect()]).collect();
     let Some(found) = Regression::new(&vectors) else { return 0.0 };
-    let mut shifts = Estimate { values: found.weights, errors: found.errors * fit.scatter() };
-    let (mut open, mut sum): (Vec<usize>, _) = ((terms.len() - 1..vectors.len() - 1).collect(), 0.0);
+    let shifts = Estimate { values: found.weights, errors: found.errors * fit.scatter() };
+    odds_on_zero(shifts, (terms.len() - 1..vectors.len() - 1).collect(), spacing)
+}
+
+/// The same for the coefficients, as multiples of the one that suits them best.
+pub(in crate::discovery) fn surprise_of_coefficients(finding: &Finding) -> f64 {
+    /// Larger whole numbers lie too close together, for their errors, to be told from any others.
+    const LARGEST: f64 = 30.0;
+    let Some(mut estimate) = finding.fit.estimate() else { return 0.0 };
+    estimate.errors *= finding.widening();
+    let count = estimate.values.len();
+    let odds = |lead: usize| {
+        let mut own = estimate.relative_to(lead);
+        let is_small = own.values.iter().all(|value| value.abs() <= LARGEST) && own.values.iter().all(|value| value.abs() > 0.5);
+        own.values.mapv_inplace(|value| value - value.round());
+        is_small.then(|| odds_on_zero(own, (0..count).filter(|&term| term != lead).collect(), 1.0))
+    };
+    (0..count).filter_map(odds).fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// The logarithm of the odds that these numbers are zero, against their being spread evenly over `spacing`.
+fn odds_on_zero(mut shifts: Estimate, mut open: Vec<usize>, spacing: f64) -> f64 {
+    let mut sum = 0.0;
     while let Some(surest) = (0..open.len()).min_by(|&a, &b| shifts.error(open[a]).total_cmp(&shifts.error(open[b]))) {
         let at = open.swap_remove(surest);
-        // The density of a normal at the whole number, over that of an even spread between two.
         let peak = (spacing / (shifts.error(at) * std::f64::consts::TAU.sqrt())).ln();
         sum += peak.max(0.0) - shifts.significance(at).powi(2) / 2.0;
         shifts.fix(at, 0.0);

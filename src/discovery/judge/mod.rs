@@ -1,6 +1,7 @@
 //! The one test of all proposed equations: exact to rounding, within noise, or an approximation.
 
 mod contrast;
+mod dense;
 mod exact;
 mod exponents;
 mod noisy;
@@ -14,7 +15,8 @@ use super::sample::Sample;
 use crate::columns::Precision;
 use crate::statistics::median;
 pub(super) use exact::exact;
-pub(super) use noisy::dense;
+pub(super) use dense::dense;
+pub(super) use exponents::surprise_of_coefficients;
 use noisy::noisy;
 
 /// The chance that a table with no law gets one from any single test is at most e to minus this:
@@ -47,6 +49,17 @@ pub(super) struct Finding {
     pub doubt: Option<Doubt>,
     /// How many times further from the zero set the rows are when their columns are shuffled.
     pub sharpness: f64,
+}
+
+impl Finding {
+    /// The factor by which the coefficients may be further from the truth than their standard errors say.
+    pub fn widening(&self) -> f64 {
+        /// Rounding errors do not quite average out: this share of their size may be common to all rows.
+        const COMMON: f64 = 0.1;
+        // A fit of curved distances has a bias of second order in the noise.
+        let bias = if self.verdict == Verdict::Exact { COMMON } else { (0.5 / self.sharpness).min(COMMON) };
+        (1.0 + self.fit.inliers.len() as f64 * bias * bias).sqrt()
+    }
 }
 
 /// What a test makes of an equation.

@@ -1,7 +1,7 @@
 //! Whether an equation that misses by more than rounding is a law within noise, or an approximation.
 
-use super::contrast::{Rival, breadth, idle_column, least_gap, mean_sharpness, sharpness};
-use super::{Outcome, CLEAR_GAP, stands_alone, Finding, JUDGED_ROWS, SURPRISE, Screened, cost_of_term, exact, exponents, has_few_outliers, pattern, precisions};
+use super::contrast::{Rival, breadth, idle_column, least_gap, sharpness};
+use super::{Outcome, CLEAR_GAP, stands_alone, Finding, JUDGED_ROWS, SURPRISE, Screened, cost_of_term, exponents, has_few_outliers, pattern, precisions};
 use crate::discovery::fit::{Fit, Noise};
 use crate::discovery::form::{Cells, Factor, Form};
 use crate::discovery::law::{Doubt, Verdict};
@@ -16,15 +16,11 @@ pub(super) const CLEAR: f64 = 3.3;
 /// Parts of one growing body, such as the length and width of a shell, reach 0.995.
 const TIGHT: f64 = 25.0;
 
-/// From this sharpness on, a pattern in the misses of a law of two terms is a small correction to it.
+/// From this sharpness on, a pattern in half of the misses of a law of two terms is a small correction to it.
 const VERY_TIGHT: f64 = 150.0;
 
 /// The rows of a first verdict. Only what passes is judged on all.
 const FIRST_ROWS: usize = 500;
-
-/// An equation from the search for gaps has that gap to speak for it, and fails only if this share
-/// of its misses is predictable.
-const MOSTLY: f64 = 0.25;
 
 /// The most noise, as a share of its radius, that leaves a ring a circle.
 const THICKEST_RING: f64 = 0.12;
@@ -60,14 +56,14 @@ fn fitted_in_two_steps(screened: &Screened, sample: &Sample) -> Option<(Fit, Noi
 }
 
 impl Finding {
-    fn noisy(fit: Fit, sharpness: f64, doubt: Option<Doubt>) -> Self {
+    pub(super) fn noisy(fit: Fit, sharpness: f64, doubt: Option<Doubt>) -> Self {
         let verdict = if doubt.is_some() { Verdict::Approximation } else { Verdict::WithinNoise };
         Self { fit, verdict, doubt, sharpness }
     }
 }
 
 /// The geometric fit, under the noise that its own misses show.
-fn fitted(form: &Form, start: &[f64], cells: Cells, noise: Noise, sample: &Sample) -> Option<(Fit, Noise)> {
+pub(super) fn fitted(form: &Form, start: &[f64], cells: Cells, noise: Noise, sample: &Sample) -> Option<(Fit, Noise)> {
     let rounding = precisions(sample, &cells, |rounding| rounding.written);
     let mut fit = Fit::new(form.clone(), start.to_vec(), cells, rounding);
     noise.apply(&mut fit, sample);
@@ -93,7 +89,7 @@ fn needless_term(fit: &Fit, sample: &Sample) -> Option<usize> {
     terms.min_by(|&a, &b| excess(a).total_cmp(&excess(b)))
 }
 
-fn predictable(fit: &Fit, sample: &Sample) -> f64 {
+pub(super) fn predictable(fit: &Fit, sample: &Sample) -> f64 {
     pattern::along_the_set(fit).max(pattern::by_other_columns(fit, sample)).max(pattern::by_neighbours(fit))
 }
 
@@ -102,7 +98,7 @@ fn predictable(fit: &Fit, sample: &Sample) -> f64 {
 fn tolerance(fit: &Fit, noise: &Noise) -> f64 {
     let sharpness = sharpness(fit);
     match noise.sole() {
-        _ if sharpness >= VERY_TIGHT && fit.form.terms.len() == 2 => 2.0 * MOSTLY,
+        _ if sharpness >= VERY_TIGHT && fit.form.terms.len() == 2 => 0.5,
         Some(_) => 0.0,
         None => 2.0 / (sharpness * sharpness),
     }
@@ -128,7 +124,9 @@ fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
     let needed = SURPRISE + (fit.form.terms.len() - 2) as f64 * (sample.width() as f64).ln();
     // An equation with two branches in each noisy column can thread two clusters, or bend like an inverse.
     let is_solved = fit.cells.columns.iter().zip(&noise.levels).any(|(&column, &level)| level > 0.0 && fit.form.power_of(column).is_some());
-    let is_whole = || fit.form.degree() > 1 && is_solved && room >= CLEAR && exponents::surprise(fit) >= needed;
+    // With noise in several columns, a product of two short equations fits as well as either.
+    let is_rigid = noise.sole().is_some() || fit.form.terms.len() <= 3;
+    let is_whole = || fit.form.degree() > 1 && is_solved && is_rigid && room >= CLEAR && exponents::surprise(fit) >= needed;
     if is_whole() || is_tight() { None } else { Some(Doubt::Loose) }
 }
 
@@ -153,34 +151,6 @@ fn doubt_of_round(fit: &Fit, sharpness: f64, flattery: f64) -> Option<Doubt> {
     } else {
         None
     }
-}
-
-/// The verdict on an equation from the search for gaps. `is_supported` says that nonlinear
-/// equations were found at its noise level.
-pub(in crate::discovery) fn dense(form: Form, start: Vec<f64>, is_supported: bool, sample: &Sample) -> Option<Finding> {
-    let (columns, candidate) = (form.columns(), Candidate { form: form.clone(), start: Some(start.clone()), noisy: None });
-    let cells = sample.moving(&columns, JUDGED_ROWS / 3);
-    if let Some(fit) = exact::to_rounding(&form, &start, sample) {
-        let sharpness = mean_sharpness(&fit);
-        if sharpness >= exact::SHARP && has_few_outliers(&fit) && (fit.scatter() <= exact::ROUNDING || pattern::along_the_set(&fit) == 0.0) {
-            return Some(Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness });
-        }
-    }
-    if !is_supported && columns.len() > 1 {
-        let Outcome::Judged(finding) = noisy(&Screened::new(candidate, sample)?, sample) else { return None };
-        return Some(*finding);
-    }
-    let (fit, _) = fitted(&form, &start, cells, Noise::even(sample, &columns), sample)?;
-    let sharpness = if columns.len() > 1 { mean_sharpness(&fit) } else { TIGHT };
-    let doubt = if !has_few_outliers(&fit) {
-        Some(Doubt::Outliers)
-    } else if predictable(&fit, sample) > MOSTLY {
-        Some(Doubt::Pattern)
-    } else {
-        (sharpness < CLEAR).then_some(Doubt::Loose)
-    };
-    if std::env::var("T").is_ok() { eprintln!("dense {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {}", fit.cells.columns, fit.form.degree(), fit.form.terms.len(), fit.outlier_share(), predictable(&fit, sample)); }
-    Some(Finding::noisy(fit, sharpness, doubt))
 }
 
 #[cfg(test)]

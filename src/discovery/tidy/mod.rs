@@ -9,11 +9,11 @@ use std::sync::Arc;
 use super::fit::Fit;
 use super::form::{Form, degree};
 use super::judge::Finding;
-use super::law::{Fitted, Law, Verdict};
+use super::law::{Fitted, Law};
 use super::propose::is_round;
 use super::sample::Sample;
 use crate::regression::Estimate;
-use crate::statistics::{bulk_deviation, median};
+use crate::statistics::{SIGNIFICANT, bulk_deviation, median};
 pub(crate) use numbers::Fraction;
 use numbers::simplest;
 pub(crate) use sides::Sum;
@@ -21,15 +21,9 @@ pub(crate) use sides::Sum;
 /// A longer equation is a shape, and reads best with all its terms on one side.
 const MOST_SOLVED_TERMS: usize = 6;
 
-/// Rounding errors do not quite average out: this share of their size may be common to all rows.
-const COMMON_ROUNDING: f64 = 0.1;
-
-/// A centre within this many standard errors of zero is zero. Chance passes that once in 16,000.
-const SIGNIFICANT: f64 = 4.0;
-
 /// The law, and its fit with the coefficients as printed. Its rows and outliers are still to be counted.
 pub(super) fn tidy(finding: &Finding, sample: &Sample, names: &Arc<[String]>) -> Option<(Law, Fit)> {
-    let widening = widening(finding);
+    let widening = finding.widening();
     let general = if is_round(&finding.fit.form) { centred(&finding.fit, widening)? } else { finding.fit.clone() };
     let estimate = general.estimate()?;
     let (lead, subject, mut coefficients) = best_writing(&general, &estimate, widening, sample.width())?;
@@ -65,13 +59,6 @@ pub(super) fn tidy(finding: &Finding, sample: &Sample, names: &Arc<[String]>) ->
     law.coefficients.iter().all(|coefficient| coefficient.is_normal()).then_some((law, printed))
 }
 
-/// The factor by which the coefficients may be further from the truth than their standard errors say.
-fn widening(finding: &Finding) -> f64 {
-    // A fit of curved distances has a bias of second order in the noise.
-    let bias = if finding.verdict == Verdict::Exact { COMMON_ROUNDING } else { (0.5 / finding.sharpness).min(COMMON_ROUNDING) };
-    (1.0 + finding.fit.inliers.len() as f64 * bias * bias).sqrt()
-}
-
 /// Whether all coefficients but a constant are plainly simple numbers, next to some one of them.
 pub(super) fn has_simple_numbers(finding: &Finding) -> bool {
     /// With more digits than this, a number is only exactly known.
@@ -81,7 +68,7 @@ pub(super) fn has_simple_numbers(finding: &Finding) -> bool {
     terms().any(|lead| {
         let own = estimate.relative_to(lead);
         terms().filter(|&term| term != lead).all(|term| {
-            let simple = simplest(own.values[term], widening(finding) * own.error(term));
+            let simple = simplest(own.values[term], finding.widening() * own.error(term));
             simple.is_telling && simple.length <= LONGEST
         })
     })

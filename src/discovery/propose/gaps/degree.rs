@@ -13,7 +13,7 @@ use crate::polynomial::Monomials;
 use crate::regression::inverse_with_floor;
 use crate::statistics::{MEDIAN_DEVIATION, median};
 use crate::discovery::fit::OUTLYING;
-use crate::discovery::judge::MOST_OUTLIERS;
+use crate::discovery::judge::{MOST_OUTLIERS, MOST_WILD};
 
 /// Extents within this factor belong to one noise level.
 pub(in crate::discovery) const SAME_LEVEL: f64 = 2.0;
@@ -50,6 +50,8 @@ pub(super) struct Degree<'a> {
     rows: Vec<usize>,
     /// Every monomial at every row.
     table: Array2<f64>,
+    /// Whether many rows may be off the zero set.
+    is_wild: bool,
     /// For all rows and then for the trimmed ones: the places in `rows`, and their spectrum.
     views: Vec<(Vec<usize>, Spectrum)>,
 }
@@ -72,9 +74,10 @@ impl<'a> Degree<'a> {
         multiples: ArrayView2<'a, f64>,
         span: ArrayView2<'a, f64>,
         rows: Vec<usize>,
+        is_wild: bool,
     ) -> Result<Self> {
         let table = monomials.values(frame.at(&rows).view());
-        let mut degree = Self { frame, monomials, multiples, span, rows, table, views: Vec::new() };
+        let mut degree = Self { frame, monomials, multiples, span, rows, table, is_wild, views: Vec::new() };
         let all: Vec<usize> = (0..degree.rows.len()).collect();
         let (whole, trimmed) = rayon::join(
             || degree.spectrum(&all),
@@ -87,6 +90,10 @@ impl<'a> Degree<'a> {
         degree.views.push((all, whole?));
         degree.views.extend(trimmed.transpose()?);
         Ok(degree)
+    }
+
+    fn most_outliers(&self) -> f64 {
+        if self.is_wild { MOST_WILD } else { MOST_OUTLIERS }
     }
 
     fn spectrum(&self, places: &[usize]) -> Result<Spectrum> {
@@ -109,12 +116,14 @@ impl<'a> Degree<'a> {
     ///
     /// A row off the zero set is alone in giving the equations a value, so its leverage is high.
     fn trim(&self) -> Vec<usize> {
-        const ROUNDS: usize = 4;
+        // Each round drops one row in 50, until two thirds of the outliers that a law may have are gone.
+        const STEPS: usize = 50;
+        let rounds = (2.0 / 3.0 * self.most_outliers() * STEPS as f64).round() as usize;
         let count = self.rows.len();
         let mut features = product(self.span, self.table.view());
         crate::linalg::append_rows(&mut features, self.table.slice(s![..1, ..]));
-        let (mut kept, step): (Vec<usize>, _) = ((0..count).collect(), count.div_ceil(50));
-        for _ in 0..ROUNDS.min((count - features.nrows()) / (3 * step)) {
+        let (mut kept, step): (Vec<usize>, _) = ((0..count).collect(), count.div_ceil(STEPS));
+        for _ in 0..rounds.min((count - features.nrows()) / (3 * step)) {
             let chosen = select_columns(features.view(), &kept);
             let whitening = inverse_with_floor(Triangle::of(chosen.view()), |_| 1e-10);
             let leverages = product(whitening.view(), chosen.view()).pow2().sum_axis(Axis(0));
@@ -194,7 +203,7 @@ impl<'a> Degree<'a> {
             let distances = at.pooled_distances(&levels);
             let close: Vec<usize> =
                 (0..self.rows.len()).filter(|&place| distances[place] <= OUTLYING).collect();
-            if (close.len() as f64) < (1.0 - MOST_OUTLIERS) * self.rows.len() as f64
+            if (close.len() as f64) < (1.0 - self.most_outliers()) * self.rows.len() as f64
                 || close.len() <= self.span.nrows()
             {
                 return Ok(None);

@@ -19,6 +19,8 @@ use crate::discovery::form::Cells;
 use crate::discovery::sample::Sample;
 use crate::discovery::{Discovery, Scale};
 use crate::error::{Error, Result};
+use crate::geometry::densest;
+use crate::discovery::judge::MOST_WILD;
 use crate::points::default_name;
 use crate::polynomial::Polynomial;
 use crate::statistics::root_mean_square;
@@ -73,13 +75,27 @@ impl Survey {
     }
 }
 
-/// With `is_brief`, other laws are known already, and degrees with many terms are left out.
-pub(in crate::discovery) fn survey(cells: &Cells, settings: &Discovery, is_brief: bool, clock: &Clock) -> Result<Survey> {
+/// How the search is run.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::discovery) enum Mode {
+    Full,
+    /// Other laws are known already, and degrees with many terms are left out.
+    Brief,
+    /// For heavy noise: narrow gaps count too, so the equations will need other evidence.
+    Narrow,
+    /// For many wild rows: those with distant neighbours are left out, and more are trimmed.
+    Wild,
+}
+
+pub(in crate::discovery) fn survey(cells: &Cells, settings: &Discovery, mode: Mode, clock: &Clock) -> Result<Survey> {
     if cells.columns.is_empty() || cells.len() == 0 {
         return Ok(Survey::default());
     }
-    let points = cells.to_array();
-    let attempt = |cloud: &Cloud| summary(cells, cloud, search::search(cloud, settings, is_brief, clock)?, settings);
+    let points = match mode {
+        Mode::Wild => cells.select(&densest(&cells.values, 1.0 - MOST_WILD)).to_array(),
+        _ => cells.to_array(),
+    };
+    let attempt = |cloud: &Cloud| summary(cells, cloud, search::search(cloud, settings, mode, clock)?, settings, mode);
     let cloud = Cloud::new(points.view(), settings.standardize == Some(true))?;
     let first = attempt(&cloud)?;
     if settings.standardize.is_some() || !cloud.is_uneven || first.extents.is_empty() {
@@ -94,10 +110,11 @@ pub(in crate::discovery) fn survey(cells: &Cells, settings: &Discovery, is_brief
     Ok(if settings.noise.is_none_or(|noise| misfit(&second, noise) <= SAME_LEVEL.ln()) { second } else { first })
 }
 
-fn summary(cells: &Cells, cloud: &Cloud, findings: Findings, settings: &Discovery) -> Result<Survey> {
+fn summary(cells: &Cells, cloud: &Cloud, findings: Findings, settings: &Discovery, mode: Mode) -> Result<Survey> {
     let accounts = &findings.accounts;
     let chosen = match settings.noise {
         Some(_) => accounts.iter().find(|account| account.codimension > 0),
+        None if mode == Mode::Narrow => scales::thinnest(accounts),
         None => scales::choose(accounts, cloud)?,
     };
     let account = chosen.unwrap_or(&accounts[0]);

@@ -3,16 +3,13 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::moments::{Evaluated, Moments};
-use crate::statistics::{median, root_mean_square};
+use crate::statistics::{SIGNIFICANT, median, root_mean_square};
 use crate::regression::Estimate;
 use super::sparse::Sparse;
 use crate::error::Result;
 use crate::linalg::{scale_rows, select_rows};
 use crate::polynomial::Monomials;
 use crate::text::rounded;
-
-/// A coefficient within this many standard errors of zero is noise.
-const SIGNIFICANT: f64 = 4.0;
 
 /// The rows, as every monomial's values.
 pub(super) struct Data<'a> {

@@ -32,6 +32,12 @@ pub(super) fn choose<'a>(accounts: &'a [Account], cloud: &Cloud) -> Result<Optio
     Ok(Some(chosen))
 }
 
+/// Of the accounts whose misses are not smooth, the one of least dimension, and then of least degree.
+pub(super) fn thinnest(accounts: &[Account]) -> Option<&Account> {
+    let rough = accounts.iter().filter(|own| own.codimension > 0 && own.found().all(|found| !found.smooth));
+    rough.min_by_key(|own| (std::cmp::Reverse(own.codimension), own.degrees().last().copied()))
+}
+
 /// Any smooth curve has polynomial approximations, better at each degree, whose misses are smooth
 /// too. Such equations count only across a strong gap that is no step in such a series.
 fn is_approximation(account: &Account, all: &[Account]) -> bool {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, s};
 
+use super::Mode;
 use super::degree::{Degree, Gap, SAME_LEVEL};
 use super::frame::{Cloud, Frame};
 use super::moments::Evaluated;
@@ -45,6 +46,11 @@ const MOST_NOISE: f64 = 0.22;
 
 /// Past this degree, noise of 0.1% already hides most equations.
 const DEFAULT_DEGREE: usize = 6;
+
+/// Heavy noise leaves narrow gaps. They are sought up to this degree and noise level.
+const NARROW: f64 = 1.35;
+const NARROW_DEGREE: usize = 4;
+const NARROW_NOISE: f64 = 0.1;
 
 /// The most ways through the gaps that are followed. Only approximations branch more.
 const MAX_ACCOUNTS: usize = 10;
@@ -183,7 +189,7 @@ pub(super) struct Findings {
     pub nearest_miss: Option<Miss>,
 }
 
-pub(super) fn search(cloud: &Cloud, settings: &Discovery, is_brief: bool, clock: &Clock) -> Result<Findings> {
+pub(super) fn search(cloud: &Cloud, settings: &Discovery, mode: Mode, clock: &Clock) -> Result<Findings> {
     let start = Account {
         frame: Frame::plain(cloud).into(),
         stages: Vec::new(),
@@ -195,8 +201,8 @@ pub(super) fn search(cloud: &Cloud, settings: &Discovery, is_brief: bool, clock:
     let mut search = Search {
         cloud,
         clock,
-        is_brief,
-        max_degree: settings.max_degree.unwrap_or(DEFAULT_DEGREE),
+        mode,
+        max_degree: settings.max_degree.unwrap_or(DEFAULT_DEGREE).min(if mode == Mode::Narrow { NARROW_DEGREE } else { usize::MAX }),
         noise: settings.noise.map(|noise| noise / cloud.scale),
         has_found: false,
         findings: Findings { accounts: Vec::new(), nearest_miss: None },
@@ -208,7 +214,7 @@ pub(super) fn search(cloud: &Cloud, settings: &Discovery, is_brief: bool, clock:
 struct Search<'a> {
     cloud: &'a Cloud,
     clock: &'a Clock,
-    is_brief: bool,
+    mode: Mode,
     max_degree: usize,
     noise: Option<f64>,
     /// Whether a nonlinear equation has been accepted.
@@ -236,7 +242,7 @@ impl Search<'_> {
         let (frame, degree) = (account.frame.clone(), account.stages.len() + 1);
         let terms = Monomials::count(frame.dimension(), degree).round();
         let limit = match degree {
-            2.. if self.is_brief => MAX_BRIEF_TERMS,
+            2.. if self.mode != Mode::Full => MAX_BRIEF_TERMS,
             4.. if self.has_found => MAX_FURTHER_TERMS,
             _ => MAX_TERMS,
         };
@@ -256,7 +262,7 @@ impl Search<'_> {
             account.limit = Some(Limit::Rows { terms: span.nrows() + 1 });
             return Ok(Vec::new());
         }
-        let examined = Degree::new(&frame, &monomials, multiples.view(), span.view(), rows)?;
+        let examined = Degree::new(&frame, &monomials, multiples.view(), span.view(), rows, self.mode == Mode::Wild)?;
         let gaps = examined.gaps(
             account.ceiling,
             if account.codimension == 0 { 1.0 } else { CLEAR_AT_KNOWN_NOISE },
@@ -322,6 +328,7 @@ impl Search<'_> {
             _ if gap.below <= SAME_LEVEL * floor => CLEAR_AT_ROUNDING,
             Some(_) => CLEAR_AT_KNOWN_NOISE,
             None if gap.below > MOST_NOISE => return false,
+            None if self.mode == Mode::Narrow && gap.below <= NARROW_NOISE => NARROW,
             None => CLEAR,
         };
         gap.width() >= needed.max(Gap::chance_width(gap.spare_rows))

@@ -24,7 +24,7 @@ use model::{Model, Rows};
 const GROWN_ROWS: usize = 1_200;
 
 /// The rows that the best are compared on.
-const COMPARED_ROWS: usize = 6_000;
+const COMPARED_ROWS: usize = 5_000;
 
 /// The models of one target that go to the judge.
 const MOST_MODELS: usize = 3;
