@@ -18,7 +18,7 @@ pub enum Error {
     #[error("the table has no rows to fit. Check the file or the filter that made it.")]
     NoRows,
 
-    /// The table has no integer or float column.
+    /// The table has no integer, float or decimal column.
     #[error(
         "the table has no numeric column (its columns: {}). Cast the measurements to Float64.",
         quoted_list(.columns)
@@ -53,6 +53,35 @@ pub enum Error {
         column: String,
         /// Its polars type.
         dtype: String,
+    },
+
+    /// Two columns have one name, so it is not clear which is meant.
+    #[error(
+        "the table has more than one column called {}. Give each its own name with \
+         `set_column_names`, or make the table again with only the one that you mean.",
+        quoted(.column)
+    )]
+    #[non_exhaustive]
+    DuplicateColumn {
+        /// The name.
+        column: String,
+    },
+
+    /// Every cell of a text column is a number, so it may hold measurements or labels.
+    #[error(
+        "column {} holds numbers as text: row {row} (counting from 0) has {}. {cure}.",
+        quoted(.column), quoted(.value)
+    )]
+    #[non_exhaustive]
+    NumbersAsText {
+        /// The column's name.
+        column: String,
+        /// The first row that is not null.
+        row: usize,
+        /// What that cell holds.
+        value: String,
+        /// What to do.
+        cure: &'static str,
     },
 
     /// A column of numbers has a word in it, so polars holds it as text.

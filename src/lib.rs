@@ -49,7 +49,7 @@ pub use discovery::{Discovery, Laws, Projection, Scale, discover};
 pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
 pub use linalg::BACKEND;
-pub use points::*;
+pub use points::{Reading, Table, TableReader, read_table, reindex};
 pub use polynomial::Polynomial;
 pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
 

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use polars::prelude::{AnyValue, Column, DataType, IdxSize, NamedFrom, Series};
+use polars::prelude::{AnyValue, Categories, Column, DataType, IdxSize, NamedFrom, Series};
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
@@ -11,10 +11,12 @@ use crate::text::quoted;
 const MAX_CLASSES: usize = 500;
 
 /// The types that a saved model restores. Labels of any other come back as text.
-const TYPES: [DataType; 12] = {
+fn saved_types() -> impl Iterator<Item = DataType> {
     use DataType::*;
-    [String, Boolean, Int8, Int16, Int32, Int64, UInt8, UInt16, UInt32, UInt64, Float32, Float64]
-};
+    let integers = [Int8, Int16, Int32, Int64, UInt8, UInt16, UInt32, UInt64];
+    let categorical = DataType::from_categories(Categories::global());
+    [String, Boolean, Float16, Float32, Float64, categorical].into_iter().chain(integers)
+}
 
 /// The classes, in order.
 #[derive(Clone, Serialize, Deserialize)]
@@ -33,9 +35,10 @@ struct Written {
 
 impl From<Classes> for Written {
     fn from(classes: Classes) -> Self {
-        let dtype = TYPES
-            .into_iter()
-            .find(|known| known == classes.values.dtype())
+        // Any set of categories loads as polars' global one.
+        let kind = std::mem::discriminant(classes.values.dtype());
+        let dtype = saved_types()
+            .find(|known| std::mem::discriminant(known) == kind)
             .unwrap_or(DataType::String);
         Self {
             column: classes.values.name().to_string(),
@@ -51,8 +54,7 @@ impl TryFrom<Written> for Classes {
     fn try_from(
         Written { column, dtype, names }: Written,
     ) -> std::result::Result<Self, Self::Error> {
-        let dtype = TYPES
-            .into_iter()
+        let dtype = saved_types()
             .find(|known| known.to_string() == dtype)
             .ok_or("an unknown type of label")?;
         let text = Series::new(column.as_str().into(), &names);
@@ -77,10 +79,10 @@ pub(crate) fn names(column: &Column, rows: &[usize]) -> Result<Vec<String>> {
     let name = |&row: &usize| {
         match column.get(row)? {
             AnyValue::Null => Err((row, "null")),
-            AnyValue::Float64(value) if value.is_nan() => Err((row, "NaN")),
-            AnyValue::Float32(value) if value.is_nan() => Err((row, "NaN")),
+            value if value.is_nan() => Err((row, "NaN")),
             AnyValue::Float64(value) => Ok((value + 0.0).to_string()),
             AnyValue::Float32(value) => Ok((value + 0.0).to_string()),
+            AnyValue::Float16(value) => Ok((f32::from(value) + 0.0).to_string()),
             other => Ok(other.str_value().into_owned()),
         }
         .map_err(|(row, what)| {

@@ -1,5 +1,6 @@
 //! Tables and arrays in: the only way that the numerical code meets polars.
 
+mod numeric;
 mod output;
 mod read;
 mod select;
@@ -11,7 +12,7 @@ use polars::prelude::DataFrame;
 
 pub use output::reindex;
 pub(crate) use output::{float_columns, frame, integers, texts};
-pub use read::{TableReader, read_table};
+pub use read::{Reading, TableReader, read_table};
 pub(crate) use select::{Selection, Usage, column_named};
 
 /// Points to fit or evaluate: a polars `DataFrame`, or an `Array2<f64>` with a point in each row.

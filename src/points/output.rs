@@ -28,6 +28,7 @@ pub(crate) fn texts(name: &str, values: impl IntoIterator<Item = impl ToString>)
 /// from an earlier cell, because each cell hashes names differently. `reindex(&table)?.select(…)`
 /// always works, and copies no data. This crate's functions do not need it.
 pub fn reindex(table: &DataFrame) -> Result<DataFrame> {
+    super::select::require_distinct_columns(table)?;
     frame(table.height(), table.columns().to_vec())
 }
 

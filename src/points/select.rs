@@ -1,10 +1,10 @@
 //! Chooses a table's columns, and checks every cell of them.
 
-use ndarray::{Array1, ArrayView1, Axis, CowArray, Ix1};
-use polars::prelude::{Column, DataFrame, DataType};
+use ndarray::{ArrayView1, Axis};
+use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
-use super::read::cell;
+use super::numeric::{floats, numeric_names};
 use super::{Contents, Points, Table, default_name};
 use crate::error::{Error, Result, require};
 use crate::text::{counted, list, quoted, quoted_list};
@@ -46,6 +46,7 @@ impl Selection {
     /// The same, but incomplete rows that are not dropped stay, with NaN for null.
     pub fn apply_with_gaps<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {
         let contents = table.contents();
+        contents.require_distinct()?;
         let available = contents.names();
         if contents.height() == 0 {
             return Err(Error::NoRows);
@@ -120,6 +121,7 @@ impl Usage {
     }
 
     fn take<'a>(&self, contents: &Contents<'a>) -> Result<Points<'a>> {
+        contents.require_distinct()?;
         let expected = self.columns.len();
         match *contents {
             Contents::Array(array) if array.ncols() == expected => Ok(Points::from_rows(array)),
@@ -179,11 +181,18 @@ impl<'a> Contents<'a> {
         }
     }
 
+    fn require_distinct(&self) -> Result<()> {
+        match self {
+            Self::Frame(frame) => require_distinct_columns(frame),
+            Self::Array(_) => Ok(()),
+        }
+    }
+
     /// The named columns, with NaN for null.
     fn take(&self, names: &[String]) -> Result<Points<'a>> {
         let available = self.names();
         let column = |name: &String| match *self {
-            Self::Frame(frame) => floats(column_named(frame, name)?),
+            Self::Frame(frame) => floats(find_column(frame, name)?),
             Self::Array(array) => match available.iter().position(|other| other == name) {
                 Some(index) => Ok(array.index_axis_move(Axis(1), index).into()),
                 None => Err(self.missing(name)),
@@ -215,9 +224,28 @@ impl<'a> Contents<'a> {
     }
 }
 
+/// polars means to keep names distinct, but its unchecked methods and a stale index both let a
+/// second column of one name in. Either could be the one that the user means.
+pub(super) fn require_distinct_columns(frame: &DataFrame) -> Result<()> {
+    match first_repeat(frame.columns().iter().map(|column| column.name().as_str())) {
+        Some(name) => Err(Error::DuplicateColumn { column: name.to_owned() }),
+        None => Ok(()),
+    }
+}
+
+fn first_repeat<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let mut seen = std::collections::HashSet::new();
+    names.find(|name| !seen.insert(*name))
+}
+
+pub(crate) fn column_named<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
+    require_distinct_columns(frame)?;
+    find_column(frame, name)
+}
+
 /// polars' own lookup goes through a hash table that the frame keeps. Under evcxr each cell hashes
 /// with its own seed, so that lookup fails on a frame from an earlier cell.
-pub(crate) fn column_named<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
+fn find_column<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
     let found = frame.columns().iter().find(|column| column.name() == name);
     found.ok_or_else(|| Contents::Frame(frame).missing(name))
 }
@@ -228,8 +256,7 @@ fn all_finite(column: ArrayView1<f64>) -> bool {
 
 fn require_distinct(names: &[String]) -> Result<&[String]> {
     require(!names.is_empty(), "columns", "empty", "at least one name")?;
-    let mut seen = std::collections::HashSet::new();
-    match names.iter().find(|name| !seen.insert(*name)) {
+    match first_repeat(names.iter().map(String::as_str)) {
         Some(name) => Err(Error::setting(
             "columns",
             format!("given {} twice", quoted(name)),
@@ -237,68 +264,6 @@ fn require_distinct(names: &[String]) -> Result<&[String]> {
         )),
         None => Ok(names),
     }
-}
-
-fn numeric_names(frame: &DataFrame) -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for column in frame.columns() {
-        if column.dtype().is_primitive_numeric() {
-            names.push(column.name().to_string());
-        } else {
-            refuse_stray_text(column)?;
-        }
-    }
-    Ok(names)
-}
-
-/// A text column in which at least half the cells are numbers was meant to be numeric.
-fn refuse_stray_text(column: &Column) -> Result<()> {
-    let Ok(cells) = column.str() else {
-        return Ok(());
-    };
-    let (mut numbers, mut words, mut first) = (0, 0, None);
-    for (row, text) in cells.iter().enumerate() {
-        match text {
-            Some(text) if cell::looks_numeric(text.trim()) => numbers += 1,
-            Some(text) => {
-                // "(3.5)" and "12%" were meant as numbers too, though they cannot be read as they are.
-                let bare = text.trim_matches(|mark| "()-%$€£¥ ".contains(mark));
-                *if cell::looks_numeric(bare) { &mut numbers } else { &mut words } += 1;
-                first = first.or(Some((row, text)));
-            }
-            None => {}
-        }
-    }
-    match first {
-        Some((row, value)) if numbers >= words => Err(Error::StrayText {
-            column: column.name().to_string(),
-            row,
-            value: value.to_owned(),
-        }),
-        _ => Ok(()),
-    }
-}
-
-fn floats(column: &Column) -> Result<CowArray<'_, f64, Ix1>> {
-    if !column.dtype().is_primitive_numeric() {
-        refuse_stray_text(column)?;
-        return Err(Error::NotNumeric {
-            column: column.name().to_string(),
-            dtype: column.dtype().to_string(),
-        });
-    }
-    if let Some(values) = column.try_f64().and_then(|values| values.cont_slice().ok()) {
-        return Ok(ArrayView1::from(values).into());
-    }
-    let cast = column.cast(&DataType::Float64)?;
-    let mut values = Vec::with_capacity(column.len());
-    for chunk in cast.f64()?.downcast_iter() {
-        match chunk.validity() {
-            None => values.extend_from_slice(chunk.values()),
-            Some(_) => values.extend(chunk.iter().map(|value| *value.unwrap_or(&f64::NAN))),
-        }
-    }
-    Ok(Array1::from(values).into())
 }
 
 /// Removes the rows that are not finite, and gives their numbers.

@@ -2,6 +2,7 @@
 
 use ndarray::array;
 use polars::df;
+use polars::prelude::{Categories, Column, DataType, FrozenCategories};
 use vanishing_ideal::prelude::*;
 
 use crate::support::*;
@@ -110,4 +111,66 @@ fn degenerate_tables_get_the_right_answer() {
 fn columns_of_very_different_sizes_keep_their_own_scales() {
     let points = gaussian(&mut seeded(0), 30, 2) * array![[1e9, 1e-2]];
     assert_eq!(gradient(0.0).max_degree(2).fit(&points).unwrap().nonvanishing_counts(), [1, 2, 3]);
+}
+
+fn with_cast(mut table: DataFrame, name: &str, dtype: &DataType) -> DataFrame {
+    let column = table.column(name).unwrap().strict_cast(dtype).unwrap();
+    table.with_column(column).unwrap();
+    table
+}
+
+#[test]
+fn decimals_and_half_floats_are_numbers() {
+    let table = df!("x" => [0.25, 1.5, 2.75, 4.0], "y" => [0.5, 3.0, 5.5, 8.0]).unwrap();
+    let cast = with_cast(table, "x", &DataType::Decimal(10, 2));
+    let basis = Sbc::default().fit(&with_cast(cast, "y", &DataType::Float16)).unwrap();
+    assert_eq!(basis.equations().unwrap()[0].to_string(), "x − 0.5y");
+}
+
+#[test]
+fn numbers_held_as_text_are_refused_until_they_are_named() {
+    let table = |y: [&str; 3]| df!("x" => [1, 2, 4], "y" => y).unwrap();
+    let (doubled, named) = (table(["2", " 4.0", "$8"]), Sbc::default().columns(["x", "y"]));
+    assert_error(Sbc::default().fit(&doubled), &["\"y\"", "as text", "`columns`", "Float64"]);
+    assert_error(discover(&doubled), &["\"y\"", "as text"]);
+    assert_eq!(named.fit(&doubled).unwrap().equations().unwrap()[0].to_string(), "x − 0.5y");
+    assert_error(named.fit(&table(["2", "NA", "8"])), &["\"y\"", "row 1"]);
+    assert_error(named.fit(&table(["1,234", "5", "8"])), &["\"y\"", "decimal mark"]);
+}
+
+#[test]
+fn two_columns_of_one_name_are_refused() {
+    let (basis, mut table) = (Sbc::default().fit(&mixed()).unwrap(), mixed());
+    table.replace_column(1, Column::new("a".into(), [4, 3, 2, 1])).unwrap();
+    let words = ["more than one column called \"a\"", "set_column_names"];
+    assert_error(Sbc::default().fit(&table), &words);
+    assert_error(discover(&table), &words);
+    assert_error(basis.evaluate(&table), &words);
+    assert_error(Classifier::new().fit(&table, "c"), &words);
+    assert_error(reindex(&table), &words);
+    table.set_column_names(&["a", "d", "b", "c"]).unwrap();
+    assert_eq!(Sbc::default().fit(&table).unwrap().columns().len(), 4);
+}
+
+#[test]
+fn categories_are_labels_before_and_after_saving() {
+    let (iris, label) = (paper::iris().unwrap(), paper::Dataset::Iris.label());
+    let text = |labels: &Column| labels.cast(&DataType::String).unwrap();
+    let species = text(iris.column(label).unwrap()).unique_stable().unwrap();
+    let closed = FrozenCategories::new(species.str().unwrap().iter().flatten()).unwrap();
+    let settings = Classifier::new().epsilons([0.1]).costs([1.0]);
+    let expected = Column::from(settings.fit(&iris, label).unwrap().predict(&iris).unwrap());
+    for dtype in
+        [DataType::from_categories(Categories::global()), DataType::from_frozen_categories(closed)]
+    {
+        let table = with_cast(iris.clone(), label, &dtype);
+        let (model, file) = (settings.fit(&table, label).unwrap(), tempfile::tempdir().unwrap());
+        let predicted = Column::from(model.predict(&table).unwrap());
+        assert_eq!((predicted.dtype(), text(&predicted)), (&dtype, expected.clone()));
+        model.save(file.path().join("model.json")).unwrap();
+        let loaded = Model::load(file.path().join("model.json")).unwrap();
+        let predicted = Column::from(loaded.predict(&table).unwrap());
+        assert_eq!(predicted.dtype().is_categorical(), dtype.is_categorical());
+        assert_eq!(text(&predicted), expected);
+    }
 }

@@ -1,30 +1,118 @@
 //! Files as people have them, against the table that a clean CSV gives.
 
+mod formats;
+mod round_trips;
+mod spellings;
+mod surroundings;
+
+use std::io::Write;
+
 use polars::df;
 use polars::prelude::DataType;
 use rand::RngExt;
+use vanishing_ideal::Reading;
 use vanishing_ideal::prelude::*;
 
 use crate::support::*;
 
-fn read_with(reader: TableReader, bytes: impl AsRef<[u8]>) -> vanishing_ideal::Result<DataFrame> {
+fn saved(bytes: impl AsRef<[u8]>) -> tempfile::NamedTempFile {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
-    reader.read(&file)
+    file
+}
+
+fn read_with(reader: TableReader, bytes: impl AsRef<[u8]>) -> vanishing_ideal::Result<DataFrame> {
+    reader.read(saved(bytes))
+}
+
+fn reading_with(reader: TableReader, bytes: impl AsRef<[u8]>) -> vanishing_ideal::Result<Reading> {
+    reader.read_with_notes(saved(bytes))
+}
+
+fn start_of(bytes: &[u8]) -> String {
+    String::from_utf8_lossy(bytes).chars().take(400).collect()
+}
+
+#[track_caller]
+fn reading(bytes: impl AsRef<[u8]>) -> Reading {
+    let result = reading_with(TableReader::new(), &bytes);
+    result.unwrap_or_else(|error| panic!("{:?}: {error}", start_of(bytes.as_ref())))
+}
+
+fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+    encoder.write_all(bytes).unwrap();
+    encoder.finish().unwrap()
 }
 
 fn read(bytes: impl AsRef<[u8]>) -> vanishing_ideal::Result<DataFrame> {
     read_with(TableReader::new(), bytes)
 }
 
+/// polars' `==` ignores names and types.
 #[track_caller]
-fn assert_reads(bytes: impl AsRef<[u8]>, expected: &DataFrame) {
-    let text = String::from_utf8_lossy(bytes.as_ref()).chars().take(200).collect::<String>();
-    let found = read(bytes).unwrap_or_else(|error| panic!("{text:?}: {error}"));
+fn assert_same(found: &DataFrame, expected: &DataFrame, source: &str) {
     assert!(
         found.schema() == expected.schema() && found.equals_missing(expected),
-        "{text:?} gave {found}"
+        "{source:?} gave {found}, not {expected}"
     );
+}
+
+#[track_caller]
+fn assert_reads(bytes: impl AsRef<[u8]>, expected: &DataFrame) {
+    assert_same(reading(&bytes).table(), expected, &start_of(bytes.as_ref()));
+}
+
+#[track_caller]
+fn assert_notes(reading: &Reading, words: &[&str]) {
+    let notes = reading.notes().join("\n");
+    assert!(words.iter().all(|word| notes.contains(word)), "{notes:?} lacks one of {words:?}");
+}
+
+const T: [f64; 4] = [0.5, 1.5, 2.5, 3.5];
+const V: [f64; 4] = [12.25, 8.5, 1250.75, 3.0];
+const ROWS: &str = "0.5,12.25\n1.5,8.5\n2.5,1250.75\n3.5,3.0\n";
+
+/// The table that most files here hold.
+fn survey() -> DataFrame {
+    df!("t" => T, "v" => V).unwrap()
+}
+
+fn numeric_columns(table: &DataFrame) -> DataFrame {
+    let columns = table.columns().iter().filter(|column| column.dtype().is_numeric());
+    DataFrame::new(table.height(), columns.cloned().collect()).unwrap()
+}
+
+/// Asserts that the file's numbers are the survey, and that its notes have these words.
+#[track_caller]
+fn assert_survey(bytes: impl AsRef<[u8]>, words: &[&str]) -> Reading {
+    let reading = reading(&bytes);
+    assert_same(&numeric_columns(reading.table()), &survey(), &start_of(bytes.as_ref()));
+    assert_notes(&reading, words);
+    reading
+}
+
+#[test]
+fn the_survey_as_other_programs_save_it() {
+    let found = |name| numeric_columns(&read_table(path(&format!("files/{name}"))).unwrap());
+    let mut names = vec![
+        "attributes.arff",
+        "cloud.asc",
+        "footer.csv",
+        "fortran.dat",
+        "logger.lvm",
+        "money.csv",
+        "packed.csv.gz",
+        "repeated-header.csv",
+        "row-names.txt",
+        "units-row.csv",
+    ];
+    names.extend(cfg!(feature = "parquet").then_some("columns.parquet"));
+    names.extend(cfg!(feature = "sheets").then_some("sheet.xlsx"));
+    names.into_iter().for_each(|name| assert_same(&found(name), &survey(), name));
+    assert_eq!(found("accounting.csv"), df!("t" => T, "v" => V.map(|v| -v)).unwrap());
+    let late = found("late-column.csv");
+    assert_eq!((late.height(), values(&late, "v")), (254, V.to_vec()));
 }
 
 const HEADER: &str = "x,größe,kind\n";

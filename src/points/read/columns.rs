@@ -1,139 +1,184 @@
-//! The careful reader: checks every row's width, and gives each column its type.
+//! Gives each column of a grid its type.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 
-use polars::prelude::{Column, DataFrame};
+use polars::prelude::{Categories, Column, DataType};
 use rayon::prelude::*;
 
-use super::cell::{Number, parse};
-use super::header::{Layout, ragged};
-use super::records::Record;
-use super::{Parsed, TableReader};
-use crate::points::frame;
-use crate::text::quoted;
+use super::Parsed;
+use super::cell::{Number, as_written, converted, looks_numeric};
+use super::grid::{Cells, Grid};
+use super::layout::Layout;
+use super::marks::{Evidence, Unsettled};
+use super::notes::Notes;
+use super::spelling::Bare;
+use crate::text::{counted, quoted, quoted_list};
 
-type Cells<'a> = Vec<Option<Cow<'a, str>>>;
+/// A column, and the currency or `%` that its numbers had.
+pub(super) type Typed = (Column, Option<String>);
 
-pub(super) fn read<'a>(
-    rows: impl Iterator<Item = Parsed<Record<'a>>>,
-    layout: &Layout,
-    options: &TableReader,
-) -> Parsed<DataFrame> {
-    let width = layout.names.len();
-    let (mut columns, mut lines): (Vec<Cells>, _) = (vec![Vec::new(); width], Vec::new());
-    for row in rows {
-        let row = row?;
-        if row.text.starts_with("# ") && (width == 1 || row.filled() != width)
-            || row.is_comment() && !row.fits(width)
-        {
-            continue;
-        }
-        if !(row.fits(width) || options.pad_short_rows && row.cells.len() < width) {
-            return Err(ragged(&row, width));
-        }
-        lines.push(row.place.line);
-        let mut cells = row.cells.into_iter();
-        columns.iter_mut().for_each(|column| {
-            column.push(cells.next().filter(|cell| !options.is_null(cell.trim())))
-        });
-    }
-    let evidence: Vec<Evidence> = columns.par_iter().map(Evidence::gather).collect();
-    let numeric = || evidence.iter().filter(|evidence| !evidence.has_words);
-    let in_file = (
-        numeric().any(|evidence| evidence.point.is_some()),
-        numeric().any(|evidence| evidence.comma.is_some()),
-    );
-    let typed = |((cells, evidence), name): ((&Cells, &Evidence), &String)| {
-        let at = |row: usize| {
-            format!("line {} has {}", lines[row], quoted(cells[row].as_deref().unwrap_or_default()))
-        };
-        let cure = "Set `TableReader::decimal_comma` to true if the comma is the decimal mark, or to false if not";
-        let decimal_comma = match (options.decimal_comma, evidence.point, evidence.comma, in_file) {
-            _ if evidence.has_words => return Ok(words(name, cells)),
-            (Some(given), ..) => given,
-            (_, Some(point), Some(comma), _) => {
-                return Err(format!(
-                    "in column {}, {} but {}. {cure}",
-                    quoted(name),
-                    at(point),
-                    at(comma)
-                ));
-            }
-            (_, Some(_), None, _) | (_, None, None, (true, false)) => false,
-            (_, None, Some(_), _) | (_, None, None, (false, true)) => true,
-            (_, None, None, _) => match evidence.either {
-                Some(row) => {
-                    return Err(format!(
-                        "{} in column {}, which can be read two ways. {cure}",
-                        at(row),
-                        quoted(name)
-                    ));
-                }
-                None => false,
-            },
-        };
-        Ok(numbers(name, cells, decimal_comma).unwrap_or_else(|| words(name, cells)))
+pub(super) fn read(grid: &Grid, layout: &Layout, notes: &mut Notes) -> Parsed<Vec<Typed>> {
+    let gather = |(index, cells): (usize, &Cells)| {
+        Evidence::gather(cells).filter(|_| !layout.headings[index].is_label)
     };
-    let columns: Vec<Parsed<Column>> =
-        columns.par_iter().zip(&evidence).zip(&layout.names).map(typed).collect();
-    frame(lines.len(), columns.into_iter().collect::<Parsed<_>>()?)
-        .map_err(|error| error.to_string())
-}
-
-/// The first rows of a column that tell its decimal mark.
-#[derive(Default)]
-struct Evidence {
-    has_words: bool,
-    point: Option<usize>,
-    comma: Option<usize>,
-    /// A cell like `1,234`.
-    either: Option<usize>,
-}
-
-impl Evidence {
-    fn gather(cells: &Cells) -> Self {
-        let mut evidence = Self::default();
-        for (row, cell) in cells.iter().enumerate() {
-            let Some(cell) = cell else { continue };
-            let with_point = parse(cell, false).is_some();
-            if with_point && (evidence.point.is_some() || !cell.contains(['.', ','])) {
-                continue;
-            }
-            let first = match (with_point, parse(cell, true).is_some()) {
-                (false, false) => return Self { has_words: true, ..evidence },
-                (true, false) => &mut evidence.point,
-                (false, true) => &mut evidence.comma,
-                (true, true) if cell.contains(',') => &mut evidence.either,
-                (true, true) => continue,
-            };
-            first.get_or_insert(row);
+    let evidence: Vec<Option<Evidence>> = grid.columns.par_iter().enumerate().map(gather).collect();
+    let in_file = Evidence::common_mark(evidence.iter().flatten());
+    let typed = |(index, evidence): (usize, &Option<Evidence>)| {
+        let source =
+            Source { name: layout.name(index), cells: &grid.columns[index], lines: &grid.lines };
+        let Some(evidence) = evidence else {
+            return source.without_numbers(layout.headings[index].is_label);
+        };
+        let mark = layout.decimal_comma.map_or_else(|| evidence.decimal_comma(in_file), Ok);
+        let mark = mark.map_err(|unsettled| source.ask_for_mark(unsettled))?;
+        source.with_numbers(mark).map_or_else(|| source.without_numbers(false), Ok)
+    };
+    let results: Vec<_> = evidence.par_iter().enumerate().map(typed).collect();
+    let mut columns = Vec::new();
+    for (result, null_words) in results.into_iter().zip(&grid.null_words) {
+        let (typed, note) = result?;
+        let name = quoted(typed.0.name());
+        note.into_iter().for_each(|note| notes.add(format!("Column {name}: {note}.")));
+        if let Some((count, word)) = null_words {
+            let (count, word) = (counted(*count, "cell"), quoted(word));
+            notes.add(format!("Column {name}: read {count} as null, such as {word}."));
         }
-        evidence
+        columns.push(typed);
+    }
+    Ok(columns)
+}
+
+/// The cells as numbers, if they all are and they show their decimal mark.
+pub(in crate::points) fn numbers_in(name: &str, cells: &Cells) -> Option<Column> {
+    let decimal_comma = Evidence::gather(cells)?.decimal_comma(None).ok()?;
+    Some(numeric(name, &parse_all(cells, decimal_comma)?.0))
+}
+
+/// Labels that look like numbers become categories, so that no fit takes them for measurements.
+pub(super) fn as_labels(column: &Column) -> Parsed<Column> {
+    let labels = column.cast(&DataType::String).and_then(|text| {
+        if text.str()?.iter().flatten().any(looks_numeric) {
+            return text.cast(&DataType::from_categories(Categories::global()));
+        }
+        Ok(text)
+    });
+    labels.map_err(|error| error.to_string())
+}
+
+/// One column of a grid.
+struct Source<'a> {
+    name: String,
+    cells: &'a Cells<'a>,
+    lines: &'a [usize],
+}
+
+impl Source<'_> {
+    fn at(&self, row: usize) -> String {
+        let cell = self.cells[row].as_deref().unwrap_or_default();
+        format!("line {} has {}", self.lines[row], quoted(cell))
+    }
+
+    fn ask_for_mark(&self, unsettled: Unsettled) -> String {
+        let name = quoted(&self.name);
+        let problem = match unsettled {
+            Unsettled::Both(point, comma) => {
+                format!("in column {name}, {} but {}", self.at(point), self.at(comma))
+            }
+            Unsettled::Either(row) => {
+                format!("{} in column {name}, which can be read two ways", self.at(row))
+            }
+        };
+        format!(
+            "{problem}. Set `TableReader::decimal_comma` to true if the comma is the decimal mark, or to false if not"
+        )
+    }
+
+    /// The column, and a note if any cell was converted.
+    fn with_numbers(&self, decimal_comma: bool) -> Option<(Typed, Option<String>)> {
+        let (numbers, changes) = parse_all(self.cells, decimal_comma)?;
+        let mut symbols: Vec<String> = changes.symbols.into_iter().collect();
+        let note = changes.first.map(|(row, number)| {
+            let (count, value) = (counted(changes.count, "cell"), number.value());
+            let note = format!("converted {count}; {}, read as {value:?}", self.at(row));
+            match symbols.len() {
+                0 | 1 => note,
+                _ => {
+                    format!("{note}. Its numbers are in different units: {}", quoted_list(&symbols))
+                }
+            }
+        });
+        let unit = symbols.pop().filter(|_| symbols.is_empty());
+        Some(((numeric(&self.name, &numbers), unit), note))
+    }
+
+    /// The column, and a note if it has numbers in it.
+    fn without_numbers(&self, is_label: bool) -> Parsed<(Typed, Option<String>)> {
+        let column = words(&self.name, self.cells);
+        if is_label && column.dtype().is_string() {
+            let labels = as_labels(&column)?;
+            let note =
+                (!labels.dtype().is_string()).then(|| "read its numbers as categories".into());
+            return Ok(((labels, None), note));
+        }
+        let is_word =
+            |cell: &Option<Cow<str>>| cell.as_ref().is_some_and(|cell| !looks_numeric(cell));
+        let cells = || self.cells.iter().flatten();
+        let note = is_meant_as_numbers(cells().map(AsRef::as_ref)).then(|| {
+            match self.cells.iter().position(is_word) {
+                Some(row) => format!("kept as text, because {}", self.at(row)),
+                None => "kept as text, because its decimal mark is not the one that was set".into(),
+            }
+        });
+        Ok(((column, None), note))
     }
 }
 
-fn numbers(name: &str, cells: &Cells, decimal_comma: bool) -> Option<Column> {
+/// Text in which at least half the cells are numbers was meant to be numeric.
+pub(in crate::points) fn is_meant_as_numbers<'a>(cells: impl Iterator<Item = &'a str>) -> bool {
+    let (mut numbers, mut words) = (0, 0);
+    cells.for_each(|cell| *if looks_numeric(cell) { &mut numbers } else { &mut words } += 1);
+    numbers > 0 && numbers >= words
+}
+
+/// The cells that were not plain numbers.
+#[derive(Default)]
+struct Changes {
+    count: usize,
+    first: Option<(usize, Number)>,
+    symbols: BTreeSet<String>,
+}
+
+fn parse_all(cells: &Cells, decimal_comma: bool) -> Option<(Vec<Option<Number>>, Changes)> {
     cells.iter().flatten().next()?;
-    let parsed = cells
-        .iter()
-        .map(|cell| cell.as_ref().map_or(Some(None), |cell| parse(cell, decimal_comma).map(Some)));
-    let numbers: Vec<Option<Number>> = parsed.collect::<Option<_>>()?;
+    let mut changes = Changes::default();
+    let parse = |(row, cell): (usize, &Option<Cow<str>>)| {
+        let Some(cell) = cell else { return Some(None) };
+        let convert = || {
+            let bare = Bare::of(cell)?;
+            let number = converted(&bare, decimal_comma)?;
+            changes.count += 1;
+            changes.first.get_or_insert((row, number));
+            changes.symbols.extend(bare.symbol);
+            Some(number)
+        };
+        as_written(cell, decimal_comma).or_else(convert).map(Some)
+    };
+    let numbers = cells.iter().enumerate().map(parse).collect::<Option<_>>()?;
+    Some((numbers, changes))
+}
+
+fn numeric(name: &str, numbers: &[Option<Number>]) -> Column {
     let integer = |number: &Option<Number>| match *number {
         Some(Number::Float(_)) => None,
         Some(Number::Integer(integer)) => Some(Some(integer)),
         None => Some(None),
     };
-    let float = |number: Number| match number {
-        Number::Float(float) => float,
-        Number::Integer(integer) => integer as f64,
-    };
-    Some(match numbers.iter().map(integer).collect::<Option<Vec<_>>>() {
+    let floats = || numbers.iter().map(|number| number.map(Number::value)).collect::<Vec<_>>();
+    match numbers.iter().map(integer).collect::<Option<Vec<_>>>() {
         Some(integers) => Column::new(name.into(), integers),
-        None => Column::new(
-            name.into(),
-            numbers.into_iter().map(|number| number.map(float)).collect::<Vec<_>>(),
-        ),
-    })
+        None => Column::new(name.into(), floats()),
+    }
 }
 
 fn words(name: &str, cells: &Cells) -> Column {

@@ -5,21 +5,22 @@ use std::borrow::Cow;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::Parsed;
+use super::notes::Notes;
 use crate::text::quoted;
 
 const EXPORT: &str = "Export the table as CSV";
-const SAVE_AS: &str = "Open it and save the sheet as CSV";
+const UNPACK: &str = "Unpack it first";
+const ASCII_PLY: &str = "Export it as ASCII PLY";
 
 /// How a file starts, what it then is, and what to do.
-const SIGNATURES: [(&[u8], &str, &str); 13] = [
-    (
-        b"PK\x03\x04",
-        "a spreadsheet (.xlsx, .ods) or a zip archive",
-        "Save the sheet as CSV, or unpack the archive",
-    ),
-    (b"\xd0\xcf\x11\xe0", "an Excel spreadsheet (.xls)", SAVE_AS),
-    (b"\x1f\x8b", "compressed with gzip", "Unpack it first"),
-    (b"PAR1\x15", "a Parquet file", EXPORT),
+const SIGNATURES: [(&[u8], &str, &str); 16] = [
+    (b"\x1f\x8b", "compressed with gzip twice", UNPACK),
+    (b"\x28\xb5\x2f\xfd", "compressed with Zstandard", UNPACK),
+    (b"\xfd7zXZ", "compressed with xz", UNPACK),
+    (b"BZh91AY", "compressed with bzip2", UNPACK),
+    (b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
+    (b"ply\nformat binary", "a binary PLY file", ASCII_PLY),
+    (b"ply\r\nformat binary", "a binary PLY file", ASCII_PLY),
     (b"ARROW1\0", "an Arrow file", EXPORT),
     (b"\x89HDF", "an HDF5 file", EXPORT),
     (b"\x93NUMPY", "a NumPy array", EXPORT),
@@ -31,7 +32,11 @@ const SIGNATURES: [(&[u8], &str, &str); 13] = [
     (b"<html", "a web page", "Download the CSV file itself"),
 ];
 
-pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Parsed<Cow<'a, str>> {
+pub(super) fn decode<'a>(
+    bytes: &'a [u8],
+    label: Option<&str>,
+    notes: &mut Notes,
+) -> Parsed<Cow<'a, str>> {
     let starts = |start: &[u8]| {
         bytes.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start))
     };
@@ -73,6 +78,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], label: Option<&str>) -> Parsed<Cow<'a,
             return Err("its text is neither Unicode nor Windows-1252. Save it as UTF-8, or set `TableReader::encoding`".into());
         }
         text = WINDOWS_1252.decode_without_bom_handling(body).0;
+        notes.add("The text is not UTF-8, and was read as Windows-1252.");
     }
     let mut start =
         text.chars().filter(|character| !character.is_whitespace()).take(3).collect::<String>();

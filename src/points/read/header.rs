@@ -1,72 +1,39 @@
 //! Finds where the table starts, and whether its first row holds names.
 
+use std::collections::HashSet;
+
 use super::cell::looks_numeric;
-use super::records::{Place, Record, Records, SPACES};
-use super::separator::{Cut, cut};
-use super::{Parsed, TableReader};
-use crate::points::default_name;
+use super::head::Cut;
+use super::layout::{Heading, Layout, ragged};
+use super::notes::Notes;
+use super::records::{Record, SPACES};
+use super::summary::Summary;
+use super::{Parsed, TableReader, comment_names, row_names, units};
 use crate::text::{counted, quoted};
 
-pub(super) struct Layout {
-    pub separator: u8,
-    pub names: Vec<String>,
-    /// The first row of data.
-    pub start: Place,
-}
+pub(super) const NO_ROWS: &str = "it has no rows. Check the file, and `TableReader::skip_lines`";
 
-impl Layout {
-    pub fn rows<'a>(&self, text: &'a str) -> Records<'a> {
-        Records::new(text, self.start, self.separator)
-    }
-}
-
-pub(super) fn ragged(row: &Record, width: usize) -> String {
-    let (found, cure) = match row.cells.len() < width {
-        true => (
-            row.cells.len(),
-            "Add the missing cells, or read them as null with `TableReader::pad_short_rows(true)`",
-        ),
-        false => (
-            row.filled(),
-            "Quote any cell with the separator in it, or set `TableReader::separator`",
-        ),
-    };
-    format!(
-        "line {} has {}, and the table has {}. {cure}",
-        row.place.line,
-        counted(found, "cell"),
-        counted(width, "column")
-    )
-}
-
-pub(super) fn find_layout(text: &str, options: &TableReader) -> Parsed<Layout> {
-    let mut cut = cut(text, options)?;
+/// `None` if the head has only titles and comments.
+pub(super) fn find_layout(
+    mut cut: Cut,
+    options: &TableReader,
+    notes: &mut Notes,
+) -> Parsed<Option<Layout>> {
     if options.pad_short_rows {
         cut.width =
             cut.rows.iter().filter(|row| !row.is_comment()).map(Record::filled).max().unwrap_or(1);
     }
+    let has_row_names = row_names::find(&mut cut, options);
     let head = Head::new(&cut, options);
-    let Some(first) = head.first_row()? else {
-        Records::new(text, cut.rows.last().map_or(Place::START, |row| row.place), cut.separator)
-            .try_for_each(|row| row.map(drop))?;
-        return Err("it has no rows. Check the file, and `TableReader::skip_lines`".into());
+    let Some(first) = head.first_row()? else { return Ok(None) };
+    let layout = match options.header.map_or_else(|| head.has_names(first), Ok)? {
+        true => head.under_header(first, notes),
+        false => head.without_header(first, notes)?,
     };
-    let row = &cut.rows[first];
-    let named = |cells: &mut dyn Iterator<Item = &str>| {
-        let name = |(index, cell): (usize, &str)| {
-            if cell.trim().is_empty() { default_name(index) } else { cell.trim().to_owned() }
-        };
-        cells.chain(std::iter::repeat("")).take(cut.width).enumerate().map(name).collect()
-    };
-    let (names, start) = if options.header.map_or_else(|| head.has_names(first), Ok)? {
-        let mut rows = Records::new(text, row.place, cut.separator);
-        rows.next();
-        (named(&mut row.cells.iter().map(AsRef::as_ref)), rows.place())
-    } else {
-        head.require_only_titles_above(first)?;
-        (named(&mut head.names_in_comment(first).into_iter()), row.place)
-    };
-    Ok(Layout { separator: cut.separator, names, start })
+    let shortest =
+        if options.pad_short_rows { 0 } else { cut.width - usize::from(cut.has_remarks) };
+    let decimal_comma = options.decimal_comma;
+    Ok(Some(Layout { numeric: head.numeric, shortest, has_row_names, decimal_comma, ..layout }))
 }
 
 struct Head<'a> {
@@ -79,7 +46,15 @@ struct Head<'a> {
 impl<'a> Head<'a> {
     fn new(cut: &'a Cut<'a>, options: &'a TableReader) -> Self {
         let rows = cut.rows.iter().filter(|row| !row.is_comment() && row.fits(cut.width));
-        let body: Vec<_> = rows.skip_while(|row| numbers(row) == 0).collect();
+        let mut body: Vec<_> = rows.collect();
+        let above: Vec<_> =
+            body.drain(..body.iter().take_while(|row| row.numbers() == 0).count()).collect();
+        let is_prose =
+            |row: &Record| cut.width > 1 && row.entries().count() == 1 && row.numbers() == 0;
+        body.retain(|row| !is_prose(row) && !above.iter().any(|other| other.cells == row.cells));
+        while body.len() > 1 && body.last().is_some_and(|row| Summary::named(row.key()).is_some()) {
+            body.pop();
+        }
         let is_numeric = |&column: &usize| {
             let cells =
                 body.iter().map(|row| &row.cells[column]).filter(|cell| !options.is_null(cell));
@@ -105,58 +80,134 @@ impl<'a> Head<'a> {
 
     /// The first row below the titles and comments.
     fn first_row(&self) -> Parsed<Option<usize>> {
-        let (rows, width) = (&self.cut.rows, self.cut.width);
-        for (index, row) in rows.iter().enumerate() {
-            let next = rows[index + 1..].iter().find(|row| !row.is_comment());
-            let names_follow = next.filter(|next| self.is_all_names(next));
-            if row.is_comment() {
-                // "#" and "#id" are names, and "#1" is a cell.
-                let attached =
-                    row.text.starts_with(['#', '%']) && !row.text[1..].starts_with([' ', '#', '%']);
-                let is_last =
-                    rows.get(index + 1).is_none_or(|next| !next.is_comment() || numbers(next) > 0);
-                if !(attached
-                    && is_last
-                    && width > 1
-                    && row.filled() == width
-                    && names_follow.is_none())
-                {
-                    continue;
-                }
-            }
-            let is_data = numbers(row) == row.filled();
-            if !row.fits(width) {
-                match is_data && (row.filled() > 1 || names_follow.is_none()) {
-                    true if self.options.pad_short_rows => return Ok(Some(index)),
-                    true => {
-                        return Err(format!(
-                            "{}. If it is no row, set `TableReader::skip_lines({})`",
-                            ragged(row, width),
-                            row.place.line
-                        ));
-                    }
-                    false => continue,
-                }
-            }
-            let is_padded_title = width > 2
-                && row.filled() == 1
-                && self.numeric.first() == Some(&0)
-                && self.is_all_names(row);
-            match names_follow.filter(|_| !is_data) {
-                _ if is_padded_title => {}
-                Some(next)
-                    if next.after_blank || next.filled() > row.filled() || numbers(row) > 0 => {}
-                Some(next) if self.options.header.is_none() => {
-                    let (a, b) = (row.place.line, next.place.line);
-                    return Err(format!(
-                        "lines {a} and {b} both look like a header. Set `TableReader::skip_lines({})` to take line {b}, or `TableReader::header(true)` to take line {a}",
-                        b - 1
-                    ));
-                }
-                _ => return Ok(Some(index)),
+        for index in 0..self.cut.rows.len() {
+            if self.starts_table(index)? {
+                return Ok(Some(index));
             }
         }
         Ok(None)
+    }
+
+    fn starts_table(&self, index: usize) -> Parsed<bool> {
+        let (row, width) = (&self.cut.rows[index], self.cut.width);
+        if row.is_comment() && !self.only_looks_like_comment(index)
+            || comment_names::point_count(self.cut, index).is_some()
+        {
+            return Ok(false);
+        }
+        let (names_below, is_data) = (self.names_below(index), row.numbers() == row.filled());
+        if !row.fits(width) {
+            let is_row = is_data && (row.filled() > 1 || names_below.is_none());
+            if is_row && !self.options.pad_short_rows {
+                let (problem, line) = (ragged(row, width), row.place.line);
+                return Err(format!(
+                    "{problem}. If it is no row, set `TableReader::skip_lines({line})`"
+                ));
+            }
+            return Ok(is_row);
+        }
+        match names_below.filter(|_| !is_data) {
+            _ if self.is_padded_title(index) => Ok(false),
+            _ if self.has_units_below(index) => Ok(true),
+            Some(next) if next.after_blank || next.filled() > row.filled() || row.numbers() > 0 => {
+                Ok(false)
+            }
+            Some(next) if self.options.header.is_none() => {
+                let (a, b) = (row.place.line, next.place.line);
+                Err(format!(
+                    "lines {a} and {b} both look like a header. Set `TableReader::skip_lines({})` to take line {b}, `TableReader::units_row(true)` if line {b} holds units, or `TableReader::header(true)` if it is a row",
+                    b - 1
+                ))
+            }
+            _ => Ok(true),
+        }
+    }
+
+    /// The next row that is no comment, if it is all names.
+    fn names_below(&self, index: usize) -> Option<&Record<'a>> {
+        let next = self.cut.rows[index + 1..].iter().find(|row| !row.is_comment());
+        next.filter(|next| self.is_all_names(next))
+    }
+
+    /// "#" and "#id" are names, and "#1" is a cell.
+    fn only_looks_like_comment(&self, index: usize) -> bool {
+        let (row, next) = (&self.cut.rows[index], self.cut.rows.get(index + 1));
+        let attached =
+            row.text.starts_with(['#', '%']) && !row.text[1..].starts_with([' ', '#', '%']);
+        attached
+            && self.cut.width > 1
+            && row.filled() == self.cut.width
+            && next.is_none_or(|next| !next.is_comment() || next.numbers() > 0)
+            && (self.names_below(index).is_none() || self.has_units_below(index))
+    }
+
+    /// A spreadsheet fills a title's row with empty cells.
+    fn is_padded_title(&self, index: usize) -> bool {
+        let row = &self.cut.rows[index];
+        let mut below = self.cut.rows[index + 1..].iter().take_while(|row| row.numbers() == 0);
+        let is_header = |row: &Record| self.is_all_names(row) && row.entries().count() > 1;
+        let is_over_numbers = self.cut.width > 2
+            && row.filled() == 1
+            && self.numeric.first() == Some(&0)
+            && self.is_all_names(row);
+        is_over_numbers || row.entries().count() == 1 && row.numbers() == 0 && below.any(is_header)
+    }
+
+    fn has_units_below(&self, index: usize) -> bool {
+        let (rows, options) = (&self.cut.rows, self.options);
+        let (header, Some(next)) = (&rows[index], rows.get(index + 1)) else { return false };
+        if options.header == Some(false) || !next.fits(self.cut.width) {
+            return false;
+        }
+        options.units_row.unwrap_or_else(|| {
+            // Above a header, "Unit,mV" is a setting.
+            let header_follows =
+                self.names_below(index + 1).is_some_and(|row| !self.annotates(row));
+            let is_in_words =
+                self.words_and_numbers(next).0.iter().any(|word| units::unit(word).is_some());
+            self.is_all_names(header)
+                && header.entries().count() >= next.entries().count()
+                && !next.text.starts_with("# ")
+                && is_in_words
+                && units::is_row(next)
+                && !header_follows
+        })
+    }
+
+    /// Whether it says something of each column, such as "Avg", and has too few words to name them.
+    fn annotates(&self, row: &Record) -> bool {
+        self.is_all_names(row) && row.entries().collect::<HashSet<_>>().len() < self.cut.width
+    }
+
+    fn under_header(&self, first: usize, notes: &mut Notes) -> Layout {
+        let rows = &self.cut.rows[first..];
+        let cells = rows[0].cells.iter().map(AsRef::as_ref).chain(std::iter::repeat(""));
+        let mut headings: Vec<_> = cells.take(self.cut.width).map(Heading::named).collect();
+        let mut depth = 1;
+        if self.has_units_below(first) {
+            let units = rows[1].cells.iter().map(|cell| units::unit(cell));
+            headings.iter_mut().zip(units).for_each(|(heading, unit)| heading.unit = unit);
+            notes.add(format!("Read line {} as units: {}.", rows[1].place.line, rows[1].shown()));
+            depth = 2;
+            if let Some(row) = rows.get(2).filter(|row| row.numbers() == 0 && self.annotates(row)) {
+                notes.skip_row("under the units", row);
+                depth = 3;
+            }
+        }
+        let entries = |row: &Record| row.entries().map(str::to_owned).collect();
+        Layout {
+            header_rows: rows[..depth].iter().map(entries).collect(),
+            top: rows[0].place.line,
+            ..Layout::new(headings, rows[depth - 1].end)
+        }
+    }
+
+    fn without_header(&self, first: usize, notes: &mut Notes) -> Parsed<Layout> {
+        self.require_only_titles_above(first)?;
+        let named = comment_names::find(self.cut, first, self.options, notes);
+        let unnamed =
+            || Layout::new(vec![Heading::default(); self.cut.width], self.cut.rows[first].place);
+        Ok(named.unwrap_or_else(unnamed))
     }
 
     fn has_names(&self, first: usize) -> Parsed<bool> {
@@ -195,10 +246,10 @@ impl<'a> Head<'a> {
 
     /// With no header, a line of several cells above the table may be one that does not fit.
     fn require_only_titles_above(&self, first: usize) -> Parsed<()> {
-        let Cut { rows, width, separator } = self.cut;
+        let Cut { rows, width, separator, .. } = self.cut;
         let is_row = |row: &&Record| match *separator {
             SPACES => {
-                2 * numbers(row) >= row.filled() && numbers(row) > 1
+                2 * row.numbers() >= row.filled() && row.numbers() > 1
                     || row.filled().abs_diff(*width) == 1
                         && row.filled() > 1
                         && !rows[first].after_blank
@@ -207,7 +258,7 @@ impl<'a> Head<'a> {
         };
         match rows[..first].iter().rfind(|row| !row.is_comment()).filter(is_row) {
             Some(row) => Err(format!(
-                "line {} has {}, and line {} has {width}. Correct it, set `TableReader::separator`, or if it is a title set `TableReader::skip_lines({0})`",
+                "line {} has {}, and line {} has {width}. Correct it, or set `TableReader::separator`. If it is a header over named rows set `TableReader::row_names(true)`, and if it is a title set `TableReader::skip_lines({0})`",
                 row.place.line,
                 counted(row.filled(), "cell"),
                 rows[first].place.line
@@ -215,28 +266,4 @@ impl<'a> Head<'a> {
             None => Ok(()),
         }
     }
-
-    /// NumPy writes its header as a comment: `# x,y`.
-    fn names_in_comment(&self, first: usize) -> Vec<&'a str> {
-        let comment = self.cut.rows[..first].last().and_then(|row| row.text.strip_prefix("# "));
-        let names: Vec<&str> = comment
-            .unwrap_or_default()
-            .split(char::from(self.cut.separator))
-            .map(str::trim)
-            .filter(|name| !name.is_empty())
-            .collect();
-        let is_name = |name: &&str| {
-            name.starts_with(char::is_alphabetic)
-                && name.chars().all(|c| c.is_alphanumeric() || c == '_')
-        };
-        let fits = self.options.header.is_none()
-            && names.len() == self.cut.width
-            && names.len() > 1
-            && names.iter().all(is_name);
-        if fits { names } else { Vec::new() }
-    }
-}
-
-fn numbers(row: &Record) -> usize {
-    row.cells.iter().filter(|cell| looks_numeric(cell)).count()
 }

@@ -1,26 +1,53 @@
-//! Reads delimited text as people and spreadsheets write it. `docs/tables.md` lists the rules.
+//! Reads tables as people, instruments and spreadsheets write them. `docs/tables.md` has the rules.
 //!
-//! The head of the file settles its layout. A clean file then goes to polars' reader, and any other
-//! to a careful one that knows line numbers. Both give the same table.
+//! `format` tells what a file is. The head of a text or a sheet settles its `layout`. A clean
+//! text then goes to polars' reader (`fast`), and anything else to a careful one that knows line
+//! numbers (`body`). Both give the same table.
 
+mod body;
 pub(super) mod cell;
-mod columns;
+pub(super) mod columns;
+mod comment_names;
+mod declared;
 mod decode;
 mod fast;
+mod footer;
+mod format;
+mod grid;
+mod head;
 mod header;
+mod layout;
+mod marks;
+mod notes;
+#[cfg(feature = "parquet")]
+mod parquet;
+mod reading;
 mod records;
+mod row_names;
+mod section;
 mod separator;
+mod settings;
+#[cfg(feature = "sheets")]
+mod sheets;
+mod spelling;
+mod summary;
+mod table;
+mod text;
+mod units;
+mod unpack;
 
+use std::fs::File;
 use std::path::Path;
 
 use polars::prelude::DataFrame;
 
 use crate::error::{Error, Result, require};
+pub use reading::Reading;
 
 /// What is wrong with a file, on which line, and the option that settles it.
 type Parsed<T> = std::result::Result<T, String>;
 
-/// Reads a CSV or other delimited text file, finding its encoding, separator and header.
+/// Reads delimited text, a spreadsheet or a Parquet file, and finds the table in it.
 ///
 /// Where the file is ambiguous, the error names the line and the [`TableReader`] option to set.
 pub fn read_table(path: impl AsRef<Path>) -> Result<DataFrame> {
@@ -44,6 +71,11 @@ pub struct TableReader {
     null_values: Vec<String>,
     pad_short_rows: bool,
     encoding: Option<String>,
+    last_line: Option<usize>,
+    units_row: Option<bool>,
+    row_names: Option<bool>,
+    sheet: Option<String>,
+    max_unpacked_bytes: Option<u64>,
 }
 
 impl TableReader {
@@ -88,12 +120,50 @@ impl TableReader {
         Self { encoding: Some(label.into()), ..self }
     }
 
+    /// Ends the table at this line, counting from 1. No line up to it is then taken for a footer.
+    pub fn last_line(self, line: usize) -> Self {
+        Self { last_line: Some(line), ..self }
+    }
+
+    /// Whether the row under the header holds units.
+    pub fn units_row(self, units_row: bool) -> Self {
+        Self { units_row: Some(units_row), ..self }
+    }
+
+    /// Whether each row starts with its name, which the header may have no cell for.
+    pub fn row_names(self, row_names: bool) -> Self {
+        Self { row_names: Some(row_names), ..self }
+    }
+
+    /// The sheet to read, in a workbook that has a table on more than one.
+    pub fn sheet(self, name: impl Into<String>) -> Self {
+        Self { sheet: Some(name.into()), ..self }
+    }
+
+    /// The most that a gzip file, a workbook or a Parquet file may unpack to. It starts at 512 MiB.
+    pub fn max_unpacked_bytes(self, bytes: u64) -> Self {
+        Self { max_unpacked_bytes: Some(bytes), ..self }
+    }
+
     /// Reads the file.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<DataFrame> {
+        self.read_path(path.as_ref()).map(Reading::into_table)
+    }
+
+    /// Reads the file, and keeps its units and notes on all that was skipped or converted.
+    ///
+    /// ```no_run
+    /// # use vanishing_ideal::prelude::*;
+    /// let reading = TableReader::new().read_with_notes("run-7.lvm")?;
+    /// println!("{reading}");
+    /// let laws = discover(reading.table())?;
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn read_with_notes(&self, path: impl AsRef<Path>) -> Result<Reading> {
         self.read_path(path.as_ref())
     }
 
-    fn read_path(&self, path: &Path) -> Result<DataFrame> {
+    fn read_path(&self, path: &Path) -> Result<Reading> {
         if let Some(separator) = self.separator {
             let allowed = "an ASCII character other than a quote or a line end";
             require(
@@ -103,21 +173,27 @@ impl TableReader {
                 allowed,
             )?;
         }
-        self.read_bytes(&crate::storage::read_bytes(path)?, path)
+        // A pipe can be read only once.
+        let file =
+            (self.sheet.is_none() && path.is_file()).then(|| File::open(path).ok()).flatten();
+        match file.as_ref().and_then(|file| fast::read_file(file, self)) {
+            Some(reading) => Ok(reading),
+            None => self.parse(&crate::storage::read_bytes(path)?, path, file.is_some()),
+        }
     }
 
     /// The path is only for naming the source in an error.
     pub(crate) fn read_bytes(&self, bytes: &[u8], path: &Path) -> Result<DataFrame> {
-        self.parse(bytes).map_err(|problem| Error::Read { path: path.into(), problem })
+        self.parse(bytes, path, false).map(Reading::into_table)
     }
 
-    fn parse(&self, bytes: &[u8]) -> Parsed<DataFrame> {
-        let text = decode::decode(bytes, self.encoding.as_deref())?;
-        let layout = header::find_layout(&text, self)?;
-        match fast::read(&text, &layout, self) {
-            Some(table) => Ok(table),
-            None => columns::read(layout.rows(&text), &layout, self),
-        }
+    fn parse(&self, bytes: &[u8], path: &Path, is_refused: bool) -> Result<Reading> {
+        format::read(bytes, self, is_refused)
+            .map_err(|problem| Error::Read { path: path.into(), problem })
+    }
+
+    fn unpacked_limit(&self) -> u64 {
+        self.max_unpacked_bytes.unwrap_or(unpack::DEFAULT_LIMIT)
     }
 
     fn is_null(&self, cell: &str) -> bool {

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 
 use super::Parsed;
+use super::cell::looks_numeric;
+use crate::text::{clipped, quoted};
 
 /// The separator that stands for any run of spaces and tabs.
 pub(super) const SPACES: u8 = b' ';
@@ -18,8 +20,10 @@ pub(super) fn can_separate(character: char) -> bool {
 pub(super) struct Record<'a> {
     /// Where it starts.
     pub place: Place,
+    /// Where the next line starts.
+    pub end: Place,
     pub cells: Vec<Cow<'a, str>>,
-    /// Its first line as written, trimmed.
+    /// Its first line as written, trimmed. A sheet's row has none.
     pub text: &'a str,
     pub after_blank: bool,
 }
@@ -38,6 +42,42 @@ impl Record<'_> {
     pub fn is_comment(&self) -> bool {
         ["#", "%", "//"].iter().any(|mark| self.text.starts_with(mark))
     }
+
+    /// The cells that are not empty.
+    pub fn entries(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(AsRef::as_ref).filter(|cell: &&str| !cell.is_empty())
+    }
+
+    /// The first cell that is not empty, which names a setting or a total.
+    pub fn key(&self) -> &str {
+        self.entries().next().unwrap_or_default()
+    }
+
+    /// The number of cells that are numbers.
+    pub fn numbers(&self) -> usize {
+        self.entries().filter(|cell| looks_numeric(cell)).count()
+    }
+
+    /// Whether it is a line drawn across the table, such as `=====` or Markdown's `|:--|--:|`.
+    pub fn is_rule(&self) -> bool {
+        let is_drawn = |cell: &str| cell.chars().all(|mark| "-=_+:| ─═┼".contains(mark));
+        // A dash or two stand for a missing value, except between Markdown's bars.
+        self.entries().all(is_drawn)
+            && (self.text.starts_with('|') || self.entries().any(|cell| cell.chars().count() > 2))
+    }
+
+    /// Its start, in quotes, for a message.
+    pub fn shown(&self) -> String {
+        match self.text {
+            "" => excerpt(&self.entries().collect::<Vec<_>>().join(", ")),
+            text => excerpt(text),
+        }
+    }
+}
+
+/// As much of a line as lets a person find it, in quotes.
+pub(super) fn excerpt(line: &str) -> String {
+    quoted(&clipped(line, 60))
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +98,28 @@ impl Place {
             if rest[length..].starts_with("\r\n") { 2 } else { rest[length..].len().min(1) };
         (&rest[..length], Self { offset: self.offset + length + ending, line: self.line + 1 })
     }
+
+    /// The lines from here on.
+    pub fn lines(self, text: &str) -> impl Iterator<Item = Line<'_>> + Clone {
+        let line = move |start: Self| {
+            let (line, end) = (start.offset < text.len()).then(|| start.split_line(text))?;
+            Some(Line { start, text: line.trim(), end })
+        };
+        std::iter::successors(line(self), move |previous| line(previous.end))
+    }
+
+    /// The start of the line after this line number, or the end of the text.
+    pub fn after_line(text: &str, number: usize) -> Self {
+        Self::START.lines(text).take(number).last().map_or(Self::START, |line| line.end)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub start: Place,
+    /// Trimmed.
+    pub text: &'a str,
+    pub end: Place,
 }
 
 /// The rows that have something in them.
@@ -65,6 +127,8 @@ pub(super) struct Records<'a> {
     text: &'a str,
     place: Place,
     separator: u8,
+    /// Whether `'` quotes a cell, as well as `"`.
+    single_quotes: bool,
     width: usize,
 }
 
@@ -73,12 +137,11 @@ impl<'a> Records<'a> {
         // DOS ends a file with Ctrl-Z.
         let text =
             text.strip_suffix('\x1a').filter(|text| place.offset <= text.len()).unwrap_or(text);
-        Self { text, place, separator, width: 0 }
+        Self { text, place, separator, single_quotes: false, width: 0 }
     }
 
-    /// Where the next row would start.
-    pub fn place(&self) -> Place {
-        self.place
+    pub fn single_quotes(self, single_quotes: bool) -> Self {
+        Self { single_quotes, ..self }
     }
 
     fn peek(&self) -> Option<u8> {
@@ -111,26 +174,21 @@ impl<'a> Records<'a> {
     fn cell(&mut self) -> Parsed<Cow<'a, str>> {
         self.skip_padding();
         let start = self.place;
-        let Some(rest) = self.text[start.offset..].strip_prefix('"') else {
-            return Ok(self.bare().into());
+        let (quote, doubled) = match self.peek() {
+            Some(b'"') => ("\"", "\"\""),
+            Some(b'\'') if self.single_quotes => ("'", "''"),
+            _ => return Ok(self.bare().into()),
         };
-        let mut length = 0;
-        loop {
-            let unclosed = || {
-                format!(
-                    "line {} opens a quote that never closes. Close it, or write it twice inside quotes",
-                    start.line
-                )
-            };
-            length += rest[length..].find('"').ok_or_else(unclosed)?;
-            if !rest[length + 1..].starts_with('"') {
-                break;
-            }
-            length += 2;
-        }
+        let rest = &self.text[start.offset + 1..];
+        let length = quoted_length(rest, quote.as_bytes()[0]).ok_or_else(|| {
+            format!(
+                "line {} opens a quote that never closes. Close it, or write it twice inside quotes",
+                start.line
+            )
+        })?;
         let mut cell = Cow::from(&rest[..length]);
-        if cell.contains(['"', '\r']) {
-            cell = cell.replace("\"\"", "\"").replace("\r\n", "\n").replace('\r', "\n").into();
+        if cell.contains(['"', '\'', '\r']) {
+            cell = cell.replace(doubled, quote).replace("\r\n", "\n").replace('\r', "\n").into();
         }
         self.place = Place {
             offset: start.offset + length + 2,
@@ -150,6 +208,10 @@ impl<'a> Records<'a> {
     }
 
     fn record(&mut self) -> Parsed<Record<'a>> {
+        // Each of several joined files may have had a byte-order mark.
+        if self.text[self.place.offset..].starts_with('\u{feff}') {
+            self.place.offset += '\u{feff}'.len_utf8();
+        }
         let (place, mut cells) = (self.place, Vec::with_capacity(self.width));
         let text = place.split_line(self.text).0.trim();
         loop {
@@ -163,7 +225,7 @@ impl<'a> Records<'a> {
             }
         }
         (self.place, self.width) = (self.place.split_line(self.text).1, cells.len());
-        Ok(Record { place, cells, text, after_blank: false })
+        Ok(Record { place, end: self.place, cells, text, after_blank: false })
     }
 }
 
@@ -178,8 +240,16 @@ impl<'a> Iterator for Records<'a> {
                 Ok(record) if record.filled() == 0 => after_blank = true,
                 Ok(record) => return Some(Ok(Record { after_blank, ..record })),
                 // A comment's quotes need not pair up.
-                Err(_) if self.text[place.offset..].starts_with('#') => {
-                    self.place = place.split_line(self.text).1
+                Err(_) if self.text[place.offset..].starts_with(['#', '%']) => {
+                    let (text, end) = place.split_line(self.text);
+                    self.place = end;
+                    return Some(Ok(Record {
+                        place,
+                        end,
+                        cells: vec![text.into()],
+                        text,
+                        after_blank,
+                    }));
                 }
                 Err(problem) => {
                     self.place.offset = self.text.len();
@@ -188,5 +258,17 @@ impl<'a> Iterator for Records<'a> {
             }
         }
         None
+    }
+}
+
+/// The length of the text before the first quote that is not doubled.
+fn quoted_length(text: &str, quote: u8) -> Option<usize> {
+    let mut length = 0;
+    loop {
+        length += text[length..].find(char::from(quote))?;
+        if text.as_bytes().get(length + 1) != Some(&quote) {
+            return Some(length);
+        }
+        length += 2;
     }
 }

@@ -1,49 +1,11 @@
 //! Finds the separator, by cutting the head of the file with each in turn.
 
 use super::cell::looks_numeric;
-use super::records::{NONE, Place, Record, Records, SPACES, can_separate};
+use super::head::{Cut, HEAD};
+use super::records::{NONE, Place, Record, SPACES};
 use super::{Parsed, TableReader};
 
-/// The rows that a layout is judged by.
-const HEAD: usize = 300;
-
-/// The head of a file, cut with one separator.
-pub(super) struct Cut<'a> {
-    pub separator: u8,
-    pub rows: Vec<Record<'a>>,
-    /// The width that most rows of numbers fit.
-    pub width: usize,
-}
-
-impl<'a> Cut<'a> {
-    pub fn new(text: &'a str, start: Place, separator: u8) -> Self {
-        let mut counted = 0;
-        let within_head = |row: &Record| {
-            counted += usize::from(!row.is_comment());
-            counted <= HEAD
-        };
-        let rows: Vec<Record> = Records::new(text, start, separator)
-            .map_while(Result::ok)
-            .take_while(within_head)
-            .collect();
-        let weight = |row: &Record| match row.is_comment() {
-            true => 0,
-            false if row.cells.iter().any(|cell| looks_numeric(cell)) => HEAD,
-            false => 1,
-        };
-        let spans: Vec<_> = rows
-            .iter()
-            .map(|row| (row.filled()..=row.cells.len(), weight(row)))
-            .filter(|span| span.1 > 0)
-            .collect();
-        let support = |width: &usize| {
-            spans.iter().filter(|span| span.0.contains(width)).map(|span| span.1).sum::<usize>()
-        };
-        // Of equals, the earliest row's width.
-        let width = spans.iter().rev().map(|span| *span.0.start()).max_by_key(support).unwrap_or(1);
-        Self { separator, rows, width }
-    }
-
+impl Cut<'_> {
     fn cells(&self) -> impl Iterator<Item = &str> {
         let rows = self.rows.iter().filter(|row| !row.is_comment() && row.fits(self.width));
         rows.flat_map(|row| &row.cells).map(AsRef::as_ref).filter(|cell: &&str| !cell.is_empty())
@@ -85,23 +47,8 @@ impl<'a> Cut<'a> {
     }
 }
 
-/// The head of the file below any skipped lines, cut with the separator given, declared or found.
-pub(super) fn cut<'a>(text: &'a str, options: &TableReader) -> Parsed<Cut<'a>> {
-    let mut start = Place::START;
-    while start.line <= options.skip_lines && start.offset < text.len() {
-        start = start.split_line(text).1;
-    }
-    let (first, second) = start.split_line(text);
-    let mut declared =
-        first.trim_matches('"').strip_prefix("sep=").and_then(|rest| rest.chars().next());
-    declared = declared.filter(|&separator| {
-        can_separate(separator)
-            && first.trim_matches('"')[5..].chars().all(|c| c == separator || c == ' ')
-    });
-    start = if declared.is_some() { second } else { start };
-    if let Some(separator) = options.separator.or(declared) {
-        return Ok(Cut::new(text, start, separator as u8));
-    }
+/// The head of the text from `start` on, cut with the separator that suits it best.
+pub(super) fn best_cut<'a>(text: &'a str, start: Place, options: &TableReader) -> Parsed<Cut<'a>> {
     let mut cuts: Vec<Cut> = Vec::new();
     for separator in [b'\t', b';', b',', b'|', SPACES] {
         let cut = Cut::new(text, start, separator);

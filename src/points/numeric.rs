@@ -1,0 +1,81 @@
+//! Which columns of a DataFrame are numbers, and their values.
+
+use ndarray::{Array1, ArrayView1, CowArray, Ix1};
+use polars::prelude::{Column, DataFrame, DataType};
+
+use super::read::cell::{is_null, looks_numeric};
+use super::read::columns::{is_meant_as_numbers, numbers_in};
+use crate::error::{Error, Result};
+
+/// The columns that a fit takes by default. Text that was meant to be numeric is an error.
+pub(super) fn numeric_names(frame: &DataFrame) -> Result<Vec<String>> {
+    let mut names = Vec::new();
+    for column in frame.columns() {
+        if column.dtype().is_numeric() {
+            names.push(column.name().to_string());
+        } else if let Some(error) = misfiled_numbers(column) {
+            return Err(error);
+        }
+    }
+    Ok(names)
+}
+
+/// The column's values, with NaN for null. Text will do if it is all numbers.
+pub(super) fn floats(column: &Column) -> Result<CowArray<'_, f64, Ix1>> {
+    if let Some(values) = column.try_f64().and_then(|values| values.cont_slice().ok()) {
+        return Ok(ArrayView1::from(values).into());
+    }
+    let numbers = if column.dtype().is_numeric() { Some(column.clone()) } else { parsed(column) };
+    let numbers = numbers.ok_or_else(|| {
+        misfiled_numbers(column).unwrap_or_else(|| Error::NotNumeric {
+            column: column.name().to_string(),
+            dtype: column.dtype().to_string(),
+        })
+    })?;
+    let cast = numbers.cast(&DataType::Float64)?;
+    let mut values = Vec::with_capacity(column.len());
+    for chunk in cast.f64()?.downcast_iter() {
+        match chunk.validity() {
+            None => values.extend_from_slice(chunk.values()),
+            Some(_) => values.extend(chunk.iter().map(|value| *value.unwrap_or(&f64::NAN))),
+        }
+    }
+    Ok(Array1::from(values).into())
+}
+
+/// The cells of a text column, with `None` for null and for words such as `NA`.
+fn cells(column: &Column) -> Option<impl Iterator<Item = Option<&str>>> {
+    let cells = column.str().ok()?.iter();
+    Some(cells.map(|cell| cell.filter(|cell| !is_null(cell.trim()))))
+}
+
+fn parsed(column: &Column) -> Option<Column> {
+    numbers_in(column.name(), &cells(column)?.map(|cell| cell.map(Into::into)).collect())
+}
+
+/// The error for a text column that was meant to be numeric.
+fn misfiled_numbers(column: &Column) -> Option<Error> {
+    if !is_meant_as_numbers(cells(column)?.flatten()) {
+        return None;
+    }
+    let first = |is_wanted: fn(&str) -> bool| {
+        let mut rows = cells(column)?.enumerate();
+        rows.find_map(|(row, cell)| Some((row, cell.filter(|cell| is_wanted(cell))?.to_owned())))
+    };
+    let name = column.name().to_string();
+    if let Some((row, value)) = first(|cell| !looks_numeric(cell)) {
+        return Some(Error::StrayText { column: name, row, value });
+    }
+    let cure = match parsed(column) {
+        Some(_) => {
+            "Name it in `columns` to use it, or name only the others to leave it out. A cast to \
+             Float64 or to Categorical settles it too"
+        }
+        None => {
+            "Its decimal mark is in doubt, so write its numbers with a point and no commas, or \
+             name the other `columns`"
+        }
+    };
+    let (row, value) = first(|_| true)?;
+    Some(Error::NumbersAsText { column: name, row, value, cure })
+}

@@ -1,0 +1,166 @@
+//! The careful reader: sorts the lines under the header into rows and the rest.
+
+use std::collections::{HashSet, VecDeque};
+
+use super::cell::looks_numeric;
+use super::footer::{Footer, Verdict};
+use super::grid::Grid;
+use super::head::HEAD;
+use super::layout::{Layout, ragged};
+use super::notes::Notes;
+use super::records::Record;
+use super::{Parsed, TableReader};
+use crate::text::counted;
+
+pub(super) fn read<'a>(
+    rows: impl Iterator<Item = Parsed<Record<'a>>>,
+    layout: &Layout,
+    options: &TableReader,
+    notes: &mut Notes,
+) -> Parsed<Grid<'a>> {
+    let grid = Grid::new(layout.width(), layout.start.line - 1);
+    let mut body = Body { layout, options, notes, grid, held: VecDeque::new(), after_rule: false };
+    let mut next_line = layout.start.line;
+    for row in rows {
+        let row = row?;
+        body.notes.skip_lines("empty", next_line..=row.place.line - 1);
+        next_line = row.end.line;
+        body.take(row)?;
+    }
+    match options.last_line {
+        Some(_) => body.keep_held(body.held.len())?,
+        None => body.end_part(false)?,
+    }
+    let found = body.grid.lines.len();
+    match layout.height.filter(|&height| height != found && options.last_line.is_none()) {
+        Some(height) => Err(format!(
+            "it declares {} and has {found}. Correct the file, or set `TableReader::last_line({})` to take what is there",
+            counted(height, "row"),
+            body.grid.last_line
+        )),
+        None => Ok(body.grid),
+    }
+}
+
+struct Body<'a, 'b> {
+    layout: &'b Layout,
+    options: &'b TableReader,
+    notes: &'b mut Notes,
+    grid: Grid<'a>,
+    /// The latest lines, which are a footer if the table ends soon.
+    held: VecDeque<Record<'a>>,
+    after_rule: bool,
+}
+
+impl<'a> Body<'a, '_> {
+    fn take(&mut self, mut row: Record<'a>) -> Parsed<()> {
+        if let Some(index) = self.repeated(&row) {
+            if index == 0 {
+                self.end_part(true)?;
+            }
+            self.notes.skip_row("the header again", &row);
+        } else if self.is_comment(&row) {
+            self.notes.skip_row("comment", &row);
+        } else if row.is_rule() && self.may_have_rule(&row) {
+            self.notes.skip_row("rule", &row);
+            self.after_rule = true;
+        } else {
+            row.after_blank |= std::mem::take(&mut self.after_rule);
+            self.held.push_back(row);
+            self.keep_held(self.held.len().saturating_sub(HEAD))?;
+        }
+        Ok(())
+    }
+
+    /// Which of the header's rows this is. In a table of words, such a row could be data.
+    fn repeated(&self, row: &Record) -> Option<usize> {
+        let matches = |header: &Vec<String>| {
+            let mut entries = row.entries();
+            header
+                .iter()
+                .all(|name| entries.next().is_some_and(|cell| cell.eq_ignore_ascii_case(name)))
+                && entries.next().is_none()
+        };
+        let index = self.layout.header_rows.iter().position(matches)?;
+        (!self.layout.numeric.is_empty() && row.numbers() < row.entries().count()).then_some(index)
+    }
+
+    fn is_comment(&self, row: &Record) -> bool {
+        let width = self.layout.width();
+        let is_prose = || !self.layout.numeric.is_empty() && row.numbers() == 0;
+        row.is_comment() && !row.fits(width)
+            || row.text.starts_with("# ") && (width == 1 || row.filled() != width || is_prose())
+    }
+
+    /// Among words, dashes may be a row.
+    fn may_have_rule(&self, row: &Record) -> bool {
+        !self.layout.numeric.is_empty()
+            || !self.layout.admits(row)
+            || self.held.is_empty() && self.grid.lines.is_empty()
+    }
+
+    fn keep_held(&mut self, count: usize) -> Parsed<()> {
+        for _ in 0..count {
+            if let Some(row) = self.held.pop_front() {
+                self.keep(row)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn keep(&mut self, row: Record<'a>) -> Parsed<()> {
+        let (line, last) = (row.place.line, self.grid.last_line);
+        if !self.layout.admits(&row) {
+            let problem = ragged(&row, self.layout.width());
+            return Err(format!(
+                "{problem}. If the table ends above it, set `TableReader::last_line({last})`"
+            ));
+        }
+        if self.options.last_line.is_none() && self.is_another_header(&row) {
+            return Err(format!(
+                "line {line}, {}, looks like the header of another table. Set `TableReader::last_line({last})` for the table above it, or `TableReader::skip_lines({})` for the one below. If it is a row, give its words to `TableReader::null_value`",
+                row.shown(),
+                line - 1
+            ));
+        }
+        self.grid.push(row, self.options);
+        Ok(())
+    }
+
+    /// Whether it has a different word in each of several columns of numbers.
+    fn is_another_header(&self, row: &Record) -> bool {
+        let numeric = &self.layout.numeric;
+        let word = |&column: &usize| {
+            let cell = row.cells.get(column)?;
+            let is_word = !cell.starts_with(char::is_numeric) && !looks_numeric(cell);
+            (is_word && !self.options.is_null(cell)).then_some(cell)
+        };
+        numeric.len() > 1
+            && numeric.iter().all(|column| word(column).is_some())
+            && numeric.iter().map(word).collect::<HashSet<_>>().len() == numeric.len()
+            && numeric.iter().all(|&column| self.grid.has_only_numbers(column))
+    }
+
+    /// Settles the held lines, at the end of the file or of one of several joined files.
+    fn end_part(&mut self, is_joined: bool) -> Parsed<()> {
+        let mut footer = Footer::new(self.layout, self.options, is_joined);
+        let last_row = self.held.iter().rposition(|row| footer.is_plain_row(row));
+        self.keep_held(last_row.unwrap_or(0))?;
+        while let Some(row) = self.held.pop_front() {
+            match footer.judge(&row, &self.held, &self.grid) {
+                Verdict::Row => self.keep(row)?,
+                Verdict::Footer => self.notes.skip_row("under the table", &row),
+                Verdict::Doubtful => {
+                    return Err(format!(
+                        "line {}, {}, may be a row or a footer. Set `TableReader::last_line({})` to end the table above it, or `TableReader::last_line({})` to end it with that line",
+                        row.place.line,
+                        row.shown(),
+                        self.grid.last_line,
+                        row.end.line - 1
+                    ));
+                }
+            }
+        }
+        Ok(())
+    }
+}

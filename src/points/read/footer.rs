@@ -1,0 +1,207 @@
+//! Judges the last lines of a table: rows, or totals and prose.
+
+use std::collections::VecDeque;
+
+use super::TableReader;
+use super::cell::{is_row_like, looks_numeric, parse, tokens};
+use super::grid::Grid;
+use super::layout::Layout;
+use super::records::Record;
+use super::summary::{Summary, is_caption};
+
+/// How far a printed total may be from the sum of its printed parts, as a share of it. Rounding
+/// to three digits stays within this.
+const ROUNDING: f64 = 0.01;
+
+/// With fewer rows than this, a row is too often their sum by chance: 1, 2, 3.
+const FEWEST_TERMS: usize = 3;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Verdict {
+    Row,
+    Footer,
+    /// Only the user can say.
+    Doubtful,
+}
+
+pub(super) struct Footer<'a> {
+    layout: &'a Layout,
+    options: &'a TableReader,
+    /// Whether the header comes again below, so that titles and settings may come again too.
+    is_joined: bool,
+    /// Whether a line has been judged to be a footer.
+    has_begun: bool,
+}
+
+impl<'a> Footer<'a> {
+    pub fn new(layout: &'a Layout, options: &'a TableReader, is_joined: bool) -> Self {
+        Self { layout, options, is_joined, has_begun: false }
+    }
+
+    /// Whether it looks like any other row, so that no footer starts above it.
+    pub fn is_plain_row(&self, row: &Record) -> bool {
+        let is_blank = || row.entries().all(|cell| self.options.is_null(cell));
+        self.layout.admits(row)
+            && self.measured(row).all(|(_, cell)| looks_numeric(cell))
+            && (self.measured(row).next().is_some() || is_blank())
+            && Summary::named(row.key()).is_none()
+            && !is_caption(row.key())
+            && !self.is_title_again(row)
+    }
+
+    /// Call it for each line in turn, from the last plain row down.
+    pub fn judge(&mut self, row: &Record, below: &VecDeque<Record>, grid: &Grid) -> Verdict {
+        let is_apart = self.has_begun || row.after_blank && !grid.is_spaced;
+        let verdict = match Summary::named(row.key()) {
+            _ if self.layout.numeric.is_empty() => Verdict::Row,
+            _ if is_caption(row.key()) || self.is_title_again(row) => self.judge_caption(row, grid),
+            _ if self.is_plain_row(row) => self.judge_plain(row, is_apart, grid),
+            Some(summary) => self.judge_summary(row, summary, below, grid),
+            None if self.has_numbers(row) => self.judge_numbers(row, is_apart, grid),
+            None => self.judge_words(row, is_apart, grid),
+        };
+        self.has_begun |= verdict == Verdict::Footer;
+        if self.has_begun && verdict == Verdict::Row { Verdict::Doubtful } else { verdict }
+    }
+
+    /// Among named rows, one with numbers in their places may be a row whatever its name.
+    fn judge_caption(&self, row: &Record, grid: &Grid) -> Verdict {
+        let is_row_like = self.layout.admits(row)
+            && self.has_numbers(row)
+            && !self.starts_out_of_place(row, grid);
+        if is_row_like { Verdict::Doubtful } else { Verdict::Footer }
+    }
+
+    /// Totals need not have a label, but then an empty line or an empty cell sets them off.
+    fn judge_plain(&self, row: &Record, is_apart: bool, grid: &Grid) -> Verdict {
+        let is_first_gap = |(cell, column): (&_, &Vec<Option<_>>)| {
+            str::is_empty(cell) && column.iter().all(Option::is_some)
+        };
+        let cells = row.cells.iter().map(AsRef::as_ref);
+        let is_set_off = is_apart || cells.zip(&grid.columns).any(is_first_gap);
+        let is_total = is_set_off
+            && grid.lines.len() >= FEWEST_TERMS
+            && self.has_numbers(row)
+            && self.measured(row).all(|(column, cell)| summarizes(cell, column, grid, false));
+        if is_total { Verdict::Doubtful } else { Verdict::Row }
+    }
+
+    /// Among names, "Total" may be a firm and "Max" a person, so the numbers must bear it out.
+    fn judge_summary(
+        &self,
+        row: &Record,
+        summary: Summary,
+        below: &VecDeque<Record>,
+        grid: &Grid,
+    ) -> Verdict {
+        if self.has_begun || self.starts_out_of_place(row, grid) {
+            return Verdict::Footer;
+        }
+        let is_category = key_column(row) < self.layout.width()
+            && grid.recent(key_column(row)).any(|cell| cell == row.key());
+        let adds_up = || {
+            grid.lines.len() > 1
+                && self.measured(row).any(|(column, cell)| summarizes(cell, column, grid, true))
+        };
+        let has_total_below =
+            || below.iter().any(|row| Summary::named(row.key()) == Some(Summary::Plain));
+        match summary {
+            Summary::Plain | Summary::Qualified if !is_category && adds_up() => Verdict::Footer,
+            _ if is_category || grid.lines.is_empty() => Verdict::Row,
+            Summary::Plain => Verdict::Doubtful,
+            _ if row.after_blank && !grid.is_spaced || has_total_below() => Verdict::Doubtful,
+            _ => Verdict::Row,
+        }
+    }
+
+    /// A line with a number where the rows have one.
+    fn judge_numbers(&self, row: &Record, is_apart: bool, grid: &Grid) -> Verdict {
+        let is_sentence = self.starts_out_of_place(row, grid)
+            && match self.layout.admits(row) {
+                true => words(row.key()) > 1,
+                false => row.entries().map(words).sum::<usize>() > row.numbers(),
+            };
+        match (is_sentence, is_apart) {
+            (true, true) => Verdict::Footer,
+            (false, false) => Verdict::Row,
+            _ => Verdict::Doubtful,
+        }
+    }
+
+    /// A line with no number where the rows have one.
+    fn judge_words(&self, row: &Record, is_apart: bool, grid: &Grid) -> Verdict {
+        let (key, fits) = (row.key(), self.layout.admits(row));
+        let word_count: usize = row.entries().map(words).sum();
+        let is_footnote = key.trim_start_matches(char::is_numeric).starts_with(") ");
+        let is_figure = key.starts_with(char::is_numeric) && !is_footnote;
+        let is_mistyped = is_row_like(key) || is_figure && word_count < 2;
+        let has_nulls = fits && row.entries().any(|cell| self.options.is_null(cell));
+        let is_out_of_place = self.starts_out_of_place(row, grid);
+        let is_prose = match (is_apart, fits) {
+            _ if is_mistyped || has_nulls => false,
+            (true, _) => is_out_of_place || word_count > 1 || key.contains(':'),
+            (false, false) => {
+                is_out_of_place || key.contains(": ") || key.starts_with(['*', '†', '(', '['])
+            }
+            (false, true) => {
+                is_out_of_place
+                    && row.entries().count() == 1
+                    && word_count > 1
+                    && self.layout.width() > 1
+            }
+        };
+        match (is_prose, is_apart) {
+            (true, _) => Verdict::Footer,
+            (false, true) if !has_nulls => Verdict::Doubtful,
+            (false, _) => Verdict::Row,
+        }
+    }
+
+    /// The row's cells in the numeric columns, but for nulls.
+    fn measured<'b>(&self, row: &'b Record) -> impl Iterator<Item = (usize, &'b str)> {
+        let cell = |&column: &usize| Some((column, row.cells.get(column)?.as_ref()));
+        self.layout.numeric.iter().filter_map(cell).filter(|(_, cell)| !self.options.is_null(cell))
+    }
+
+    fn has_numbers(&self, row: &Record) -> bool {
+        self.measured(row).any(|(_, cell)| looks_numeric(cell))
+    }
+
+    /// Whether it starts with a word where the rows have a number, a date or nothing.
+    fn starts_out_of_place(&self, row: &Record, grid: &Grid) -> bool {
+        let column = key_column(row);
+        let is_figure = |cell: &str| cell.starts_with(char::is_numeric) || looks_numeric(cell);
+        let is_word = !looks_numeric(row.key()) && !self.options.is_null(row.key());
+        is_word
+            && !grid.lines.is_empty()
+            && (column >= self.layout.width()
+                || grid.has_only_numbers(column)
+                || !is_figure(row.key()) && grid.recent(column).all(is_figure))
+    }
+
+    fn is_title_again(&self, row: &Record) -> bool {
+        self.is_joined && self.layout.keys_above.contains(row.key())
+    }
+}
+
+fn key_column(row: &Record) -> usize {
+    row.cells.iter().take_while(|cell| cell.is_empty()).count()
+}
+
+fn words(cell: &str) -> usize {
+    tokens(cell)
+        .filter(|token| token.contains(char::is_alphabetic) && !looks_numeric(token))
+        .count()
+}
+
+/// Whether the cell is the column's sum, or if `or_mean` its mean, under either decimal mark.
+fn summarizes(cell: &str, column: usize, grid: &Grid, or_mean: bool) -> bool {
+    let holds = |decimal_comma| {
+        let value = |cell: &str| parse(cell, decimal_comma).map(|number| number.value());
+        let cells = || grid.columns[column].iter().flatten();
+        let (found, sum) = (value(cell)?, cells().map(|cell| value(cell)).sum::<Option<f64>>()?);
+        let is_near = |expected: f64| (found - expected).abs() < ROUNDING * expected.abs();
+        Some(is_near(sum) || or_mean && is_near(sum / cells().count() as f64))
+    };
+    [false, true].into_iter().any(|decimal_comma| holds(decimal_comma) == Some(true))
+}

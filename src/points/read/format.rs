@@ -1,0 +1,77 @@
+//! Tells a file's format by its first bytes, and hands it to that format's reader.
+
+use std::borrow::Cow;
+
+use super::decode::decode;
+use super::notes::Notes;
+use super::text::Plan;
+use super::{Parsed, Reading, TableReader, fast, table, unpack};
+
+const ZIP: &[u8] = b"PK\x03\x04";
+const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
+
+/// `is_refused` says that polars has already failed on these very bytes.
+pub(super) fn read(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Reading> {
+    if bytes.starts_with(b"\x1f\x8b") {
+        return read_unpacked(&unpack::gunzip(bytes, options.unpacked_limit())?, options, false);
+    }
+    read_unpacked(bytes, options, is_refused)
+}
+
+fn read_unpacked(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Reading> {
+    if bytes.starts_with(ZIP) {
+        sheet(bytes, options, "a spreadsheet (.xlsx, .ods) or a zip archive")
+    } else if bytes.starts_with(OLD_EXCEL) {
+        sheet(bytes, options, "an Excel spreadsheet (.xls)")
+    } else if options.sheet.is_some() {
+        Err("it is not a spreadsheet. Leave out `TableReader::sheet`".into())
+    } else if bytes.starts_with(b"PAR1\x15")
+        || bytes.starts_with(b"PAR1") && bytes.ends_with(b"\0PAR1")
+    {
+        parquet(bytes, options)
+    } else {
+        text(bytes, options, is_refused)
+    }
+}
+
+fn text(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Reading> {
+    let mut notes = Notes::default();
+    let text = decode(bytes, options.encoding.as_deref(), &mut notes)?;
+    let plan = Plan::new(&text, options, &mut notes)?;
+    let is_refused = is_refused && options.encoding.is_none() && matches!(text, Cow::Borrowed(_));
+    match (!is_refused).then(|| fast::read_text(&plan, options)).flatten() {
+        Some(columns) => table::from_columns(columns, &plan.layout, options, notes),
+        None => plan.read(options, notes),
+    }
+}
+
+#[cfg(feature = "sheets")]
+fn sheet(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Reading> {
+    if bytes.starts_with(ZIP) {
+        unpack::require_zip_within(bytes, options.unpacked_limit())?;
+    }
+    super::sheets::read(bytes, options, what)
+}
+
+#[cfg(not(feature = "sheets"))]
+fn sheet(_: &[u8], _: &TableReader, what: &str) -> Parsed<Reading> {
+    Err(format!("it is {what}. Turn on this crate's feature `sheets`, or save the sheet as CSV"))
+}
+
+#[cfg(feature = "parquet")]
+use super::parquet::read as parquet;
+
+#[cfg(not(feature = "parquet"))]
+fn parquet(_: &[u8], _: &TableReader) -> Parsed<Reading> {
+    Err("it is a Parquet file. Turn on this crate's feature `parquet`, or export it as CSV".into())
+}
+
+/// Runs a library's reader, which may panic on a damaged file, and gives the reason if it fails.
+#[cfg(any(feature = "parquet", feature = "sheets"))]
+pub(super) fn guarded<T, E: ToString>(read: impl FnOnce() -> Result<T, E>) -> Parsed<T> {
+    match std::panic::catch_unwind(std::panic::AssertUnwindSafe(read)) {
+        Ok(result) => result
+            .map_err(|error| crate::text::plain(&crate::text::clipped(&error.to_string(), 200))),
+        Err(_) => Err("its parts do not agree".into()),
+    }
+}

@@ -1,0 +1,47 @@
+//! The words that start a line of totals, or a caption.
+
+const SUMS: &str = "total totals sum sums subtotal summe gesamt insgesamt somme totale totaal \
+    totalt suma summa soma razem итого всего 合計 合计 总计 計 σ ∑";
+const MEANS: &str = "mean average avg mittelwert moyenne promedio среднее 平均";
+/// These are also people, states and answers.
+const OTHERS: &str = "min minimum max maximum median std stdev stddev sd se var variance deviation \
+    count n all overall";
+const CAPTIONS: &str = "source sources note notes quelle fuente fonte copyright";
+
+/// A label that may be that of a line of totals.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Summary {
+    /// "Total", "Mean".
+    Plain,
+    /// "Total cost", but also "Total Recall".
+    Qualified,
+    /// "Max", "SD".
+    Other,
+}
+
+impl Summary {
+    pub fn named(label: &str) -> Option<Self> {
+        let label = label.to_lowercase();
+        let words = label.split(|mark: char| !mark.is_alphanumeric() && mark != '∑');
+        let words: Vec<&str> = words.filter(|word| !["", "grand"].contains(word)).collect();
+        let is_main = |word: &str| is_among(word, SUMS) || is_among(word, MEANS);
+        match words[..] {
+            [word] if is_main(word) => Some(Self::Plain),
+            [first, .., last] if is_main(first) || is_main(last) => Some(Self::Qualified),
+            [word] | [word, "dev"] | ["standard", word] if is_among(word, OTHERS) => {
+                Some(Self::Other)
+            }
+            _ => None,
+        }
+    }
+}
+
+/// Whether it starts as "Source: …" does.
+pub(super) fn is_caption(cell: &str) -> bool {
+    let label = cell.split_once(':').map(|(label, _)| label.trim().to_lowercase());
+    cell.starts_with('©') || label.is_some_and(|label| is_among(&label, CAPTIONS))
+}
+
+fn is_among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|other| other == word)
+}

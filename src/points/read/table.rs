@@ -1,0 +1,47 @@
+//! Makes the table from its rows or its typed columns.
+
+use super::columns::{self, Typed, as_labels};
+use super::layout::Layout;
+use super::notes::Notes;
+use super::records::Record;
+use super::row_names::only_counts_rows;
+use super::{Parsed, Reading, TableReader, body};
+use crate::text::quoted;
+
+pub(super) fn from_rows<'a>(
+    rows: impl Iterator<Item = Parsed<Record<'a>>>,
+    layout: &Layout,
+    options: &TableReader,
+    mut notes: Notes,
+) -> Parsed<Reading> {
+    let grid = body::read(rows, layout, options, &mut notes)?;
+    let columns = columns::read(&grid, layout, &mut notes)?;
+    from_columns(columns, layout, options, notes)
+}
+
+/// Leaves out the columns on the left that hold nothing: margins, borders and row numbers.
+pub(super) fn from_columns(
+    columns: Vec<Typed>,
+    layout: &Layout,
+    options: &TableReader,
+    mut notes: Notes,
+) -> Parsed<Reading> {
+    let first_named = layout.headings.iter().position(|heading| heading.name.is_some());
+    let mut kept = Vec::new();
+    for (index, (column, symbol)) in columns.into_iter().enumerate() {
+        let (heading, place) = (&layout.headings[index], index + 1);
+        let is_margin = kept.is_empty() && first_named.is_some_and(|first| index < first);
+        if is_margin && !column.is_empty() && column.null_count() == column.len() {
+            notes.add(format!("Left out column {place}, which has no name and is empty."));
+        } else if is_margin && options.row_names != Some(false) && only_counts_rows(&column) {
+            notes.add(format!("Left out column {place}, which has no name and numbers the rows."));
+        } else if index == 0 && layout.has_row_names {
+            let name = heading.name.as_deref().unwrap_or("row");
+            notes.add(format!("Column {} holds the names of the rows.", quoted(name)));
+            kept.push((as_labels(&column)?.with_name(name.into()), None));
+        } else {
+            kept.push((column, heading.unit.clone().or(symbol)));
+        }
+    }
+    Reading::new(kept, notes)
+}
