@@ -102,5 +102,6 @@ if __name__ == "__main__":
         [None, NOON, datetime.time(0, 0, 5), False, "#DIV/0!", 3],
     ]
     xlsx("two-tables.xlsx", {"Survey": REPORT, "Kinds": kinds})
+    xlsx("stray.xlsx", {"Survey": [*REPORT, *[[]] * 5000, {"XFD": "x"}]})
     xls()
     ods()

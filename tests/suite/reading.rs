@@ -231,6 +231,17 @@ fn nulls_and_late_surprises() {
 }
 
 #[test]
+fn in_a_long_file_an_empty_last_cell_is_told_from_a_short_row() {
+    let rows = "1,2,3\n4,5,\n".repeat(1000);
+    let with = |line: &str| read(format!("x,y,z\n{rows}{line}7,8,9\n"));
+    for line in ["", "\n", ",,\n"] {
+        let table = with(line).unwrap();
+        assert_eq!((table.height(), table["z"].null_count()), (2001, 1000), "{line:?}");
+    }
+    assert_error(with("4,\n"), &["line 2002", "pad_short_rows"]);
+}
+
+#[test]
 fn each_ambiguity_names_its_line_and_the_option_that_settles_it() {
     let reader = TableReader::new;
     let cases = [

@@ -16,7 +16,7 @@ use super::decode::decode;
 use super::grid::Grid;
 use super::head::HEAD;
 use super::notes::Notes;
-use super::records::{NONE, SPACES};
+use super::records::{NONE, Record, SPACES};
 use super::section::PREAMBLE_LINES;
 use super::summary::{Summary, is_caption};
 use super::text::Plan;
@@ -51,7 +51,7 @@ pub(super) fn read_text(plan: &Plan, options: &TableReader) -> Option<Vec<Typed>
     read(Cursor::new(plan.text.as_bytes().get(plan.layout.start.offset..)?), plan, options)
 }
 
-fn read(body: impl MmapBytesReader, plan: &Plan, options: &TableReader) -> Option<Vec<Typed>> {
+fn read(mut body: impl MmapBytesReader, plan: &Plan, options: &TableReader) -> Option<Vec<Typed>> {
     let has_options = !options.null_values.is_empty() || options.last_line.is_some();
     let is_special = plan.is_declared || plan.layout.height.is_some() || plan.separator == SPACES;
     if has_options || is_special || plan.layout.decimal_comma == Some(true) {
@@ -59,16 +59,19 @@ fn read(body: impl MmapBytesReader, plan: &Plan, options: &TableReader) -> Optio
     }
     let head = clean_head(plan, options)?;
     let separator = if plan.separator == NONE { b'\x1f' } else { plan.separator };
+    let start = body.stream_position().ok()?;
     let table = CsvReadOptions::default()
         .with_has_header(false)
         .with_schema(Some(Arc::clone(head.schema())))
         .map_parse_options(|parse| parse.with_separator(separator))
-        .into_reader_with_file_handle(body)
+        .into_reader_with_file_handle(&mut body)
         .finish()
         .ok()?;
     let table = without_empty_end(&table);
     // polars ends a short or empty row with nulls, and says nothing.
-    let is_whole = table.columns().last()?.null_count() == 0;
+    let gaps = table.columns().last()?.null_count();
+    body.seek(SeekFrom::Start(start)).ok()?;
+    let is_whole = gaps == 0 || gaps == rows_ending_in_gap(body, separator, table.width())?;
     let is_typed = |(whole, head): (&Column, &Column)| {
         head.null_count() < head.len() || whole.null_count() == whole.len()
     };
@@ -88,13 +91,29 @@ fn clean_head(plan: &Plan, options: &TableReader) -> Option<DataFrame> {
     let (layout, mut notes) = (&plan.layout, Notes::default());
     let mut grid = Grid::new(layout.width(), 0);
     for row in plan.rows().take(HEAD) {
-        let is_plain =
-            |row: &super::records::Record| layout.admits(row) && !row.after_blank && !row.is_rule();
+        let is_plain = |row: &Record| layout.admits(row) && !row.after_blank && !row.is_rule();
         grid.push(row.ok().filter(is_plain)?, options);
     }
     let columns = columns::read(&grid, layout, &mut notes).ok()?;
     let head = frame(grid.lines.len(), columns.into_iter().map(|typed| typed.0).collect()).ok()?;
-    (head.height() == HEAD && notes.is_empty()).then_some(head)
+    let has_numbers = layout.numeric.iter().all(|&column| head[column].dtype().is_numeric());
+    (head.height() == HEAD && has_numbers && notes.is_empty()).then_some(head)
+}
+
+/// The number of lines that have all their cells, a digit in one, and the last one empty.
+fn rows_ending_in_gap(body: impl Read, separator: u8, width: usize) -> Option<usize> {
+    let (mut lines, mut line, mut count) = (BufReader::new(body), Vec::new(), 0);
+    while lines.read_until(b'\n', &mut line).ok()? > 0 {
+        let row = line.strip_suffix(b"\n").unwrap_or(&line);
+        let row = row.strip_suffix(b"\r").unwrap_or(row);
+        let is_gapped = row.ends_with(&[separator])
+            && !row.contains(&b'"')
+            && row.iter().filter(|&&byte| byte == separator).count() + 1 == width
+            && row.iter().any(u8::is_ascii_digit);
+        count += usize::from(is_gapped);
+        line.clear();
+    }
+    Some(count)
 }
 
 /// polars makes a row of nulls for each empty line at the end.

@@ -7,7 +7,7 @@ use super::cell::{is_row_like, looks_numeric, parse, tokens};
 use super::grid::Grid;
 use super::layout::Layout;
 use super::records::Record;
-use super::summary::{Summary, is_caption};
+use super::summary::{Summary, counts, is_caption, is_footnote};
 
 /// How far a printed total may be from the sum of its printed parts, as a share of it. Rounding
 /// to three digits stays within this.
@@ -56,6 +56,7 @@ impl<'a> Footer<'a> {
             _ if self.layout.numeric.is_empty() => Verdict::Row,
             _ if is_caption(row.key()) || self.is_title_again(row) => self.judge_caption(row, grid),
             _ if self.is_plain_row(row) => self.judge_plain(row, is_apart, grid),
+            _ if counts(row, grid.lines.len()) => Verdict::Footer,
             Some(summary) => self.judge_summary(row, summary, below, grid),
             None if self.has_numbers(row) => self.judge_numbers(row, is_apart, grid),
             None => self.judge_words(row, is_apart, grid),
@@ -132,21 +133,18 @@ impl<'a> Footer<'a> {
     fn judge_words(&self, row: &Record, is_apart: bool, grid: &Grid) -> Verdict {
         let (key, fits) = (row.key(), self.layout.admits(row));
         let word_count: usize = row.entries().map(words).sum();
-        let is_footnote = key.trim_start_matches(char::is_numeric).starts_with(") ");
-        let is_figure = key.starts_with(char::is_numeric) && !is_footnote;
+        let is_figure = key.starts_with(char::is_numeric) && !is_footnote(key);
         let is_mistyped = is_row_like(key) || is_figure && word_count < 2;
         let has_nulls = fits && row.entries().any(|cell| self.options.is_null(cell));
         let is_out_of_place = self.starts_out_of_place(row, grid);
         let is_prose = match (is_apart, fits) {
             _ if is_mistyped || has_nulls => false,
             (true, _) => is_out_of_place || word_count > 1 || key.contains(':'),
-            (false, false) => {
-                is_out_of_place || key.contains(": ") || key.starts_with(['*', '†', '(', '['])
-            }
+            (false, false) => is_out_of_place || key.contains(": ") || is_footnote(key),
             (false, true) => {
                 is_out_of_place
                     && row.entries().count() == 1
-                    && word_count > 1
+                    && (word_count > 1 || word_count == 1 && is_footnote(key))
                     && self.layout.width() > 1
             }
         };

@@ -1,6 +1,7 @@
 //! Finds where the table starts, and whether its first row holds names.
 
 use std::collections::HashSet;
+use std::ops::RangeInclusive;
 
 use super::cell::looks_numeric;
 use super::head::Cut;
@@ -12,6 +13,9 @@ use super::{Parsed, TableReader, comment_names, row_names, units};
 use crate::text::{counted, quoted};
 
 pub(super) const NO_ROWS: &str = "it has no rows. Check the file, and `TableReader::skip_lines`";
+
+/// The numbers that may be years, in the header of a wide table.
+const YEARS: RangeInclusive<i32> = 1900..=2100;
 
 /// `None` if the head has only titles and comments.
 pub(super) fn find_layout(
@@ -108,6 +112,7 @@ impl<'a> Head<'a> {
         }
         match names_below.filter(|_| !is_data) {
             _ if self.is_padded_title(index) => Ok(false),
+            Some(next) if next.cells == row.cells => Ok(true),
             _ if self.has_units_below(index) => Ok(true),
             Some(next) if next.after_blank || next.filled() > row.filled() || row.numbers() > 0 => {
                 Ok(false)
@@ -156,20 +161,22 @@ impl<'a> Head<'a> {
     fn has_units_below(&self, index: usize) -> bool {
         let (rows, options) = (&self.cut.rows, self.options);
         let (header, Some(next)) = (&rows[index], rows.get(index + 1)) else { return false };
-        if options.header == Some(false) || !next.fits(self.cut.width) {
+        if options.header == Some(false) || !next.fits(self.cut.width) || next.cells == header.cells
+        {
             return false;
         }
         options.units_row.unwrap_or_else(|| {
             // Above a header, "Unit,mV" is a setting.
             let header_follows =
                 self.names_below(index + 1).is_some_and(|row| !self.annotates(row));
-            let is_in_words =
-                self.words_and_numbers(next).0.iter().any(|word| units::unit(word).is_some());
+            let words = self.words_and_numbers(next).0;
+            let has_units =
+                words.iter().any(|word| units::unit(word).is_some()) && units::is_row(next);
+            let has_only_dashes = !words.is_empty() && next.entries().all(|cell| cell == "-");
             self.is_all_names(header)
                 && header.entries().count() >= next.entries().count()
                 && !next.text.starts_with("# ")
-                && is_in_words
-                && units::is_row(next)
+                && (has_units || has_only_dashes)
                 && !header_follows
         })
     }
@@ -218,10 +225,11 @@ impl<'a> Head<'a> {
                 return Ok(self.numeric.is_empty()
                     || !row.cells.iter().all(|cell| self.options.is_null(cell)));
             }
-            (Some(_), None) => return Ok(true),
+            // Among names, "inf" is one more.
+            (Some(_), _) if !numbers.concat().contains(char::is_numeric) => return Ok(true),
             (None, Some(number)) if self.counts_up(&numbers, first) => number,
             (None, Some(_)) => return Ok(false),
-            (Some(word), Some(_)) => word,
+            (Some(word), _) => word,
         };
         Err(format!(
             "line {}, with {}, may be a header or a row. Set `TableReader::header` to true or false",
@@ -230,18 +238,25 @@ impl<'a> Head<'a> {
         ))
     }
 
-    /// Whether they are 0, 1, 2, … or a run of years, above columns of decimals.
+    /// Whether they are 0, 1, 2, … above decimals, or rising years above other numbers.
     fn counts_up(&self, numbers: &[&str], first: usize) -> bool {
         let integers: Vec<i32> =
             numbers.iter().map_while(|cell| cell.parse::<i16>().ok().map(i32::from)).collect();
         let below = &self.cut.rows[first + 1..];
-        integers.len() == numbers.len()
-            && matches!(integers[..], [0, _, _, ..] | [1900..=2100, _, ..])
-            && integers.windows(2).all(|pair| pair[1] == pair[0] + 1)
-            && below.len() >= 3
-            && below.iter().all(|row| {
-                self.words_and_numbers(row).1.iter().any(|cell| cell.contains(['.', ',']))
-            })
+        let all_below_have = |is_wanted: fn(&&str) -> bool| {
+            below.iter().all(|row| self.words_and_numbers(row).1.iter().any(is_wanted))
+        };
+        let counts_by_one = integers.windows(2).all(|pair| pair[1] == pair[0] + 1);
+        let rises = integers.len() > 2 && integers.is_sorted_by(|a, b| a < b);
+        let differs_from_rest = match integers[..] {
+            [0, _, _, ..] => counts_by_one && all_below_have(|cell| cell.contains(['.', ','])),
+            [first, .., last] if YEARS.contains(&first) && YEARS.contains(&last) => {
+                (counts_by_one || rises)
+                    && all_below_have(|cell| !cell.parse().is_ok_and(|year| YEARS.contains(&year)))
+            }
+            _ => false,
+        };
+        integers.len() == numbers.len() && below.len() >= 3 && differs_from_rest
     }
 
     /// With no header, a line of several cells above the table may be one that does not fit.

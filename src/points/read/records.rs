@@ -63,7 +63,7 @@ impl Record<'_> {
         let is_drawn = |cell: &str| cell.chars().all(|mark| "-=_+:| ─═┼".contains(mark));
         // A dash or two stand for a missing value, except between Markdown's bars.
         self.entries().all(is_drawn)
-            && (self.text.starts_with('|') || self.entries().any(|cell| cell.chars().count() > 2))
+            && (self.text.contains('|') || self.entries().any(|cell| cell.chars().count() > 2))
     }
 
     /// Its start, in quotes, for a message.

@@ -40,8 +40,8 @@ fn are_names(header: &Record, rows: &[&Record], separator: u8) -> bool {
     let are_labels = !names.iter().any(|name| looks_numeric(name))
         || counts_rows(names.iter().map(|name| name.parse().ok()));
     let is_header = header.filled() > 1 && !rows[0].after_blank;
-    names.iter().collect::<HashSet<_>>().len() == names.len()
-        && (is_quoted || is_header && are_labels && has_whole_numbers)
+    let are_distinct = names.iter().collect::<HashSet<_>>().len() == names.len();
+    is_quoted || is_header && are_labels && are_distinct && has_whole_numbers
 }
 
 /// Quotes tell nothing if every cell has them.
@@ -59,4 +59,14 @@ fn counts_rows(mut numbers: impl Iterator<Item = Option<i64>>) -> bool {
 pub(super) fn only_counts_rows(column: &Column) -> bool {
     column.dtype() == &DataType::Int64
         && column.i64().is_ok_and(|numbers| counts_rows(numbers.iter()))
+}
+
+/// Whether it counts the rows of each of several joined tables: 0, 1, 2, 0, 1, …
+pub(super) fn counts_rows_of_parts(column: &Column) -> bool {
+    let Some(numbers) = column.try_i64().filter(|numbers| numbers.null_count() == 0) else {
+        return false;
+    };
+    let numbers: Vec<i64> = numbers.into_no_null_iter().collect();
+    matches!(numbers[..], [0, 1, ..])
+        && numbers.windows(2).all(|pair| pair[1] == 0 || pair[1] == pair[0] + 1)
 }

@@ -2,7 +2,9 @@
 
 use std::io::Cursor;
 
-use calamine::{Data, ExcelDateTime, Range, Reader, SheetType, SheetVisible};
+use calamine::{
+    Cell, Data, DataType, ExcelDateTime, Range, Reader, SheetType, SheetVisible, Sheets,
+};
 
 use super::cell::looks_numeric;
 use super::format::guarded;
@@ -31,9 +33,15 @@ pub(super) fn read(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Re
     });
     let mut filled = Vec::new();
     for sheet in &sheets {
-        let cells = guarded(|| book.worksheet_range(&sheet.name)).map_err(damaged)?;
-        let size = cells.height() as u64 * cells.width() as u64 * size_of::<f64>() as u64;
-        unpack::require_within(size, options.unpacked_limit())?;
+        let limit = options.unpacked_limit();
+        let cells = guarded(|| cells_within(&mut book, &sheet.name, limit)).map_err(damaged)?;
+        let cells = cells.ok_or_else(|| {
+            let name = quoted(&sheet.name);
+            format!(
+                "with sheet {name}, {}. Or clear any stray cell far from the table",
+                unpack::too_large(limit)
+            )
+        })?;
         filled.extend((!cells.is_empty()).then(|| (sheet.name.clone(), cells)));
     }
     if let Some(name) = options.sheet.as_ref().filter(|_| sheets.is_empty()) {
@@ -46,6 +54,35 @@ pub(super) fn read(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Re
     }
     read_cells(&cells, options, notes)
         .map_err(|problem| format!("in sheet {}, {problem}", quoted(&name)))
+}
+
+/// A sheet's cells, unless their rectangle and their texts take more bytes than the limit.
+fn cells_within(
+    book: &mut Sheets<Cursor<&[u8]>>,
+    name: &str,
+    limit: u64,
+) -> Result<Option<Range<Data>>, calamine::Error> {
+    let size = |height: u64, width: u64| height.saturating_mul(width * size_of::<Data>() as u64);
+    // Only this format gives its cells one by one, before it allocates the rectangle.
+    let Sheets::Xlsx(book) = book else {
+        let cells = book.worksheet_range(name)?;
+        return Ok((size(cells.height() as u64, cells.width() as u64) <= limit).then_some(cells));
+    };
+    let (mut reader, mut cells) = (book.worksheet_cells_reader(name)?, Vec::new());
+    let (mut height, mut width, mut texts) = (0, 0, 0);
+    while let Some(cell) = reader.next_cell()? {
+        let ((row, column), value) = (cell.get_position(), Data::from(cell.get_value().clone()));
+        if value.is_empty() {
+            continue;
+        }
+        (height, width) = (height.max(u64::from(row) + 1), width.max(u64::from(column) + 1));
+        texts += value.get_string().map_or(0, str::len) as u64;
+        if size(height, width).saturating_add(texts) > limit {
+            return Ok(None);
+        }
+        cells.push(Cell::new((row, column), value));
+    }
+    Ok(Range::from_sparse(cells).ok())
 }
 
 /// The one sheet that is more than a cover or notes.

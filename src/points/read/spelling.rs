@@ -1,7 +1,6 @@
 //! Takes off what people write around a number: signs, brackets, currencies and `%`.
 
-/// Currencies that are written as words. A space must part one from its number, or `EUR1` would
-/// not be a name.
+/// Currencies that are written as words.
 const CURRENCY_WORDS: [&str; 28] = [
     "USD", "EUR", "GBP", "JPY", "CNY", "RMB", "CHF", "CAD", "AUD", "NZD", "INR", "BRL", "MXN",
     "SEK", "NOK", "DKK", "PLN", "CZK", "KRW", "RUB", "ZAR", "kr", "kr.", "zł", "Kč", "Fr.", "Rs",
@@ -83,9 +82,16 @@ fn strip_symbol(text: &str) -> Option<(&str, &str)> {
     if let Some(rest) = text.strip_suffix(|sign| is_currency(sign) || is_share(sign)) {
         return Some((rest, &text[rest.len()..]));
     }
-    let first = text.split_once(char::is_whitespace).map(|(word, rest)| (rest, word));
-    let ends = [first, text.rsplit_once(char::is_whitespace)];
-    ends.into_iter().flatten().find(|(_, word)| CURRENCY_WORDS.contains(word))
+    let is_known = |word: &str| CURRENCY_WORDS.contains(&word.trim());
+    let (word, rest) =
+        text.split_at(text.find(|mark: char| mark.is_ascii_digit() || "(-".contains(mark))?);
+    // "EUR1" is a name.
+    if is_known(word) && (word.ends_with(char::is_whitespace) || rest.contains(['.', ','])) {
+        return Some((rest, word.trim()));
+    }
+    let last = text.rfind(|mark: char| mark.is_ascii_digit() || ")-".contains(mark))?;
+    let (rest, word) = text.split_at(last + 1);
+    is_known(word).then(|| (rest, word.trim()))
 }
 
 /// Fortran writes an exponent with `D` or `Q`, and drops the letter before one of three digits.

@@ -1,4 +1,6 @@
-//! The words that start a line of totals, or a caption.
+//! The words that start a line of totals, a caption or a footnote.
+
+use super::records::Record;
 
 const SUMS: &str = "total totals sum sums subtotal summe gesamt insgesamt somme totale totaal \
     totalt suma summa soma razem итого всего 合計 合计 总计 計 σ ∑";
@@ -7,6 +9,7 @@ const MEANS: &str = "mean average avg mittelwert moyenne promedio среднее
 const OTHERS: &str = "min minimum max maximum median std stdev stddev sd se var variance deviation \
     count n all overall";
 const CAPTIONS: &str = "source sources note notes quelle fuente fonte copyright";
+const ROWS: &str = "row rows records lines samples observations points";
 
 /// A label that may be that of a line of totals.
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +43,19 @@ impl Summary {
 pub(super) fn is_caption(cell: &str) -> bool {
     let label = cell.split_once(':').map(|(label, _)| label.trim().to_lowercase());
     cell.starts_with('©') || label.is_some_and(|label| is_among(&label, CAPTIONS))
+}
+
+/// Whether it starts as "* provisional" or "2) Estimated" does.
+pub(super) fn is_footnote(cell: &str) -> bool {
+    cell.starts_with(['*', '†', '(', '['])
+        || cell.trim_start_matches(char::is_numeric).starts_with(") ")
+}
+
+/// Whether the line says that the table has this many rows: "(4 rows)", "Records exported,4".
+pub(super) fn counts(line: &Record, rows: usize) -> bool {
+    let words = || line.entries().flat_map(|cell| cell.split(|mark: char| !mark.is_alphanumeric()));
+    words().filter_map(|word| word.parse::<usize>().ok()).eq([rows])
+        && words().any(|word| is_among(&word.to_lowercase(), ROWS))
 }
 
 fn is_among(word: &str, words: &str) -> bool {

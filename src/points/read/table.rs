@@ -4,7 +4,7 @@ use super::columns::{self, Typed, as_labels};
 use super::layout::Layout;
 use super::notes::Notes;
 use super::records::Record;
-use super::row_names::only_counts_rows;
+use super::row_names::{counts_rows_of_parts, only_counts_rows};
 use super::{Parsed, Reading, TableReader, body};
 use crate::text::quoted;
 
@@ -31,11 +31,12 @@ pub(super) fn from_columns(
     for (index, (column, symbol)) in columns.into_iter().enumerate() {
         let (heading, place) = (&layout.headings[index], index + 1);
         let is_margin = kept.is_empty() && first_named.is_some_and(|first| index < first);
+        let may_count = is_margin && options.row_names != Some(false);
         if is_margin && !column.is_empty() && column.null_count() == column.len() {
             notes.add(format!("Left out column {place}, which has no name and is empty."));
-        } else if is_margin && options.row_names != Some(false) && only_counts_rows(&column) {
+        } else if may_count && only_counts_rows(&column) {
             notes.add(format!("Left out column {place}, which has no name and numbers the rows."));
-        } else if index == 0 && layout.has_row_names {
+        } else if index == 0 && layout.has_row_names || may_count && counts_rows_of_parts(&column) {
             let name = heading.name.as_deref().unwrap_or("row");
             notes.add(format!("Column {} holds the names of the rows.", quoted(name)));
             kept.push((as_labels(&column)?.with_name(name.into()), None));

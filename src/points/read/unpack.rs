@@ -15,13 +15,14 @@ pub(super) const DEFAULT_LIMIT: u64 = 512 << 20;
 const BEST_RATIO: u64 = 1032;
 
 pub(super) fn require_within(size: u64, limit: u64) -> Parsed<()> {
-    if size <= limit {
-        return Ok(());
-    }
-    Err(format!(
+    if size <= limit { Ok(()) } else { Err(too_large(limit)) }
+}
+
+pub(super) fn too_large(limit: u64) -> String {
+    format!(
         "it unpacks to more than the limit of {}. If it is whole and you have the memory, raise `TableReader::max_unpacked_bytes`",
         bytes(limit as f64)
-    ))
+    )
 }
 
 pub(super) fn gunzip(packed: &[u8], limit: u64) -> Parsed<Vec<u8>> {

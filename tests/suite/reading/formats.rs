@@ -135,5 +135,6 @@ mod sheets {
         let book = written("report.xlsx");
         assert_error(read(&book[..book.len() / 2]), &["spreadsheet", "CSV"]);
         assert_error(read_with(limited(book.len() as u64), book), &["max_unpacked_bytes"]);
+        assert_error(read(written("stray.xlsx")), &["512 MiB", "stray cell"]);
     }
 }

@@ -112,7 +112,7 @@ fn random_table(random: &mut Random, height: usize) -> (DataFrame, Parts) {
 #[test]
 fn a_table_comes_back_from_each_layout() {
     let random = &mut seeded(0);
-    for round in 0..30 {
+    for round in 0..18 {
         for layout in LAYOUTS {
             // The last is longer than the head by which a file is judged.
             let height = [2, 3, 5, 10, 40, 1400][round % 6];

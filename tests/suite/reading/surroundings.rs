@@ -15,12 +15,21 @@ fn a_clean_file_has_no_notes() {
 }
 
 #[test]
+fn names_that_look_like_numbers() {
+    assert_reads("year,inf\n1990,5.4\n", &df!("year" => [1990i64], "inf" => [5.4]).unwrap());
+    let wide = "land,1990,1995,2000\na,745,2666,12\nb,37,804,13\nc,212,213,14\n";
+    assert_error(read(wide), &["line 1", "\"1990\"", "TableReader::header"]);
+    assert_eq!(read("1990,1991\n1985,1999\n1970,2003\n1988,1989\n").unwrap().height(), 4);
+}
+
+#[test]
 fn units_are_kept() {
     let rows = [
         ("s,m/s", [Some("s"), Some("m/s")]),
         ("[s],[furlong]", [Some("s"), Some("furlong")]),
         ("(min),(°C)", [Some("min"), Some("°C")]),
         (",kPa", [None, Some("kPa")]),
+        ("-,-", [None, None]),
         ("-,%", [None, Some("%")]),
         ("Seconds,Volts", [Some("Seconds"), Some("Volts")]),
     ];
@@ -58,6 +67,13 @@ fn joined_files_are_one_table() {
         assert_survey(format!("{top}{first}{top}{second}"), &["the header again"]);
     }
     assert_survey(format!("t,v\n{first}Total,20.75\n\n\"T\",\"V\"\n{second}"), &["Total", "again"]);
+    assert_survey(format!("t,v\nt,v\n{ROWS}"), &["line 2 (the header again)"]);
+    let pandas = ",t,v\n0,0.5,12.25\n1,1.5,8.5\n,t,v\n0,2.5,1250.75\n1,3.5,3\n";
+    let r =
+        "\"t\" \"v\"\n\"1\" .5 12.25\n\"2\" 1.5 8.5\n\"t\" \"v\"\n\"1\" 2.5 1250.75\n\"2\" 3.5 3";
+    for text in [pandas, r] {
+        assert_survey(text, &["line 4 (the header again)", "names of the rows"]);
+    }
     let (text, table) = &short_and_long()[1];
     assert_reads(text.repeat(2), &table.vstack(table).unwrap());
 }
@@ -79,6 +95,7 @@ fn footers_and_totals_are_skipped_with_a_note() {
         "-----,-----\nSum,1274.5\nMean,318.6\nSD,621.4",
         "\nNotes\n1) Measured at noon, in the shade\n2) Provisional",
         "(4 rows)",
+        "Records exported,4",
         "\n4 rows selected.",
         "* provisional,",
         "End of data",
@@ -88,6 +105,7 @@ fn footers_and_totals_are_skipped_with_a_note() {
     for footer in footers {
         assert_survey(format!("t,v\n{ROWS}{footer}\n"), &["under the table"]);
     }
+    assert_survey(format!("t,v\n{ROWS}4,rows\n").replace(',', " "), &["4 rows"]);
     let firms = read(FIRMS).unwrap();
     for footer in ["Total,75,16", "Grand total,75,16", "Average,25,5.33", "\nSource: own data,,"] {
         assert_reads(format!("{FIRMS}{footer}\n"), &firms);
@@ -126,6 +144,7 @@ fn markdown_is_looked_into() {
             "# Survey\n\nHere it is, as asked:\n\n```\nt,v\n{ROWS}```\n\nThat is all, I think.\n"
         ),
         format!("```python\nplot(t, v)\n```\n~~~tsv\nt\tv\n{}~~~\n", ROWS.replace(',', "\t")),
+        format!("t | v\n--|--\n{}", ROWS.replace(',', " | ")),
         format!("| t | v |\n|--:|:--|\n{bars}"),
         format!("```markdown\n| t | v |\n| --- | --- |\n{bars}```"),
     ];
