@@ -162,6 +162,7 @@ fn layouts() {
             text.replace('\n', "\r\n"),
             text.replace('\n', "\r"),
             text.trim_end().into(),
+            format!("{}\x1a", text.trim_end()),
             text.replace(',', "\t"),
             text.replace(',', "   ").replace('\n', " \n  "),
             text.replace(',', " , "),

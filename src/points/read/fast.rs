@@ -146,7 +146,7 @@ fn is_clean(column: &Column) -> bool {
         cell.trim().len() == cell.len()
             && !is_null(cell)
             && !cell.starts_with(['#', '\u{feff}'])
-            && !cell.bytes().any(|byte| matches!(byte, b'"' | b'\r' | b'\n' | b'`'))
+            && !cell.bytes().any(|byte| matches!(byte, b'"' | b'\r' | b'\n' | b'`' | b'\x1a'))
     };
     let chunks: Vec<_> = column.try_str().iter().flat_map(|words| words.downcast_iter()).collect();
     chunks.par_iter().all(|chunk| chunk.iter().flatten().all(is_plain))
