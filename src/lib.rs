@@ -54,7 +54,7 @@ pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
 pub use geometry::{Measured, Shape, ShapeKind};
 pub use linalg::BACKEND;
-pub use points::*;
+pub use points::{Reading, Table, TableReader, read_table, reindex};
 pub use polynomial::Polynomial;
 pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
 
