@@ -8,6 +8,8 @@
 
 mod blocks;
 mod cholesky;
+#[cfg(feature = "openblas")]
+mod openblas_threads;
 mod product;
 mod qr;
 mod singular;

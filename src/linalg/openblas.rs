@@ -2,62 +2,67 @@
 #![allow(unsafe_code)]
 
 use std::ffi::{c_char, c_int};
-use std::sync::{Mutex, PoisonError};
 
-use ndarray::linalg::general_mat_mul;
+use cblas_sys::{CBLAS_LAYOUT, CBLAS_TRANSPOSE, cblas_dgemm};
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2};
 use ndarray_linalg::{JobSvd, SVDDCInto};
 
+use super::openblas_threads::alone;
+pub(crate) use super::openblas_threads::hold_threads;
+
 pub(super) const NAME: &str = "openblas";
 
-// SAFETY: these are the signatures in OpenBLAS's cblas.h, and both accept any argument.
-unsafe extern "C" {
-    safe fn openblas_get_num_threads() -> c_int;
-    safe fn openblas_set_num_threads(threads: c_int);
+/// The distance from one row to the next, if each row is contiguous and they ascend, as BLAS needs.
+fn row_stride(matrix: ArrayView2<f64>) -> Option<c_int> {
+    let (rows, columns) = matrix.dim();
+    let down = if rows == 1 { columns } else { usize::try_from(matrix.strides()[0]).ok()? };
+    let contiguous = columns == 1 || matrix.strides()[1] == 1;
+    c_int::try_from(down).ok().filter(|_| contiguous && down >= columns)
 }
 
-/// The calls in progress, and the thread count to restore after the last of them.
-static CALLS: Mutex<(usize, c_int)> = Mutex::new((0, 1));
-
-/// Holds OpenBLAS to one thread while it lives, so that its threads do not fight rayon's.
-pub(crate) struct OneThread;
-
-impl OneThread {
-    fn hold() -> Self {
-        let mut calls = CALLS.lock().unwrap_or_else(PoisonError::into_inner);
-        if calls.0 == 0 {
-            calls.1 = openblas_get_num_threads();
-            openblas_set_num_threads(1);
-        }
-        calls.0 += 1;
-        Self
-    }
+/// How BLAS can read the matrix where it lies.
+fn in_place(matrix: ArrayView2<f64>) -> Option<(CBLAS_TRANSPOSE, c_int)> {
+    let by_rows = row_stride(matrix).map(|stride| (CBLAS_TRANSPOSE::CblasNoTrans, stride));
+    by_rows.or_else(|| Some((CBLAS_TRANSPOSE::CblasTrans, row_stride(matrix.t())?)))
 }
 
-/// Saves each call in a long computation from setting the thread count and restoring it.
-pub(crate) fn hold_threads() -> OneThread {
-    OneThread::hold()
-}
-
-impl Drop for OneThread {
-    fn drop(&mut self) {
-        let mut calls = CALLS.lock().unwrap_or_else(PoisonError::into_inner);
-        calls.0 -= 1;
-        if calls.0 == 0 {
-            openblas_set_num_threads(calls.1);
-        }
-    }
-}
-
-/// C += αAB.
+/// C += αAB, for matrices that are not empty.
 pub(super) fn add_product(
     alpha: f64,
     a: ArrayView2<f64>,
     b: ArrayView2<f64>,
     mut c: ArrayViewMut2<f64>,
 ) {
-    let _held = OneThread::hold();
-    general_mat_mul(alpha, &a, &b, 1.0, &mut c);
+    assert_eq!((a.nrows(), a.ncols(), b.ncols()), (c.nrows(), b.nrows(), c.ncols()));
+    let sizes = [c.nrows(), c.ncols(), a.ncols()].map(c_int::try_from);
+    match (in_place(a), in_place(b), row_stride(c.view()), sizes) {
+        (Some(left), Some(right), Some(stride), [Ok(rows), Ok(columns), Ok(inner)]) => {
+            // SAFETY: the shapes agree, each stride describes its view, and C's view is exclusive.
+            alone(|| unsafe {
+                cblas_dgemm(
+                    CBLAS_LAYOUT::CblasRowMajor,
+                    left.0,
+                    right.0,
+                    rows,
+                    columns,
+                    inner,
+                    alpha,
+                    a.as_ptr(),
+                    left.1,
+                    b.as_ptr(),
+                    right.1,
+                    1.0,
+                    c.as_mut_ptr(),
+                    stride,
+                );
+            });
+        }
+        (_, _, None, _) if row_stride(c.t()).is_some() => {
+            add_product(alpha, b.t(), a.t(), c.reversed_axes());
+        }
+        // ndarray's own routine takes any strides.
+        _ => alone(|| ndarray::linalg::general_mat_mul(alpha, &a, &b, 1.0, &mut c)),
+    }
 }
 
 /// Ascending eigenvalues, and eigenvectors in rows.
@@ -74,10 +79,9 @@ pub(super) fn eigen(matrix: ArrayView2<f64>) -> Option<(Array1<f64>, Array2<f64>
     let work_length = c_int::try_from(work.len()).ok()?;
     let integer_length = c_int::try_from(integer_work.len()).ok()?;
     let mut status = 0;
-    let _held = OneThread::hold();
     // SAFETY: `vectors` is a contiguous square of this order and `values` has this length. The work
     // arrays have the lengths passed, which are at least those that LAPACK documents.
-    unsafe {
+    alone(|| unsafe {
         lapack_sys::dsyevd_(
             &(b'V' as c_char),
             &(b'L' as c_char),
@@ -91,7 +95,7 @@ pub(super) fn eigen(matrix: ArrayView2<f64>) -> Option<(Array1<f64>, Array2<f64>
             &integer_length,
             &mut status,
         );
-    }
+    });
     (status == 0).then_some((values, vectors))
 }
 
@@ -99,7 +103,6 @@ pub(super) fn eigen(matrix: ArrayView2<f64>) -> Option<(Array1<f64>, Array2<f64>
 pub(super) fn svd(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Array1<f64>, Array2<f64>)> {
     let mut copy = Array2::zeros(matrix.dim());
     copy.assign(&matrix);
-    let _held = OneThread::hold();
-    let (left, values, right) = copy.svddc_into(JobSvd::Some).ok()?;
+    let (left, values, right) = alone(|| copy.svddc_into(JobSvd::Some)).ok()?;
     Some((left?, values, right?))
 }

@@ -104,3 +104,56 @@ fn fill_gram(a: ArrayView2<f64>, mut c: ArrayViewMut2<f64>) {
         },
     );
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Small whole numbers, whose products are exact in any order.
+    fn whole(rows: usize, columns: usize, seed: usize) -> Array2<f64> {
+        Array2::from_shape_fn((rows, columns), |(i, j)| ((i * 7 + j * j + seed) % 11) as f64 - 5.0)
+    }
+
+    fn by_definition(a: ArrayView2<f64>, b: ArrayView2<f64>) -> Array2<f64> {
+        Array2::from_shape_fn((a.nrows(), b.ncols()), |(i, j)| (&a.row(i) * &b.column(j)).sum())
+    }
+
+    /// By rows, by columns, as part of a wider matrix, with gaps, and backwards.
+    fn layouts(rows: usize, columns: usize) -> [Array2<f64>; 5] {
+        [
+            whole(rows, columns, 0),
+            whole(columns, rows, 1).reversed_axes(),
+            whole(rows, columns + 3, 2).slice_move(s![.., 1..=columns]),
+            whole(2 * rows, 2 * columns, 3).slice_move(s![..;2, ..;2]),
+            whole(rows, columns, 4).slice_move(s![..;-1, ..]),
+        ]
+    }
+
+    #[test]
+    fn a_product_is_right_in_every_layout() {
+        for (rows, inner, columns) in [(9, 4, 6), (1, 4, 6), (9, 1, 6), (9, 4, 1), (1, 1, 1)] {
+            for a in layouts(rows, inner) {
+                for b in layouts(inner, columns) {
+                    for mut c in layouts(rows, columns) {
+                        let expected = &c + 2.0 * by_definition(a.view(), b.view());
+                        add_product(2.0, a.view(), b.view(), c.view_mut());
+                        assert_eq!(c, expected);
+                    }
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn products_on_several_threads_at_once_do_not_disturb_each_other() {
+        std::thread::scope(|scope| {
+            for seed in 0..4 {
+                scope.spawn(move || {
+                    let (a, b) = (whole(110, 110, seed), whole(110, 110, seed + 1));
+                    let expected = by_definition(a.view(), b.view());
+                    assert!((0..2000).all(|_| product(a.view(), b.view()) == expected));
+                });
+            }
+        });
+    }
+}
