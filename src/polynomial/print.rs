@@ -2,8 +2,12 @@
 
 use std::fmt;
 
-use super::Polynomial;
+use super::{Polynomial, Term};
 use crate::text::{plain, significant};
+
+/// The most terms or groups in one sum of `to_plain`. Python's parser goes a level deeper for each,
+/// and gives up near 3,000.
+const GROUP: usize = 100;
 
 /// What differs between the three forms.
 struct Notation {
@@ -25,7 +29,7 @@ impl Polynomial {
     /// A form that SymPy and Singular parse: `x**2 + 1/4*y**2 - 1`.
     ///
     /// Coefficients are the printed decimals as exact fractions, and the variables are the
-    /// [`identifiers`](Self::identifiers).
+    /// [`identifiers`](Self::identifiers). More than 100 terms are grouped in parentheses.
     pub fn to_plain(&self) -> String {
         let notation = Notation {
             names: self.identifiers(),
@@ -35,7 +39,16 @@ impl Polynomial {
             number: fraction,
             power: |power| format!("**{power}"),
         };
-        self.write(&notation, self.digits, self.terms.len())
+        self.grouped(&notation, &self.terms)
+    }
+
+    fn grouped(&self, notation: &Notation, terms: &[Term]) -> String {
+        if terms.len() <= GROUP {
+            return self.sum(notation, self.digits, terms);
+        }
+        let groups = terms.chunks(GROUP.pow((terms.len() - 1).ilog(GROUP)));
+        let groups: Vec<_> = groups.map(|group| self.grouped(notation, group)).collect();
+        format!("({})", groups.join(") + ("))
     }
 
     /// The variables' names in [`to_plain`](Self::to_plain).
@@ -91,6 +104,11 @@ impl Polynomial {
     }
 
     fn write(&self, notation: &Notation, digits: usize, limit: usize) -> String {
+        let shown = self.sum(notation, digits, &self.terms[..limit.min(self.terms.len())]);
+        if self.terms.len() > limit { format!("{shown} + …") } else { shown }
+    }
+
+    fn sum(&self, notation: &Notation, digits: usize, terms: &[Term]) -> String {
         let sign = |negative: bool| if negative { notation.minus } else { "+" };
         let factor = |run: &[usize]| {
             let (name, origin) = (&notation.names[run[0]], self.origin[run[0]]);
@@ -102,7 +120,7 @@ impl Polynomial {
             format!("({name} {} {shift}){power}", sign(origin > 0.0))
         };
         let mut out = String::new();
-        for (index, term) in self.terms.iter().take(limit).enumerate() {
+        for (index, term) in terms.iter().enumerate() {
             let negative = term.coefficient < 0.0;
             if index > 0 {
                 out += &format!(" {} ", sign(negative));
@@ -123,11 +141,7 @@ impl Polynomial {
             }
             out += &factors.join(notation.times);
         }
-        match self.terms.len() {
-            0 => "0".into(),
-            count if count > limit => format!("{out} + …"),
-            _ => out,
-        }
+        if terms.is_empty() { "0".into() } else { out }
     }
 }
 
@@ -205,4 +219,23 @@ fn fraction(value: f64, digits: usize) -> String {
         }
     }
     format!("{above}/{below}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn alternating(count: usize) -> Polynomial {
+        let term = |index| Term { coefficient: [1.0, -1.0][index % 2], factors: vec![0] };
+        Polynomial::new(["x".into()].into(), [0.0].into(), (0..count).map(term).collect(), 6)
+    }
+
+    #[test]
+    fn the_plain_form_groups_only_long_sums_and_keeps_every_term() {
+        let short = alternating(GROUP).to_plain();
+        assert!(!short.contains('('));
+        assert_eq!(alternating(GROUP + 2).to_plain(), format!("({short}) + (x - x)"));
+        let full = vec![short; GROUP].join(") + (");
+        assert_eq!(alternating(GROUP * GROUP + 1).to_plain(), format!("(({full})) + (x)"));
+    }
 }
