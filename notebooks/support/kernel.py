@@ -2,23 +2,26 @@
 
 A kernel with an empty build folder takes minutes to compile polars, and two kernels cannot share
 one. So each takes the first free numbered folder, which is a copy of a warm template.
+
+It needs nothing from its environment: `prepare.py` has saved all that in the kernel's home.
 """
 
+import contextlib
 import fcntl
 import itertools
+import json
 import os
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
-CACHE = Path(os.environ["VANISHING_IDEAL_CACHE"])
-TEMPLATE = CACHE / "builds" / "template"
+from project import Table
+
+LOADER_PATH = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
 
 
 def lock(folder: Path, mode: int) -> int:
     """A descriptor that holds the folder until it is closed, or its process ends."""
-    folder.parent.mkdir(parents=True, exist_ok=True)
     descriptor = os.open(folder.with_suffix(".lock"), os.O_CREAT | os.O_RDWR)
     fcntl.flock(descriptor, mode)
     return descriptor
@@ -30,42 +33,67 @@ def stamp(folder: Path) -> str:
     return path.read_text() if path.exists() and folder.exists() else ""
 
 
-def claim_folder() -> Path:
+def copy_or_link(source: str, destination: str) -> None:
+    """rustc replaces a library and never writes into it, so two folders can share one."""
+    if source.endswith((".rlib", ".rmeta", ".so", ".dylib", ".o")):
+        with contextlib.suppress(OSError):
+            return os.link(source, destination)
+    shutil.copy2(source, destination)
+
+
+def claim_folder(template: Path) -> Path:
     for number in itertools.count():
-        folder = TEMPLATE.with_name(str(number))
+        folder = template.with_name(str(number))
         try:
             os.set_inheritable(lock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB), True)
         except BlockingIOError:
             continue
         break
-    reading = lock(TEMPLATE, fcntl.LOCK_SH)
-    if stamp(TEMPLATE) and stamp(folder) != stamp(TEMPLATE):
+    reading = lock(template, fcntl.LOCK_SH)
+    if stamp(template) and stamp(folder) != stamp(template):
         folder.with_suffix(".stamp").unlink(missing_ok=True)
         shutil.rmtree(folder, ignore_errors=True)
-        shutil.copytree(TEMPLATE, folder, ignore=shutil.ignore_patterns("libcode_*"))
-        folder.with_suffix(".stamp").write_text(stamp(TEMPLATE))
+        shutil.copytree(template, folder, copy_function=copy_or_link)
+        folder.with_suffix(".stamp").write_text(stamp(template))
     os.close(reading)
-    folder.mkdir(exist_ok=True)
     return folder
 
 
-def expose_standard_library() -> None:
-    """A cell's own path to Rust's shared library is right only for build folders under /tmp."""
-    name = "DYLD_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
-    folder = subprocess.check_output(["rustc", "--print", "target-libdir"], text=True).strip()
-    os.environ[name] = os.pathsep.join(filter(None, [folder, os.environ.get(name)]))
+def forget_last_session(folder: Path) -> None:
+    for name in ("project/Cargo.lock", "project/loaded.json"):
+        (folder / name).unlink(missing_ok=True)
+    for cell in folder.glob("target/*/debug/libcode_*"):
+        cell.unlink()
+
+
+def environment(home: Path, settings: Table, folder: Path) -> dict[str, str]:
+    def joined(name: str, *first: str) -> str:
+        return os.pathsep.join(filter(None, [*first, os.environ.get(name)]))
+
+    saved: dict[str, str] = settings["environment"]
+    return {
+        **os.environ,
+        **saved,
+        "EVCXR_TMPDIR": str(folder),
+        "EVCXR_CONFIG_DIR": str(home / "evcxr"),
+        # evcxr rewrites any kernel description that it finds under this path.
+        "JUPYTER_PATH": str(home / "evcxr"),
+        # evcxr looks for cargo on the path, and its rust-analyzer in cargo's home.
+        "PATH": joined("PATH", str(home / "tools" / "bin"), saved["PATH"]),
+        "CARGO_HOME": str(home / "tools"),
+        # A cell's own path to Rust's shared library is right only for build folders under /tmp.
+        LOADER_PATH: joined(LOADER_PATH, saved[LOADER_PATH]),
+    }
 
 
 def main() -> None:
-    expose_standard_library()
-    if "VANISHING_IDEAL_TEMPLATE" in os.environ:
-        os.environ["EVCXR_TMPDIR"] = str(TEMPLATE)
-    else:
-        os.environ["EVCXR_TMPDIR"] = str(claim_folder())
-    # evcxr rewrites any kernel description that it finds under this path.
-    os.environ["JUPYTER_PATH"] = str(CACHE / "evcxr")
-    program = str(CACHE / "kernel" / "bin" / "evcxr_jupyter")
-    os.execv(program, [program, "--control_file", sys.argv[1]])
+    home, connection = Path(__file__).parents[1], sys.argv[1]
+    settings = json.loads((home / "settings.json").read_text())
+    folder = claim_folder(home / "template")
+    folder.mkdir(exist_ok=True)
+    forget_last_session(folder)
+    command = [settings["evcxr"], "--control_file", connection]
+    os.execve(command[0], command, environment(home, settings, folder))
 
 
 if __name__ == "__main__":

@@ -1,65 +1,155 @@
-"""Registers the kernel, and compiles the crate into the template that kernels start from."""
+"""Builds the kernel, saves its settings, and compiles the template that kernels start from."""
 
 import fcntl
 import hashlib
 import json
 import os
+import shlex
+import shutil
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
-from nbformat import v4
+from kernel import LOADER_PATH, environment, forget_last_session, lock, stamp
+from progress import Build, run_together
+from project import CRATE, Table, read_toml, write, write_manifest
+from register import register
 
-from execute import NOTEBOOKS, execute
-from kernel import CACHE, TEMPLATE, lock, stamp
+SUPPORT = Path(__file__).resolve().parent
+ROOT = SUPPORT.parents[1]
+CACHE = Path(os.environ["VANISHING_IDEAL_CACHE"])
+HOME = Path(os.environ["VANISHING_IDEAL_KERNEL"])
+TEMPLATE = HOME / "template"
+EVCXR_VERSION = "0.22.0"
+# Processor time on the machine of docs/performance.md, from which the time left is estimated.
+CORE_SECONDS = {"evcxr": 500, "plain": 600, "lazy": 1200, "crate alone": 100}
+# What the tools need to find themselves and OpenBLAS, when an editor starts the kernel.
+SAVED_VARIABLES = ["HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN", "PKG_CONFIG_PATH", "LIBRARY_PATH"]
 
-ROOT = NOTEBOOKS.parent
+
+@cache
+def ask_rustc(*arguments: str) -> str:
+    return subprocess.check_output(["rustc", *arguments], text=True).strip()
 
 
-def write(path: Path, text: str) -> None:
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.write_text(text)
+def rust_tool(name: str) -> str:
+    """Not rustup's proxy, which takes time in every cell, and may choose another toolchain."""
+    direct = Path(ask_rustc("--print", "sysroot"), "bin", name)
+    return str(direct) if direct.exists() else shutil.which(name) or name
 
 
-def register() -> None:
-    description = {
-        "argv": [sys.executable, str(Path(__file__).with_name("kernel.py")), "{connection_file}"],
-        "display_name": "Rust",
-        "language": "rust",
-        "interrupt_mode": "message",
+def saved_environment() -> dict[str, str]:
+    rustc = rust_tool("rustc")
+    tools = filter(None, [rustc, *map(shutil.which, ["cc", "pkg-config"])])
+    folders = [*map(os.path.dirname, tools), *os.defpath.split(os.pathsep)]
+    return {name: os.environ[name] for name in SAVED_VARIABLES if name in os.environ} | {
+        "PATH": os.pathsep.join(dict.fromkeys(folders)),
+        "RUSTC": rustc,
+        LOADER_PATH: ask_rustc("--print", "target-libdir"),
     }
-    write(CACHE / "jupyter" / "kernels" / "rust" / "kernel.json", json.dumps(description))
-    # evcxr forgets its lock file at every start. Offline, it settles on the same versions each
-    # time, so a new release of some dependency does not set off a rebuild.
-    write(CACHE / "evcxr" / "evcxr.toml", "[evcxr]\noffline_mode = true\n")
-    # evcxr turns debug checks on everywhere, which slows small fits by 40%. Cells keep theirs.
-    profile = '[profile.dev.package."*"]\ndebug-assertions = false\noverflow-checks = false\n'
-    write(TEMPLATE.parent / ".cargo" / "config.toml", profile)
 
 
-def source_stamp() -> str:
-    files = [*ROOT.glob("Cargo.*"), *ROOT.glob("src/**/*.rs"), *ROOT.glob("data/*.csv")]
-    state = [(str(file), file.stat().st_mtime_ns) for file in sorted([*files, Path(__file__)])]
-    compiler = subprocess.check_output(["rustc", "--version"])
-    return hashlib.sha256(repr(state).encode() + compiler).hexdigest()
+def choose_settings(backend: str, lazy: bool) -> Table:
+    manifest = read_toml(ROOT / "Cargo.toml")
+    usual = manifest["features"]["default"]
+    defaults = [backend if feature == "openblas" else feature for feature in usual]
+    unoptimized = read_toml(SUPPORT / "kernel-profile.toml")["unoptimized"]
+    tuned = manifest["profile"]["dev"]["package"]
+    return {
+        "evcxr": str(CACHE / "kernel" / "bin" / "evcxr_jupyter"),
+        "cargo": rust_tool("cargo"),
+        "features": ["lazy"] if lazy else [],
+        "defaults": None if defaults == usual else defaults,
+        "packages": {name: {"opt-level": 0} for name in unoptimized} | tuned,
+        "environment": saved_environment(),
+    }
 
 
-def warm() -> None:
+def copy_support() -> None:
+    """With its own copy of these, an installed kernel outlives the checkout that made it."""
+    modules = [SUPPORT / f"{name}.py" for name in ("analysis", "cargo", "kernel", "project")]
+    for file in [*modules, ROOT / "Cargo.lock"]:
+        write(HOME / "support" / file.name, file.read_text("utf-8"))
+
+
+def write_tools(cargo: str) -> None:
+    """The `cargo` and `rustup` that the kernel finds first, which lead it to `cargo.py`."""
+    folder = HOME / "tools" / "bin"
+    own_home = shlex.quote(os.environ.get("CARGO_HOME") or str(Path.home() / ".cargo"))
+    stand_in = [sys.executable, "-E", str(HOME / "support" / "cargo.py")]
+    rustup = shutil.which("rustup")
+    scripts = {
+        "cargo": [
+            "case $1 in build | check | metadata | --offline)",
+            f'    exec {shlex.join(stand_in)} "$@" ;;',
+            "esac",
+            f'exec {shlex.quote(cargo)} "$@"',
+        ],
+        "rustup": [
+            f'[ "$*" != "which cargo" ] || exec echo {shlex.quote(str(folder / "cargo"))}',
+            f'[ "$*" != "which rustc" ] || exec echo {shlex.quote(rust_tool("rustc"))}',
+            f'exec {shlex.quote(rustup)} "$@"' if rustup else "exit 127",
+        ],
+    }
+    for name, lines in scripts.items():
+        write(folder / name, "\n".join(["#!/bin/sh", f"export CARGO_HOME={own_home}", *lines, ""]))
+        (folder / name).chmod(0o755)
+
+
+def has_evcxr() -> bool:
+    record = CACHE / "kernel" / ".crates.toml"
+    return record.exists() and f"evcxr_jupyter {EVCXR_VERSION} " in record.read_text()
+
+
+def cargo(*arguments: object, purpose: str) -> None:
+    if subprocess.run(["cargo", "--quiet", *map(str, arguments), "--locked"], cwd=ROOT).returncode:
+        sys.exit(f"error: cargo could not {purpose}. Mend what it says above, and run this again.")
+
+
+def build_evcxr() -> None:
+    options = ["--config", SUPPORT / "evcxr-profile.toml", "--root", CACHE / "kernel"]
+    cargo("install", *options, f"evcxr_jupyter@{EVCXR_VERSION}", purpose="build the kernel")
+
+
+def source_stamp(settings: Table) -> str:
+    patterns = ["Cargo.*", "build.rs", "src/**/*.rs", "data/*.csv", "notebooks/support/project.py"]
+    files = sorted(file for pattern in patterns for file in ROOT.glob(pattern))
+    state = [(str(file), file.stat().st_mtime_ns) for file in files]
+    choices = settings["features"], settings["defaults"], settings["packages"]
+    return hashlib.sha256(repr((state, choices, ask_rustc("--version"))).encode()).hexdigest()
+
+
+def build_template(source: str, settings: Table) -> None:
+    """Compiles an empty cell as evcxr would, so that it need not wait for evcxr to be built."""
+    cargo("fetch", purpose="download the crate's dependencies")
+    write_manifest(TEMPLATE, "ctx", dependencies={CRATE: {"path": str(ROOT)}})
+    write(TEMPLATE / "src" / "lib.rs", "")
+    forget_last_session(TEMPLATE)
+    host = ask_rustc("--print", "host-tuple")
+    command = [str(HOME / "tools" / "bin" / "cargo"), "build", "--quiet", "--target", host]
+    variables = environment(HOME, settings, TEMPLATE) | {"RUSTFLAGS": "-Cprefer-dynamic"}
+    if subprocess.run(command, cwd=TEMPLATE, env=variables).returncode:
+        sys.exit("error: the crate does not compile. Mend what it says above, and run this again.")
+    TEMPLATE.with_suffix(".stamp").write_text(source)
+
+
+def main() -> None:
+    settings = choose_settings(backend=sys.argv[1], lazy=HOME.name == "lazy")
+    write(HOME / "settings.json", json.dumps(settings, indent=1))
+    copy_support()
+    write_tools(settings["cargo"])
+    register(HOME / "jupyter" / "kernels" / "rust", "Rust", HOME)
     lock(TEMPLATE, fcntl.LOCK_EX)
-    current = source_stamp()
-    if stamp(TEMPLATE) == current:
-        return
-    wait = "about a minute" if stamp(TEMPLATE) else "once; up to 10 minutes on two cores"
-    print(f"==> Compiling the crate for the kernel ({wait})", file=sys.stderr, flush=True)
-    TEMPLATE.mkdir(exist_ok=True)
-    os.environ["VANISHING_IDEAL_TEMPLATE"] = "1"
-    cells = [':dep vanishing-ideal = { path = ".." }', "use vanishing_ideal::*;\nlet ready = 1;"]
-    notebook = v4.new_notebook(cells=[v4.new_code_cell(cell) for cell in cells])
-    if problem := execute(notebook, NOTEBOOKS):
-        sys.exit(f"error: the crate does not build in the kernel.\n{problem}")
-    TEMPLATE.with_suffix(".stamp").write_text(current)
+    builds, source = [], source_stamp(settings)
+    if not has_evcxr():
+        builds.append(Build("the Rust kernel", CORE_SECONDS["evcxr"], build_evcxr))
+    if stamp(TEMPLATE) != source:
+        title = "the crate" if stamp(TEMPLATE) else "polars and the crate"
+        cost = CORE_SECONDS["crate alone" if stamp(TEMPLATE) else HOME.name]
+        builds.append(Build(title, cost, lambda: build_template(source, settings)))
+    run_together(builds)
 
 
 if __name__ == "__main__":
-    register()
-    warm()
+    main()

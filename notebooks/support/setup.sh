@@ -4,8 +4,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${VANISHING_IDEAL_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/vanishing-ideal}
+[[ $cache = /* ]] || cache=$PWD/$cache
 python=$cache/python/bin/python
-kernel_version=0.22.0
 export VANISHING_IDEAL_CACHE=$cache
 export CARGO_TARGET_DIR=${CARGO_TARGET_DIR:-$cache/target}
 export PYTHONDONTWRITEBYTECODE=1
@@ -22,31 +22,42 @@ as_root() {
     elif has sudo; then
         sudo "$@"
     else
-        fail "this needs root and there is no sudo. Ask an administrator to run: $*"
+        say "This needs root, and there is no sudo: $*"
+        return 1
     fi
 }
 
-# install_system WHAT APT_PACKAGES DNF_PACKAGES BREW_PACKAGES
-install_system() {
+# try_to_install WHAT APT_PACKAGES DNF_PACKAGES BREW_PACKAGES
+try_to_install() {
     local packages
     say "Installing $1 with the system's package manager (about a minute)"
     if [ "$(uname)" = Darwin ]; then
-        has brew || fail "$1 is missing. Install Homebrew from https://brew.sh and run this again."
         read -ra packages <<<"$4"
-        brew install "${packages[@]}"
+        has brew && brew install "${packages[@]}"
     elif has apt-get; then
         read -ra packages <<<"$2"
-        as_root apt-get update -qq
-        as_root env DEBIAN_FRONTEND=noninteractive \
+        as_root apt-get update -qq && as_root env DEBIAN_FRONTEND=noninteractive \
             apt-get install -qq -y --no-install-recommends "${packages[@]}"
-    elif has dnf; then
-        read -ra packages <<<"$3"
-        as_root dnf install -y "${packages[@]}"
     else
-        fail "$1 is missing. Install it (on Debian the packages are: $2) and run this again."
+        read -ra packages <<<"$3"
+        has dnf && as_root dnf install -y "${packages[@]}"
     fi
 }
 
+install_system() {
+    try_to_install "$@" || fail "$1 is missing, and could not be installed. Install it and run this" \
+        "again. The packages are: $2 (Debian), $3 (Fedora), $4 (Homebrew, from https://brew.sh)."
+}
+
+# Asks the linker, as build.rs does, since not every system's package has a file for pkg-config.
+has_openblas() {
+    local flags
+    read -ra flags <<<"$(pkg-config --libs openblas 2>/dev/null || echo -lopenblas)"
+    echo 'char cblas_dgemm(), dsyevd_(); int main() { return cblas_dgemm() + dsyevd_(); }' |
+        cc -x c - -o "$cache/openblas-probe" "${flags[@]}" 2>/dev/null
+}
+
+# Sets `backend` to the feature that this machine can build: openblas or faer.
 need_compiler() {
     has cargo || fail "Rust is missing. Install it from https://rustup.rs and run this again."
     has cc || install_system "a C compiler" build-essential gcc gcc
@@ -57,8 +68,18 @@ need_compiler() {
         export PKG_CONFIG_PATH=$openblas/pkgconfig${PKG_CONFIG_PATH:+:$PKG_CONFIG_PATH}
         export LIBRARY_PATH=$openblas${LIBRARY_PATH:+:$LIBRARY_PATH}
     fi
-    pkg-config --exists openblas 2>/dev/null ||
-        install_system OpenBLAS "libopenblas-dev pkg-config" "openblas-devel pkgconf" "openblas pkgconf"
+    backend=openblas
+    if has_openblas; then return; fi
+    # Once is enough to ask for a password.
+    if [ ! -e "$cache/openblas-refused" ] &&
+        try_to_install OpenBLAS "libopenblas-dev pkg-config" openblas-devel "openblas pkgconf" &&
+        has_openblas; then
+        return
+    fi
+    touch "$cache/openblas-refused"
+    backend=faer
+    say "OpenBLAS is missing and could not be installed, so the crate uses its pure Rust back end." \
+        "To change that, install libopenblas-dev (Debian), openblas-devel (Fedora) or openblas (Homebrew)."
 }
 
 # need_python REQUIREMENTS_FILE WHAT
@@ -77,16 +98,13 @@ need_python() {
     fi
 }
 
+# need_kernel plain|lazy
 need_kernel() {
     need_compiler
     need_python "$root/notebooks/support/requirements.txt" JupyterLab
-    if ! grep -qs "evcxr_jupyter $kernel_version " "$cache/kernel/.crates.toml"; then
-        say "Building the Rust kernel (once; up to 10 minutes on two cores)"
-        cargo install --quiet --locked --root "$cache/kernel" "evcxr_jupyter@$kernel_version"
-    fi
-    # Jupyter and evcxr see only these folders, so the user's own kernels and settings stay as they are.
+    export VANISHING_IDEAL_KERNEL=$cache/kernels/$1
+    # Jupyter sees only these folders, so the user's own kernels and settings stay as they are.
     export JUPYTER_DATA_DIR=$cache/jupyter JUPYTER_CONFIG_DIR=$cache/jupyter/config
-    export JUPYTER_PATH=$cache/jupyter EVCXR_CONFIG_DIR=$cache/evcxr
-    (cd "$root" && cargo fetch --quiet --locked)
-    "$python" "$root/notebooks/support/prepare.py"
+    export JUPYTER_PATH=$VANISHING_IDEAL_KERNEL/jupyter
+    "$python" "$root/notebooks/support/prepare.py" "$backend"
 }

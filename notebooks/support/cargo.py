@@ -1,0 +1,134 @@
+"""Stands in for cargo inside the kernel, and sends work on the crate to `project.py`'s project."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+import project
+from project import SHARED, Table
+
+
+class Libraries:
+    """The names of the shared libraries, and which builds of them this session has loaded.
+
+    A process never loads a second library of the same name. So one that was compiled again after
+    it was loaded must be given a new name, or later cells would run the old code.
+    """
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.numbers = self.read("numbers.json") or dict.fromkeys(SHARED, 0)
+        self.loaded = self.read("loaded.json")
+
+    def read(self, name: str) -> dict[str, int]:
+        path = self.folder / name
+        return json.loads(path.read_text()) if path.exists() else {}
+
+    def names(self) -> dict[str, str]:
+        return {part: f"shared_{part}_{number}" for part, number in self.numbers.items()}
+
+    def rename_stale(self, target: Path) -> bool:
+        """After a build, renames those that it replaced. If it did, another build is needed."""
+        replaced = []
+        for part, name in self.names().items():
+            files = list(target.glob(f"*/debug/deps/lib{name}.*"))
+            built = max(file.stat().st_mtime_ns for file in files)
+            if self.loaded.setdefault(part, built) != built:
+                replaced.append(part)
+                for file in [*files, *target.glob(f"*/debug/lib{name}.*")]:
+                    file.unlink()
+        for part in replaced:
+            self.numbers[part] += 1
+            del self.loaded[part]
+        project.write(self.folder / "numbers.json", json.dumps(self.numbers))
+        project.write(self.folder / "loaded.json", json.dumps(self.loaded))
+        return bool(replaced)
+
+
+def without_spaces(folder: Path) -> Path:
+    """evcxr cannot load a cell from a path with a space, so such a folder is reached by a link."""
+    if " " not in str(folder):
+        return folder
+    import hashlib
+
+    links = Path(f"/tmp/vanishing-ideal-{os.getuid()}")
+    links.mkdir(mode=0o700, exist_ok=True)
+    if links.lstat().st_uid != os.getuid():
+        sys.exit(f"error: {links} is another user's. Use a cache folder with no space in its path.")
+    link = links / hashlib.sha256(bytes(folder)).hexdigest()[:16]
+    if not link.is_symlink():
+        link.symlink_to(folder)
+    return link
+
+
+class Job:
+    """One command of evcxr's, for a notebook whose `:dep` calls the crate `name`."""
+
+    def __init__(self, settings: Table, folder: Path, manifest: Table, name: str) -> None:
+        self.settings, self.manifest, self.name = settings, manifest, name
+        self.source = folder / "src" / "lib.rs"
+        self.project = folder / "project"
+        self.target = folder / "target"
+        self.libraries = Libraries(self.project)
+
+    def command(self, arguments: list[str]) -> list[str]:
+        names = self.libraries.names()
+        project.lay_out(self.project, self.manifest, self.name, self.settings, names)
+        project.write_cell(self.project, self.source.read_text("utf-8"), self.name)
+        manifest = str(self.project / "Cargo.toml")
+        return [self.settings["cargo"], *arguments, "--manifest-path", manifest]
+
+    def build(self, arguments: list[str]) -> int:
+        while True:
+            done = subprocess.run(self.command(arguments), stdout=subprocess.PIPE)
+            if done.returncode or not self.libraries.rename_stale(self.target):
+                sys.stdout.buffer.write(done.stdout)
+                return done.returncode
+
+    def describe(self, arguments: list[str]) -> int:
+        """Answers rust-analyzer, which finds the types of a cell's variables."""
+        from analysis import for_analyzer, options_kept
+
+        os.environ.pop("CARGO_RESOLVER_LOCKFILE_PATH", None)
+        done = subprocess.run(self.command(options_kept(arguments)), stdout=subprocess.PIPE)
+        if not done.returncode:
+            print(json.dumps(for_analyzer(json.loads(done.stdout), self.source)))
+        return done.returncode
+
+
+def become(command: list[str]) -> NoReturn:
+    os.execv(command[0], command)
+
+
+def main() -> int:
+    settings = json.loads((Path(__file__).parents[1] / "settings.json").read_text())
+    arguments = sys.argv[1:]
+    folder = Path(os.environ["EVCXR_TMPDIR"])
+    if not folder.samefile("."):
+        become([settings["cargo"], *arguments])
+    for variable in ("CARGO_TARGET_DIR", "CARGO_BUILD_BUILD_DIR"):
+        os.environ[variable] = str(without_spaces(folder) / "target")
+    try:
+        manifest = project.read_toml(folder / "Cargo.toml")
+    except ValueError:
+        # A mistyped `:dep`, which cargo explains better.
+        manifest = {}
+    name = project.name_of_crate(manifest)
+    if name is None:
+        become([settings["cargo"], *arguments])
+    # evcxr adds this when `lld` is on the path, and any change of flags compiles polars again.
+    flags = os.environ.get("RUSTFLAGS", "")
+    os.environ["RUSTFLAGS"] = flags.replace(" -Clink-arg=-fuse-ld=lld", "")
+    job = Job(settings, folder, manifest, name)
+    if "build" in arguments:
+        return job.build(arguments)
+    if "--manifest-path" in arguments:
+        return job.describe(arguments)
+    become(job.command(arguments))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
