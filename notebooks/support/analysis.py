@@ -7,8 +7,12 @@ from pathlib import Path
 
 from project import CRATE, Table
 
-# What the crate re-exports, and what its own types are made of for a caller.
-VISIBLE = {"ndarray", "plotly", "polars", "serde"}
+# Behind the crate, only these declare types or traits that a cell's variables are made of.
+VISIBLE = {
+    *(CRATE, f"{CRATE}-library", "ndarray", "num-traits", "plotly"),
+    *("polars", "polars-core", "polars-dtype", "polars-error", "polars-io", "polars-lazy"),
+    *("polars-ops", "polars-plan", "polars-schema", "polars-time", "polars-utils"),
+}
 
 
 def options_kept(arguments: list[str]) -> list[str]:
@@ -31,19 +35,21 @@ def for_analyzer(metadata: Table, source: Path) -> Table:
         return metadata
     nodes = {node["id"]: node for node in metadata["resolve"]["nodes"]}
 
-    def matters(user: str, edge: Table) -> bool:
-        at_run_time = any(use["kind"] is None for use in edge["dep_kinds"])
-        hidden = packages[user]["name"] == CRATE and packages[edge["pkg"]]["name"] not in VISIBLE
-        return at_run_time and not hidden
+    def at_run_time(key: str) -> list[Table]:
+        edges: list[Table] = nodes[key]["deps"]
+        return [edge for edge in edges if any(use["kind"] is None for use in edge["dep_kinds"])]
 
-    kept: dict[str, Table] = {}
-    waiting = [cell]
+    # A crate that the notebook adds is seen with all that it uses.
+    added = [edge["pkg"] for edge in at_run_time(cell)]
+    waiting = [key for key in added if packages[key]["name"] not in VISIBLE]
+    kept = {cell, *(key for key in nodes if packages[key]["name"] in VISIBLE)}
     while waiting:
         if (key := waiting.pop()) not in kept:
-            edges = [edge for edge in nodes[key]["deps"] if matters(key, edge)]
-            used = [edge["pkg"] for edge in edges]
-            kept[key] = nodes[key] | {"deps": edges, "dependencies": used}
-            waiting += used
-    metadata["resolve"]["nodes"] = list(kept.values())
-    metadata["packages"] = [packages[key] for key in kept]
+            kept.add(key)
+            waiting += [edge["pkg"] for edge in at_run_time(key)]
+    for key in kept:
+        edges = [edge for edge in at_run_time(key) if edge["pkg"] in kept]
+        nodes[key] |= {"deps": edges, "dependencies": [edge["pkg"] for edge in edges]}
+    metadata["resolve"]["nodes"] = [nodes[key] for key in sorted(kept)]
+    metadata["packages"] = [packages[key] for key in sorted(kept)]
     return metadata

@@ -1,14 +1,18 @@
 """Stands in for cargo inside the kernel, and sends work on the crate to `project.py`'s project."""
 
+import hashlib
 import json
 import os
-import subprocess
 import sys
 from pathlib import Path
 from typing import NoReturn
 
 import project
+import replay
 from project import SHARED, Table
+
+HOME = Path(__file__).parents[1]
+RECORDER = HOME / "tools" / "bin" / "record-rustc"
 
 
 class Libraries:
@@ -52,8 +56,6 @@ def without_spaces(folder: Path) -> Path:
     """evcxr cannot load a cell from a path with a space, so such a folder is reached by a link."""
     if " " not in str(folder):
         return folder
-    import hashlib
-
     links = Path(f"/tmp/vanishing-ideal-{os.getuid()}")
     links.mkdir(mode=0o700, exist_ok=True)
     if links.lstat().st_uid != os.getuid():
@@ -69,6 +71,7 @@ class Job:
 
     def __init__(self, settings: Table, folder: Path, manifest: Table, name: str) -> None:
         self.settings, self.manifest, self.name = settings, manifest, name
+        self.folder = folder
         self.source = folder / "src" / "lib.rs"
         self.project = folder / "project"
         self.target = folder / "target"
@@ -81,22 +84,35 @@ class Job:
         manifest = str(self.project / "Cargo.toml")
         return [self.settings["cargo"], *arguments, "--manifest-path", manifest]
 
+    def output(self, arguments: list[str], **variables: str) -> tuple[int, bytes]:
+        # Imported here, since most cells never start cargo.
+        from subprocess import PIPE, run
+
+        done = run(self.command(arguments), stdout=PIPE, env=variables | dict(os.environ))
+        return done.returncode, done.stdout
+
     def build(self, arguments: list[str]) -> int:
+        project.write_cell(self.project, self.source.read_text("utf-8"), self.name)
+        replay.run_if_current(self.folder)
+        replay.forget(self.folder)
         while True:
-            done = subprocess.run(self.command(arguments), stdout=subprocess.PIPE)
-            if done.returncode or not self.libraries.rename_stale(self.target):
-                sys.stdout.buffer.write(done.stdout)
-                return done.returncode
+            status, messages = self.output(arguments, RUSTC_WRAPPER=str(RECORDER))
+            if status or not self.libraries.rename_stale(self.target):
+                break
+        if not status:
+            replay.confirm(self.folder)
+        sys.stdout.buffer.write(messages)
+        return status
 
     def describe(self, arguments: list[str]) -> int:
         """Answers rust-analyzer, which finds the types of a cell's variables."""
         from analysis import for_analyzer, options_kept
 
         os.environ.pop("CARGO_RESOLVER_LOCKFILE_PATH", None)
-        done = subprocess.run(self.command(options_kept(arguments)), stdout=subprocess.PIPE)
-        if not done.returncode:
-            print(json.dumps(for_analyzer(json.loads(done.stdout), self.source)))
-        return done.returncode
+        status, metadata = self.output(options_kept(arguments))
+        if not status:
+            print(json.dumps(for_analyzer(json.loads(metadata), self.source)))
+        return status
 
 
 def become(command: list[str]) -> NoReturn:
@@ -104,7 +120,7 @@ def become(command: list[str]) -> NoReturn:
 
 
 def main() -> int:
-    settings = json.loads((Path(__file__).parents[1] / "settings.json").read_text())
+    settings = json.loads((HOME / "settings.json").read_text())
     arguments = sys.argv[1:]
     folder = Path(os.environ["EVCXR_TMPDIR"])
     if not folder.samefile("."):

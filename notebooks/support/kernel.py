@@ -60,10 +60,11 @@ def claim_folder(template: Path) -> Path:
 
 
 def forget_last_session(folder: Path) -> None:
-    for name in ("project/Cargo.lock", "project/loaded.json"):
+    for name in ("project/Cargo.lock", "project/loaded.json", "project/command.json"):
         (folder / name).unlink(missing_ok=True)
-    for cell in folder.glob("target/*/debug/libcode_*"):
-        cell.unlink()
+    for pattern in ("target/*/debug/libcode_*", "target/*/debug/deps/libcode_*"):
+        for cell in folder.glob(pattern):
+            cell.unlink()
 
 
 def environment(home: Path, settings: Table, folder: Path) -> dict[str, str]:

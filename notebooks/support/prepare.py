@@ -4,6 +4,7 @@ import fcntl
 import hashlib
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -26,6 +27,7 @@ EVCXR_VERSION = "0.22.0"
 CORE_SECONDS = {"evcxr": 500, "plain": 600, "lazy": 1200, "crate alone": 100}
 # What the tools need to find themselves and OpenBLAS, when an editor starts the kernel.
 SAVED_VARIABLES = ["HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN", "PKG_CONFIG_PATH", "LIBRARY_PATH"]
+DOCS_PAST_SUMMARY = re.compile(rb"^ *//[/!]\n(?: *(?://[/!]|#\[doc = .*\]$).*\n)*", re.MULTILINE)
 
 
 @cache
@@ -39,6 +41,23 @@ def rust_tool(name: str) -> str:
     return str(direct) if direct.exists() else shutil.which(name) or name
 
 
+def standard_library() -> Path:
+    """The part of Rust's own source that rust-analyzer needs. It would parse all the rest too."""
+    version = hashlib.sha256(ask_rustc("--version").encode()).hexdigest()[:16]
+    copy = CACHE / "kernels" / f"library-{version}"
+    source = Path(ask_rustc("--print", "sysroot"), "lib", "rustlib", "src", "rust", "library")
+    if not source.exists() and shutil.which("rustup"):
+        subprocess.run(["rustup", "--quiet", "component", "add", "rust-src"])
+    if source.exists() and not copy.exists():
+        unfinished = copy.with_suffix(f".{os.getpid()}")
+        for crate in ("core", "alloc", "std"):
+            shutil.copytree(source / crate / "src", unfinished / crate / "src")
+        for file in unfinished.rglob("*.rs"):
+            file.write_bytes(DOCS_PAST_SUMMARY.sub(b"", file.read_bytes()))
+        unfinished.rename(copy)
+    return copy
+
+
 def saved_environment() -> dict[str, str]:
     rustc = rust_tool("rustc")
     tools = filter(None, [rustc, *map(shutil.which, ["cc", "pkg-config"])])
@@ -46,6 +65,7 @@ def saved_environment() -> dict[str, str]:
     return {name: os.environ[name] for name in SAVED_VARIABLES if name in os.environ} | {
         "PATH": os.pathsep.join(dict.fromkeys(folders)),
         "RUSTC": rustc,
+        "RUST_SRC_PATH": str(standard_library()),
         LOADER_PATH: ask_rustc("--print", "target-libdir"),
     }
 
@@ -68,23 +88,30 @@ def choose_settings(backend: str, lazy: bool) -> Table:
 
 def copy_support() -> None:
     """With its own copy of these, an installed kernel outlives the checkout that made it."""
-    modules = [SUPPORT / f"{name}.py" for name in ("analysis", "cargo", "kernel", "project")]
+    modules = [SUPPORT / f"{name}.py" for name in ("analysis", "cargo", "kernel", "project", "replay")]
     for file in [*modules, ROOT / "Cargo.lock"]:
         write(HOME / "support" / file.name, file.read_text("utf-8"))
+
+
+def python(program: str) -> str:
+    return shlex.join([sys.executable, "-E", str(HOME / "support" / program)])
 
 
 def write_tools(cargo: str) -> None:
     """The `cargo` and `rustup` that the kernel finds first, which lead it to `cargo.py`."""
     folder = HOME / "tools" / "bin"
     own_home = shlex.quote(os.environ.get("CARGO_HOME") or str(Path.home() / ".cargo"))
-    stand_in = [sys.executable, "-E", str(HOME / "support" / "cargo.py")]
     rustup = shutil.which("rustup")
     scripts = {
         "cargo": [
             "case $1 in build | check | metadata | --offline)",
-            f'    exec {shlex.join(stand_in)} "$@" ;;',
+            f'    exec {python("cargo.py")} "$@" ;;',
             "esac",
             f'exec {shlex.quote(cargo)} "$@"',
+        ],
+        "record-rustc": [
+            f'[ "$CARGO_CRATE_NAME" != ctx ] || exec {python("replay.py")} "$@"',
+            'exec "$@"',
         ],
         "rustup": [
             f'[ "$*" != "which cargo" ] || exec echo {shlex.quote(str(folder / "cargo"))}',

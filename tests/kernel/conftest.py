@@ -1,4 +1,4 @@
-"""A JupyterLab started by `notebooks/run`, and a browser that can reach nothing else."""
+"""Runs cells: directly, or in JupyterLab with a browser that can reach nothing else."""
 
 import os
 import secrets
@@ -12,8 +12,23 @@ import nbformat
 import pytest
 from playwright.sync_api import sync_playwright
 
+from execute import execute
+
 ROOT = Path(__file__).resolve().parents[2]
 MINUTES = 60_000
+LOCAL = f':dep vanishing-ideal = {{ path = "{ROOT}" }}\nuse vanishing_ideal::prelude::*;'
+
+
+def run(folder, *sources):
+    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
+    return execute(notebook, folder), [cell.outputs for cell in notebook.cells]
+
+
+def printed_by(folder, *sources):
+    """What each cell prints, in a notebook that must not fail."""
+    problem, outputs = run(folder, *sources)
+    assert problem is None
+    return ["".join(output.get("text", "") for output in cell).strip() for cell in outputs]
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,6 @@
 """What a user sees: live notebooks with no network, and figures where no script runs."""
 
+import re
 from xml.etree import ElementTree
 
 import nbformat
@@ -61,6 +62,14 @@ def test_the_quick_start_draws_with_plotly_and_no_network(lab, pages):
     assert pages[0].locator(".js-plotly-plot .scatterlayer path.point").count() >= 150
     assert pages[0].locator(".jp-RenderedLatex mjx-container").count() == 1
     assert lab.outside_requests == []
+
+
+def test_nothing_offers_to_reach_a_cloud_or_fetch_news(pages):
+    buttons = pages[0].locator(".js-plotly-plot").first.locator(".modebar-btn")
+    titles = [button.get_attribute("data-title") for button in buttons.all()]
+    assert "Zoom" in titles
+    assert not [title for title in titles if re.search("cloud|share|studio", title, re.IGNORECASE)]
+    assert pages[0].get_by_text("Jupyter news").count() == 0
 
 
 def test_hostile_names_stay_text(pages):

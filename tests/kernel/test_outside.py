@@ -6,17 +6,7 @@ import subprocess
 
 import pytest
 import sympy
-from conftest import ROOT
-from nbformat import v4
-
-from execute import execute
-
-LOCAL = f':dep vanishing-ideal = {{ path = "{ROOT}" }}\nuse vanishing_ideal::prelude::*;'
-
-
-def run(folder, *sources):
-    notebook = v4.new_notebook(cells=[v4.new_code_cell(source) for source in sources])
-    return execute(notebook, folder), [cell.outputs for cell in notebook.cells]
+from conftest import LOCAL, ROOT, run
 
 
 def test_the_crate_fits_and_plots_from_a_git_url(tmp_path):
@@ -59,6 +49,9 @@ table.schema();""",
         'reindex(&table)?.select(["lambda"])?.width()',
         """let cloud = paper::noisy(&Array2::zeros((300, 30)), 1.0, 0)?;
 Sbc::default().memory_limit(8 << 30).fit(&cloud)?.len()""",
+        """let few = paper::noisy(&Array2::zeros((5, 90)), 1.0, 0)?;
+let long = Sbc::default().max_degree(2).fit(&few)?.polynomials()?.pop().unwrap();
+println!("{} {}", long.terms().len(), long.to_plain());""",
     )
     assert problem is None
     return outputs
@@ -68,6 +61,11 @@ def test_sympy_parses_the_plain_form(outputs):
     x, y = sympy.symbols("v_lambda v_y__m_")
     ellipse = (x - 10**6) ** 2 + y**2 / 4 - sympy.Rational(1, 4)
     assert sympy.expand(sympy.sympify(outputs[2][0].text) - ellipse) == 0
+
+
+def test_sympy_parses_thousands_of_terms(outputs):
+    count, plain = outputs[5][-1].text.split(" ", 1)
+    assert len(sympy.sympify(plain).args) == int(count) > 3000
 
 
 def test_a_table_from_an_earlier_cell_keeps_its_columns(outputs):
