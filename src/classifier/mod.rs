@@ -1,5 +1,6 @@
 //! Classifies rows by how far they are from satisfying each class's equations.
 
+mod diagnosis;
 mod features;
 mod labels;
 pub(crate) mod logistic;

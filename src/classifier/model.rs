@@ -129,11 +129,11 @@ impl Model {
         storage::load(path)
     }
 
-    fn raw_features(&self, table: &dyn Table) -> Result<Array2<f64>> {
+    pub(super) fn raw_features(&self, table: &dyn Table) -> Result<Array2<f64>> {
         features(&self.bases, self.input_scaling.apply(self.usage.points(table)?.to_array()).view())
     }
 
-    fn scores(&self, table: &dyn Table) -> Result<Array2<f64>> {
+    pub(super) fn scores(&self, table: &dyn Table) -> Result<Array2<f64>> {
         let scores = scores(
             self.weights.view(),
             self.feature_scaling.apply(self.raw_features(table)?).view(),

@@ -54,6 +54,11 @@ pub fn noisy(points: &dyn Table, deviation: f64, seed: u64) -> Result<DataFrame>
     table(&usage.columns, &points.to_array().mapv(|x| x + deviation * normal(random)))
 }
 
+/// The numeric columns as an array with a point in each row, to shift or scale.
+pub fn to_array(points: &dyn Table) -> Result<Array2<f64>> {
+    Ok(Selection::default().apply(points)?.0.to_array())
+}
+
 /// Adds the mixtures as columns, centres, and adds noise of 5% of the mean absolute value.
 fn embedded(points: Array2<f64>, mixtures: Array2<f64>, random: &mut Random) -> Result<DataFrame> {
     let names = (0..points.ncols())

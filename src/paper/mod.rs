@@ -8,7 +8,7 @@ mod redundancy;
 pub use classification::{Dataset, Method, classification, classify};
 pub use data::{
     d1, d1_conditions, d2, d2_conditions, d2_with_range, eight_points, four_points, iris, noisy,
-    six_points, split, vehicle, vowel,
+    six_points, split, to_array, vehicle, vowel,
 };
 pub use norms::{norm_ratios, summarize};
 pub use redundancy::{cofactors, redundancy};

@@ -18,6 +18,32 @@ fn rings(labels: Column, seed: u64) -> DataFrame {
 }
 
 #[test]
+fn the_confusion_table_counts_each_label_by_its_prediction() {
+    let labelled = |labels: [&str; 2], seed| rings(Column::new("ring".into(), labels), seed);
+    let model = Classifier::new().fit(&labelled(["inner", "outer"], 0), "ring").unwrap();
+    let expected = polars::df!(
+        "true ring" => ["inner", "outer", "unseen"],
+        "inner" => [0i64, 30, 0],
+        "outer" => [0i64, 0, 30],
+    );
+    assert_eq!(model.confusion(&labelled(["outer", "unseen"], 1)).unwrap(), expected.unwrap());
+}
+
+#[test]
+fn a_miss_is_the_mean_of_a_class_s_features() {
+    let table = rings(Column::new("ring".into(), ["inner", "outer"]), 0);
+    let model = Classifier::new().fit(&table, "ring").unwrap();
+    let features = model.features(&table).unwrap();
+    let misses = paper::to_array(&model.misses(&table).unwrap()).unwrap();
+    for (class, found) in ["inner", "outer"].into_iter().zip(misses.columns()) {
+        let own = features.get_column_names().into_iter().filter(|name| name.starts_with(class));
+        let own = paper::to_array(&features.select(own.cloned()).unwrap()).unwrap();
+        let expected = own.mean_axis(ndarray::Axis(1)).unwrap();
+        assert!((expected - found).iter().all(|gap| gap.abs() < 1e-12));
+    }
+}
+
+#[test]
 fn labels_of_any_type_come_back_as_they_were_also_after_saving() {
     let name = || "ring".into();
     let labels = [
