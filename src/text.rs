@@ -75,6 +75,12 @@ pub(crate) fn markup(text: &str) -> String {
     out
 }
 
+/// Text for plotly's axes in space, which show entities as they are written but do obey tags.
+/// An invisible word joiner breaks those.
+pub(crate) fn untagged(text: &str) -> String {
+    plain(text).replace('<', "<\u{2060}")
+}
+
 /// The number rounded to so many significant digits.
 pub(crate) fn rounded(value: f64, digits: usize) -> f64 {
     let text = format!("{value:.*e}", digits.clamp(1, 17) - 1);

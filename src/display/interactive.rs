@@ -12,7 +12,7 @@ use plotly::{Configuration, Mesh3D, Plot, Scatter, Scatter3D, Trace};
 use super::layout::{Cell, Layout, MAX_AXES, ticks};
 use super::scene::{FONT, GREY, GRID, INK, Mark, Point, RAMP, Shape, dot_size};
 use super::svg_space::{TOWARDS, sides};
-use crate::text::{clipped, markup, rounded};
+use crate::text::{clipped, markup, rounded, untagged};
 
 type Setter = fn(plotly::Layout, Axis) -> plotly::Layout;
 
@@ -87,7 +87,8 @@ pub(super) fn draw(places: &Layout) -> Plot {
         }
     }
     plot.set_layout(layout);
-    plot.set_configuration(Configuration::new().display_logo(false));
+    // Unless told not to, newer releases of plotly.js offer a button that uploads the data.
+    plot.set_configuration(Configuration::new().display_logo(false).show_send_to_cloud(false));
     plot
 }
 
@@ -152,7 +153,8 @@ fn axis(cell: &Cell, index: usize, compact: bool) -> Axis {
     if compact {
         axis.n_ticks(5)
     } else {
-        axis.title(Title::with_text(markup(&clipped(&own.title, 50))).font(Font::new().size(12)))
+        let escaped = if cell.spans.len() == 3 { untagged } else { markup };
+        axis.title(Title::with_text(escaped(&clipped(&own.title, 50))).font(Font::new().size(12)))
     }
 }
 

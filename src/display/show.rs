@@ -1,6 +1,6 @@
 //! What a cell shows for tables, polynomials and results.
 
-use polars::prelude::{DataFrame, Series};
+use polars::prelude::{Column, DataFrame, PolarsResult, Series};
 
 use super::Figure;
 use super::protocol::emit;
@@ -18,10 +18,19 @@ pub trait Show {
 
 impl<T: Show> Show for crate::Result<T> {
     fn evcxr_display(&self) {
-        match self {
-            Ok(value) => value.evcxr_display(),
-            Err(error) => eprintln!("{error}"),
-        }
+        self.as_ref().map_or_else(|error| eprintln!("{error}"), T::evcxr_display);
+    }
+}
+
+impl<T: Show> Show for PolarsResult<T> {
+    fn evcxr_display(&self) {
+        self.as_ref().map_or_else(|error| eprintln!("{error}"), T::evcxr_display);
+    }
+}
+
+impl<T: Show> Show for &T {
+    fn evcxr_display(&self) {
+        T::evcxr_display(self);
     }
 }
 
@@ -52,6 +61,12 @@ impl Show for DataFrame {
 impl Show for Series {
     fn evcxr_display(&self) {
         self.clone().into_frame().evcxr_display();
+    }
+}
+
+impl Show for Column {
+    fn evcxr_display(&self) {
+        self.as_materialized_series().evcxr_display();
     }
 }
 

@@ -167,6 +167,15 @@ fn hostile_names_stay_text() {
 }
 
 #[test]
+fn axes_in_space_show_names_without_entities_or_tags() {
+    let table = named(&["fat %", "R&D", "</script>"], &gaussian(&mut seeded(0), 8, 3));
+    let figure = Sbc::default().fit(&table).unwrap().plot(&table).unwrap();
+    let plot: Value = serde_json::from_str(&figure.plotly().to_json()).unwrap();
+    let title = |axis| plot["layout"]["scene"][axis]["title"]["text"].as_str().unwrap();
+    assert_eq!(["xaxis", "yaxis", "zaxis"].map(title), ["fat %", "R&D", "<\u{2060}/script>"]);
+}
+
+#[test]
 fn long_reports_are_cut_short() {
     let report = Sbc::default().fit(&gaussian(&mut seeded(0), 100, 20)).unwrap().to_string();
     assert!(
