@@ -9,6 +9,7 @@ from statistics import geometric_mean
 import numpy as np
 
 from measure import baseline, crate, in_notebook
+from waiting import CELLS, Wait, cold_start, many_cells, warm_start
 from workloads import operations, workloads, write_csv
 
 # On a shared machine a core is often busy for seconds, which one round would take for a difference.
@@ -84,6 +85,25 @@ def notebook(folder: Path) -> None:
         row(name, ms(release), ms(seconds), f"{seconds / release:.2f}")
 
 
+def wait_row(name: str, wait: Wait) -> None:
+    row(name, *(f"{float(f'{seconds:.3g}'):,g} s" for seconds in wait))
+
+
+def kernel(folder: Path) -> None:
+    header("wait", "by the clock", "processor time")
+    wait_row("warm start to a first plot", min(warm_start(folder) for _ in range(ROUNDS)))
+    wait, growth = many_cells(folder)
+    wait_row("a cell that calls the crate", wait)
+    header("in the cells' process", "after one such cell", f"after {CELLS}")
+    row("threads", *(f"{count:.0f}" for count in growth.threads))
+    row("MiB", *(f"{size:.0f}" for size in growth.mebibytes))
+
+
+def cold(folder: Path) -> None:
+    header("wait", "by the clock", "processor time")
+    wait_row("empty cache to a first plot", cold_start(folder))
+
+
 def rows(_: Path) -> None:
     header(
         "torus to degree 6", "100,000 rows", "1,000,000 rows", "peak MiB", "less rows and result"
@@ -118,7 +138,7 @@ def excess(_: Path) -> None:
 
 
 def main() -> None:
-    parts: list[Callable[[Path], None]] = [fit, notebook, rows, other, excess]
+    parts: list[Callable[[Path], None]] = [fit, notebook, kernel, cold, rows, other, excess]
     known = {part.__name__: part for part in parts}
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"error: there is no part {unknown.pop()}. Choose from: {' '.join(known)}")

@@ -7,8 +7,9 @@ import sys
 from pathlib import Path
 from typing import NoReturn
 
-import project
 import replay
+
+import project
 from project import SHARED, Table
 
 HOME = Path(__file__).parents[1]

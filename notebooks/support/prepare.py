@@ -24,7 +24,7 @@ HOME = Path(os.environ["VANISHING_IDEAL_KERNEL"])
 TEMPLATE = HOME / "template"
 EVCXR_VERSION = "0.22.0"
 # Processor time on the machine of docs/performance.md, from which the time left is estimated.
-CORE_SECONDS = {"evcxr": 500, "plain": 600, "lazy": 1200, "crate alone": 100}
+CORE_SECONDS = {"evcxr": 600, "plain": 400, "lazy": 600, "crate alone": 100}
 # What the tools need to find themselves and OpenBLAS, when an editor starts the kernel.
 SAVED_VARIABLES = ["HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN", "PKG_CONFIG_PATH", "LIBRARY_PATH"]
 DOCS_PAST_SUMMARY = re.compile(rb"^ *//[/!]\n(?: *(?://[/!]|#\[doc = .*\]$).*\n)*", re.MULTILINE)
@@ -88,7 +88,9 @@ def choose_settings(backend: str, lazy: bool) -> Table:
 
 def copy_support() -> None:
     """With its own copy of these, an installed kernel outlives the checkout that made it."""
-    modules = [SUPPORT / f"{name}.py" for name in ("analysis", "cargo", "kernel", "project", "replay")]
+    modules = [
+        SUPPORT / f"{name}.py" for name in ("analysis", "cargo", "kernel", "project", "replay")
+    ]
     for file in [*modules, ROOT / "Cargo.lock"]:
         write(HOME / "support" / file.name, file.read_text("utf-8"))
 

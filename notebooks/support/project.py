@@ -109,6 +109,6 @@ def lay_out(
 
 def write_cell(folder: Path, code: str, name: str) -> None:
     """The last line links the shared libraries even to a cell that does not name the crate."""
-    (folder / "src").mkdir(exist_ok=True)
-    text = f"{code}\nextern crate {name.replace('-', '_')} as _;\n"
+    (folder / "src").mkdir(parents=True, exist_ok=True)
+    text = f"{code}\nconst _: &str = ::{name.replace('-', '_')}::BACKEND;\n"
     (folder / "src" / "lib.rs").write_text(text, "utf-8")

@@ -20,7 +20,9 @@ LOCAL = f':dep vanishing-ideal = {{ path = "{ROOT}" }}\nuse vanishing_ideal::pre
 
 
 def run(folder, *sources):
-    notebook = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(source) for source in sources])
+    notebook = nbformat.v4.new_notebook(
+        cells=[nbformat.v4.new_code_cell(source) for source in sources]
+    )
     return execute(notebook, folder), [cell.outputs for cell in notebook.cells]
 
 
