@@ -1,6 +1,7 @@
 """Runs cells: directly, or in JupyterLab with a browser that can reach nothing else."""
 
 import os
+import re
 import secrets
 import shutil
 import socket
@@ -24,6 +25,10 @@ def run(folder, *sources):
         cells=[nbformat.v4.new_code_cell(source) for source in sources]
     )
     return execute(notebook, folder), [cell.outputs for cell in notebook.cells]
+
+
+def manual_examples():
+    return re.findall(r"```rust\n(.*?)```", (ROOT / "docs" / "notebooks.md").read_text(), re.DOTALL)
 
 
 def printed_by(folder, *sources):

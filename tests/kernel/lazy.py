@@ -1,6 +1,6 @@
 """The kernel of `notebooks/run --lazy`. Only `tests/run lazy` collects this file."""
 
-from conftest import LOCAL, printed_by
+from conftest import LOCAL, ROOT, manual_examples, printed_by
 
 
 def test_lazy_queries_and_dates_work_across_cells(tmp_path):
@@ -20,3 +20,7 @@ let sales = df!("day" => ["2024-01-31", "2024-02-01", "2024-02-29"], "sold" => [
         'println!("{:?}", months.column("sold")?.i32()?.to_vec());',
     )
     assert printed[-1] == "[Some(1), Some(6)]"
+
+
+def test_the_manual_s_lazy_example_runs():
+    assert printed_by(ROOT / "notebooks", *manual_examples()) == ["", "", ""]

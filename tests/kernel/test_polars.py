@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from conftest import LOCAL, printed_by
+from conftest import LOCAL, ROOT, manual_examples, printed_by
 
 WIDE = """use vanishing_ideal::polars::{df, prelude::*};
 let names: Vec<String> = (0..30).map(|index| format!("c{index}")).collect();
@@ -67,3 +67,9 @@ def test_a_table_from_an_earlier_cell(printed, step, expected):
 @pytest.mark.skipif(sys.platform != "linux", reason="it reads /proc")
 def test_cells_leave_no_threads_behind(printed):
     assert 0 < int(printed["threads after"]) <= int(printed["threads before"])
+
+
+def test_the_manual_s_eager_examples_run():
+    eager = [example for example in manual_examples() if ".lazy()" not in example]
+    shapes = 'println!("{:?} {:?}", joined.shape(), iris.shape());'
+    assert printed_by(ROOT / "notebooks", *eager, shapes)[-1] == "(150, 6) (150, 6)"
