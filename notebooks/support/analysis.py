@@ -1,8 +1,11 @@
-"""Cuts `cargo metadata` down to the crates whose types a cell can hold.
+"""Cuts what rust-analyzer reads down to the code whose types a cell can hold.
 
 Before a session's first cell, rust-analyzer reads and expands every crate that it is told of.
 """
 
+import os
+import re
+import shutil
 from pathlib import Path
 
 from project import CRATE, Table
@@ -13,6 +16,17 @@ VISIBLE = {
     *("polars", "polars-core", "polars-dtype", "polars-error", "polars-io", "polars-lazy"),
     *("polars-ops", "polars-plan", "polars-schema", "polars-time", "polars-utils"),
 }
+DOCS_PAST_SUMMARY = rb"(?m)^ *//[/!]\n(?: *(?://[/!]|#\[doc = .*\]$).*\n)*"
+
+
+def abridge_library(source: Path, copy: Path) -> None:
+    """Copies Rust's standard library without its processor intrinsics and long documentation."""
+    unfinished = copy.with_suffix(f".{os.getpid()}")
+    for crate in ("core", "alloc", "std"):
+        shutil.copytree(source / crate / "src", unfinished / crate / "src")
+    for file in unfinished.rglob("*.rs"):
+        file.write_bytes(re.sub(DOCS_PAST_SUMMARY, b"", file.read_bytes()))
+    unfinished.rename(copy)
 
 
 def options_kept(arguments: list[str]) -> list[str]:

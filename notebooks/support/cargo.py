@@ -4,12 +4,12 @@ import hashlib
 import json
 import os
 import sys
+import time
 from pathlib import Path
 from typing import NoReturn
 
-import replay
-
 import project
+import replay
 from project import SHARED, Table
 
 HOME = Path(__file__).parents[1]
@@ -96,12 +96,13 @@ class Job:
         project.write_cell(self.project, self.source.read_text("utf-8"), self.name)
         replay.run_if_current(self.folder)
         replay.forget(self.folder)
+        started = time.time_ns()
         while True:
             status, messages = self.output(arguments, RUSTC_WRAPPER=str(RECORDER))
             if status or not self.libraries.rename_stale(self.target):
                 break
         if not status:
-            replay.confirm(self.folder)
+            replay.confirm(self.folder, started)
         sys.stdout.buffer.write(messages)
         return status
 

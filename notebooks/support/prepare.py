@@ -4,7 +4,6 @@ import fcntl
 import hashlib
 import json
 import os
-import re
 import shlex
 import shutil
 import subprocess
@@ -12,6 +11,7 @@ import sys
 from functools import cache
 from pathlib import Path
 
+from analysis import abridge_library
 from kernel import LOADER_PATH, environment, forget_last_session, lock, stamp
 from progress import Build, run_together
 from project import CRATE, Table, read_toml, write, write_manifest
@@ -27,7 +27,6 @@ EVCXR_VERSION = "0.22.0"
 CORE_SECONDS = {"evcxr": 600, "plain": 400, "lazy": 600, "crate alone": 100}
 # What the tools need to find themselves and OpenBLAS, when an editor starts the kernel.
 SAVED_VARIABLES = ["HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN", "PKG_CONFIG_PATH", "LIBRARY_PATH"]
-DOCS_PAST_SUMMARY = re.compile(rb"^ *//[/!]\n(?: *(?://[/!]|#\[doc = .*\]$).*\n)*", re.MULTILINE)
 
 
 @cache
@@ -42,19 +41,14 @@ def rust_tool(name: str) -> str:
 
 
 def standard_library() -> Path:
-    """The part of Rust's own source that rust-analyzer needs. It would parse all the rest too."""
+    """Rust's own source, abridged. If there is none, rust-analyzer ignores this path."""
     version = hashlib.sha256(ask_rustc("--version").encode()).hexdigest()[:16]
     copy = CACHE / "kernels" / f"library-{version}"
     source = Path(ask_rustc("--print", "sysroot"), "lib", "rustlib", "src", "rust", "library")
     if not source.exists() and shutil.which("rustup"):
         subprocess.run(["rustup", "--quiet", "component", "add", "rust-src"])
     if source.exists() and not copy.exists():
-        unfinished = copy.with_suffix(f".{os.getpid()}")
-        for crate in ("core", "alloc", "std"):
-            shutil.copytree(source / crate / "src", unfinished / crate / "src")
-        for file in unfinished.rglob("*.rs"):
-            file.write_bytes(DOCS_PAST_SUMMARY.sub(b"", file.read_bytes()))
-        unfinished.rename(copy)
+        abridge_library(source, copy)
     return copy
 
 
@@ -88,10 +82,8 @@ def choose_settings(backend: str, lazy: bool) -> Table:
 
 def copy_support() -> None:
     """With its own copy of these, an installed kernel outlives the checkout that made it."""
-    modules = [
-        SUPPORT / f"{name}.py" for name in ("analysis", "cargo", "kernel", "project", "replay")
-    ]
-    for file in [*modules, ROOT / "Cargo.lock"]:
+    names = ("analysis", "cargo", "kernel", "project", "replay")
+    for file in [*(SUPPORT / f"{name}.py" for name in names), ROOT / "Cargo.lock"]:
         write(HOME / "support" / file.name, file.read_text("utf-8"))
 
 
@@ -181,4 +173,7 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit("Stopped. The next run goes on from what is already compiled.")

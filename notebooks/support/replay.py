@@ -16,32 +16,35 @@ RECORD = "command.json"
 FROM_CARGO = ("CARGO_CRATE_", "CARGO_MANIFEST_", "CARGO_PKG_")
 
 
-def inputs(folder: Path) -> list[object]:
-    """All that a cell's command depends on: the manifest, the environment and local crates."""
+def local_files(folder: Path) -> dict[str, int]:
+    """The sources and manifests of the crates that a `path` names, and when each last changed."""
     project = str((folder / "project").resolve())
     # cargo lists there every local file behind the cell, and escapes the spaces in their names.
     lists = "".join(path.read_text("utf-8") for path in folder.glob("target/*/debug/libctx.d"))
     names = [name.replace("\\ ", " ") for name in re.findall(r"(?:\\ |\S)+", lists)[1:]]
     files = {name for name in names if not name.startswith(project)}
     files |= {name.removesuffix("src/lib.rs") + "Cargo.toml" for name in files if "lib.rs" in name}
-    times = {name: os.stat(name).st_mtime_ns for name in files if os.path.exists(name)}
-    return [(folder / "Cargo.toml").read_text("utf-8"), dict(os.environ), times]
+    return {name: os.stat(name).st_mtime_ns for name in files if os.path.exists(name)}
+
+
+def digest(folder: Path) -> str:
+    """Of all that a cell's command depends on. Hashed, since the environment may hold secrets."""
+    inputs = [(folder / "Cargo.toml").read_text("utf-8"), dict(os.environ), local_files(folder)]
+    return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 
 def forget(folder: Path) -> None:
     (folder / "project" / RECORD).unlink(missing_ok=True)
 
 
-def confirm(folder: Path) -> None:
-    """After cargo has built a cell, notes what the recorded command is good for."""
+def confirm(folder: Path, started: int) -> None:
+    """After cargo has built a cell, notes what the recorded command is good for.
+
+    cargo may have missed a change to a file since it `started`, and then it must run again.
+    """
     path = folder / "project" / RECORD
-    if path.exists():
+    if path.exists() and all(time < started for time in local_files(folder).values()):
         path.write_text(json.dumps(json.loads(path.read_text()) | {"inputs": digest(folder)}))
-
-
-def digest(folder: Path) -> str:
-    """The environment may hold secrets, so it is not written out."""
-    return hashlib.sha256(json.dumps(inputs(folder), sort_keys=True).encode()).hexdigest()
 
 
 def run_if_current(folder: Path) -> None:

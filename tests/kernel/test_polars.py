@@ -73,3 +73,16 @@ def test_the_manual_s_eager_examples_run():
     eager = [example for example in manual_examples() if ".lazy()" not in example]
     shapes = 'println!("{:?} {:?}", joined.shape(), iris.shape());'
     assert printed_by(ROOT / "notebooks", *eager, shapes)[-1] == "(150, 6) (150, 6)"
+
+
+def test_a_cell_sees_an_edit_to_a_local_crate(tmp_path):
+    source = tmp_path / "my crate" / "src" / "lib.rs"
+    source.parent.mkdir(parents=True)
+    source.write_text("pub const N: u8 = 1;")
+    (source.parents[1] / "Cargo.toml").write_text('package = { name = "mine", edition = "2024" }')
+    show = 'println!("{}", mine::N);'
+    edit = f'std::fs::write("{source}", "pub const N: u8 = 2;").unwrap();'
+    printed = printed_by(
+        tmp_path, f':dep mine = {{ path = "my crate" }}\n{LOCAL}', show, edit, show
+    )
+    assert printed[1:] == ["1", "", "2"]
