@@ -139,7 +139,8 @@ mod tests {
 
     #[test]
     fn fixing_a_number_conditions_the_others() {
-        let mut pair = Estimate { values: array![1.0, 1.0], errors: array![[1.0, 2.0], [0.0, 3.0]] };
+        let mut pair =
+            Estimate { values: array![1.0, 1.0], errors: array![[1.0, 2.0], [0.0, 3.0]] };
         pair.fix(0, 2.0);
         assert_eq!((pair.values[1], pair.error(1)), (3.0, 3.0));
     }

@@ -89,7 +89,8 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
         Some(known) if (1..=T::VERSION).contains(&known) => known,
         Some(newer) if newer > T::VERSION => {
             return Err(format!(
-                "it has format version {newer}, and this release reads up to {}. Upgrade the crate", T::VERSION
+                "it has format version {newer}, and this release reads up to {}. Upgrade the crate",
+                T::VERSION
             ));
         }
         _ => return Err(format!("its format version is damaged. {CURE}")),
@@ -100,7 +101,10 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
     let mut model = T::deserialize(&file["model"]).map_err(|error| {
         format!("a field is wrong ({}). {CURE}", plain(&clipped(&error.to_string(), 200)))
     })?;
-    model.upgrade(version).and_then(|()| model.check()).map_err(|part| format!("its {part} cannot be right. {CURE}"))?;
+    model
+        .upgrade(version)
+        .and_then(|()| model.check())
+        .map_err(|part| format!("its {part} cannot be right. {CURE}"))?;
     Ok(model)
 }
 

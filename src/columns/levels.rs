@@ -43,7 +43,8 @@ pub(super) fn of(column: ArrayView1<f64>) -> Option<Vec<f64>> {
 impl Levels {
     /// `None` if the table has too few distinct rows to show that the column has no other values.
     pub fn among(column: usize, values: Vec<f64>, rows: usize) -> Option<Self> {
-        (!values.is_empty() && rows >= CELLS_PER_LEVEL * values.len()).then_some(Self { column, values })
+        (!values.is_empty() && rows >= CELLS_PER_LEVEL * values.len())
+            .then_some(Self { column, values })
     }
 
     /// The product of (x − level) over the levels. `None` if floats cannot hold it.

@@ -61,7 +61,8 @@ fn test(
     };
     let log = |x: f64| (x + shift).ln();
     let rough = fit(&log, &|_, _| 1.0)?.weights[1];
-    let weight = |y: f64, x: f64| own.deviation(y).hypot(rough * other.deviation(x) / (x + shift)).recip();
+    let weight =
+        |y: f64, x: f64| own.deviation(y).hypot(rough * other.deviation(x) / (x + shift)).recip();
     let best = fit(&log, &weight)?;
     let (offset, slope) = (best.weights[0], best.weights[1]);
     let misses = || rows.iter().map(|&(y, x)| ((y - slope * log(x) - offset) * weight(y, x)).abs());
@@ -71,7 +72,8 @@ fn test(
         return None;
     }
     // Rounding errors need not average out, so a coefficient may move as far as one row allows.
-    let room = |at| best.error(at) * (rows.len() as f64).sqrt() * root_mean_square(misses()).max(1e-3);
+    let room =
+        |at| best.error(at) * (rows.len() as f64).sqrt() * root_mean_square(misses()).max(1e-3);
     let offset = if offset.abs() <= room(0) { 0.0 } else { roundest(offset, room(0)) };
     Some(Logarithm { column, argument, shift, slope: roundest(slope, room(1)), offset })
 }
@@ -83,11 +85,15 @@ mod tests {
     #[test]
     fn a_rounded_logarithm_is_found_and_a_square_root_is_not() {
         let x: Vec<f64> = (0..90).map(|row| f64::from(row * row)).collect();
-        let of = |curve: fn(f64) -> f64| x.iter().map(|&x| (curve(x) * 1e4).round() / 1e4).collect();
+        let of =
+            |curve: fn(f64) -> f64| x.iter().map(|&x| (curve(x) * 1e4).round() / 1e4).collect();
         let cells = [x.clone(), of(f64::ln_1p), of(f64::sqrt)];
         let profiles = cells.each_ref().map(|cells| Profile::new(cells, ndarray::aview1(cells)));
         let found = logarithms(&cells, &profiles);
         let [log] = &found[..] else { panic!("{} logarithms", found.len()) };
-        assert_eq!((log.column, log.argument, log.shift, log.slope, log.offset), (1, 0, 1.0, 1.0, 0.0));
+        assert_eq!(
+            (log.column, log.argument, log.shift, log.slope, log.offset),
+            (1, 0, 1.0, 1.0, 0.0)
+        );
     }
 }

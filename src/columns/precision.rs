@@ -58,7 +58,10 @@ mod tests {
     #[test]
     fn the_coarser_of_decimals_and_digits_sets_the_step() {
         let precision = Precision { step: 0.01, digits: Some(4), ..Precision::default() };
-        assert_eq!([0.0, 0.5, -123.4, 98_760.0].map(|x| precision.step_at(x)), [0.01, 0.01, 0.1, 10.0]);
+        assert_eq!(
+            [0.0, 0.5, -123.4, 98_760.0].map(|x| precision.step_at(x)),
+            [0.01, 0.01, 0.1, 10.0]
+        );
     }
 
     #[test]

@@ -14,10 +14,17 @@ const BLOCK: usize = 2_048;
 
 impl Cells {
     /// Those of the rows that are complete in these columns.
-    pub(crate) fn of_points(points: &Points, columns: &[usize], rows: impl Iterator<Item = usize>) -> Self {
+    pub(crate) fn of_points(
+        points: &Points,
+        columns: &[usize],
+        rows: impl Iterator<Item = usize>,
+    ) -> Self {
         let all: Vec<_> = points.columns().collect();
-        let rows: Vec<usize> = rows.filter(|&row| columns.iter().all(|&column| all[column][row].is_finite())).collect();
-        let values = columns.iter().map(|&column| rows.iter().map(|&row| all[column][row]).collect());
+        let rows: Vec<usize> = rows
+            .filter(|&row| columns.iter().all(|&column| all[column][row].is_finite()))
+            .collect();
+        let values =
+            columns.iter().map(|&column| rows.iter().map(|&row| all[column][row]).collect());
         Self { columns: columns.to_vec(), values: values.collect(), rows }
     }
 }
@@ -25,12 +32,17 @@ impl Cells {
 impl Law {
     /// The number of rows that are complete in its columns, and those of them that break it.
     pub(crate) fn audit(&self, points: &Points) -> (usize, Vec<usize>) {
-        let (columns, blocks) = (self.form.columns(), spans(0..points.len(), BLOCK).collect::<Vec<_>>());
+        let (columns, blocks) =
+            (self.form.columns(), spans(0..points.len(), BLOCK).collect::<Vec<_>>());
         let of_block = |rows| {
             let cells = Cells::of_points(points, &columns, rows);
-            (cells.len(), self.violations(&cells).into_iter().map(|place| cells.rows[place]).collect())
+            (
+                cells.len(),
+                self.violations(&cells).into_iter().map(|place| cells.rows[place]).collect(),
+            )
         };
-        let (counts, rows): (Vec<usize>, Vec<Vec<usize>>) = blocks.into_par_iter().map(of_block).unzip();
+        let (counts, rows): (Vec<usize>, Vec<Vec<usize>>) =
+            blocks.into_par_iter().map(of_block).unzip();
         (counts.iter().sum(), rows.concat())
     }
 }
@@ -45,14 +57,21 @@ impl Laws {
         let points = self.usage.points_with_gaps(table)?;
         let mut all: Vec<(usize, String, [f64; 2])> = Vec::new();
         for law in &self.laws {
-            let cells = Cells::of_points(&points, &law.form.columns(), law.audit(&points).1.into_iter());
+            let cells =
+                Cells::of_points(&points, &law.form.columns(), law.audit(&points).1.into_iter());
             let ([found, expected], text) = (law.sides().values(&cells), law.to_string());
-            all.extend((0..cells.len()).map(|at| (cells.rows[at], text.clone(), [found[at], expected[at]])));
+            all.extend(
+                (0..cells.len())
+                    .map(|at| (cells.rows[at], text.clone(), [found[at], expected[at]])),
+            );
         }
         for levels in &self.levels {
             let text = levels.text(self.columns());
             let cells = points.block(levels.column, 0..points.len());
-            let broken = cells.iter().enumerate().filter(|(_, x)| x.is_finite() && !levels.values.contains(x));
+            let broken = cells
+                .iter()
+                .enumerate()
+                .filter(|(_, x)| x.is_finite() && !levels.values.contains(x));
             all.extend(broken.map(|(row, &x)| (row, text.clone(), [x, levels.nearest(x)])));
         }
         all.sort_by_key(|own| own.0);
@@ -60,7 +79,10 @@ impl Laws {
             let values = all.iter().map(|own| Some(own.2[side]).filter(|x| x.is_finite()));
             Column::new(name.into(), values.collect::<Vec<_>>())
         };
-        let (rows, laws) = (integers("row", all.iter().map(|own| own.0)), texts("law", all.iter().map(|own| &own.1)));
+        let (rows, laws) = (
+            integers("row", all.iter().map(|own| own.0)),
+            texts("law", all.iter().map(|own| &own.1)),
+        );
         frame(all.len(), vec![rows, laws, side("found", 0), side("expected", 1)])
     }
 }

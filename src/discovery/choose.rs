@@ -54,14 +54,27 @@ fn is_within(some: &[usize], all: &[usize]) -> bool {
 
 impl Chosen {
     /// Keeps the exact laws among the candidates, and gives back those that may hold within noise.
-    pub fn take_exact(&mut self, candidates: Vec<Candidate>, sample: &Sample, clock: &Clock) -> Vec<Screened> {
-        let screen = |candidate| clock.allows("all the candidates").then(|| Screened::new(candidate, sample))?;
+    pub fn take_exact(
+        &mut self,
+        candidates: Vec<Candidate>,
+        sample: &Sample,
+        clock: &Clock,
+    ) -> Vec<Screened> {
+        let screen = |candidate| {
+            clock.allows("all the candidates").then(|| Screened::new(candidate, sample))?
+        };
         let mut all: Vec<Screened> = candidates.into_par_iter().filter_map(screen).collect();
-        all.sort_by(|a, b| length(&a.fit).total_cmp(&length(&b.fit)).then(a.fit.typical().total_cmp(&b.fit.typical())));
+        all.sort_by(|a, b| {
+            length(&a.fit)
+                .total_cmp(&length(&b.fit))
+                .then(a.fit.typical().total_cmp(&b.fit.typical()))
+        });
         let (mut seen, mut rough) = (HashSet::new(), Vec::new());
         let mut open: Vec<Screened> = all.into_iter().rev().collect();
         while let Some(own) = open.pop().filter(|_| clock.allows("all the candidates")) {
-            if !seen.insert(own.fit.form.terms.clone()) || own.may_be_exact() && self.implies(&own.fit, own.sharpness, sample) {
+            if !seen.insert(own.fit.form.terms.clone())
+                || own.may_be_exact() && self.implies(&own.fit, own.sharpness, sample)
+            {
                 continue;
             }
             match judge::exact(&own, sample) {
@@ -75,19 +88,30 @@ impl Chosen {
 
     /// Judges the most promising of these, and keeps the laws and a few approximations.
     pub fn take_noisy(&mut self, mut all: Vec<Screened>, sample: &Sample, clock: &Clock) {
-        let promise = |own: &Screened| (own.candidate.start.is_some(), own.sharpness.ln() / own.fit.form.length().sqrt());
-        all.sort_by(|a, b| promise(b).partial_cmp(&promise(a)).unwrap_or(std::cmp::Ordering::Equal));
+        let promise = |own: &Screened| {
+            (own.candidate.start.is_some(), own.sharpness.ln() / own.fit.form.length().sqrt())
+        };
+        all.sort_by(|a, b| {
+            promise(b).partial_cmp(&promise(a)).unwrap_or(std::cmp::Ordering::Equal)
+        });
         let mut judged: Vec<&Screened> = Vec::new();
         for own in &all {
-            let alike = judged.iter().filter(|other| other.candidate.start.is_none() && other.fit.cells.columns == own.fit.cells.columns);
-            let is_special = super::propose::is_round(&own.fit.form) && sample.width() <= 2 * own.fit.cells.columns.len();
-            if (is_special || judged.len() < MOST_NOISY && alike.count() < MOST_ALIKE) && !self.implies(&own.fit, own.sharpness, sample) {
+            let alike = judged.iter().filter(|other| {
+                other.candidate.start.is_none() && other.fit.cells.columns == own.fit.cells.columns
+            });
+            let is_special = super::propose::is_round(&own.fit.form)
+                && sample.width() <= 2 * own.fit.cells.columns.len();
+            if (is_special || judged.len() < MOST_NOISY && alike.count() < MOST_ALIKE)
+                && !self.implies(&own.fit, own.sharpness, sample)
+            {
                 judged.push(own);
             }
         }
         let verdict = |own| clock.allows("noisy laws").then(|| judge::judge(own, sample))?;
         let mut findings: Vec<Finding> = judged.into_par_iter().filter_map(verdict).collect();
-        findings.sort_by(|a, b| length(&a.fit).total_cmp(&length(&b.fit)).then(b.sharpness.total_cmp(&a.sharpness)));
+        findings.sort_by(|a, b| {
+            length(&a.fit).total_cmp(&length(&b.fit)).then(b.sharpness.total_cmp(&a.sharpness))
+        });
         findings.into_iter().for_each(|finding| self.offer(finding, sample));
     }
 
@@ -95,18 +119,28 @@ impl Chosen {
         let (columns, outliers) = (&finding.fit.cells.columns, finding.fit.outlier_share());
         // A law without one of its rare or small terms holds for most rows, or nearly.
         let is_part = |kept: &Finding| {
-            outliers > kept.fit.outlier_share() && is_within(columns, &kept.fit.cells.columns) && finding.fit.form.terms.len() > 2
+            outliers > kept.fit.outlier_share()
+                && is_within(columns, &kept.fit.cells.columns)
+                && finding.fit.form.terms.len() > 2
         };
         // Among columns that laws already tie together, free coefficients can fit nearly anything.
-        let is_tied = |column: &usize| self.laws.iter().any(|law| law.fit.cells.columns.contains(column));
+        let is_tied =
+            |column: &usize| self.laws.iter().any(|law| law.fit.cells.columns.contains(column));
         let is_contrived = || columns.iter().all(is_tied) && !has_simple_numbers(&finding);
         // With two columns of an exact law, a noisy one may be a rougher relation in disguise.
-        let is_shared = |kept: &Finding| kept.fit.cells.columns.iter().filter(|own| columns.contains(own)).count() > 1;
-        if finding.verdict != Verdict::Exact && self.laws.iter().any(|kept| kept.verdict == Verdict::Exact && is_shared(kept)) {
+        let is_shared = |kept: &Finding| {
+            kept.fit.cells.columns.iter().filter(|own| columns.contains(own)).count() > 1
+        };
+        if finding.verdict != Verdict::Exact
+            && self.laws.iter().any(|kept| kept.verdict == Verdict::Exact && is_shared(kept))
+        {
             return;
         } else if finding.verdict == Verdict::Approximation {
             self.approximations.push(finding);
-        } else if !self.laws.iter().any(is_part) && !is_contrived() && !self.implies(&finding.fit, finding.sharpness, sample) {
+        } else if !self.laws.iter().any(is_part)
+            && !is_contrived()
+            && !self.implies(&finding.fit, finding.sharpness, sample)
+        {
             self.laws.push(finding);
         }
     }
@@ -125,10 +159,17 @@ impl Chosen {
 
     /// The distinct sets of up to so many columns in which a curved approximation fits, closest first.
     pub fn nominations(&self, most: usize) -> Vec<Vec<usize>> {
-        let mut near: Vec<&Finding> = self.approximations.iter().filter(|own| own.fit.form.degree() > 1 && own.fit.cells.columns.len() <= most).collect();
+        let mut near: Vec<&Finding> = self
+            .approximations
+            .iter()
+            .filter(|own| own.fit.form.degree() > 1 && own.fit.cells.columns.len() <= most)
+            .collect();
         near.sort_by(|a, b| b.sharpness.total_cmp(&a.sharpness));
         let mut seen = HashSet::new();
-        near.into_iter().map(|own| own.fit.cells.columns.clone()).filter(|own| seen.insert(own.clone())).collect()
+        near.into_iter()
+            .map(|own| own.fit.cells.columns.clone())
+            .filter(|own| seen.insert(own.clone()))
+            .collect()
     }
 
     /// The laws, and the best approximations that each say something new.
@@ -138,9 +179,19 @@ impl Chosen {
         let mut shown: Vec<Finding> = Vec::new();
         for own in std::mem::take(&mut self.approximations) {
             let columns = &own.fit.cells.columns;
-            let is_said = |law: &Finding| is_within(columns, &law.fit.cells.columns) || is_within(&law.fit.cells.columns, columns);
-            let is_repeated = |other: &Finding| other.fit.form == own.fit.form || is_said(other) && other.fit.cells.columns != *columns;
-            if shown.len() < MOST_APPROXIMATIONS && !self.laws.iter().any(is_said) && !shown.iter().any(is_repeated) && !self.implies(&own.fit, own.sharpness, sample) {
+            let is_said = |law: &Finding| {
+                is_within(columns, &law.fit.cells.columns)
+                    || is_within(&law.fit.cells.columns, columns)
+            };
+            let is_repeated = |other: &Finding| {
+                other.fit.form == own.fit.form
+                    || is_said(other) && other.fit.cells.columns != *columns
+            };
+            if shown.len() < MOST_APPROXIMATIONS
+                && !self.laws.iter().any(is_said)
+                && !shown.iter().any(is_repeated)
+                && !self.implies(&own.fit, own.sharpness, sample)
+            {
                 shown.push(own);
             }
         }
@@ -151,7 +202,8 @@ impl Chosen {
 /// Whether these laws imply the equation, to first order.
 pub(super) fn implies(laws: &[&Finding], fit: &Fit, sharpness: f64, sample: &Sample) -> bool {
     let laws = linked(laws, &fit.cells.columns, sample);
-    let mut columns: Vec<usize> = laws.iter().flat_map(|law| law.fit.cells.columns.clone()).collect();
+    let mut columns: Vec<usize> =
+        laws.iter().flat_map(|law| law.fit.cells.columns.clone()).collect();
     let logs: Vec<_> = sample.logarithms.iter().filter(|_| !laws.is_empty()).collect();
     columns.extend(logs.iter().flat_map(|log| [log.column, log.argument]));
     columns.sort_unstable();
@@ -162,20 +214,24 @@ pub(super) fn implies(laws: &[&Finding], fit: &Fit, sharpness: f64, sample: &Sam
     let cells = rows_for(fit, &columns, sample);
     let spreads: Vec<f64> = columns.iter().map(|&column| sample.profiles[column].spread).collect();
     let gradient = |fit: &Fit| fit.form.design(&cells).gradient(&fit.coefficients);
-    let (own, others): (_, Vec<_>) = (gradient(fit), laws.iter().map(|law| gradient(&law.fit)).collect());
+    let (own, others): (_, Vec<_>) =
+        (gradient(fit), laws.iter().map(|law| gradient(&law.fit)).collect());
     let bluntest = laws.iter().map(|law| law.sharpness).fold(sharpness, f64::min);
     let turn = (TURN / bluntest).clamp(LEAST_TURN, ALWAYS_NEW);
     let outside = |row: usize| {
         let unit = |slope: &dyn Fn(usize) -> f64| {
-            let vector: Vec<f64> = spreads.iter().enumerate().map(|(at, spread)| slope(at) * spread).collect();
+            let vector: Vec<f64> =
+                spreads.iter().enumerate().map(|(at, spread)| slope(at) * spread).collect();
             let length = norm(&vector).max(f64::MIN_POSITIVE);
             vector.into_iter().map(|x| x / length).collect::<Vec<f64>>()
         };
-        let of_logs = logs.iter().map(|log| unit(&|at| match columns[at] {
-            column if column == log.column => -1.0,
-            column if column == log.argument => log.slope / (cells.values[at][row] + log.shift),
-            _ => 0.0,
-        }));
+        let of_logs = logs.iter().map(|log| {
+            unit(&|at| match columns[at] {
+                column if column == log.column => -1.0,
+                column if column == log.argument => log.slope / (cells.values[at][row] + log.shift),
+                _ => 0.0,
+            })
+        });
         let known = others.iter().map(|other| unit(&|at| other[at][row])).chain(of_logs);
         Span::pivoted(known.collect(), turn / 4.0).remainder(&mut unit(&|at| own[at][row]))
     };
@@ -203,8 +259,10 @@ fn linked<'a>(laws: &[&'a Finding], columns: &[usize], sample: &Sample) -> Vec<&
 /// Some of the equation's inliers in these columns. A null is filled in only if no row is complete.
 fn rows_for(fit: &Fit, columns: &[usize], sample: &Sample) -> Cells {
     let mut rows: Vec<usize> = fit.inliers.iter().map(|&place| fit.cells.rows[place]).collect();
-    let is_complete = |&row: &usize| columns.iter().all(|&column| !sample.cells[column][row].is_nan());
-    let complete: Vec<usize> = rows.iter().copied().filter(is_complete).take(COMPARED_ROWS).collect();
+    let is_complete =
+        |&row: &usize| columns.iter().all(|&column| !sample.cells[column][row].is_nan());
+    let complete: Vec<usize> =
+        rows.iter().copied().filter(is_complete).take(COMPARED_ROWS).collect();
     rows.truncate(COMPARED_ROWS);
     sample.filled(columns, if complete.is_empty() { &rows } else { &complete })
 }
@@ -223,9 +281,20 @@ mod tests {
             let (a, b) = (uniform(r, 1.0, 5.0), uniform(r, 1.0, 5.0));
             [a, b, a + b, a * (a + b)]
         });
-        let forms = [Form::with(&[&[0, 0], &[0, 1], &[3]]), Form::with(&[&[0], &[1], &[2]]), Form::with(&[&[0, 2], &[3]])];
+        let forms = [
+            Form::with(&[&[0, 0], &[0, 1], &[3]]),
+            Form::with(&[&[0], &[1], &[2]]),
+            Form::with(&[&[0, 2], &[3]]),
+        ];
         let mut chosen = Chosen::default();
-        chosen.take_exact(forms.clone().map(Candidate::of).into(), &sample, &Clock::start(Duration::MAX, false));
-        assert_eq!(chosen.laws.iter().map(|law| &law.fit.form).collect::<Vec<_>>(), [&forms[2], &forms[1]]);
+        chosen.take_exact(
+            forms.clone().map(Candidate::of).into(),
+            &sample,
+            &Clock::start(Duration::MAX, false),
+        );
+        assert_eq!(
+            chosen.laws.iter().map(|law| &law.fit.form).collect::<Vec<_>>(),
+            [&forms[2], &forms[1]]
+        );
     }
 }

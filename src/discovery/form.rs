@@ -105,7 +105,9 @@ impl Form {
     /// The same for distinct products, with their coefficients put in the form's order.
     pub fn weighted(terms: Vec<(Product, f64)>) -> (Self, Vec<f64>) {
         let form = Self::of(terms.iter().map(|term| term.0.clone()));
-        let coefficient = |product: &Product| terms.iter().filter(|term| term.0 == *product).map(|term| term.1).sum();
+        let coefficient = |product: &Product| {
+            terms.iter().filter(|term| term.0 == *product).map(|term| term.1).sum()
+        };
         let coefficients = form.products().map(coefficient).collect::<Vec<f64>>();
         (form, coefficients)
     }
@@ -115,10 +117,12 @@ impl Form {
         let term = |term: &polynomial::Term| {
             (product(term.factors.iter().map(|&at| Factor::of(columns[at]))), term.coefficient)
         };
-        let (mut form, coefficients) = Self::weighted(polynomial.raw_terms().iter().map(term).collect());
+        let (mut form, coefficients) =
+            Self::weighted(polynomial.raw_terms().iter().map(term).collect());
         let used = form.columns();
         let origins = columns.iter().copied().zip(polynomial.origin().iter().copied());
-        form.origins = origins.filter(|origin| origin.1 != 0.0 && used.contains(&origin.0)).collect();
+        form.origins =
+            origins.filter(|origin| origin.1 != 0.0 && used.contains(&origin.0)).collect();
         (form, coefficients)
     }
 
@@ -140,7 +144,8 @@ impl Form {
                 }
             }
         }
-        let terms = sum.into_iter().map(|(factors, coefficient)| polynomial::Term { coefficient, factors });
+        let terms =
+            sum.into_iter().map(|(factors, coefficient)| polynomial::Term { coefficient, factors });
         let origin = (0..names.len()).map(|column| self.origin(column)).collect();
         Polynomial::new(names.clone(), origin, terms.collect(), polynomial::ALL_DIGITS)
     }
@@ -195,7 +200,8 @@ impl Form {
 
     /// Whether it has two terms that are both squares, or both cubes, and so has a shorter root.
     pub fn is_raised(&self) -> bool {
-        let are_powers = |power: u8| self.products().flatten().all(|factor| factor.power.is_multiple_of(power));
+        let are_powers =
+            |power: u8| self.products().flatten().all(|factor| factor.power.is_multiple_of(power));
         self.products().count() == 2 && [2, 3].into_iter().any(are_powers)
     }
 
@@ -209,7 +215,10 @@ impl Form {
     pub fn without_column(&self, column: usize) -> Self {
         let is_free = |factor: &Factor| factor.columns().all(|own| own != column);
         let free = |product: &Product| product.iter().copied().filter(is_free).collect();
-        Self::new(self.products().map(|product| vec![free(product)]).collect(), self.origins.clone())
+        Self::new(
+            self.products().map(|product| vec![free(product)]).collect(),
+            self.origins.clone(),
+        )
     }
 
     /// At cells that hold at least its columns.
@@ -231,7 +240,8 @@ impl Form {
     }
 
     fn add_product(&self, term: usize, product: &Product, cells: &Cells, design: &mut Design) {
-        let bases: Vec<Vec<f64>> = product.iter().map(|factor| self.base_at(factor, cells)).collect();
+        let bases: Vec<Vec<f64>> =
+            product.iter().map(|factor| self.base_at(factor, cells)).collect();
         let multiplied = |start: f64, lowered: Option<usize>| {
             let mut values = vec![start; cells.len()];
             for (place, (base, factor)) in bases.iter().zip(product).enumerate() {
@@ -280,7 +290,9 @@ impl Cells {
 
     /// With a point in each row.
     pub fn to_array(&self) -> ndarray::Array2<f64> {
-        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, at)| self.values[at][row])
+        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, at)| {
+            self.values[at][row]
+        })
     }
 }
 
@@ -309,7 +321,9 @@ impl Design {
     pub fn gradient(&self, coefficients: &[f64]) -> Vec<Vec<f64>> {
         let by_column = |slopes: &Vec<(usize, Vec<f64>)>| {
             let mut sum = vec![0.0; self.len()];
-            slopes.iter().for_each(|(term, slope)| add_scaled(&mut sum, coefficients[*term], slope));
+            slopes
+                .iter()
+                .for_each(|(term, slope)| add_scaled(&mut sum, coefficients[*term], slope));
             sum
         };
         self.slopes.iter().map(by_column).collect()
@@ -345,10 +359,15 @@ mod tests {
     #[test]
     fn slopes_agree_with_finite_differences() {
         let gap = Factor { column: 2, minus: Some(0), power: 3 };
-        let terms = vec![vec![product([gap, Factor::of(0)]), vec![Factor::of(1).squared()]], vec![vec![]]];
+        let terms =
+            vec![vec![product([gap, Factor::of(0)]), vec![Factor::of(1).squared()]], vec![vec![]]];
         let form = Form::new(terms, vec![(1, 0.5)]);
         let at = |point: [f64; 3]| {
-            form.design(&Cells { columns: vec![0, 1, 2], values: point.map(|x| vec![x]).into(), rows: vec![0] })
+            form.design(&Cells {
+                columns: vec![0, 1, 2],
+                values: point.map(|x| vec![x]).into(),
+                rows: vec![0],
+            })
         };
         let (point, weights) = ([1.0, 2.0, 4.0], [2.0, 7.0]);
         assert_eq!(at(point).value(&weights), [2.0 * (27.0 + 2.25) + 7.0]);

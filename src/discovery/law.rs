@@ -76,7 +76,11 @@ impl Law {
 
     /// The columns that it ties together.
     pub fn columns(&self) -> Vec<String> {
-        self.form.columns().into_iter().map(|column| self.equation.variables()[column].clone()).collect()
+        self.form
+            .columns()
+            .into_iter()
+            .map(|column| self.equation.variables()[column].clone())
+            .collect()
     }
 
     /// The number of rows that have no null in those columns.
@@ -101,7 +105,9 @@ impl Law {
     /// error. Empty for a law from a file of format version 1.
     pub fn coefficients(&self) -> Vec<(String, Measured)> {
         let Some(Fitted { form, values, errors }) = &self.fitted else { return Vec::new() };
-        let measured = |term: usize| Measured::new(values[term], crate::linalg::norm(&errors.column(term).to_vec()));
+        let measured = |term: usize| {
+            Measured::new(values[term], crate::linalg::norm(&errors.column(term).to_vec()))
+        };
         (0..values.len()).map(|term| (self.term_text(form, term), measured(term))).collect()
     }
 
@@ -113,17 +119,27 @@ impl Law {
     /// The places of the rows that break it. The cells are complete, and of its own columns.
     pub(crate) fn violations(&self, cells: &Cells) -> Vec<usize> {
         let (design, deviations) = (self.form.design(cells), deviations(cells, &self.precisions));
-        let (values, gradient) = (design.value(&self.coefficients), design.gradient(&self.coefficients));
+        let (values, gradient) =
+            (design.value(&self.coefficients), design.gradient(&self.coefficients));
         let (spreads, reach) = (value_deviations(&gradient, &deviations), OUTLYING * self.scatter);
-        let is_near = |row: usize| values[row].is_finite() && values[row].abs() <= reach * spreads[row];
+        let is_near =
+            |row: usize| values[row].is_finite() && values[row].abs() <= reach * spreads[row];
         let far: Vec<usize> = (0..cells.len()).filter(|&row| !is_near(row)).collect();
         // Where the gradient is nearly zero, a row can be close to the set and seem far. A change of sign shows it.
         let mut is_far = vec![true; far.len()];
-        for (column, sign) in (0..cells.columns.len()).flat_map(|column| [(column, reach), (column, -reach)]) {
+        for (column, sign) in
+            (0..cells.columns.len()).flat_map(|column| [(column, reach), (column, -reach)])
+        {
             let mut moved = cells.select(&far);
-            moved.values[column].iter_mut().zip(&far).for_each(|(x, &row)| *x += sign * deviations[column][row]);
-            for (place, value) in self.form.design(&moved).value(&self.coefficients).into_iter().enumerate() {
-                is_far[place] &= !(value.is_finite() && value.signum() == -values[far[place]].signum());
+            moved.values[column]
+                .iter_mut()
+                .zip(&far)
+                .for_each(|(x, &row)| *x += sign * deviations[column][row]);
+            for (place, value) in
+                self.form.design(&moved).value(&self.coefficients).into_iter().enumerate()
+            {
+                is_far[place] &=
+                    !(value.is_finite() && value.signum() == -values[far[place]].signum());
             }
         }
         far.into_iter().zip(is_far).filter(|own| own.1).map(|own| own.0).collect()
@@ -138,7 +154,9 @@ impl Law {
                 && form.terms.iter().all(|term| !term.is_empty())
                 && form.columns() == columns
         };
-        let is_fitted = |own: &Fitted| is_form(&own.form, own.values.len()) && own.errors.ncols() == own.values.len();
+        let is_fitted = |own: &Fitted| {
+            is_form(&own.form, own.values.len()) && own.errors.ncols() == own.values.len()
+        };
         self.equation.is_valid(variables)
             && columns.last().is_some_and(|&last| last < variables.len())
             && is_form(&self.form, self.coefficients.len())
@@ -175,6 +193,9 @@ mod tests {
             coefficients,
         };
         let values = vec![vec![0.01, 1.2, 9.0, 1e200], vec![0.0; 4]];
-        assert_eq!(law.violations(&Cells { columns: vec![0, 1], values, rows: vec![0; 4] }), [2, 3]);
+        assert_eq!(
+            law.violations(&Cells { columns: vec![0, 1], values, rows: vec![0; 4] }),
+            [2, 3]
+        );
     }
 }

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::form::Form;
 use super::{Law, Verdict};
 use crate::columns::{Levels, Logarithm, Precision};
-use crate::geometry::ZeroSet;
 use crate::error::Result;
+use crate::geometry::ZeroSet;
 use crate::points::Usage;
 use crate::polynomial::Polynomial;
 use crate::storage::{self, Check, Saved, check};
@@ -202,7 +202,8 @@ impl Saved for Laws {
             return Ok(());
         }
         self.zero_set.check(&self.usage.columns)?;
-        let (all, noise): (Vec<usize>, _) = ((0..self.columns().len()).collect(), self.noise().unwrap_or(0.0));
+        let (all, noise): (Vec<usize>, _) =
+            ((0..self.columns().len()).collect(), self.noise().unwrap_or(0.0));
         let law = |equation: &Polynomial| {
             let (form, coefficients) = Form::of_polynomial(equation, &all);
             let precision = |column: usize| {
@@ -249,10 +250,16 @@ impl Saved for Laws {
             "extents",
         )?;
         let width = self.columns().len();
-        check(self.laws.iter().chain(&self.approximations).all(|law| law.is_valid(self.columns())), "laws")?;
+        check(
+            self.laws.iter().chain(&self.approximations).all(|law| law.is_valid(self.columns())),
+            "laws",
+        )?;
         check(self.laws.len() + self.levels.len() == self.equations().len(), "number of laws")?;
         check(self.levels.iter().all(|own| own.column < width), "levels")?;
-        check(self.logarithms.iter().all(|own| own.column.max(own.argument) < width), "logarithms")?;
+        check(
+            self.logarithms.iter().all(|own| own.column.max(own.argument) < width),
+            "logarithms",
+        )?;
         check(self.outliers.is_sorted(), "outliers")
     }
 }

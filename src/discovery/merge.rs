@@ -5,6 +5,7 @@
 
 use rayon::prelude::*;
 
+use super::Discovery;
 use super::choose::{Chosen, implies};
 use super::clock::Clock;
 use super::form::{Cells, Form};
@@ -14,7 +15,6 @@ use super::propose::gaps::{self, Mode, SAME_LEVEL, Survey};
 use super::propose::views;
 use super::sample::Sample;
 use super::tidy::tidy;
-use super::Discovery;
 use crate::error::Result;
 use crate::geometry::ZeroSet;
 use crate::polynomial::Polynomial;
@@ -64,8 +64,11 @@ impl Merger<'_> {
                 }
             }
         }
-        let is_free = |merger: &Self, column: &usize| merger.chosen.laws.iter().all(|law| !law.fit.cells.columns.contains(column));
-        let free: Vec<usize> = columns.iter().copied().filter(|column| is_free(self, column)).collect();
+        let is_free = |merger: &Self, column: &usize| {
+            merger.chosen.laws.iter().all(|law| !law.fit.cells.columns.contains(column))
+        };
+        let free: Vec<usize> =
+            columns.iter().copied().filter(|column| is_free(self, column)).collect();
         let mut parts = self.chosen.nominations(MOST_NOMINATED);
         parts.retain(|part| part.iter().all(|column| free.contains(column)));
         parts.truncate(NOMINATIONS);
@@ -88,15 +91,22 @@ impl Merger<'_> {
     fn calls_for(&self, mode: Mode, first: &Survey, agrees: bool) -> bool {
         let (laws, width) = (&self.chosen.laws, first.columns.len());
         let is_open = match mode {
-            Mode::Wild => !(agrees && first.codimension > 0) && laws.iter().all(|law| law.fit.outlier_share() > judge::MOST_OUTLIERS),
+            Mode::Wild => {
+                !(agrees && first.codimension > 0)
+                    && laws.iter().all(|law| law.fit.outlier_share() > judge::MOST_OUTLIERS)
+            }
             _ => laws.iter().all(|law| law.sharpness < NOISY) && laws.len() + 1 < width,
         };
-        is_open && self.settings.noise.is_none() && width <= MOST_RETRIED && self.sample.len() >= FEWEST_RETRIED
+        is_open
+            && self.settings.noise.is_none()
+            && width <= MOST_RETRIED
+            && self.sample.len() >= FEWEST_RETRIED
     }
 
     fn survey(&self, columns: &[usize], mode: Mode) -> Result<Survey> {
         let all = || (columns.to_vec(), self.sample.complete(columns).collect());
-        let (columns, rows) = views(self.sample, columns, f64::is_finite).into_iter().next().unwrap_or_else(all);
+        let (columns, rows) =
+            views(self.sample, columns, f64::is_finite).into_iter().next().unwrap_or_else(all);
         let cells = self.sample.moving_among(&columns, &rows, gaps::MAX_ROWS);
         gaps::survey(&cells, self.settings, mode, self.clock)
     }
@@ -105,32 +115,50 @@ impl Merger<'_> {
     /// pass. It gives whether the laws now are what the survey found.
     fn adopt(&mut self, survey: &Survey, mode: Mode) -> bool {
         let is_asked_for = self.settings.noise.is_some() && survey.level.is_finite();
-        let is_inside = |law: &Finding| law.fit.cells.columns.iter().all(|column| survey.columns.contains(column));
-        let (mut inside, mut laws): (Vec<Finding>, Vec<Finding>) = self.chosen.laws.iter().cloned().partition(is_inside);
+        let is_inside = |law: &Finding| {
+            law.fit.cells.columns.iter().all(|column| survey.columns.contains(column))
+        };
+        let (mut inside, mut laws): (Vec<Finding>, Vec<Finding>) =
+            self.chosen.laws.iter().cloned().partition(is_inside);
         let before = inside.len();
         // A line through a thin ellipse holds too, but far more roughly.
-        inside.retain(|law| law.verdict == Verdict::Exact || survey.extent(&law.fit) <= SAME_LEVEL * survey.level);
+        inside.retain(|law| {
+            law.verdict == Verdict::Exact || survey.extent(&law.fit) <= SAME_LEVEL * survey.level
+        });
         let counts = (survey.codimension, survey.equations.len());
         // Among columns in unrelated units, an equation that follows from the others is not wanted.
         let is_geometric = !survey.is_uneven || survey.columns.len() <= counts.0 + MOST_COMPLETED;
         let degrees: usize = survey.equations.iter().map(Polynomial::degree).sum();
         let is_lower = degrees < inside.iter().map(|law| law.fit.form.degree()).sum();
-        let says_more = counts.0 > inside.len() || counts.0 == inside.len() && is_geometric && (counts.1 > counts.0 || is_lower);
+        let says_more = counts.0 > inside.len()
+            || counts.0 == inside.len() && is_geometric && (counts.1 > counts.0 || is_lower);
         if counts.0 == 0 || !is_asked_for && !says_more {
             return counts == (before, before) && inside.len() == before;
         }
         let Some(found) = self.judged(survey, is_asked_for) else { return false };
-        if std::env::var("T").is_ok() { eprintln!("odds {:?}", found.iter().map(judge::surprise_of_coefficients).collect::<Vec<_>>()); }
-        if mode == Mode::Narrow && found.iter().map(judge::surprise_of_coefficients).sum::<f64>() < WHOLE_ODDS {
+        if std::env::var("T").is_ok() {
+            eprintln!(
+                "odds {:?}",
+                found.iter().map(judge::surprise_of_coefficients).collect::<Vec<_>>()
+            );
+        }
+        if mode == Mode::Narrow
+            && found.iter().map(judge::surprise_of_coefficients).sum::<f64>() < WHOLE_ODDS
+        {
             return false;
         }
         let all: Vec<&Finding> = found.iter().collect();
-        let (inside, others): (Vec<Finding>, Vec<Finding>) = inside.into_iter().partition(|law| implies(&all, &law.fit, law.sharpness, self.sample));
+        let (inside, others): (Vec<Finding>, Vec<Finding>) =
+            inside.into_iter().partition(|law| implies(&all, &law.fit, law.sharpness, self.sample));
         if others.iter().any(|law| law.verdict == Verdict::Exact) && !is_asked_for {
             return false;
         }
         for own in found.chunk_by(|a, b| a.fit.form.degree() == b.fit.form.degree()) {
-            let short: Vec<Finding> = inside.iter().filter(|law| law.fit.form.degree() == own[0].fit.form.degree()).cloned().collect();
+            let short: Vec<Finding> = inside
+                .iter()
+                .filter(|law| law.fit.form.degree() == own[0].fit.form.degree())
+                .cloned()
+                .collect();
             laws.extend(if short.len() == own.len() { short } else { own.to_vec() });
         }
         // Parts are surveyed only where there is no law yet, so they add to the surplus, and the whole replaces it.
@@ -141,13 +169,17 @@ impl Merger<'_> {
 
     /// The survey's equations as findings, if none is a mere approximation.
     fn judged(&mut self, survey: &Survey, is_asked_for: bool) -> Option<Vec<Finding>> {
-        let is_supported = is_asked_for || survey.equations.iter().any(|equation| equation.degree() > 1);
+        let is_supported =
+            is_asked_for || survey.equations.iter().any(|equation| equation.degree() > 1);
         let verdict = |equation| {
             let (form, start) = Form::of_polynomial(equation, &survey.columns);
             judge::dense(form, start, is_supported, self.sample)
         };
-        let mut found: Vec<Finding> = survey.equations.par_iter().map(verdict).collect::<Option<_>>()?;
-        for finding in found.iter_mut().filter(|own| is_asked_for && own.verdict == Verdict::Approximation) {
+        let mut found: Vec<Finding> =
+            survey.equations.par_iter().map(verdict).collect::<Option<_>>()?;
+        for finding in
+            found.iter_mut().filter(|own| is_asked_for && own.verdict == Verdict::Approximation)
+        {
             (finding.verdict, finding.doubt) = (Verdict::WithinNoise, None);
         }
         let doubted = found.iter().find(|own| own.verdict == Verdict::Approximation).cloned();
@@ -160,12 +192,21 @@ impl Merger<'_> {
     /// twisted cubic's third quadric. Noise hides them, so they are sought on the rows' projections.
     fn complete(&mut self, columns: &[usize]) -> Result<()> {
         let laws = &self.chosen.laws;
-        let is_inside = |law: &Finding| law.fit.cells.columns.iter().all(|column| columns.contains(column));
+        let is_inside =
+            |law: &Finding| law.fit.cells.columns.iter().all(|column| columns.contains(column));
         let curved = laws.iter().filter(|law| law.fit.form.degree() > 1).count();
-        if curved < 2 || self.surplus > 0 || columns.len() > laws.len() + MOST_COMPLETED || !laws.iter().all(is_inside) {
+        if curved < 2
+            || self.surplus > 0
+            || columns.len() > laws.len() + MOST_COMPLETED
+            || !laws.iter().all(is_inside)
+        {
             return Ok(());
         }
-        let Some(written) = laws.iter().map(|law| tidy(law, self.sample, self.names)).collect::<Option<Vec<_>>>() else { return Ok(()) };
+        let Some(written) =
+            laws.iter().map(|law| tidy(law, self.sample, self.names)).collect::<Option<Vec<_>>>()
+        else {
+            return Ok(());
+        };
         let mut rows = self.sample.moving(columns, gaps::MAX_ROWS / 3).rows;
         for (law, _) in &written {
             let cells = self.sample.take(&law.form.columns(), &rows);
@@ -174,11 +215,15 @@ impl Merger<'_> {
         let all: Vec<usize> = (0..self.sample.width()).collect();
         let (points, units) = (self.sample.filled(&all, &rows).to_array(), self.sample.spreads());
         let equations = written.into_iter().map(|own| own.0.equation).collect();
-        let set = ZeroSet::new(equations, laws.len(), points.view(), units.clone(), 0.0, f64::EPSILON);
-        let feet: Vec<Vec<f64>> = points.outer_iter().filter_map(|row| set.land(row.to_vec(), &units)).collect();
-        let values = columns.iter().map(|&column| feet.iter().map(|foot| foot[column]).collect()).collect();
+        let set =
+            ZeroSet::new(equations, laws.len(), points.view(), units.clone(), 0.0, f64::EPSILON);
+        let feet: Vec<Vec<f64>> =
+            points.outer_iter().filter_map(|row| set.land(row.to_vec(), &units)).collect();
+        let values =
+            columns.iter().map(|&column| feet.iter().map(|foot| foot[column]).collect()).collect();
         let cells = Cells { columns: columns.to_vec(), values, rows: (0..feet.len()).collect() };
-        let mut survey = gaps::survey(&cells, &self.settings.without_noise(), Mode::Brief, self.clock)?;
+        let mut survey =
+            gaps::survey(&cells, &self.settings.without_noise(), Mode::Brief, self.clock)?;
         if survey.codimension == laws.len() {
             survey.level = f64::INFINITY;
             self.adopt(&survey, Mode::Brief);

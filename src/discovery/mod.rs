@@ -76,7 +76,14 @@ impl Default for Discovery {
 impl Discovery {
     /// Every numeric column and every row, for at most 30 seconds.
     pub fn new() -> Self {
-        Self { selection: Selection::default(), max_degree: None, time_limit: DEFAULT_TIME_LIMIT, progress: None, noise: None, standardize: None }
+        Self {
+            selection: Selection::default(),
+            max_degree: None,
+            time_limit: DEFAULT_TIME_LIMIT,
+            progress: None,
+            noise: None,
+            standardize: None,
+        }
     }
 
     /// The columns to use. The default is every integer or float column.
@@ -130,12 +137,18 @@ impl Discovery {
     /// Finds the equations of a `DataFrame`, or of an `Array2<f64>` with a point in each row.
     pub fn fit(&self, table: &dyn Table) -> Result<Laws> {
         if let Some(degree) = self.max_degree {
-            require((1..=MAX_DEGREE).contains(&degree), "max_degree", degree, format!("from 1 to {MAX_DEGREE}"))?;
+            require(
+                (1..=MAX_DEGREE).contains(&degree),
+                "max_degree",
+                degree,
+                format!("from 1 to {MAX_DEGREE}"),
+            )?;
         }
         if let Some(noise) = self.noise {
             require_non_negative("noise", noise)?;
         }
-        let clock = &Clock::start(self.time_limit, self.progress.unwrap_or_else(crate::sbc::in_notebook));
+        let clock =
+            &Clock::start(self.time_limit, self.progress.unwrap_or_else(crate::sbc::in_notebook));
         let (points, usage) = self.selection.apply_with_gaps(table)?;
         let _threads = crate::linalg::hold_threads();
         let sample = &Sample::new(&points, self.max_degree.unwrap_or(MAX_SHORT_DEGREE));
@@ -143,7 +156,11 @@ impl Discovery {
         // Exact laws go first: the columns that they settle need no slower search.
         let mut chosen = Chosen::default();
         let mut rough = chosen.take_exact(propose::short_forms(sample, clock), sample, clock);
-        rough.extend(chosen.take_exact(propose::power_sums(sample, &chosen.settled(), clock), sample, clock));
+        rough.extend(chosen.take_exact(
+            propose::power_sums(sample, &chosen.settled(), clock),
+            sample,
+            clock,
+        ));
         chosen.take_noisy(rough, sample, clock);
 
         let names = &usage.columns.clone().into();

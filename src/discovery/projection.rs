@@ -5,8 +5,8 @@ use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
 use super::Laws;
-use crate::geometry::Foot;
 use crate::error::{Error, Result};
+use crate::geometry::Foot;
 use crate::points::{Points, Table, float_columns, frame};
 
 /// Each row's nearest point on the zero set, from [`Laws::project`].

@@ -63,7 +63,8 @@ impl Sample {
     pub fn levels(&self) -> Vec<Levels> {
         let all: Vec<usize> = (0..self.width()).collect();
         let rows = self.unrepeated(&all, 0..self.len(), MOST_ROWS).len();
-        let of = |&column: &usize| Levels::among(column, self.profiles[column].levels.clone()?, rows);
+        let of =
+            |&column: &usize| Levels::among(column, self.profiles[column].levels.clone()?, rows);
         all.iter().filter_map(of).collect()
     }
 
@@ -88,14 +89,21 @@ impl Sample {
 
     pub fn take(&self, columns: &[usize], rows: &[usize]) -> Cells {
         let of = |&column: &usize| rows.iter().map(|&row| self.cells[column][row]).collect();
-        Cells { columns: columns.to_vec(), values: columns.iter().map(of).collect(), rows: rows.to_vec() }
+        Cells {
+            columns: columns.to_vec(),
+            values: columns.iter().map(of).collect(),
+            rows: rows.to_vec(),
+        }
     }
 
     /// The same, with the column's centre for each null.
     pub fn filled(&self, columns: &[usize], rows: &[usize]) -> Cells {
         let mut cells = self.take(columns, rows);
         for (values, &column) in cells.values.iter_mut().zip(columns) {
-            values.iter_mut().filter(|x| x.is_nan()).for_each(|x| *x = self.profiles[column].centre);
+            values
+                .iter_mut()
+                .filter(|x| x.is_nan())
+                .for_each(|x| *x = self.profiles[column].centre);
         }
         cells
     }
@@ -110,7 +118,12 @@ impl Sample {
         self.take(columns, &self.unrepeated(columns, self.complete(columns), limit))
     }
 
-    pub fn unrepeated(&self, columns: &[usize], rows: impl Iterator<Item = usize>, limit: usize) -> Vec<usize> {
+    pub fn unrepeated(
+        &self,
+        columns: &[usize],
+        rows: impl Iterator<Item = usize>,
+        limit: usize,
+    ) -> Vec<usize> {
         let mut seen = HashSet::new();
         let key = |row: usize| {
             /// An odd number with well-mixed bits: 2⁶⁴ over the golden ratio.
@@ -130,7 +143,8 @@ impl Sample {
     }
 
     pub fn moving_among(&self, columns: &[usize], rows: &[usize], limit: usize) -> Cells {
-        let distinct = |limit| self.take(columns, &self.unrepeated(columns, rows.iter().copied(), limit));
+        let distinct =
+            |limit| self.take(columns, &self.unrepeated(columns, rows.iter().copied(), limit));
         let first = distinct(limit);
         let mut kept = without_rest(&first.values);
         if kept.len() == first.len() || first.len() < limit {
@@ -157,10 +171,15 @@ impl Sample {
     pub fn admits(&self, form: &Form) -> bool {
         let columns = form.columns();
         let is_curve = form.degree() > 1 || columns.len() == 2;
-        let has_log = is_curve && columns.iter().any(|&a| columns.iter().any(|&b| self.are_logarithms(a, b)));
-        let measured = columns.iter().filter(|&&column| self.profiles[column].levels.is_none()).count();
+        let has_log =
+            is_curve && columns.iter().any(|&a| columns.iter().any(|&b| self.are_logarithms(a, b)));
+        let measured =
+            columns.iter().filter(|&&column| self.profiles[column].levels.is_none()).count();
         let is_bred = form.degree() > 1 && form.terms.len() > 2 && measured < 2;
-        columns.len() > 1 && form.terms.len() > 1 && form.degree() <= self.max_degree && !(has_log || is_bred || form.is_raised())
+        columns.len() > 1
+            && form.terms.len() > 1
+            && form.degree() <= self.max_degree
+            && !(has_log || is_bred || form.is_raised())
     }
 }
 

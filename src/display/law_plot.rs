@@ -57,7 +57,10 @@ impl Law {
         if rows == 0 {
             return Err(Error::NoRows);
         }
-        let obeying = points.shuffled(usize::MAX).into_iter().filter(|row| broken.binary_search(row).is_err());
+        let obeying = points
+            .shuffled(usize::MAX)
+            .into_iter()
+            .filter(|row| broken.binary_search(row).is_err());
         let breaking = broken.iter().copied().step_by(broken.len().div_ceil(MAX_POINTS).max(1));
         Ok(Drawn {
             obeying: Cells::of_points(points, &columns, obeying).first(MAX_POINTS),
@@ -67,19 +70,44 @@ impl Law {
     }
 
     fn in_space(&self, drawn: &Drawn, options: &PlotOptions) -> Result<Panel> {
-        let (obeying, breaking, columns) = (drawn.obeying.to_array(), drawn.breaking.to_array(), &drawn.obeying.columns);
+        let (obeying, breaking, columns) =
+            (drawn.obeying.to_array(), drawn.breaking.to_array(), &drawn.obeying.columns);
         let framed = if obeying.is_empty() { &breaking } else { &obeying };
-        let view = View::new(&Points::from_rows(framed.view()), &self.columns(), columns.len(), options)?;
-        let values = view.sample(3, &|nodes| Ok(self.with_bounds(&Cells { columns: columns.clone(), values: nodes.columns().map(|own| own.to_vec()).collect(), rows: (0..nodes.len()).collect() })))?;
-        let mut marks = vec![Mark::new("the law", colour(if columns.len() == 2 { 0 } else { 5 }), view.grid.zero_set(values.column(0), false))];
+        let view =
+            View::new(&Points::from_rows(framed.view()), &self.columns(), columns.len(), options)?;
+        let values = view.sample(3, &|nodes| {
+            Ok(self.with_bounds(&Cells {
+                columns: columns.clone(),
+                values: nodes.columns().map(|own| own.to_vec()).collect(),
+                rows: (0..nodes.len()).collect(),
+            }))
+        })?;
+        let mut marks = vec![Mark::new(
+            "the law",
+            colour(if columns.len() == 2 { 0 } else { 5 }),
+            view.grid.zero_set(values.column(0), false),
+        )];
         for bound in (1..3).filter(|_| columns.len() == 2 && self.fitted.is_some()) {
-            marks.push(Mark::new("95% bounds", colour(4), view.grid.zero_set(values.column(bound), true)));
+            marks.push(Mark::new(
+                "95% bounds",
+                colour(4),
+                view.grid.zero_set(values.column(bound), true),
+            ));
         }
         marks.push(Mark::dots("rows", INK, view.project(obeying.view())));
-        let (inside, outside): (Vec<Point>, Vec<Point>) = view.project(breaking.view()).into_iter().partition(|point| view.holds(point));
-        let beyond = if outside.is_empty() { String::new() } else { format!(" ({} more outside the picture)", outside.len()) };
+        let (inside, outside): (Vec<Point>, Vec<Point>) =
+            view.project(breaking.view()).into_iter().partition(|point| view.holds(point));
+        let beyond = if outside.is_empty() {
+            String::new()
+        } else {
+            format!(" ({} more outside the picture)", outside.len())
+        };
         if !breaking.is_empty() {
-            marks.push(Mark::new(format!("rows that break it{beyond}"), RED, Shape::Crosses(inside)));
+            marks.push(Mark::new(
+                format!("rows that break it{beyond}"),
+                RED,
+                Shape::Crosses(inside),
+            ));
         }
         Ok(view.panel("", marks))
     }
@@ -91,8 +119,13 @@ impl Law {
             return Array2::from_shape_fn((cells.len(), 3), |(node, _)| printed[node]);
         };
         let design = form.design(cells);
-        let (best, moves): (_, Vec<Vec<f64>>) = (design.value(values), errors.outer_iter().map(|row| design.value(&row.to_vec())).collect());
-        let errors = Array1::from_shape_fn(cells.len(), |node| norm(&moves.iter().map(|own| own[node]).collect::<Vec<_>>()));
+        let (best, moves): (_, Vec<Vec<f64>>) = (
+            design.value(values),
+            errors.outer_iter().map(|row| design.value(&row.to_vec())).collect(),
+        );
+        let errors = Array1::from_shape_fn(cells.len(), |node| {
+            norm(&moves.iter().map(|own| own[node]).collect::<Vec<_>>())
+        });
         Array2::from_shape_fn((cells.len(), 3), |(node, which)| match which {
             0 => printed[node],
             1 => best[node] - CONFIDENCE * errors[node],
@@ -102,22 +135,38 @@ impl Law {
 
     /// The left side against the right, or against the row's number if the right is a constant.
     fn side_against_side(&self, drawn: &Drawn) -> Panel {
-        let (sides, [left, right]) = (self.sides(), self.side_texts().map(|text| clipped(&text, LONGEST_SIDE)));
+        let (sides, [left, right]) =
+            (self.sides(), self.side_texts().map(|text| clipped(&text, LONGEST_SIDE)));
         let is_level = sides.above.iter().chain(&sides.below).all(|term| term.0.is_empty());
         let points = |cells: &Cells| {
             let [found, expected] = sides.values(cells);
-            let point = |at: usize| [if is_level { cells.rows[at] as f64 } else { expected[at] }, found[at], expected[at]];
-            (0..cells.len()).map(point).filter(|point| point.iter().all(|x| x.is_finite())).collect::<Vec<Point>>()
+            let point = |at: usize| {
+                [
+                    if is_level { cells.rows[at] as f64 } else { expected[at] },
+                    found[at],
+                    expected[at],
+                ]
+            };
+            (0..cells.len())
+                .map(point)
+                .filter(|point| point.iter().all(|x| x.is_finite()))
+                .collect::<Vec<Point>>()
         };
         let (obeying, breaking) = (points(&drawn.obeying), points(&drawn.breaking));
         let all = || obeying.iter().chain(&breaking).map(|point| [point[0], point[2], 0.0]);
-        let ends = [all().min_by(|a, b| a[0].total_cmp(&b[0])), all().max_by(|a, b| a[0].total_cmp(&b[0]))];
-        let line = Shape::Lines { paths: vec![ends.into_iter().flatten().collect()], dashed: false };
-        let mut marks = vec![Mark::new("the law", GREY, line), Mark::dots("rows", colour(0), obeying)];
+        let ends = [
+            all().min_by(|a, b| a[0].total_cmp(&b[0])),
+            all().max_by(|a, b| a[0].total_cmp(&b[0])),
+        ];
+        let line =
+            Shape::Lines { paths: vec![ends.into_iter().flatten().collect()], dashed: false };
+        let mut marks =
+            vec![Mark::new("the law", GREY, line), Mark::dots("rows", colour(0), obeying)];
         if !breaking.is_empty() {
             marks.push(Mark::new("rows that break it", RED, Shape::Crosses(breaking)));
         }
-        let axes = vec![Axis::titled(if is_level { "row".into() } else { right }), Axis::titled(left)];
+        let axes =
+            vec![Axis::titled(if is_level { "row".into() } else { right }), Axis::titled(left)];
         Panel { axes, marks, ..Panel::default() }
     }
 }
@@ -127,13 +176,22 @@ impl Laws {
     pub(super) fn plot_each(&self, points: &Points) -> Result<Figure> {
         let mut laws: Vec<&Law> = self.laws.iter().collect();
         laws.sort_by_key(|law| std::cmp::Reverse(law.outliers.len()));
-        let panel = |law: &&Law| Ok(Panel { title: law.to_string(), ..law.side_against_side(&law.drawn(points)?) });
+        let panel = |law: &&Law| {
+            Ok(Panel { title: law.to_string(), ..law.side_against_side(&law.drawn(points)?) })
+        };
         let panels: Vec<Panel> = laws.iter().take(MOST_PANELS).map(panel).collect::<Result<_>>()?;
         let mut notes: Vec<String> = thinning_note(points.len()).into_iter().collect();
         if laws.len() > MOST_PANELS {
-            notes.push(format!("{MOST_PANELS} of {}. `Law::plot` draws any one.", counted(laws.len(), "law")));
+            notes.push(format!(
+                "{MOST_PANELS} of {}. `Law::plot` draws any one.",
+                counted(laws.len(), "law")
+            ));
         }
         let rows = panels.chunks(ACROSS).map(<[Panel]>::to_vec).collect();
-        Ok(Figure { title: "Each law's left side, against what its right side expects".into(), notes, rows })
+        Ok(Figure {
+            title: "Each law's left side, against what its right side expects".into(),
+            notes,
+            rows,
+        })
     }
 }

@@ -33,7 +33,8 @@ fn parts(size: f64) -> [Option<String>; 2] {
     };
     [(above, pi), (below, -pi)].map(|(whole, pi)| {
         let pi = ["", "π", "π²"][pi.max(0) as usize];
-        Some(if whole == 1 { pi.to_owned() } else { format!("{whole}{pi}") }).filter(|text| !text.is_empty())
+        Some(if whole == 1 { pi.to_owned() } else { format!("{whole}{pi}") })
+            .filter(|text| !text.is_empty())
     })
 }
 
@@ -60,7 +61,10 @@ impl Writer<'_> {
     /// A positive coefficient times one product, over another, with what they share cancelled.
     fn ratio(&self, size: f64, above: &Product, below: &Product) -> String {
         let [top, bottom] = parts(size);
-        let (above, below) = (self.factors(top, &without(above, below)), self.factors(bottom, &without(below, above)));
+        let (above, below) = (
+            self.factors(top, &without(above, below)),
+            self.factors(bottom, &without(below, above)),
+        );
         let top = if above.is_empty() { "1".into() } else { above.join("·") };
         match &below[..] {
             [] => top,
@@ -80,8 +84,14 @@ impl Writer<'_> {
 
     /// A sum as one factor, or as what its terms share times the rest.
     fn grouped(&self, sum: &Sum) -> (String, bool) {
-        let shared = sum.iter().map(|term| term.0.clone()).reduce(|a, b| without(&a, &without(&a, &b))).unwrap_or_default();
-        let size = Some(sum[0].1.abs()).filter(|&size| sum.iter().all(|term| term.1.abs() == size) && parts(size)[1].is_none()).unwrap_or(1.0);
+        let shared = sum
+            .iter()
+            .map(|term| term.0.clone())
+            .reduce(|a, b| without(&a, &without(&a, &b)))
+            .unwrap_or_default();
+        let size = Some(sum[0].1.abs())
+            .filter(|&size| sum.iter().all(|term| term.1.abs() == size) && parts(size)[1].is_none())
+            .unwrap_or(1.0);
         let rest: Sum = sum.iter().map(|term| (without(&term.0, &shared), term.1 / size)).collect();
         let mut factors = self.factors(parts(size)[0].clone(), &shared);
         factors.push(format!("({})", self.sum(&rest, &Vec::new())));
@@ -89,7 +99,8 @@ impl Writer<'_> {
     }
 
     fn right(&self, above: &Sum, below: &Sum) -> String {
-        let top = || if above.len() > 1 { self.grouped(above).0 } else { self.sum(above, &Vec::new()) };
+        let top =
+            || if above.len() > 1 { self.grouped(above).0 } else { self.sum(above, &Vec::new()) };
         match &below[..] {
             [(divisor, 1.0)] => {
                 let cancels = above.iter().any(|term| without(&term.0, divisor) != term.0);
@@ -109,7 +120,8 @@ impl Writer<'_> {
 /// What is left of a product once it is divided by as much of the other as it has.
 fn without(own: &Product, other: &Product) -> Product {
     let lowered = |factor: &Factor| {
-        let shared = other.iter().find(|other| other.base() == factor.base()).map_or(0, |other| other.power);
+        let shared =
+            other.iter().find(|other| other.base() == factor.base()).map_or(0, |other| other.power);
         Factor { power: factor.power.saturating_sub(shared), ..*factor }
     };
     product(own.iter().map(lowered))
@@ -118,7 +130,8 @@ fn without(own: &Product, other: &Product) -> Product {
 impl Law {
     /// Its left side and its right.
     pub(super) fn side_texts(&self) -> [String; 2] {
-        let (writer, sides) = (Writer { names: self.equation.variables(), form: &self.form }, self.sides());
+        let (writer, sides) =
+            (Writer { names: self.equation.variables(), form: &self.form }, self.sides());
         [writer.sum(&sides.left, &Vec::new()), writer.right(&sides.above, &sides.below)]
     }
 
@@ -143,7 +156,8 @@ impl fmt::Debug for Law {
 
 impl Levels {
     pub(crate) fn text(&self, names: &[String]) -> String {
-        let (name, values): (_, Vec<String>) = (text_name(&names[self.column]), self.values.iter().map(|&x| number(x)).collect());
+        let (name, values): (_, Vec<String>) =
+            (text_name(&names[self.column]), self.values.iter().map(|&x| number(x)).collect());
         match &values[..] {
             [only] => format!("{name} = {only}"),
             _ => format!("{name} ∈ {{{}}}", values.join(", ")),
@@ -155,7 +169,8 @@ impl Logarithm {
     pub(super) fn text(&self, names: &[String]) -> String {
         /// A slope is rounded to what the digits allow, and is a base's if it is this near to it.
         const NEAR: f64 = 2e-3;
-        let bases = [("ln", 1.0), ("log₁₀", std::f64::consts::LOG10_E), ("log₂", std::f64::consts::LOG2_E)];
+        let bases =
+            [("ln", 1.0), ("log₁₀", std::f64::consts::LOG10_E), ("log₂", std::f64::consts::LOG2_E)];
         let function = bases.iter().find(|base| (self.slope / base.1 - 1.0).abs() <= NEAR);
         let function = function.map_or(format!("{}·ln", number(self.slope)), |base| base.0.into());
         let [own, argument] = [self.column, self.argument].map(|column| text_name(&names[column]));
@@ -168,8 +183,13 @@ impl fmt::Display for Measured {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (value, error) = (self.value(), self.standard_error());
         let magnitude = |x: f64| x.abs().log10().floor();
-        let digits = (magnitude(value) - magnitude(error) + 2.0).clamp(0.0, (ALL_DIGITS - 2) as f64) as usize;
-        let value = if digits == 0 { "0".into() } else { significant(value, digits).replacen('-', "−", usize::from(value < 0.0)) };
+        let digits = (magnitude(value) - magnitude(error) + 2.0).clamp(0.0, (ALL_DIGITS - 2) as f64)
+            as usize;
+        let value = if digits == 0 {
+            "0".into()
+        } else {
+            significant(value, digits).replacen('-', "−", usize::from(value < 0.0))
+        };
         formatter.pad(&format!("{value} ± {}", significant(error, 2)))
     }
 }
@@ -194,9 +214,13 @@ mod tests {
 
     fn right(above: &[(&[usize], f64)], below: &[(&[usize], f64)]) -> String {
         let sum = |terms: &[(&[usize], f64)]| -> Sum {
-            terms.iter().map(|term| (product(term.0.iter().map(|&at| Factor::of(at))), term.1)).collect()
+            terms
+                .iter()
+                .map(|term| (product(term.0.iter().map(|&at| Factor::of(at))), term.1))
+                .collect()
         };
-        Writer { names: &["a", "b", "c"].map(String::from), form: &Form::with(&[]) }.right(&sum(above), &sum(below))
+        Writer { names: &["a", "b", "c"].map(String::from), form: &Form::with(&[]) }
+            .right(&sum(above), &sum(below))
     }
 
     #[test]
@@ -211,6 +235,9 @@ mod tests {
     #[test]
     fn a_value_ends_where_its_error_does() {
         let text = |value, error| Measured::new(value, error).to_string();
-        assert_eq!([text(-4.98123, 0.0312), text(1e-9, 0.25), text(2.0, 0.0)], ["−4.981 ± 0.031", "0 ± 0.25", "2 ± 0"]);
+        assert_eq!(
+            [text(-4.98123, 0.0312), text(1e-9, 0.25), text(2.0, 0.0)],
+            ["−4.981 ± 0.031", "0 ± 0.25", "2 ± 0"]
+        );
     }
 }

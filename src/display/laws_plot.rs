@@ -7,9 +7,9 @@ use super::scene::{GREY, INK, Mark, Point, RED, Shape, colour};
 use super::view::{PlotOptions, View};
 use super::zero_sets::label;
 use crate::discovery::Laws;
-use crate::geometry::{moved, offset};
 use crate::discovery::form::Cells;
 use crate::error::{Error, Result};
+use crate::geometry::{moved, offset};
 use crate::linalg::norm;
 use crate::points::{Points, Table};
 use crate::text::counted;
@@ -26,13 +26,17 @@ impl Laws {
     /// The same, with the options `slice`, `resolution`, `margin` and `mark_point`.
     pub fn plot_with(&self, table: &dyn Table, options: &PlotOptions) -> Result<Figure> {
         let all = self.usage.points_with_gaps(table)?;
-        let has_gaps = self.dropped_rows().is_empty() && all.columns().any(|own| own.iter().any(|x| !x.is_finite()));
+        let has_gaps = self.dropped_rows().is_empty()
+            && all.columns().any(|own| own.iter().any(|x| !x.is_finite()));
         let is_wide = all.width() > 3 && (self.dimension() > 2 || !self.levels.is_empty());
         if !self.laws.is_empty() && options.is_plain() && (has_gaps || is_wide) {
             return self.plot_each(&all);
         }
-        let complete = Cells::of_points(&all, &(0..all.width()).collect::<Vec<_>>(), 0..all.len()).to_array();
-        let points = Some(Points::from_rows(complete.view())).filter(|own| own.len() > 0).ok_or(Error::NoRows)?;
+        let complete =
+            Cells::of_points(&all, &(0..all.width()).collect::<Vec<_>>(), 0..all.len()).to_array();
+        let points = Some(Points::from_rows(complete.view()))
+            .filter(|own| own.len() > 0)
+            .ok_or(Error::NoRows)?;
         let linear = self.degrees().iter().filter(|&&degree| degree == 1).count();
         let mut view = View::new(
             &points,

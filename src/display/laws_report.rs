@@ -27,9 +27,18 @@ impl Law {
     fn cells(&self) -> Vec<String> {
         /// Smaller misses, next to the sides, are the arithmetic's.
         const ARITHMETIC: f64 = 1e-12;
-        let is_whole = self.verdict == Verdict::Exact && self.precisions.iter().all(|own| own.step == 0.0 && own.relative < ARITHMETIC);
-        let miss = self.miss.map_or(String::new(), |miss| significant(if is_whole { 0.0 } else { miss }, 2));
-        vec![clipped(&self.to_string(), LONGEST_LAW), self.verdict_text().into(), miss, self.rows.to_string(), self.outliers.len().to_string()]
+        let is_whole = self.verdict == Verdict::Exact
+            && self.precisions.iter().all(|own| own.step == 0.0 && own.relative < ARITHMETIC);
+        let miss = self
+            .miss
+            .map_or(String::new(), |miss| significant(if is_whole { 0.0 } else { miss }, 2));
+        vec![
+            clipped(&self.to_string(), LONGEST_LAW),
+            self.verdict_text().into(),
+            miss,
+            self.rows.to_string(),
+            self.outliers.len().to_string(),
+        ]
     }
 
     /// Shows the law, its coefficients with their standard errors, and its shape, in a notebook cell.
@@ -38,7 +47,10 @@ impl Law {
         report.table(header("law", "verdict"), [self.cells()]);
         let row = |(term, own): (String, Measured)| vec![term, own.to_string()];
         if self.fitted.is_some() {
-            report.table(strings(["term", "coefficient ± standard error"]), self.coefficients().into_iter().map(row));
+            report.table(
+                strings(["term", "coefficient ± standard error"]),
+                self.coefficients().into_iter().map(row),
+            );
         }
         self.shape.iter().for_each(|shape| shape.describe(&mut report));
         report.show();
@@ -51,14 +63,20 @@ fn header(first: &str, second: &str) -> Vec<String> {
 
 impl Shape {
     fn describe(&self, report: &mut Report) {
-        let article = if matches!(self.kind(), ShapeKind::Ellipse | ShapeKind::Ellipsoid) { "An" } else { "A" };
+        let article = if matches!(self.kind(), ShapeKind::Ellipse | ShapeKind::Ellipsoid) {
+            "An"
+        } else {
+            "A"
+        };
         let radii = list(self.radii().iter());
         report.text(match self.radii().len() {
             0 => format!("{article} {}, with standard errors:", self.kind()),
             1 => format!("{article} {} of radius {radii}, with standard errors:", self.kind()),
             _ => format!("{article} {} with radii {radii}, and standard errors:", self.kind()),
         });
-        let row = |name: String, values: &[Measured]| [name].into_iter().chain(values.iter().map(Measured::to_string)).collect::<Vec<_>>();
+        let row = |name: String, values: &[Measured]| {
+            [name].into_iter().chain(values.iter().map(Measured::to_string)).collect::<Vec<_>>()
+        };
         let axis = |index: usize| match self.kind() {
             ShapeKind::Line => "direction".into(),
             ShapeKind::Plane => "normal".into(),
@@ -67,7 +85,10 @@ impl Shape {
         };
         let centre = if self.to_sphere().is_some() { "centre" } else { "through" };
         let axes = self.axes().iter().enumerate().map(|(index, own)| row(axis(index), own));
-        report.table([String::new()].into_iter().chain(self.columns().iter().cloned()).collect(), [row(centre.into(), self.centre())].into_iter().chain(axes));
+        report.table(
+            [String::new()].into_iter().chain(self.columns().iter().cloned()).collect(),
+            [row(centre.into(), self.centre())].into_iter().chain(axes),
+        );
     }
 
     pub(super) fn report(&self) -> Report {
@@ -82,28 +103,55 @@ impl Laws {
         let mut report = Report::default();
         report.heading(self.heading());
         if !self.laws.is_empty() {
-            let row = |index: Option<usize>| index.map_or(strings(["…"; 5]), |index| self.laws[index].cells());
-            report.table(header("law", "verdict"), shown(self.laws.len(), 24, 6).into_iter().map(row));
+            let row = |index: Option<usize>| {
+                index.map_or(strings(["…"; 5]), |index| self.laws[index].cells())
+            };
+            report.table(
+                header("law", "verdict"),
+                shown(self.laws.len(), 24, 6).into_iter().map(row),
+            );
         }
-        let is_narrow = self.columns().len() - self.levels.len().min(self.columns().len()) <= MOST_COORDINATES;
-        let is_shown = |shape: &&Shape| !shape.radii().is_empty() || is_narrow && self.laws.iter().all(|law| law.verdict != Verdict::Exact);
-        self.laws.iter().filter_map(Law::shape).filter(is_shown).take(MOST_COORDINATES).for_each(|shape| shape.describe(&mut report));
+        let is_narrow =
+            self.columns().len() - self.levels.len().min(self.columns().len()) <= MOST_COORDINATES;
+        let is_shown = |shape: &&Shape| {
+            !shape.radii().is_empty()
+                || is_narrow && self.laws.iter().all(|law| law.verdict != Verdict::Exact)
+        };
+        self.laws
+            .iter()
+            .filter_map(Law::shape)
+            .filter(is_shown)
+            .take(MOST_COORDINATES)
+            .for_each(|shape| shape.describe(&mut report));
         if !self.outliers.is_empty() {
-            let (count, rows) = (counted(self.outliers.len(), "outlier"), list(self.outliers.iter()));
-            report.text(format!("{count}, counting rows from 0: {rows}. `check` gives their values."));
+            let (count, rows) =
+                (counted(self.outliers.len(), "outlier"), list(self.outliers.iter()));
+            report.text(format!(
+                "{count}, counting rows from 0: {rows}. `check` gives their values."
+            ));
         }
         if !self.logarithms.is_empty() {
-            report.text(format!("Logarithms: {}.", list(self.logarithms.iter().map(|own| own.text(self.columns())))));
+            report.text(format!(
+                "Logarithms: {}.",
+                list(self.logarithms.iter().map(|own| own.text(self.columns())))
+            ));
         }
         if !self.approximations.is_empty() {
             report.text("These fit well, and are not laws:");
-            report.table(header("approximation", "why it is no law"), self.approximations.iter().map(Law::cells));
+            report.table(
+                header("approximation", "why it is no law"),
+                self.approximations.iter().map(Law::cells),
+            );
         }
         self.describe_scales(&mut report);
         if !self.levels.is_empty() {
             let all: Vec<String> = self.levels.iter().map(|own| own.text(self.columns())).collect();
-            let verb = if all.len() == 1 { "is a constant, a flag or" } else { "are constants, flags or" };
-            report.folded(format!("{} {verb} a few levels", counted(all.len(), "column")), all.join("; "));
+            let verb =
+                if all.len() == 1 { "is a constant, a flag or" } else { "are constants, flags or" };
+            report.folded(
+                format!("{} {verb} a few levels", counted(all.len(), "column")),
+                all.join("; "),
+            );
         }
         self.notes.iter().for_each(|note| report.text(note));
         report.text(self.usage.describe());
@@ -115,7 +163,9 @@ impl Laws {
         match (self.laws.len(), self.dimension(), self.highest_degree()) {
             (0, ..) if !self.levels.is_empty() => "No law ties the columns together".into(),
             (0, _, 0) => "No equation: there are too few rows to tell".into(),
-            (0, _, degree) => format!("No equation up to degree {degree}, and no short law of any degree"),
+            (0, _, degree) => {
+                format!("No equation up to degree {degree}, and no short law of any degree")
+            }
             (_, 0, _) => format!("{laws}: the rows lie on isolated points"),
             (_, 1, _) => format!("{laws}: the rows lie on a curve"),
             (_, 2, _) => format!("{laws}: the rows lie on a surface"),
@@ -126,12 +176,19 @@ impl Laws {
     /// What the search for gaps saw, where that adds to the laws.
     fn describe_scales(&self, report: &mut Report) {
         let units = if self.standardized { " standard deviations" } else { "" };
-        let is_noisy = !self.laws.is_empty() && self.laws.iter().all(|law| law.verdict != Verdict::Exact);
-        if let Some(scale) = self.chosen.as_ref().filter(|_| is_noisy && self.dimension() < MOST_COORDINATES) {
-            let (noise, epsilon, gap) = (short(scale.noise()), short(scale.epsilon()), short(scale.gap()));
+        let is_noisy =
+            !self.laws.is_empty() && self.laws.iter().all(|law| law.verdict != Verdict::Exact);
+        if let Some(scale) =
+            self.chosen.as_ref().filter(|_| is_noisy && self.dimension() < MOST_COORDINATES)
+        {
+            let (noise, epsilon, gap) =
+                (short(scale.noise()), short(scale.epsilon()), short(scale.gap()));
             report.text(format!("Noise level {noise}{units}, ε = {epsilon}, with a gap of {gap}."));
-        } else if let Some(miss) = self.nearest_miss.as_ref().filter(|_| self.approximations.is_empty()) {
-            let (degrees, distance, gap) = (by_degree(miss.degrees()), short(miss.noise()), short(miss.gap()));
+        } else if let Some(miss) =
+            self.nearest_miss.as_ref().filter(|_| self.approximations.is_empty())
+        {
+            let (degrees, distance, gap) =
+                (by_degree(miss.degrees()), short(miss.noise()), short(miss.gap()));
             report.text(format!("Nearest miss: {degrees}, about {distance}{units} from the rows, with a gap of {gap}."));
         }
         let describe = |scale: &Scale| {
@@ -140,12 +197,21 @@ impl Laws {
                 true => "an approximation",
                 false => "",
             };
-            vec![short(scale.noise()), short(scale.gap()), by_degree(scale.degrees()), verdict.into()]
+            vec![
+                short(scale.noise()),
+                short(scale.gap()),
+                by_degree(scale.degrees()),
+                verdict.into(),
+            ]
         };
-        let is_geometric = self.columns().len() <= MOST_COORDINATES && (is_noisy || self.laws.is_empty());
+        let is_geometric =
+            self.columns().len() <= MOST_COORDINATES && (is_noisy || self.laws.is_empty());
         if is_geometric && self.scales.len() > usize::from(self.chosen.is_some()) {
             report.text("These scales each have a gap. `Discovery::noise` chooses one.");
-            report.table(strings(["noise level", "gap", "equations", ""]), self.scales.iter().map(describe));
+            report.table(
+                strings(["noise level", "gap", "equations", ""]),
+                self.scales.iter().map(describe),
+            );
         }
     }
 }

@@ -60,7 +60,9 @@ impl Report {
                 }
                 Part::Folded(line, more) => {
                     let (line, more) = (markup(line), markup(more));
-                    out += &format!("<details style=\"margin:0.4em 0\"><summary style=\"display:list-item;cursor:pointer\">{line}</summary>{more}</details>")
+                    out += &format!(
+                        "<details style=\"margin:0.4em 0\"><summary style=\"display:list-item;cursor:pointer\">{line}</summary>{more}</details>"
+                    )
                 }
                 Part::Table(rows, right) => {
                     let row = |cells: &Vec<String>, tag: &str| {
@@ -98,7 +100,9 @@ impl fmt::Display for Report {
         for part in &self.parts {
             match part {
                 Part::Heading(text) | Part::Text(text) => lines.push(plain(text)),
-                Part::Folded(line, more) => lines.push(plain(&format!("{line}: {}", clipped(more, 160)))),
+                Part::Folded(line, more) => {
+                    lines.push(plain(&format!("{line}: {}", clipped(more, 160))))
+                }
                 Part::Table(rows, right) => {
                     let width = |column: usize| {
                         rows.iter()

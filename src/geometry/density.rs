@@ -13,7 +13,8 @@ pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
         let spread = bulk_deviation(values.iter().map(|x| x - centre)).max(f64::MIN_POSITIVE);
         values.iter().map(|x| (x - centre) / spread).collect()
     };
-    let (columns, count): (Vec<Vec<f64>>, _) = (columns.iter().map(scaled).collect(), columns[0].len());
+    let (columns, count): (Vec<Vec<f64>>, _) =
+        (columns.iter().map(scaled).collect(), columns[0].len());
     let reach = |row: usize| {
         let mut squares = vec![0.0; count];
         for values in &columns {
@@ -23,7 +24,8 @@ pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
     };
     let mut rows: Vec<(f64, usize)> = (0..count).map(reach).collect();
     rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut kept: Vec<usize> = rows.iter().take((share * count as f64) as usize).map(|own| own.1).collect();
+    let mut kept: Vec<usize> =
+        rows.iter().take((share * count as f64) as usize).map(|own| own.1).collect();
     kept.sort_unstable();
     kept
 }
@@ -37,7 +39,11 @@ mod tests {
     fn nearly_all_that_is_kept_of_a_ring_among_wild_rows_is_the_ring() {
         let random = &mut seeded(0);
         let mut column = |wave: fn(f64) -> f64| {
-            (0..800).map(|row| if row < 600 { wave(f64::from(row)) } else { uniform(random, -1.0, 1.0) }).collect()
+            (0..800)
+                .map(
+                    |row| if row < 600 { wave(f64::from(row)) } else { uniform(random, -1.0, 1.0) },
+                )
+                .collect()
         };
         let kept = densest(&[column(f64::cos), column(f64::sin)], 0.7);
         assert!(kept.len() == 560 && kept.iter().filter(|&&row| row >= 600).count() < 30);

@@ -34,7 +34,8 @@ pub(crate) fn without_rest(columns: &[Vec<f64>]) -> Vec<usize> {
     };
     let reaches: Vec<f64> = columns.iter().map(reach).collect();
     let apart = |a: usize, b: usize| {
-        let squares = columns.iter().zip(&reaches).map(|(x, reach)| ((x[a] - x[b]) / reach).powi(2));
+        let squares =
+            columns.iter().zip(&reaches).map(|(x, reach)| ((x[a] - x[b]) / reach).powi(2));
         (squares.sum::<f64>() / columns.len() as f64).sqrt()
     };
     for _ in 0..MOST_SPOTS {
@@ -43,7 +44,8 @@ pub(crate) fn without_rest(columns: &[Vec<f64>]) -> Vec<usize> {
         let mut room = (kept.iter().filter(around).count() / 2).max(FEWEST_KEPT);
         // The spot's own fringe lies just outside the radius.
         kept.retain(|&row| {
-            apart(centre, row) >= 2.0 * radius || room.checked_sub(1).map(|left| room = left).is_some()
+            apart(centre, row) >= 2.0 * radius
+                || room.checked_sub(1).map(|left| room = left).is_some()
         });
     }
     kept

@@ -93,10 +93,18 @@ impl Shape {
     pub fn to_sphere(&self) -> Option<Array2<f64>> {
         let width = self.centre.len();
         match self.kind {
-            ShapeKind::Circle | ShapeKind::Sphere => Some(Array2::eye(width) / self.radii.first()?.value),
-            ShapeKind::Ellipse | ShapeKind::Ellipsoid => Some(Array2::from_shape_fn((width, width), |(a, b)| {
-                self.axes.iter().zip(&self.radii).map(|(axis, radius)| axis[a].value * axis[b].value / radius.value).sum()
-            })),
+            ShapeKind::Circle | ShapeKind::Sphere => {
+                Some(Array2::eye(width) / self.radii.first()?.value)
+            }
+            ShapeKind::Ellipse | ShapeKind::Ellipsoid => {
+                Some(Array2::from_shape_fn((width, width), |(a, b)| {
+                    self.axes
+                        .iter()
+                        .zip(&self.radii)
+                        .map(|(axis, radius)| axis[a].value * axis[b].value / radius.value)
+                        .sum()
+                }))
+            }
             _ => None,
         }
     }
@@ -104,17 +112,26 @@ impl Shape {
     /// The table's rows mapped by [`to_sphere`](Self::to_sphere), under the same names. Every row must be complete.
     pub fn calibrate(&self, table: &dyn Table) -> Result<DataFrame> {
         let matrix = self.to_sphere().ok_or_else(|| {
-            Error::setting("the shape", format!("a {}", self.kind), "a circle, ellipse, sphere or ellipsoid")
+            Error::setting(
+                "the shape",
+                format!("a {}", self.kind),
+                "a circle, ellipse, sphere or ellipsoid",
+            )
         })?;
         let centre: Array1<f64> = self.centre.iter().map(Measured::value).collect();
         let rows = Usage::of(&self.columns).points(table)?.to_array() - centre;
-        frame(rows.nrows(), float_columns(&self.columns, crate::linalg::product(rows.view(), matrix.view()).view()))
+        frame(
+            rows.nrows(),
+            float_columns(&self.columns, crate::linalg::product(rows.view(), matrix.view()).view()),
+        )
     }
 
     /// Whether no method can panic on a loaded value.
     pub(crate) fn is_valid(&self) -> bool {
         let width = self.columns.len();
-        width > 0 && self.centre.len() == width && self.axes.iter().all(|axis| axis.len() == width)
+        width > 0
+            && self.centre.len() == width
+            && self.axes.iter().all(|axis| axis.len() == width)
             && self.radii.iter().all(|radius| radius.value > 0.0)
     }
 }

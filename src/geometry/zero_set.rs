@@ -3,9 +3,9 @@
 use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
-use crate::regression::inverse_with_floor;
 use crate::linalg::{Span, Triangle, add_scaled, dot, norm};
 use crate::polynomial::Polynomial;
+use crate::regression::inverse_with_floor;
 use crate::storage::{Check, check};
 
 /// The most points of the set that are kept as starts.

@@ -30,7 +30,12 @@ pub(in crate::discovery) fn least_extent(
     for (slopes, deviation) in design.slopes.iter().zip(deviations) {
         let scaled = |(term, slope): &(usize, Vec<f64>)| {
             let parts = slope.iter().zip(deviation).zip(weights);
-            (*term, parts.map(|((slope, cell), weight)| slope * cell * weight / lengths[*term]).collect())
+            (
+                *term,
+                parts
+                    .map(|((slope, cell), weight)| slope * cell * weight / lengths[*term])
+                    .collect(),
+            )
         };
         let slopes: Vec<(usize, Vec<f64>)> = slopes.iter().map(scaled).collect();
         for (a, first) in &slopes {
@@ -65,7 +70,8 @@ pub(in crate::discovery) fn robust_start(
     deviations: &[Vec<f64>],
 ) -> Option<Vec<f64>> {
     let design = form.design(cells);
-    let typical = |term: &Vec<f64>| mean(term.iter().map(|x| x.abs())).max(f64::MIN_POSITIVE).recip();
+    let typical =
+        |term: &Vec<f64>| mean(term.iter().map(|x| x.abs())).max(f64::MIN_POSITIVE).recip();
     let sizes = design.size(&design.values.iter().map(typical).collect::<Vec<_>>());
     // Large rows would otherwise decide alone.
     let weights: Vec<f64> = sizes.iter().map(|size| size.max(1.0).recip()).collect();
@@ -83,7 +89,8 @@ pub(in crate::discovery) fn robust_start(
     let scored = |(coefficients, _): (Vec<f64>, f64)| {
         let size = root_mean_square(times(&design.size(&coefficients), &weights));
         let coefficients: Vec<f64> = coefficients.iter().map(|c| c / size).collect();
-        Some((cost(&design, deviations, &coefficients), coefficients)).filter(|own| own.0.is_finite())
+        Some((cost(&design, deviations, &coefficients), coefficients))
+            .filter(|own| own.0.is_finite())
     };
     let whole = least_extent(&design, deviations, &weights).and_then(scored);
     // Nothing beats a fit that is within the rounding at every row.

@@ -59,7 +59,12 @@ pub(super) fn deviations(cells: &Cells, precisions: &[Precision]) -> Vec<Vec<f64
 }
 
 impl Fit {
-    pub fn new(form: Form, coefficients: Vec<f64>, cells: Cells, precisions: Vec<Precision>) -> Self {
+    pub fn new(
+        form: Form,
+        coefficients: Vec<f64>,
+        cells: Cells,
+        precisions: Vec<Precision>,
+    ) -> Self {
         let design = form.design(&cells);
         // With terms of size 1, no square of a deviation leaves the range of floats.
         let size = median(design.size(&coefficients).into_iter().filter(|size| size.is_normal()));
@@ -107,7 +112,8 @@ impl Fit {
     pub fn extent(&self, units: &[f64]) -> f64 {
         let design = self.form.design(&self.cells.select(&self.inliers));
         let slopes = design.gradient(&self.coefficients).into_iter().zip(&self.cells.columns);
-        let lengths: Vec<f64> = slopes.map(|(slopes, &column)| norm(&slopes) * units[column]).collect();
+        let lengths: Vec<f64> =
+            slopes.map(|(slopes, &column)| norm(&slopes) * units[column]).collect();
         norm(&design.value(&self.coefficients)) / norm(&lengths).max(f64::MIN_POSITIVE)
     }
 
@@ -119,7 +125,9 @@ impl Fit {
         self.gradient = self.design.gradient(&self.coefficients);
         self.spreads = value_deviations(&self.gradient, &self.deviations);
         let mut values = self.design.value(&self.coefficients);
-        for ((slopes, cells), feet) in self.gradient.iter().zip(&self.cells.values).zip(&self.feet.values) {
+        for ((slopes, cells), feet) in
+            self.gradient.iter().zip(&self.cells.values).zip(&self.feet.values)
+        {
             for (row, value) in values.iter_mut().enumerate() {
                 *value += slopes[row] * (cells[row] - feet[row]);
             }
@@ -139,7 +147,8 @@ impl Fit {
         // The second median is free of the outliers that swelled the first.
         for _ in 0..2 {
             let limit = OUTLYING * self.typical().max(1.0);
-            self.inliers = finite.iter().copied().filter(|&row| self.distances[row].abs() <= limit).collect();
+            self.inliers =
+                finite.iter().copied().filter(|&row| self.distances[row].abs() <= limit).collect();
         }
     }
 
@@ -148,7 +157,9 @@ impl Fit {
             return;
         }
         let mut feet = self.cells.clone();
-        for ((feet, slopes), deviations) in feet.values.iter_mut().zip(&self.gradient).zip(&self.deviations) {
+        for ((feet, slopes), deviations) in
+            feet.values.iter_mut().zip(&self.gradient).zip(&self.deviations)
+        {
             for &row in &self.inliers {
                 let part = slopes[row] * deviations[row] / self.spreads[row];
                 feet[row] -= self.distances[row] * part * deviations[row];
@@ -181,13 +192,15 @@ impl Fit {
 
     /// The deviation that the inliers' median distance implies.
     pub fn typical(&self) -> f64 {
-        median(self.at_inliers(&self.distances).into_iter().map(f64::abs)) / MEDIAN_DEVIATION * self.flattery()
+        median(self.at_inliers(&self.distances).into_iter().map(f64::abs)) / MEDIAN_DEVIATION
+            * self.flattery()
     }
 
     /// The deviation of the inliers' distances, or what the arithmetic leaves if that is more.
     pub fn scatter(&self) -> f64 {
         let sizes = self.design.size(&self.coefficients);
-        let floor = median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]));
+        let floor =
+            median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]));
         self.measured_scatter().max(floor)
     }
 
@@ -210,7 +223,8 @@ impl Fit {
     pub fn head(&self) -> usize {
         let weights = self.weights();
         let size = |term: usize| {
-            let values = self.inliers.iter().map(|&row| self.design.values[term][row] * weights[row]);
+            let values =
+                self.inliers.iter().map(|&row| self.design.values[term][row] * weights[row]);
             self.coefficients[term].abs() * crate::statistics::mean(values.map(f64::abs))
         };
         let sizes: Vec<f64> = (0..self.coefficients.len()).map(size).collect();
@@ -220,9 +234,13 @@ impl Fit {
     /// The distances, regressed on how each term but the head changes them, over weighted rows.
     fn regression(&self, head: usize, rows: &[(usize, f64)]) -> Option<Regression> {
         let others = (0..self.coefficients.len()).filter(|&term| term != head);
-        let factors: Vec<f64> = rows.iter().map(|&(row, weight)| weight / self.spreads[row]).collect();
+        let factors: Vec<f64> =
+            rows.iter().map(|&(row, weight)| weight / self.spreads[row]).collect();
         let of_term = |term: usize| {
-            times(&rows.iter().map(|row| self.design.values[term][row.0]).collect::<Vec<_>>(), &factors)
+            times(
+                &rows.iter().map(|row| self.design.values[term][row.0]).collect::<Vec<_>>(),
+                &factors,
+            )
         };
         let target = rows.iter().map(|&(row, weight)| weight * self.distances[row]).collect();
         Regression::new(&others.map(of_term).chain([target]).collect::<Vec<_>>())
@@ -232,7 +250,8 @@ impl Fit {
     fn step(&mut self, rows: &[(usize, f64)]) -> Option<f64> {
         let head = self.head();
         let found = self.regression(head, rows)?;
-        let before: f64 = rows.iter().map(|&(row, weight)| (weight * self.distances[row]).powi(2)).sum();
+        let before: f64 =
+            rows.iter().map(|&(row, weight)| (weight * self.distances[row]).powi(2)).sum();
         let others = self.coefficients.iter_mut().enumerate().filter(|(term, _)| *term != head);
         others.zip(&found.weights).for_each(|((_, coefficient), change)| *coefficient -= change);
         self.measure();
@@ -244,8 +263,10 @@ impl Fit {
     pub fn soften(&mut self, steps: usize) -> Option<()> {
         for _ in 0..steps {
             let reach = 2.0 * self.typical().max(ARITHMETIC);
-            let weighted = |(row, z): (usize, &f64)| z.is_finite().then(|| (row, reach / z.hypot(reach)));
-            let rows: Vec<(usize, f64)> = self.distances.iter().enumerate().filter_map(weighted).collect();
+            let weighted =
+                |(row, z): (usize, &f64)| z.is_finite().then(|| (row, reach / z.hypot(reach)));
+            let rows: Vec<(usize, f64)> =
+                self.distances.iter().enumerate().filter_map(weighted).collect();
             self.step(&rows)?;
         }
         Some(())

@@ -81,14 +81,19 @@ impl Noise {
     /// Gives the fit this noise, at the size that its misses show, on top of the rounding.
     pub fn apply(&self, fit: &mut Fit, sample: &Sample) {
         let misses = Misses::new(fit);
-        let ratios = misses.squares.iter().zip(misses.variances(self)).map(|(miss, own)| miss / own);
+        let ratios =
+            misses.squares.iter().zip(misses.variances(self)).map(|(miss, own)| miss / own);
         let rough = median(ratios.filter(|ratio| ratio.is_finite())).sqrt();
         let columns = fit.cells.columns.clone();
         let sized = |size: f64| -> Vec<Precision> {
             let of = |(&column, &level): (&usize, &f64)| {
                 let written = sample.profiles[column].rounding.written;
                 // The noise that was measured includes the rounding of its own column.
-                let base = if level > 0.0 { Precision { step: 0.0, digits: None, ..written } } else { written };
+                let base = if level > 0.0 {
+                    Precision { step: 0.0, digits: None, ..written }
+                } else {
+                    written
+                };
                 match self.is_relative {
                     true => written.with_noise(0.0, size * level),
                     false => base.with_noise(size * level, 0.0),
@@ -115,7 +120,10 @@ impl Misses {
         let rows = &fit.inliers[..fit.inliers.len().min(ROWS)];
         let pick = |values: &Vec<f64>| rows.iter().map(|&row| values[row]).collect();
         Self {
-            squares: rows.iter().map(|&row| (fit.distances[row] * fit.spreads[row]).powi(2)).collect(),
+            squares: rows
+                .iter()
+                .map(|&row| (fit.distances[row] * fit.spreads[row]).powi(2))
+                .collect(),
             slopes: fit.gradient.iter().map(pick).collect(),
             feet: fit.feet.values.iter().map(pick).collect(),
         }

@@ -5,15 +5,22 @@ use ndarray::Array2;
 use crate::discovery::fit::{Fit, deviations, least_extent};
 use crate::discovery::form::{Cells, Factor, Form, product, value_deviations};
 use crate::discovery::sample::Sample;
-use crate::polynomial::Monomials;
 use crate::linalg::eigen;
+use crate::polynomial::Monomials;
 use crate::statistics::{bulk_deviation, correlation, median, quantile, ranks, root_mean_square};
 
 /// The first-order distance of each row from an equation's zero set, in the cells' deviations.
-pub(super) fn distances(form: &Form, coefficients: &[f64], cells: &Cells, deviations: &[Vec<f64>]) -> Vec<f64> {
+pub(super) fn distances(
+    form: &Form,
+    coefficients: &[f64],
+    cells: &Cells,
+    deviations: &[Vec<f64>],
+) -> Vec<f64> {
     let design = form.design(cells);
     let spreads = value_deviations(&design.gradient(coefficients), deviations);
-    let distance = |(value, spread): (f64, f64)| Some((value / spread).abs()).filter(|z| z.is_finite()).unwrap_or(0.0);
+    let distance = |(value, spread): (f64, f64)| {
+        Some((value / spread).abs()).filter(|z| z.is_finite()).unwrap_or(0.0)
+    };
     design.value(coefficients).into_iter().zip(spreads).map(distance).collect()
 }
 
@@ -32,7 +39,8 @@ pub(super) fn sharpness(fit: &Fit) -> f64 {
     // Over several decades, shuffled rows miss by many times their size. A miss of the terms' own size is all that counts.
     let sizes = fit.design().size(&fit.coefficients);
     let whole = bulk_deviation(fit.inliers.iter().map(|&row| sizes[row] / fit.spreads[row]));
-    bulk_deviation(shuffled(fit)).min(whole) / bulk_deviation(fit.at_inliers(&fit.distances)).max(fit.typical()).max(1.0)
+    bulk_deviation(shuffled(fit)).min(whole)
+        / bulk_deviation(fit.at_inliers(&fit.distances)).max(fit.typical()).max(1.0)
 }
 
 /// What it saves, in nats, to write down the first distances and not the second, without the
@@ -59,19 +67,24 @@ impl Rival {
         let mut weights = fit.weights();
         let most = 3.0 * quantile(fit.at_inliers(&weights), 0.9);
         weights.iter_mut().for_each(|weight| *weight = weight.min(most));
-        let extent = |form: &Form| least_extent(&form.design(&fit.cells), &fit.deviations, &weights);
+        let extent =
+            |form: &Form| least_extent(&form.design(&fit.cells), &fit.deviations, &weights);
         let ((coefficients, other), own) = (extent(&form)?, extent(&fit.form)?.1);
         Some(Self { form, coefficients, gap: other / own.max(1.0) })
     }
 
     /// One for each term left out, in their order.
     pub fn without_terms(fit: &Fit) -> impl Iterator<Item = (usize, Self)> {
-        (0..fit.form.terms.len()).filter_map(|term| Some((term, Self::new(fit, fit.form.without_term(term))?)))
+        (0..fit.form.terms.len())
+            .filter_map(|term| Some((term, Self::new(fit, fit.form.without_term(term))?)))
     }
 
     /// One for each column held constant. In a linear equation that is much like losing its term.
     pub fn without_columns(fit: &Fit) -> impl Iterator<Item = Self> {
-        fit.cells.columns.iter().filter_map(|&column| Self::new(fit, fit.form.without_column(column)))
+        fit.cells
+            .columns
+            .iter()
+            .filter_map(|&column| Self::new(fit, fit.form.without_column(column)))
     }
 }
 
@@ -82,7 +95,8 @@ pub(super) fn idle_column(fit: &Fit, sample: &Sample) -> Option<usize> {
     const DEVIATIONS: f64 = 5.0;
     const SHARE: f64 = 0.005;
     let influence = |(slopes, &column): (&Vec<f64>, &usize)| {
-        median(fit.inliers.iter().map(|&row| (slopes[row] / fit.spreads[row]).abs())) * sample.profiles[column].spread
+        median(fit.inliers.iter().map(|&row| (slopes[row] / fit.spreads[row]).abs()))
+            * sample.profiles[column].spread
     };
     let influences: Vec<f64> = fit.gradient.iter().zip(&fit.cells.columns).map(influence).collect();
     let most = DEVIATIONS.min(SHARE * influences.iter().copied().fold(0.0, f64::max));
@@ -98,31 +112,45 @@ pub(super) fn solitude(fit: &Fit, sample: &Sample) -> Option<f64> {
     const ROWS_PER_TERM: usize = 4;
     let (columns, degree) = (&fit.cells.columns, fit.form.degree());
     let most = MOST_TERMS.min(fit.inliers.len() / 2);
-    let all = (Monomials::count(columns.len(), degree) <= most as f64).then(|| Monomials::new(columns.len(), degree))?;
+    let all = (Monomials::count(columns.len(), degree) <= most as f64)
+        .then(|| Monomials::new(columns.len(), degree))?;
     // Any second equation can be combined with this one so as to lack its first term.
-    let first = product(fit.form.terms[0][0].iter().map(|factor| Factor { minus: None, ..*factor }));
-    let products = (0..all.len()).map(|monomial| product(all.factors(monomial).into_iter().map(|at| Factor::of(columns[at]))));
+    let first =
+        product(fit.form.terms[0][0].iter().map(|factor| Factor { minus: None, ..*factor }));
+    let products = (0..all.len()).map(|monomial| {
+        product(all.factors(monomial).into_iter().map(|at| Factor::of(columns[at])))
+    });
     let mut form = Form::of(products.filter(|own| *own != first));
     form.origins = columns.iter().map(|&column| (column, sample.profiles[column].centre)).collect();
     let cells = fit.feet.select(&fit.inliers).first(ROWS_PER_TERM * MOST_TERMS);
     let rows = fit.cells.select(&fit.inliers).first(cells.len());
-    let (_, extent) = least_extent(&form.design(&rows), &deviations(&cells, &fit.precisions), &vec![1.0; cells.len()])?;
-    Some(extent * (cells.len() as f64 / (cells.len() - form.terms.len()) as f64).sqrt() / fit.scatter().max(1.0))
+    let (_, extent) = least_extent(
+        &form.design(&rows),
+        &deviations(&cells, &fit.precisions),
+        &vec![1.0; cells.len()],
+    )?;
+    Some(
+        extent * (cells.len() as f64 / (cells.len() - form.terms.len()) as f64).sqrt()
+            / fit.scatter().max(1.0),
+    )
 }
 
 /// The least gap to the equation without one of its columns or variable terms.
 pub(super) fn least_gap(fit: &Fit) -> f64 {
-    let terms = Rival::without_terms(fit).filter(|own| !fit.form.is_constant(own.0)).map(|own| own.1);
+    let terms =
+        Rival::without_terms(fit).filter(|own| !fit.form.is_constant(own.0)).map(|own| own.1);
     terms.chain(Rival::without_columns(fit)).map(|rival| rival.gap).fold(f64::INFINITY, f64::min)
 }
 
 /// The rows' second-least spread, among combinations of the columns' ranks that have spread 1 when
 /// shuffled. It is small if they lie near a line, where very many equations nearly hold.
 pub(super) fn breadth(fit: &Fit) -> f64 {
-    let ranks: Vec<Vec<f64>> = fit.cells.values.iter().map(|values| ranks(&fit.at_inliers(values))).collect();
+    let ranks: Vec<Vec<f64>> =
+        fit.cells.values.iter().map(|values| ranks(&fit.at_inliers(values))).collect();
     let count = ranks.len();
     let matrix = Array2::from_shape_fn((count, count), |(a, b)| correlation(&ranks[a], &ranks[b]));
-    eigen(matrix.view()).map_or(0.0, |(squares, _)| squares[count.saturating_sub(2)].max(0.0).sqrt())
+    eigen(matrix.view())
+        .map_or(0.0, |(squares, _)| squares[count.saturating_sub(2)].max(0.0).sqrt())
 }
 
 /// The same as `sharpness`, over all inliers: on a union of sets, most shuffled rows may stay on it.
@@ -143,7 +171,12 @@ mod tests {
             [t, t + 0.1 * normal(r)]
         });
         let noise = [1e-9, 0.1].map(|noise| Precision::default().with_noise(noise, 0.0));
-        let fit = Fit::new(Form::with(&[&[0], &[1]]), vec![1.0, -1.0], sample.distinct(&[0, 1], 4000), noise.into());
+        let fit = Fit::new(
+            Form::with(&[&[0], &[1]]),
+            vec![1.0, -1.0],
+            sample.distinct(&[0, 1], 4000),
+            noise.into(),
+        );
         assert!((sharpness(&fit) / 200f64.sqrt() - 1.0).abs() < 0.1);
     }
 

@@ -18,12 +18,20 @@ const ROWS: usize = 4_000;
 
 /// `is_supported` says that nonlinear equations were found at its noise level. Linear ones alone
 /// are what any correlated columns give, and face the same test as a short law.
-pub(in crate::discovery) fn dense(form: Form, start: Vec<f64>, is_supported: bool, sample: &Sample) -> Option<Finding> {
+pub(in crate::discovery) fn dense(
+    form: Form,
+    start: Vec<f64>,
+    is_supported: bool,
+    sample: &Sample,
+) -> Option<Finding> {
     let columns = form.columns();
     if let Some(fit) = exact::to_rounding(&form, &start, sample) {
         let sharpness = if columns.len() > 1 { mean_sharpness(&fit) } else { exact::SHARP };
         let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
-        if sharpness >= exact::SHARP && has_few_outliers(&finding.fit) && exact::is_rounding(&finding) {
+        if sharpness >= exact::SHARP
+            && has_few_outliers(&finding.fit)
+            && exact::is_rounding(&finding)
+        {
             return Some(finding);
         }
     }
@@ -32,7 +40,13 @@ pub(in crate::discovery) fn dense(form: Form, start: Vec<f64>, is_supported: boo
         let Outcome::Judged(finding) = noisy(&screened, sample) else { return None };
         return Some(*finding);
     }
-    let (fit, _) = fitted(&form, &start, sample.moving(&columns, ROWS), Noise::even(sample, &columns), sample)?;
+    let (fit, _) = fitted(
+        &form,
+        &start,
+        sample.moving(&columns, ROWS),
+        Noise::even(sample, &columns),
+        sample,
+    )?;
     // Shuffling one column changes nothing.
     let sharpness = if columns.len() > 1 { mean_sharpness(&fit) } else { CLEAR };
     // The misses of a plane through a curve foretell those of the curve, unless the noise is even.
@@ -43,7 +57,16 @@ pub(in crate::discovery) fn dense(form: Form, start: Vec<f64>, is_supported: boo
     } else {
         (sharpness < CLEAR).then_some(Doubt::Loose)
     };
-    if std::env::var("T").is_ok() { eprintln!("dense {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {}", fit.cells.columns, fit.form.degree(), fit.form.terms.len(), fit.outlier_share(), predictable(&fit, sample)); }
+    if std::env::var("T").is_ok() {
+        eprintln!(
+            "dense {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {}",
+            fit.cells.columns,
+            fit.form.degree(),
+            fit.form.terms.len(),
+            fit.outlier_share(),
+            predictable(&fit, sample)
+        );
+    }
     Some(pruned(Finding::noisy(fit, sharpness, doubt)))
 }
 
@@ -53,9 +76,12 @@ fn pruned(finding: Finding) -> Finding {
         let (fit, mut estimate) = (&finding.fit, finding.fit.estimate()?);
         let is_leading = |term: usize| degree(&fit.form.terms[term][0]) == fit.form.degree();
         let terms = (0..fit.form.terms.len()).filter(|&term| term > 0 || is_leading(1));
-        let weakest = terms.min_by(|&a, &b| estimate.significance(a).total_cmp(&estimate.significance(b)))?;
+        let weakest =
+            terms.min_by(|&a, &b| estimate.significance(a).total_cmp(&estimate.significance(b)))?;
         let form = fit.form.without_term(weakest);
-        if estimate.significance(weakest) >= SIGNIFICANT * finding.widening() || form.columns() != fit.cells.columns {
+        if estimate.significance(weakest) >= SIGNIFICANT * finding.widening()
+            || form.columns() != fit.cells.columns
+        {
             return None;
         }
         estimate.fix(weakest, 0.0);
@@ -81,7 +107,8 @@ mod tests {
             let radius = 1.0 + wobble * (5.0 * angle).sin() + 0.01 * normal(r);
             [radius * angle.cos(), radius * angle.sin()]
         });
-        dense(Form::with(&[&[0, 0], &[1, 1], &[0], &[]]), vec![1.0, 1.0, 0.01, -1.0], true, &sample).unwrap()
+        dense(Form::with(&[&[0, 0], &[1, 1], &[0], &[]]), vec![1.0, 1.0, 0.01, -1.0], true, &sample)
+            .unwrap()
     }
 
     #[test]

@@ -1,15 +1,18 @@
 //! Whether an equation holds to the rounding of its cells, and chance cannot explain that.
 
 use super::contrast::{Rival, distances, evidence, idle_column, sharpness, shuffled};
-use super::{CLEAR_GAP, Outcome, Finding, JUDGED_ROWS, SURPRISE, Screened, cost_of_term, has_few_outliers, pattern, precisions, stands_alone};
+use super::{
+    CLEAR_GAP, Finding, JUDGED_ROWS, Outcome, SURPRISE, Screened, cost_of_term, has_few_outliers,
+    pattern, precisions, stands_alone,
+};
+use crate::columns::Precision;
 use crate::discovery::fit::{Fit, deviations};
 use crate::discovery::form::Form;
 use crate::discovery::law::Verdict;
 use crate::discovery::propose::is_round;
-use crate::columns::Precision;
+use crate::discovery::sample::Sample;
 use crate::discovery::tidy::has_simple_numbers;
 use crate::regression::times;
-use crate::discovery::sample::Sample;
 use crate::statistics::{ln_choices, median};
 
 /// Cutting digits off misses by twice as much as rounding does. A tenth more allows for sampling.
@@ -33,7 +36,8 @@ const MOST_UNEQUAL: f64 = 0.02;
 
 pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outcome {
     let start = Some(&screened.fit).filter(|_| screened.may_be_exact());
-    let Some(fit) = start.and_then(|start| to_rounding(&start.form, &start.coefficients, sample)) else {
+    let Some(fit) = start.and_then(|start| to_rounding(&start.form, &start.coefficients, sample))
+    else {
         return Outcome::Fails;
     };
     let grain = on_grain(&fit, sample);
@@ -44,21 +48,38 @@ pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outco
     let cost: f64 = (0..terms).map(|term| cost_of_term(&fit.form, term, sample)).sum();
     // The choice of the outliers is paid for, too.
     let needed = SURPRISE + cost + ln_choices(rows, fit.inliers.len());
-    let is_equality = terms == 2 && fit.form.degree() == 1 && (fit.coefficients[0] / fit.coefficients[1] + 1.0).abs() < f64::EPSILON.sqrt();
+    let is_equality = terms == 2
+        && fit.form.degree() == 1
+        && (fit.coefficients[0] / fit.coefficients[1] + 1.0).abs() < f64::EPSILON.sqrt();
     let sharpness = sharpness(&fit);
     let holds = sharpness >= SHARP
         && has_few_outliers(&fit)
         && !(is_equality && fit.outlier_share() > MOST_UNEQUAL)
         && evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1) >= needed;
-    if std::env::var("T").is_ok() { eprintln!("exact {holds} {:?} deg {} terms {terms} sharp {sharpness} out {} ev {} need {needed} scatter {}", fit.cells.columns, fit.form.degree(), fit.outlier_share(), evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1), fit.scatter()); }
+    if std::env::var("T").is_ok() {
+        eprintln!(
+            "exact {holds} {:?} deg {} terms {terms} sharp {sharpness} out {} ev {} need {needed} scatter {}",
+            fit.cells.columns,
+            fit.form.degree(),
+            fit.outlier_share(),
+            evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1),
+            fit.scatter()
+        );
+    }
     let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
-    if holds && is_rounding(&finding) && stands_alone(&finding, sample) { Outcome::Judged(finding.into()) } else { Outcome::Fails }
+    if holds && is_rounding(&finding) && stands_alone(&finding, sample) {
+        Outcome::Judged(finding.into())
+    } else {
+        Outcome::Fails
+    }
 }
 
 /// Whether the misses are the rounding's. Digits that were cut off leave more, and a slight pattern.
 pub(super) fn is_rounding(finding: &Finding) -> bool {
     let fit = &finding.fit;
-    fit.measured_scatter() <= ROUNDING || has_simple_numbers(finding) || pattern::along_the_set(fit) == 0.0
+    fit.measured_scatter() <= ROUNDING
+        || has_simple_numbers(finding)
+        || pattern::along_the_set(fit) == 0.0
 }
 
 /// The inliers, with the precision to which chance could match them: the spacing of the columns'
@@ -66,11 +87,22 @@ pub(super) fn is_rounding(finding: &Finding) -> bool {
 fn on_grain(fit: &Fit, sample: &Sample) -> Fit {
     /// Rounding leaves at least this share of its deviation, unless it never took place.
     const NO_MISS: f64 = 1e-3;
-    let with = |precisions| Fit::new(fit.form.clone(), fit.coefficients.clone(), fit.cells.select(&fit.inliers), precisions);
+    let with = |precisions| {
+        Fit::new(
+            fit.form.clone(),
+            fit.coefficients.clone(),
+            fit.cells.select(&fit.inliers),
+            precisions,
+        )
+    };
     let grain = with(precisions(sample, &fit.cells, |rounding| rounding.grain));
-    let effect = |place: &usize| median(times(&grain.gradient[*place], &grain.deviations[*place]).into_iter().map(f64::abs));
+    let effect = |place: &usize| {
+        median(times(&grain.gradient[*place], &grain.deviations[*place]).into_iter().map(f64::abs))
+    };
     let finest = (0..fit.cells.columns.len()).min_by(|a, b| effect(a).total_cmp(&effect(b)));
-    let only = |(place, own): (usize, &Precision)| if Some(place) == finest { *own } else { Precision { step: 0.0, digits: None, ..*own } };
+    let only = |(place, own): (usize, &Precision)| {
+        if Some(place) == finest { *own } else { Precision { step: 0.0, digits: None, ..*own } }
+    };
     match grain.measured_scatter() <= NO_MISS {
         true => with(grain.precisions.iter().enumerate().map(only).collect()),
         false => grain,
@@ -88,8 +120,13 @@ pub(super) fn to_rounding(form: &Form, start: &[f64], sample: &Sample) -> Option
     };
     let stepped = fitted(start, precisions(sample, &cells, |rounding| rounding.stepped))?;
     let written = precisions(sample, &cells, |rounding| rounding.written);
-    let finer = (written != stepped.precisions).then(|| fitted(&stepped.coefficients, written)).flatten();
-    Some(finer.filter(|finer| finer.outlier_share() <= stepped.outlier_share() + FEW).unwrap_or(stepped))
+    let finer =
+        (written != stepped.precisions).then(|| fitted(&stepped.coefficients, written)).flatten();
+    Some(
+        finer
+            .filter(|finer| finer.outlier_share() <= stepped.outlier_share() + FEW)
+            .unwrap_or(stepped),
+    )
 }
 
 /// The shorter equation that does nearly as well, if there is one.
@@ -113,8 +150,13 @@ fn needless_part(fit: &Fit, grain: &Fit, sample: &Sample) -> Option<Form> {
         zeroed[*term] = 0.0;
         is_weak(rival, cost) || zeroed.len() > 2 && against(&fit.form, &zeroed) < SURPRISE + cost
     });
-    let weak_columns = Rival::without_columns(fit).filter(|rival| is_weak(rival, (sample.width() as f64).ln()));
-    weak_terms.map(|own| own.1).chain(weak_columns).min_by(|a, b| a.gap.total_cmp(&b.gap)).map(|rival| rival.form)
+    let weak_columns =
+        Rival::without_columns(fit).filter(|rival| is_weak(rival, (sample.width() as f64).ln()));
+    weak_terms
+        .map(|own| own.1)
+        .chain(weak_columns)
+        .min_by(|a, b| a.gap.total_cmp(&b.gap))
+        .map(|rival| rival.form)
 }
 
 #[cfg(test)]
@@ -133,7 +175,10 @@ mod tests {
             let [a, b, c] = [0; 3].map(|_| cents(uniform(r, 1.0, 9.0)));
             [a, b, c, if c > 8.7 { 0.0 } else { cents(a / b) }]
         });
-        assert_eq!(verdict(&sample, &[&[1, 3], &[0], &[2]]), Some((Verdict::Exact, Form::with(&[&[1, 3], &[0]]))));
+        assert_eq!(
+            verdict(&sample, &[&[1, 3], &[0], &[2]]),
+            Some((Verdict::Exact, Form::with(&[&[1, 3], &[0]])))
+        );
     }
 
     #[test]

@@ -14,8 +14,8 @@ use super::propose::Candidate;
 use super::sample::Sample;
 use crate::columns::Precision;
 use crate::statistics::median;
-pub(super) use exact::exact;
 pub(super) use dense::dense;
+pub(super) use exact::exact;
 pub(super) use exponents::surprise_of_coefficients;
 use noisy::noisy;
 
@@ -57,7 +57,11 @@ impl Finding {
         /// Rounding errors do not quite average out: this share of their size may be common to all rows.
         const COMMON: f64 = 0.1;
         // A fit of curved distances has a bias of second order in the noise.
-        let bias = if self.verdict == Verdict::Exact { COMMON } else { (0.5 / self.sharpness).min(COMMON) };
+        let bias = if self.verdict == Verdict::Exact {
+            COMMON
+        } else {
+            (0.5 / self.sharpness).min(COMMON)
+        };
         (1.0 + self.fit.inliers.len() as f64 * bias * bias).sqrt()
     }
 }
@@ -101,7 +105,10 @@ impl Screened {
         if cells.len() <= form.terms.len() {
             return None;
         }
-        let start = candidate.start.clone().or_else(|| robust_start(form, &cells, &deviations(&cells, &precisions)))?;
+        let start = candidate
+            .start
+            .clone()
+            .or_else(|| robust_start(form, &cells, &deviations(&cells, &precisions)))?;
         let mut fit = Fit::new(form.clone(), start, cells, precisions);
         fit.soften(2)?;
         Some(Self { sharpness: contrast::sharpness(&fit), fit, candidate })
@@ -117,7 +124,8 @@ impl Screened {
     pub fn may_be_exact(&self) -> bool {
         // Whole numbers that fit without any miss were not rounded, however coarse they are.
         let typical = self.fit.typical();
-        typical <= 2.0 * exact::TRUNCATION && self.sharpness >= exact::SHARP / 2.0 * typical.min(1.0)
+        typical <= 2.0 * exact::TRUNCATION
+            && self.sharpness >= exact::SHARP / 2.0 * typical.min(1.0)
     }
 
     pub fn may_be_noisy(&self) -> bool {
@@ -126,7 +134,11 @@ impl Screened {
 }
 
 /// One reading of the rounding of each of these columns.
-fn precisions(sample: &Sample, cells: &Cells, reading: fn(&crate::columns::Rounding) -> Precision) -> Vec<Precision> {
+fn precisions(
+    sample: &Sample,
+    cells: &Cells,
+    reading: fn(&crate::columns::Rounding) -> Precision,
+) -> Vec<Precision> {
     cells.columns.iter().map(|&column| reading(&sample.profiles[column].rounding)).collect()
 }
 
@@ -149,7 +161,9 @@ fn stands_alone(finding: &Finding, sample: &Sample) -> bool {
         Some(solitude) => solitude >= CLEAR_GAP,
         None => finding.sharpness * contrast::breadth(fit) >= exact::SHARP,
     };
-    is_sole() && (!is_flexible || fit.outlier_share() <= MOST_OUTLIERS && contrast::least_gap(fit) >= STRONG_GAP)
+    is_sole()
+        && (!is_flexible
+            || fit.outlier_share() <= MOST_OUTLIERS && contrast::least_gap(fit) >= STRONG_GAP)
 }
 
 /// Whether the outliers are few, or else wild.

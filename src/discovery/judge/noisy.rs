@@ -1,7 +1,10 @@
 //! Whether an equation that misses by more than rounding is a law within noise, or an approximation.
 
 use super::contrast::{Rival, breadth, idle_column, least_gap, sharpness};
-use super::{Outcome, CLEAR_GAP, stands_alone, Finding, JUDGED_ROWS, SURPRISE, Screened, cost_of_term, exponents, has_few_outliers, pattern, precisions};
+use super::{
+    CLEAR_GAP, Finding, JUDGED_ROWS, Outcome, SURPRISE, Screened, cost_of_term, exponents,
+    has_few_outliers, pattern, precisions, stands_alone,
+};
 use crate::discovery::fit::{Fit, Noise};
 use crate::discovery::form::{Cells, Factor, Form};
 use crate::discovery::law::{Doubt, Verdict};
@@ -28,7 +31,8 @@ const THICKEST_RING: f64 = 0.12;
 pub(super) fn noisy(screened: &Screened, sample: &Sample) -> Outcome {
     let Some((fit, noise)) = fitted_in_two_steps(screened, sample) else { return Outcome::Fails };
     let idle = idle_column(&fit, sample).map(|column| fit.form.without_column(column));
-    let shorter = idle.or_else(|| needless_term(&fit, sample).map(|term| fit.form.without_term(term)));
+    let shorter =
+        idle.or_else(|| needless_term(&fit, sample).map(|term| fit.form.without_term(term)));
     if let Some(shorter) = shorter.filter(|_| !is_round(&fit.form)) {
         return Outcome::Shorter(shorter);
     }
@@ -38,18 +42,35 @@ pub(super) fn noisy(screened: &Screened, sample: &Sample) -> Outcome {
     }
     let finding = Finding::noisy(fit, sharpness, None);
     let doubt = doubt(&finding, &noise, sample);
-    if std::env::var("T").is_ok() { eprintln!("noisy {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {} noise {:?}", finding.fit.cells.columns, finding.fit.form.degree(), finding.fit.form.terms.len(), finding.fit.outlier_share(), predictable(&finding.fit, sample), noise.levels); }
+    if std::env::var("T").is_ok() {
+        eprintln!(
+            "noisy {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {} noise {:?}",
+            finding.fit.cells.columns,
+            finding.fit.form.degree(),
+            finding.fit.form.terms.len(),
+            finding.fit.outlier_share(),
+            predictable(&finding.fit, sample),
+            noise.levels
+        );
+    }
     Outcome::Judged(Finding::noisy(finding.fit, sharpness, doubt).into())
 }
 
 fn fitted_in_two_steps(screened: &Screened, sample: &Sample) -> Option<(Fit, Noise)> {
-    let (Candidate { form, noisy, start }, columns) = (&screened.candidate, &screened.fit.cells.columns);
+    let (Candidate { form, noisy, start }, columns) =
+        (&screened.candidate, &screened.fit.cells.columns);
     let place = noisy.map(|column| screened.fit.cells.place(column));
-    let noise = place.map_or_else(|| Noise::even(sample, columns), |place| Noise::only(sample, columns, place));
+    let noise = place
+        .map_or_else(|| Noise::even(sample, columns), |place| Noise::only(sample, columns, place));
     let first = sample.moving(columns, FIRST_ROWS);
     let is_all = first.len() < FIRST_ROWS;
-    let (fit, noise) = fitted(form, start.as_ref().unwrap_or(&screened.fit.coefficients), first, noise, sample)?;
-    if is_all || sharpness(&fit) < CLEAR || !has_few_outliers(&fit) || predictable(&fit, sample) > tolerance(&fit, &noise) {
+    let (fit, noise) =
+        fitted(form, start.as_ref().unwrap_or(&screened.fit.coefficients), first, noise, sample)?;
+    if is_all
+        || sharpness(&fit) < CLEAR
+        || !has_few_outliers(&fit)
+        || predictable(&fit, sample) > tolerance(&fit, &noise)
+    {
         return Some((fit, noise));
     }
     fitted(form, &fit.coefficients, sample.moving(columns, JUDGED_ROWS), noise, sample)
@@ -63,7 +84,13 @@ impl Finding {
 }
 
 /// The geometric fit, under the noise that its own misses show.
-pub(super) fn fitted(form: &Form, start: &[f64], cells: Cells, noise: Noise, sample: &Sample) -> Option<(Fit, Noise)> {
+pub(super) fn fitted(
+    form: &Form,
+    start: &[f64],
+    cells: Cells,
+    noise: Noise,
+    sample: &Sample,
+) -> Option<(Fit, Noise)> {
     let rounding = precisions(sample, &cells, |rounding| rounding.written);
     let mut fit = Fit::new(form.clone(), start.to_vec(), cells, rounding);
     noise.apply(&mut fit, sample);
@@ -90,7 +117,9 @@ fn needless_term(fit: &Fit, sample: &Sample) -> Option<usize> {
 }
 
 pub(super) fn predictable(fit: &Fit, sample: &Sample) -> f64 {
-    pattern::along_the_set(fit).max(pattern::by_other_columns(fit, sample)).max(pattern::by_neighbours(fit))
+    pattern::along_the_set(fit)
+        .max(pattern::by_other_columns(fit, sample))
+        .max(pattern::by_neighbours(fit))
 }
 
 /// The share of the misses that may be predictable. If the noise is split wrongly among the
@@ -112,21 +141,38 @@ fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
         return Some(Doubt::Pattern);
     }
     // The best of many forms fits few rows better than the truth does.
-    let choices: f64 = (0..fit.form.terms.len()).map(|term| cost_of_term(&fit.form, term, sample)).sum();
+    let choices: f64 =
+        (0..fit.form.terms.len()).map(|term| cost_of_term(&fit.form, term, sample)).sum();
     let flattery = understatement(fit.freedom(), SURPRISE + choices);
     let sharpness = finding.sharpness / flattery;
     if is_round(&fit.form) {
         return doubt_of_round(fit, sharpness, flattery);
     }
     let room = sharpness * breadth(fit).min(1.0);
-    let is_tight = || sharpness >= TIGHT && room >= TIGHT / CLEAR_GAP && least_gap(fit) >= CLEAR_GAP && stands_alone(finding, sample);
+    let is_tight = || {
+        sharpness >= TIGHT
+            && room >= TIGHT / CLEAR_GAP
+            && least_gap(fit) >= CLEAR_GAP
+            && stands_alone(finding, sample)
+    };
     // Each further term is a choice that the search made to get whole exponents.
     let needed = SURPRISE + (fit.form.terms.len() - 2) as f64 * (sample.width() as f64).ln();
     // An equation with two branches in each noisy column can thread two clusters, or bend like an inverse.
-    let is_solved = fit.cells.columns.iter().zip(&noise.levels).any(|(&column, &level)| level > 0.0 && fit.form.power_of(column).is_some());
+    let is_solved = fit
+        .cells
+        .columns
+        .iter()
+        .zip(&noise.levels)
+        .any(|(&column, &level)| level > 0.0 && fit.form.power_of(column).is_some());
     // With noise in several columns, a product of two short equations fits as well as either.
     let is_rigid = noise.sole().is_some() || fit.form.terms.len() <= 3;
-    let is_whole = || fit.form.degree() > 1 && is_solved && is_rigid && room >= CLEAR && exponents::surprise(fit) >= needed;
+    let is_whole = || {
+        fit.form.degree() > 1
+            && is_solved
+            && is_rigid
+            && room >= CLEAR
+            && exponents::surprise(fit) >= needed
+    };
     if is_whole() || is_tight() { None } else { Some(Doubt::Loose) }
 }
 
@@ -139,14 +185,18 @@ fn doubt_of_round(fit: &Fit, sharpness: f64, flattery: f64) -> Option<Doubt> {
         let squares = squares.map(|&column| vec![vec![Factor::of(column).squared()]]);
         gap(Form::new(squares.chain(flat.terms.iter().cloned()).collect(), flat.origins.clone()))
     };
-    let least = fit.cells.columns.iter().map(paraboloid).fold(f64::INFINITY, f64::min) / gap(fit.form.clone());
+    let least = fit.cells.columns.iter().map(paraboloid).fold(f64::INFINITY, f64::min)
+        / gap(fit.form.clone());
     // The gradient of a·|x|² + … has length 2a times the radius.
     let thickness = crate::statistics::median(fit.inliers.iter().map(|&row| {
-        2.0 * fit.coefficients[0].abs() * fit.spreads[row] / fit.gradient.iter().map(|slopes| slopes[row].powi(2)).sum::<f64>()
+        2.0 * fit.coefficients[0].abs() * fit.spreads[row]
+            / fit.gradient.iter().map(|slopes| slopes[row].powi(2)).sum::<f64>()
     }));
     if sharpness < CLEAR || thickness > THICKEST_RING {
         Some(Doubt::Loose)
-    } else if gap(flat.clone()) < CLEAR_GAP * flattery.sqrt() || fit.freedom() as f64 * least.ln() < -SURPRISE / 2.0 {
+    } else if gap(flat.clone()) < CLEAR_GAP * flattery.sqrt()
+        || fit.freedom() as f64 * least.ln() < -SURPRISE / 2.0
+    {
         Some(Doubt::Unsettled)
     } else {
         None
@@ -160,7 +210,8 @@ mod tests {
     use crate::random::{normal, uniform};
 
     fn of(terms: &[&[usize]], row: fn(f64, f64, f64) -> [f64; 3]) -> Verdict {
-        let sample = Sample::drawn(3000, |r| row(uniform(r, 1.0, 5.0), uniform(r, 1.0, 5.0), normal(r)));
+        let sample =
+            Sample::drawn(3000, |r| row(uniform(r, 1.0, 5.0), uniform(r, 1.0, 5.0), normal(r)));
         verdict(&sample, terms).unwrap().0
     }
 
@@ -173,7 +224,13 @@ mod tests {
 
     #[test]
     fn a_line_is_a_law_only_if_it_is_tight() {
-        assert_eq!(of(&[&[0], &[2]], |a, b, noise| [a, b, 2.0 * a + 0.02 * noise]), Verdict::WithinNoise);
-        assert_eq!(of(&[&[0], &[2]], |a, b, noise| [a, b, 2.0 * a + 0.4 * noise]), Verdict::Approximation);
+        assert_eq!(
+            of(&[&[0], &[2]], |a, b, noise| [a, b, 2.0 * a + 0.02 * noise]),
+            Verdict::WithinNoise
+        );
+        assert_eq!(
+            of(&[&[0], &[2]], |a, b, noise| [a, b, 2.0 * a + 0.4 * noise]),
+            Verdict::Approximation
+        );
     }
 }

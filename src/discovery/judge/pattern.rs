@@ -32,11 +32,15 @@ fn feet(fit: &Fit) -> Vec<Vec<f64>> {
 pub(super) fn along_the_set(fit: &Fit) -> f64 {
     let (feet, misses) = (feet(fit), fit.at_inliers(&fit.distances));
     let most = MOST_FEATURES.min(misses.len() / ROWS_PER_FEATURE) as f64;
-    let degrees = (1..=HIGHEST_DEGREE).filter(|&degree| Monomials::count(feet.len(), degree) <= most);
-    let places = ndarray::Array2::from_shape_fn((feet.len(), misses.len()), |(column, row)| feet[column][row]);
+    let degrees =
+        (1..=HIGHEST_DEGREE).filter(|&degree| Monomials::count(feet.len(), degree) <= most);
+    let places = ndarray::Array2::from_shape_fn((feet.len(), misses.len()), |(column, row)| {
+        feet[column][row]
+    });
     let explained = |degree: usize| {
         let values = Monomials::new(feet.len(), degree).values(places.view());
-        let vectors: Vec<Vec<f64>> = values.outer_iter().map(|row| row.to_vec()).chain([misses.clone()]).collect();
+        let vectors: Vec<Vec<f64>> =
+            values.outer_iter().map(|row| row.to_vec()).chain([misses.clone()]).collect();
         let share = 1.0 - (Regression::new(&vectors)?.residual / norm(&misses)).powi(2);
         let chance = chance_of_explaining(share, values.nrows(), fit.freedom());
         is_beyond_chance(chance, 2).then_some(share - values.nrows() as f64 / misses.len() as f64)
@@ -50,12 +54,16 @@ pub(super) fn along_the_set(fit: &Fit) -> f64 {
 /// By any one column that the equation lacks.
 pub(super) fn by_other_columns(fit: &Fit, sample: &Sample) -> f64 {
     let misses = ranks(&fit.at_inliers(&fit.distances));
-    let others: Vec<usize> = sample.varying().into_iter().filter(|column| !fit.cells.columns.contains(column)).collect();
+    let others: Vec<usize> =
+        sample.varying().into_iter().filter(|column| !fit.cells.columns.contains(column)).collect();
     let explained = |&column: &usize| {
-        let cells: Vec<f64> = fit.inliers.iter().map(|&row| sample.cells[column][fit.cells.rows[row]]).collect();
+        let cells: Vec<f64> =
+            fit.inliers.iter().map(|&row| sample.cells[column][fit.cells.rows[row]]).collect();
         let line = ranks(&cells);
-        let share = correlation(&line, &misses).powi(2) + correlation(&times(&line, &line), &misses).powi(2);
-        is_beyond_chance(chance_of_explaining(share, 2, fit.freedom()), others.len()).then_some(share)
+        let share = correlation(&line, &misses).powi(2)
+            + correlation(&times(&line, &line), &misses).powi(2);
+        is_beyond_chance(chance_of_explaining(share, 2, fit.freedom()), others.len())
+            .then_some(share)
     };
     others.iter().filter_map(explained).fold(0.0, f64::max)
 }
@@ -88,7 +96,12 @@ mod tests {
             [x, x + 0.01 * (normal(r) + extra(x, z)), z]
         });
         let noise = [1e-9, 0.01].map(|noise| Precision::default().with_noise(noise, 0.0)).to_vec();
-        let mut fit = Fit::new(Form::with(&[&[0], &[1], &[]]), vec![1.0, -1.0, 0.0], sample.distinct(&[0, 1], 600), noise.clone());
+        let mut fit = Fit::new(
+            Form::with(&[&[0], &[1], &[]]),
+            vec![1.0, -1.0, 0.0],
+            sample.distinct(&[0, 1], 600),
+            noise.clone(),
+        );
         fit.assume(noise);
         fit.settle().unwrap();
         [along_the_set(&fit), by_other_columns(&fit, &sample), by_neighbours(&fit)]

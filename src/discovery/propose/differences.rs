@@ -26,9 +26,14 @@ pub(super) fn differences(sample: &Sample) -> Vec<Lead> {
                 ratio.max(ratio.recip()) <= LIKE_SPREADS
             };
             let others = cells.columns[..place].iter().filter(is_like).map(|&other| Some(other));
-            atoms.extend(others.chain([None]).map(|minus| -> Product { vec![Factor { column, minus, power: 2 }] }));
+            atoms.extend(
+                others
+                    .chain([None])
+                    .map(|minus| -> Product { vec![Factor { column, minus, power: 2 }] }),
+            );
         }
-        let mut leads = Dictionary::new(sample, cells, 2).relations(&atoms, &[Vec::new()], FURTHER_ATOMS);
+        let mut leads =
+            Dictionary::new(sample, cells, 2).relations(&atoms, &[Vec::new()], FURTHER_ATOMS);
         // With a column in two places, it is a general quadric in disguise.
         leads.retain(|(form, _)| {
             let factors = || form.products().flatten();

@@ -47,7 +47,12 @@ impl Pursuit {
 
     /// Takes up to `steps` atoms that each explain the most of what is left of the target, starting
     /// with `first`. It gives the sets, target first, whose last atom made a clear drop, with what is left.
-    pub fn path(&self, target: usize, first: Option<usize>, steps: usize) -> Vec<(Vec<usize>, f64)> {
+    pub fn path(
+        &self,
+        target: usize,
+        first: Option<usize>,
+        steps: usize,
+    ) -> Vec<(Vec<usize>, f64)> {
         let mut squares = self.gram.diag().to_vec();
         let mut along = self.gram.row(target).to_vec();
         let (mut chosen, mut directions) = (vec![target], Vec::<Vec<f64>>::new());
@@ -58,11 +63,16 @@ impl Pursuit {
                 found.push((chosen.clone(), left));
             }
             before = left;
-            let is_open = |&atom: &usize| atom != target && squares[atom] > 1e2 * RESOLVED * RESOLVED;
+            let is_open =
+                |&atom: &usize| atom != target && squares[atom] > 1e2 * RESOLVED * RESOLVED;
             let gain = |atom: usize| along[atom] * along[atom] / squares[atom];
             let next = match first.filter(|_| step == 0) {
                 Some(first) => Some(first).filter(is_open),
-                None => (0..squares.len()).filter(is_open).map(|atom| (gain(atom), atom)).max_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1),
+                None => (0..squares.len())
+                    .filter(is_open)
+                    .map(|atom| (gain(atom), atom))
+                    .max_by(|a, b| a.0.total_cmp(&b.0))
+                    .map(|best| best.1),
             };
             let Some(next) = next.filter(|_| step < steps && left > RESOLVED) else { break };
             let mut direction = self.gram.row(next).to_vec();
@@ -126,12 +136,16 @@ pub(super) fn prune(features: &[&[f64]], target: &[f64], kept: usize, most: usiz
     let mut estimate = Estimate { values: found.weights, errors: found.errors };
     let (mut open, mut all): (Vec<usize>, _) = ((0..places.len()).collect(), Vec::new());
     loop {
-        let losses = open.iter().filter(|&&at| places[at] >= kept).map(|&at| (estimate.significance(at), at));
+        let losses = open
+            .iter()
+            .filter(|&&at| places[at] >= kept)
+            .map(|&at| (estimate.significance(at), at));
         let Some((loss, weakest)) = losses.min_by(|a, b| a.0.total_cmp(&b.0)) else { return all };
         let gap = residual.hypot(loss) / residual;
         if gap >= CLEAR_DROP && open.len() <= most && open.len() < target.len() {
             let noise = residual / ((target.len() - open.len()) as f64).sqrt();
-            let feature = |&at: &usize| (places[at], estimate.values[at], noise * estimate.error(at));
+            let feature =
+                |&at: &usize| (places[at], estimate.values[at], noise * estimate.error(at));
             all.push(Pruned { features: open.iter().map(feature).collect(), gap });
         }
         residual *= gap;
@@ -148,8 +162,13 @@ mod tests {
     /// Thirty random vectors, and then the sum of numbers 4 and 17, with a little noise.
     fn atoms() -> Vec<Vec<f64>> {
         let random = &mut seeded(0);
-        let mut atoms: Vec<Vec<f64>> = (0..30).map(|_| (0..80).map(|_| normal(random)).collect()).collect();
-        atoms.push((0..80).map(|row| atoms[4][row] + 2.0 * atoms[17][row] + 1e-3 * normal(random)).collect());
+        let mut atoms: Vec<Vec<f64>> =
+            (0..30).map(|_| (0..80).map(|_| normal(random)).collect()).collect();
+        atoms.push(
+            (0..80)
+                .map(|row| atoms[4][row] + 2.0 * atoms[17][row] + 1e-3 * normal(random))
+                .collect(),
+        );
         atoms
     }
 
@@ -164,7 +183,8 @@ mod tests {
     #[test]
     fn pruning_survives_a_repeated_feature() {
         let atoms = atoms();
-        let features: Vec<&[f64]> = atoms[..30].iter().chain([&atoms[4]]).map(Vec::as_slice).collect();
+        let features: Vec<&[f64]> =
+            atoms[..30].iter().chain([&atoms[4]]).map(Vec::as_slice).collect();
         let found = &prune(&features, &atoms[30], 0, 5)[0].features;
         assert_eq!(found.iter().map(|one| one.0).collect::<Vec<_>>(), [4, 17]);
         assert!((found[1].1 - 2.0).abs() < 4.0 * found[1].2 && found[1].2 < 2e-4);

@@ -33,7 +33,8 @@ pub(super) fn ratios(sample: &Sample) -> Vec<Lead> {
 
 fn search(cells: &Cells) -> Vec<Lead> {
     let logs = |values: &Vec<f64>| values.iter().map(|x| x.abs().ln()).collect();
-    let (logs, ones): (Vec<Vec<f64>>, _) = (cells.values.iter().map(logs).collect(), vec![1.0; cells.len()]);
+    let (logs, ones): (Vec<Vec<f64>>, _) =
+        (cells.values.iter().map(logs).collect(), vec![1.0; cells.len()]);
     let (pursuit, count) = (Pursuit::new(logs.clone(), std::slice::from_ref(&ones)), logs.len());
     let steps = (MOST_FACTORS - 1).min(cells.len() / 3);
     let mut paths = Vec::new();
@@ -48,13 +49,24 @@ fn search(cells: &Cells) -> Vec<Lead> {
         sets.extend((0..count).map(|target| (0..count).map(|at| (target + at) % count).collect()));
     }
     let follow = |set: Vec<usize>| {
-        let features: Vec<&[f64]> = [&ones].into_iter().chain(set[1..].iter().map(|&at| &logs[at])).map(Vec::as_slice).collect();
+        let features: Vec<&[f64]> = [&ones]
+            .into_iter()
+            .chain(set[1..].iter().map(|&at| &logs[at]))
+            .map(Vec::as_slice)
+            .collect();
         let lead = |found: Pruned| {
-            let others = found.features.iter().filter(|one| one.0 > 0).map(|one| (cells.columns[set[one.0]], one.1, one.2));
+            let others = found
+                .features
+                .iter()
+                .filter(|one| one.0 > 0)
+                .map(|one| (cells.columns[set[one.0]], one.1, one.2));
             let powers: Vec<_> = others.chain([(cells.columns[set[0]], -1.0, 0.0)]).collect();
             Some((whole_powers(&powers)?, found.gap))
         };
-        prune(&features, &logs[set[0]], 1, MOST_FACTORS).into_iter().filter_map(lead).collect::<Vec<_>>()
+        prune(&features, &logs[set[0]], 1, MOST_FACTORS)
+            .into_iter()
+            .filter_map(lead)
+            .collect::<Vec<_>>()
     };
     sets.into_iter().flat_map(follow).collect()
 }
@@ -65,13 +77,18 @@ fn whole_powers(powers: &[(usize, f64, f64)]) -> Option<Form> {
     let is_whole = |scale: &f64| {
         powers.iter().all(|&(_, power, error)| {
             let (power, room) = (power * scale, (4.0 * error * scale).clamp(NEAR, FARTHEST));
-            (power - power.round()).abs() <= room && (1.0..=HIGHEST_POWER).contains(&power.round().abs())
+            (power - power.round()).abs() <= room
+                && (1.0..=HIGHEST_POWER).contains(&power.round().abs())
         })
     };
-    let mut scales = (1..=HIGHEST_LEAST_POWER).map(f64::from).flat_map(|whole| [whole, whole / least]);
+    let mut scales =
+        (1..=HIGHEST_LEAST_POWER).map(f64::from).flat_map(|whole| [whole, whole / least]);
     let scale = scales.find(is_whole)?;
     let side = |sign: f64| {
-        let factor = |one: &(usize, f64, f64)| Factor { power: (sign * one.1 * scale).round() as u8, ..Factor::of(one.0) };
+        let factor = |one: &(usize, f64, f64)| Factor {
+            power: (sign * one.1 * scale).round() as u8,
+            ..Factor::of(one.0)
+        };
         product(powers.iter().map(factor))
     };
     Some(Form::of([side(1.0), side(-1.0)]))

@@ -15,8 +15,14 @@ pub(super) fn rounds(sample: &Sample) -> Vec<Lead> {
     let columns = sample.measured();
     let mut sets: Vec<Vec<usize>> = Vec::new();
     if columns.len() <= MOST_COMBINED {
-        let chosen = |mask: usize| (0..columns.len()).filter(|at| mask >> at & 1 == 1).map(|at| columns[at]).collect();
-        sets.extend((0..1usize << columns.len()).filter(|mask| (2..=3).contains(&mask.count_ones())).map(chosen));
+        let chosen = |mask: usize| {
+            (0..columns.len()).filter(|at| mask >> at & 1 == 1).map(|at| columns[at]).collect()
+        };
+        sets.extend(
+            (0..1usize << columns.len())
+                .filter(|mask| (2..=3).contains(&mask.count_ones()))
+                .map(chosen),
+        );
     } else {
         sets.extend(columns.windows(2).chain(columns.windows(3)).map(<[usize]>::to_vec));
     }
@@ -35,13 +41,18 @@ pub(in crate::discovery) fn round(sample: &Sample, columns: &[usize]) -> Form {
 
 /// The general conic or quadric in these columns.
 pub(in crate::discovery) fn quadric(sample: &Sample, columns: &[usize]) -> Form {
-    let pairs = columns.iter().flat_map(|&a| columns.iter().map(move |&b| vec![product([a, b].map(Factor::of))]));
+    let pairs = columns
+        .iter()
+        .flat_map(|&a| columns.iter().map(move |&b| vec![product([a, b].map(Factor::of))]));
     about_centre(sample, columns, pairs.collect())
 }
 
 fn about_centre(sample: &Sample, columns: &[usize], mut terms: Vec<Term>) -> Form {
     terms.extend(singles(columns).into_iter().chain([Vec::new()]).map(|product| vec![product]));
-    Form::new(terms, columns.iter().map(|&column| (column, sample.profiles[column].centre)).collect())
+    Form::new(
+        terms,
+        columns.iter().map(|&column| (column, sample.profiles[column].centre)).collect(),
+    )
 }
 
 /// Whether [`round`] made it.

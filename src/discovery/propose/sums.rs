@@ -38,10 +38,12 @@ impl<'a> Dictionary<'a> {
     fn vector(&self, product: &Product, is_centred: bool) -> Vec<f64> {
         let mut values = self.weights.clone();
         for factor in product {
-            let (own, profile) = (self.cells.of(factor.column), &self.sample.profiles[factor.column]);
+            let (own, profile) =
+                (self.cells.of(factor.column), &self.sample.profiles[factor.column]);
             let origin = if is_centred { profile.centre } else { 0.0 };
             let from = |row: usize| factor.minus.map_or(origin, |other| self.cells.of(other)[row]);
-            let base: Vec<f64> = (0..own.len()).map(|row| (own[row] - from(row)) / profile.spread).collect();
+            let base: Vec<f64> =
+                (0..own.len()).map(|row| (own[row] - from(row)) / profile.spread).collect();
             (0..factor.power).for_each(|_| values = times(&values, &base));
         }
         values
@@ -67,10 +69,13 @@ impl<'a> Dictionary<'a> {
     pub fn relations(&self, atoms: &[Product], free: &[Product], steps: usize) -> Vec<Lead> {
         // With every column free, a product is the same from any origin, and best from the centre.
         let is_centred = free.len() > 1;
-        let pursuit = Pursuit::new(self.vectors(atoms, is_centred), &self.vectors(free, is_centred));
+        let pursuit =
+            Pursuit::new(self.vectors(atoms, is_centred), &self.vectors(free, is_centred));
         // The multiples of a shorter relation would crowd out all else.
         let is_new = |set: &[usize]| {
-            let shared = |factor: &Factor| set.iter().all(|&atom| atoms[atom].iter().any(|own| own.base() == factor.base()));
+            let shared = |factor: &Factor| {
+                set.iter().all(|&atom| atoms[atom].iter().any(|own| own.base() == factor.base()))
+            };
             set.len() < 3 || !atoms[set[0]].iter().any(shared) || is_centred
         };
         let steps = steps.min(self.cells.len().saturating_sub(free.len()) / 3);
@@ -98,7 +103,8 @@ pub(super) fn of_columns(sample: &Sample) -> Vec<Lead> {
         // Greed can miss a sum of many like parts. Pruning from all the columns does not.
         if atoms.len() <= MOST_COLUMNS && cells.len() >= atoms.len() + SPARE_ROWS {
             for target in 0..atoms.len() {
-                let mut products: Vec<Product> = atoms.iter().cloned().chain([Vec::new()]).collect();
+                let mut products: Vec<Product> =
+                    atoms.iter().cloned().chain([Vec::new()]).collect();
                 products.swap(0, target);
                 leads.extend(dictionary.pruned(&products));
             }
@@ -118,7 +124,9 @@ pub(super) fn of_products(sample: &Sample) -> Vec<Lead> {
         let (columns, constant) = (&cells.columns, [Vec::new()]);
         let up_to = |degree: usize| {
             let all = Monomials::new(columns.len(), degree);
-            let of = |monomial| product(all.factors(monomial).into_iter().map(|at| Factor::of(columns[at])));
+            let of = |monomial| {
+                product(all.factors(monomial).into_iter().map(|at| Factor::of(columns[at])))
+            };
             (0..all.len()).map(of).collect::<Vec<Product>>()
         };
         let (dictionary, quadratic) = (Dictionary::new(sample, cells, 2), up_to(2));

@@ -22,22 +22,34 @@ pub(crate) use sides::Sum;
 const MOST_SOLVED_TERMS: usize = 6;
 
 /// The law, and its fit with the coefficients as printed. Its rows and outliers are still to be counted.
-pub(super) fn tidy(finding: &Finding, sample: &Sample, names: &Arc<[String]>) -> Option<(Law, Fit)> {
+pub(super) fn tidy(
+    finding: &Finding,
+    sample: &Sample,
+    names: &Arc<[String]>,
+) -> Option<(Law, Fit)> {
     let widening = finding.widening();
-    let general = if is_round(&finding.fit.form) { centred(&finding.fit, widening)? } else { finding.fit.clone() };
+    let general = if is_round(&finding.fit.form) {
+        centred(&finding.fit, widening)?
+    } else {
+        finding.fit.clone()
+    };
     let estimate = general.estimate()?;
-    let (lead, subject, mut coefficients) = best_writing(&general, &estimate, widening, sample.width())?;
+    let (lead, subject, mut coefficients) =
+        best_writing(&general, &estimate, widening, sample.width())?;
     let mut form = general.form.clone();
     if is_round(&form) {
         // About its centre it has no linear terms, and one term for each square reads as usual.
         let squares = form.terms[0].iter().map(|square| (square.clone(), 1.0));
-        let (plain, values) = Form::weighted(squares.chain([(Vec::new(), coefficients[coefficients.len() - 1])]).collect());
+        let (plain, values) = Form::weighted(
+            squares.chain([(Vec::new(), coefficients[coefficients.len() - 1])]).collect(),
+        );
         form.origins.retain(|origin| origin.1 != 0.0);
         (form.terms, coefficients) = (plain.terms, values);
     }
     let sign = coefficients[0].signum();
     coefficients.iter_mut().for_each(|coefficient| *coefficient *= sign);
-    let (exact, printed) = (estimate.relative_to(lead), general.with(form.clone(), coefficients.clone()));
+    let (exact, printed) =
+        (estimate.relative_to(lead), general.with(form.clone(), coefficients.clone()));
     let mut law = Law {
         equation: form.to_polynomial(&coefficients, names),
         subject,
@@ -46,7 +58,11 @@ pub(super) fn tidy(finding: &Finding, sample: &Sample, names: &Arc<[String]>) ->
         precisions: printed.precisions.clone(),
         scatter: printed.typical().max(1.0),
         miss: None,
-        fitted: Some(Fitted { form: general.form.clone(), values: (exact.values * sign).to_vec(), errors: exact.errors }),
+        fitted: Some(Fitted {
+            form: general.form.clone(),
+            values: (exact.values * sign).to_vec(),
+            errors: exact.errors,
+        }),
         shape: shapes::shape(finding, sample, names),
         rows: 0,
         outliers: Vec::new(),
@@ -54,8 +70,12 @@ pub(super) fn tidy(finding: &Finding, sample: &Sample, names: &Arc<[String]>) ->
         coefficients,
     };
     let [left, right] = law.sides().values(&printed.cells.select(&printed.inliers));
-    law.miss = Some(bulk_deviation(left.iter().zip(right).map(|(left, right)| left - right).filter(|miss| miss.is_finite())));
-    law.fitted = law.fitted.filter(|fitted| fitted.errors.iter().chain(&fitted.values).all(|x| x.is_finite()));
+    law.miss = Some(bulk_deviation(
+        left.iter().zip(right).map(|(left, right)| left - right).filter(|miss| miss.is_finite()),
+    ));
+    law.fitted = law
+        .fitted
+        .filter(|fitted| fitted.errors.iter().chain(&fitted.values).all(|x| x.is_finite()));
     law.coefficients.iter().all(|coefficient| coefficient.is_normal()).then_some((law, printed))
 }
 
@@ -80,8 +100,10 @@ fn centred(fit: &Fit, widening: f64) -> Option<Fit> {
     let mut values = estimate.values.to_vec();
     let last = values.len() - 1;
     for (place, origin) in form.origins.iter_mut().enumerate() {
-        let (exact, error) = (origin.1 - values[1 + place] / 2.0, widening * estimate.error(1 + place) / 2.0);
-        let short = if exact.abs() <= SIGNIFICANT * error { 0.0 } else { simplest(exact, error).value };
+        let (exact, error) =
+            (origin.1 - values[1 + place] / 2.0, widening * estimate.error(1 + place) / 2.0);
+        let short =
+            if exact.abs() <= SIGNIFICANT * error { 0.0 } else { simplest(exact, error).value };
         let shift = short - origin.1;
         values[last] += shift * (shift + values[1 + place]);
         values[1 + place] += 2.0 * shift;
@@ -91,7 +113,12 @@ fn centred(fit: &Fit, widening: f64) -> Option<Fit> {
 }
 
 /// The term whose coefficient is 1, the column to solve for, and the rounded coefficients.
-fn best_writing(fit: &Fit, estimate: &Estimate, widening: f64, width: usize) -> Option<(usize, Option<usize>, Vec<f64>)> {
+fn best_writing(
+    fit: &Fit,
+    estimate: &Estimate,
+    widening: f64,
+    width: usize,
+) -> Option<(usize, Option<usize>, Vec<f64>)> {
     let form = &fit.form;
     let is_short = form.terms.len() <= MOST_SOLVED_TERMS || form.degree() == 1;
     let is_sound = |&term: &usize| estimate.significance(term) >= SIGNIFICANT || is_round(form);
@@ -99,7 +126,9 @@ fn best_writing(fit: &Fit, estimate: &Estimate, widening: f64, width: usize) -> 
     for lead in (0..if is_round(form) { 1 } else { form.terms.len() }).filter(is_sound) {
         let factors = form.terms[lead][0].iter().map(|factor| factor.column);
         let subjects = factors.filter(|&column| is_short && form.can_be_solved_for(column));
-        let mut choices: Vec<(f64, Option<usize>)> = subjects.map(|column| (cost_of_subject(fit, lead, column, width), Some(column))).collect();
+        let mut choices: Vec<(f64, Option<usize>)> = subjects
+            .map(|column| (cost_of_subject(fit, lead, column, width), Some(column)))
+            .collect();
         if degree(&form.terms[lead][0]) == form.degree() && (is_short || options.is_empty()) {
             choices.push((UNSOLVED, None));
         }
@@ -114,7 +143,9 @@ fn best_writing(fit: &Fit, estimate: &Estimate, widening: f64, width: usize) -> 
         }
     }
     let fallback = || (fit.head(), None, rounded(estimate.relative_to(fit.head())).1);
-    Some(options.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(fallback, |best| best.1))
+    Some(
+        options.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)).map_or_else(fallback, |best| best.1),
+    )
 }
 
 /// In digits, what it costs a reader if no column stands alone, if the one that does needs a division
@@ -128,7 +159,9 @@ const NOT_THE_LAST: f64 = 0.1;
 
 fn cost_of_subject(fit: &Fit, lead: usize, column: usize, width: usize) -> f64 {
     let place = fit.cells.place(column);
-    let share = |&row: &usize| (fit.gradient[place][row] * fit.deviations[place][row] / fit.spreads[row]).powi(2);
+    let share = |&row: &usize| {
+        (fit.gradient[place][row] * fit.deviations[place][row] / fit.spreads[row]).powi(2)
+    };
     let share = median(fit.inliers.iter().map(share));
     let error = match fit.precisions.iter().any(|own| own.step > 0.0) {
         _ if fit.has_noise() => NOT_THE_NOISY * (1.0 - share),
@@ -137,7 +170,8 @@ fn cost_of_subject(fit: &Fit, lead: usize, column: usize, width: usize) -> f64 {
         true => NOT_THE_ROUNDED * (1.0 - share),
         false => 0.0,
     };
-    let terms = fit.form.products().filter(|own| own.iter().any(|factor| factor.column == column)).count();
+    let terms =
+        fit.form.products().filter(|own| own.iter().any(|factor| factor.column == column)).count();
     DIVIDED * f64::from(fit.form.terms[lead][0].len() > 1 || terms > 1)
         + RAISED * f64::from(fit.form.power_of(column) != Some(1))
         + error
@@ -147,12 +181,18 @@ fn cost_of_subject(fit: &Fit, lead: usize, column: usize, width: usize) -> f64 {
 /// Rounds one number at a time, and lets the others make up for it. Those that are plainly simple
 /// go first, and then the least certain. It gives the digits that they take in all.
 fn rounded(mut estimate: Estimate) -> (f64, Vec<f64>) {
-    let mut open: Vec<usize> = (0..estimate.values.len()).filter(|&at| estimate.error(at) > 0.0).collect();
+    let mut open: Vec<usize> =
+        (0..estimate.values.len()).filter(|&at| estimate.error(at) > 0.0).collect();
     let mut length = 0.0;
     loop {
-        let options = open.iter().map(|&at| (at, simplest(estimate.values[at], estimate.error(at))));
-        let rank = |(at, own): &(usize, numbers::Simple)| if own.is_telling { (false, own.length) } else { (true, estimate.significance(*at)) };
-        let Some((at, simple)) = options.min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal)) else {
+        let options =
+            open.iter().map(|&at| (at, simplest(estimate.values[at], estimate.error(at))));
+        let rank = |(at, own): &(usize, numbers::Simple)| {
+            if own.is_telling { (false, own.length) } else { (true, estimate.significance(*at)) }
+        };
+        let Some((at, simple)) = options
+            .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
+        else {
             return (length, estimate.values.to_vec());
         };
         estimate.fix(at, simple.value);
@@ -169,7 +209,10 @@ mod tests {
 
     #[test]
     fn rounding_one_number_settles_another_that_moves_with_it() {
-        let pair = Estimate { values: array![495.23, -450.22], errors: array![[0.2, -0.19], [0.004, 0.0]] };
+        let pair = Estimate {
+            values: array![495.23, -450.22],
+            errors: array![[0.2, -0.19], [0.004, 0.0]],
+        };
         assert_eq!(rounded(pair).1, [495.0, -450.0]);
     }
 }

@@ -37,9 +37,16 @@ impl Fraction {
     /// The simplest within this distance of a positive value, of those that no decimal writes.
     fn near(value: f64, distance: f64) -> Option<Self> {
         let all = (-2..=2).flat_map(|pi| (1..=LARGEST).map(move |below| (pi, below)));
-        let nearest = |(pi, below): (i32, u32)| Self { above: (value * f64::from(below) / PI.powi(pi)).round() as u32, below, pi };
-        let is_near = |own: &Self| (1..=LARGEST).contains(&own.above) && (own.value() - value).abs() <= distance;
-        let simplest = all.map(nearest).filter(is_near).min_by(|a, b| a.rivals().total_cmp(&b.rivals()));
+        let nearest = |(pi, below): (i32, u32)| Self {
+            above: (value * f64::from(below) / PI.powi(pi)).round() as u32,
+            below,
+            pi,
+        };
+        let is_near = |own: &Self| {
+            (1..=LARGEST).contains(&own.above) && (own.value() - value).abs() <= distance
+        };
+        let simplest =
+            all.map(nearest).filter(is_near).min_by(|a, b| a.rivals().total_cmp(&b.rivals()));
         simplest.filter(|own| own.pi != 0 || 100_000 % own.below != 0)
     }
 
@@ -64,11 +71,17 @@ pub(super) fn simplest(value: f64, error: f64) -> Simple {
     let spacing = |digits: usize| 10f64.powi(size.log10().floor() as i32 + 1 - digits as i32);
     let is_near = |&digits: &usize| (rounded(size, digits) - size).abs() <= room;
     let by_chance = |digits: usize| 2.0 * room / spacing(digits);
-    let decimal = (1..ALL_DIGITS).find(is_near).filter(|&digits| by_chance(digits) <= DIGITS_BY_CHANCE || (size - 1.0).abs() <= room.min(0.1));
+    let decimal = (1..ALL_DIGITS).find(is_near).filter(|&digits| {
+        by_chance(digits) <= DIGITS_BY_CHANCE || (size - 1.0).abs() <= room.min(0.1)
+    });
     let fraction = Fraction::near(size, room).map(|own| (own, 2.0 * room / size * own.rivals()));
-    let fraction = fraction.filter(|own| own.1 <= FRACTION_BY_CHANCE && decimal.is_none_or(|digits| own.1 < by_chance(digits)));
+    let fraction = fraction.filter(|own| {
+        own.1 <= FRACTION_BY_CHANCE && decimal.is_none_or(|digits| own.1 < by_chance(digits))
+    });
     let (short, length) = match (fraction, decimal) {
-        (Some((own, _)), _) => (own.value(), 1.5 + if own.below > 1 || own.pi < 0 { POINT } else { 0.0 }),
+        (Some((own, _)), _) => {
+            (own.value(), 1.5 + if own.below > 1 || own.pi < 0 { POINT } else { 0.0 })
+        }
         (None, Some(digits)) => match rounded(size, digits) {
             1.0 => (1.0, 0.0),
             short => (short, digits as f64 + if short.fract() == 0.0 { 0.0 } else { POINT }),

@@ -25,7 +25,8 @@ pub(super) fn shape(finding: &Finding, sample: &Sample, names: &[String]) -> Opt
     }
     let (general, tied) = (refitted(fit, quadric(sample, columns))?, refitted(fit, tied));
     let is_round = |tied: &Fit| {
-        let gain = tied.freedom() as f64 * tied.scatter().powi(2) / general.scatter().powi(2) - general.freedom() as f64;
+        let gain = tied.freedom() as f64 * tied.scatter().powi(2) / general.scatter().powi(2)
+            - general.freedom() as f64;
         let added = (general.form.terms.len() - tied.form.terms.len()) as f64;
         gain <= LESS_ROUND * added || crate::discovery::propose::is_round(&fit.form)
     };
@@ -33,7 +34,11 @@ pub(super) fn shape(finding: &Finding, sample: &Sample, names: &[String]) -> Opt
         return uncertain(&tied)?.shape(pick(ShapeKind::Circle, ShapeKind::Sphere)?, names);
     }
     let general = uncertain(&general)?;
-    let kind = if general.is_cylinder() { ShapeKind::Cylinder } else { pick(ShapeKind::Ellipse, ShapeKind::Ellipsoid)? };
+    let kind = if general.is_cylinder() {
+        ShapeKind::Cylinder
+    } else {
+        pick(ShapeKind::Ellipse, ShapeKind::Ellipsoid)?
+    };
     general.shape(kind, names)
 }
 
@@ -47,12 +52,21 @@ fn refitted(fit: &Fit, form: Form) -> Option<Fit> {
 fn uncertain(fit: &Fit) -> Option<Uncertain> {
     let (estimate, cells, width) = (fit.estimate()?, &fit.cells, fit.cells.columns.len());
     let quadric = |values: ArrayView1<f64>| {
-        let mut own = Quadric { square: Array2::zeros((width, width)), linear: Array1::zeros(width), constant: 0.0 };
+        let mut own = Quadric {
+            square: Array2::zeros((width, width)),
+            linear: Array1::zeros(width),
+            constant: 0.0,
+        };
         for (term, &value) in fit.form.terms.iter().zip(values) {
             for product in term {
-                let places: Vec<usize> = product.iter().flat_map(|factor| vec![cells.place(factor.column); factor.power.into()]).collect();
+                let places: Vec<usize> = product
+                    .iter()
+                    .flat_map(|factor| vec![cells.place(factor.column); factor.power.into()])
+                    .collect();
                 match places[..] {
-                    [a, b] => [[a, b], [b, a]].into_iter().for_each(|at| own.square[at] += value / 2.0),
+                    [a, b] => {
+                        [[a, b], [b, a]].into_iter().for_each(|at| own.square[at] += value / 2.0)
+                    }
                     [a] => own.linear[a] += value,
                     _ => own.constant += value,
                 }
@@ -63,6 +77,10 @@ fn uncertain(fit: &Fit) -> Option<Uncertain> {
     Some(Uncertain {
         origin: cells.columns.iter().map(|&column| fit.form.origin(column)).collect(),
         best: quadric(estimate.values.view()),
-        moved: estimate.errors.outer_iter().map(|row| quadric((&estimate.values + &row).view())).collect(),
+        moved: estimate
+            .errors
+            .outer_iter()
+            .map(|row| quadric((&estimate.values + &row).view()))
+            .collect(),
     })
 }

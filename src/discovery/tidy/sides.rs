@@ -17,7 +17,8 @@ pub(crate) struct Sides<'a> {
 impl Form {
     /// The one power that the column has wherever it stands, if it is in no difference.
     pub fn power_of(&self, column: usize) -> Option<u8> {
-        let mut factors = self.products().flatten().filter(|factor| factor.columns().any(|own| own == column));
+        let mut factors =
+            self.products().flatten().filter(|factor| factor.columns().any(|own| own == column));
         let first = factors.next().filter(|first| first.minus.is_none())?;
         factors.all(|other| other == first).then_some(first.power)
     }
@@ -26,17 +27,22 @@ impl Form {
     /// A + F + M = 100, and x² + y² = 1.
     pub fn can_be_solved_for(&self, column: usize) -> bool {
         let constant = (0..self.terms.len()).any(|term| self.is_constant(term));
-        let is_alone = self.products().all(|own| own.len() == 1 || own.iter().all(|factor| factor.column != column));
+        let is_alone = self
+            .products()
+            .all(|own| own.len() == 1 || own.iter().all(|factor| factor.column != column));
         let is_level = constant && is_alone && self.terms.len() > 2;
         let is_total = self.degree() == 1 && self.terms.len() > 3;
-        self.origin(column) == 0.0 && self.power_of(column).is_some_and(|power| !(is_level && (power > 1 || is_total)))
+        self.origin(column) == 0.0
+            && self.power_of(column).is_some_and(|power| !(is_level && (power > 1 || is_total)))
     }
 }
 
 impl Law {
     pub(crate) fn sides(&self) -> Sides<'_> {
         let terms = self.form.terms.iter().zip(&self.coefficients);
-        let all: Sum = terms.flat_map(|(term, &c)| term.iter().map(move |product| (product.clone(), c))).collect();
+        let all: Sum = terms
+            .flat_map(|(term, &c)| term.iter().map(move |product| (product.clone(), c)))
+            .collect();
         let times = |sum: Sum, sign: f64| -> Sum {
             let mut sum: Sum = sum.into_iter().map(|(product, c)| (product, sign * c)).collect();
             // A sum reads best if it opens with a plus.
@@ -46,17 +52,35 @@ impl Law {
             sum
         };
         let (form, one) = (&self.form, vec![(Vec::new(), 1.0)]);
-        let subject = all.iter().flat_map(|term| &term.0).find(|factor| Some(factor.column) == self.subject).copied();
+        let subject = all
+            .iter()
+            .flat_map(|term| &term.0)
+            .find(|factor| Some(factor.column) == self.subject)
+            .copied();
         let Some(subject) = subject else {
             let has_constant = all.iter().any(|term| term.0.is_empty());
-            let (left, right): (Sum, Sum) = all.into_iter().partition(|term| if has_constant { !term.0.is_empty() } else { term.1 > 0.0 });
+            let (left, right): (Sum, Sum) = all
+                .into_iter()
+                .partition(|term| if has_constant { !term.0.is_empty() } else { term.1 > 0.0 });
             return Sides { form, left, above: times(right, -1.0), below: one };
         };
-        let (mut below, above): (Sum, Sum) = all.into_iter().partition(|term| term.0.contains(&subject));
+        let (mut below, above): (Sum, Sum) =
+            all.into_iter().partition(|term| term.0.contains(&subject));
         below.iter_mut().for_each(|term| term.0.retain(|factor| *factor != subject));
         // The side below the line keeps a plus if it can, and else the side above.
-        let sign = if below.iter().all(|term| term.1 < 0.0) || below.iter().any(|term| term.1 < 0.0) && above.iter().all(|term| term.1 > 0.0) { -1.0 } else { 1.0 };
-        Sides { form, left: vec![(vec![subject], 1.0)], above: times(above, -sign), below: times(below, sign) }
+        let sign = if below.iter().all(|term| term.1 < 0.0)
+            || below.iter().any(|term| term.1 < 0.0) && above.iter().all(|term| term.1 > 0.0)
+        {
+            -1.0
+        } else {
+            1.0
+        };
+        Sides {
+            form,
+            left: vec![(vec![subject], 1.0)],
+            above: times(above, -sign),
+            below: times(below, sign),
+        }
     }
 }
 
@@ -64,7 +88,8 @@ impl Sides<'_> {
     /// The left side and the right, at each row.
     pub fn values(&self, cells: &Cells) -> [Vec<f64>; 2] {
         let [left, above, below] = [&self.left, &self.above, &self.below].map(|sum| {
-            let terms = sum.iter().map(|term| vec![term.0.clone()]).chain([vec![Vec::new()]]).collect();
+            let terms =
+                sum.iter().map(|term| vec![term.0.clone()]).chain([vec![Vec::new()]]).collect();
             let coefficients: Vec<f64> = sum.iter().map(|term| term.1).collect();
             Form { terms, origins: self.form.origins.clone() }.design(cells).value(&coefficients)
         });

@@ -7,13 +7,13 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 use super::frame::Frame;
 use super::moments::{Evaluated, Moments, Spectrum};
 use super::multiples::Generators;
+use crate::discovery::fit::OUTLYING;
+use crate::discovery::judge::{MOST_OUTLIERS, MOST_WILD};
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, select_columns};
 use crate::polynomial::Monomials;
 use crate::regression::inverse_with_floor;
 use crate::statistics::{MEDIAN_DEVIATION, median};
-use crate::discovery::fit::OUTLYING;
-use crate::discovery::judge::{MOST_OUTLIERS, MOST_WILD};
 
 /// Extents within this factor belong to one noise level.
 pub(in crate::discovery) const SAME_LEVEL: f64 = 2.0;
@@ -77,7 +77,8 @@ impl<'a> Degree<'a> {
         is_wild: bool,
     ) -> Result<Self> {
         let table = monomials.values(frame.at(&rows).view());
-        let mut degree = Self { frame, monomials, multiples, span, rows, table, is_wild, views: Vec::new() };
+        let mut degree =
+            Self { frame, monomials, multiples, span, rows, table, is_wild, views: Vec::new() };
         let all: Vec<usize> = (0..degree.rows.len()).collect();
         let (whole, trimmed) = rayon::join(
             || degree.spectrum(&all),

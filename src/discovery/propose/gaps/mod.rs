@@ -16,11 +16,11 @@ mod sparse;
 use crate::discovery::clock::Clock;
 use crate::discovery::fit::Fit;
 use crate::discovery::form::Cells;
+use crate::discovery::judge::MOST_WILD;
 use crate::discovery::sample::Sample;
 use crate::discovery::{Discovery, Scale};
 use crate::error::{Error, Result};
 use crate::geometry::densest;
-use crate::discovery::judge::MOST_WILD;
 use crate::points::default_name;
 use crate::polynomial::Polynomial;
 use crate::statistics::root_mean_square;
@@ -87,7 +87,12 @@ pub(in crate::discovery) enum Mode {
     Wild,
 }
 
-pub(in crate::discovery) fn survey(cells: &Cells, settings: &Discovery, mode: Mode, clock: &Clock) -> Result<Survey> {
+pub(in crate::discovery) fn survey(
+    cells: &Cells,
+    settings: &Discovery,
+    mode: Mode,
+    clock: &Clock,
+) -> Result<Survey> {
     if cells.columns.is_empty() || cells.len() == 0 {
         return Ok(Survey::default());
     }
@@ -95,22 +100,39 @@ pub(in crate::discovery) fn survey(cells: &Cells, settings: &Discovery, mode: Mo
         Mode::Wild => cells.select(&densest(&cells.values, 1.0 - MOST_WILD)).to_array(),
         _ => cells.to_array(),
     };
-    let attempt = |cloud: &Cloud| summary(cells, cloud, search::search(cloud, settings, mode, clock)?, settings, mode);
+    let attempt = |cloud: &Cloud| {
+        summary(cells, cloud, search::search(cloud, settings, mode, clock)?, settings, mode)
+    };
     let cloud = Cloud::new(points.view(), settings.standardize == Some(true))?;
     let first = attempt(&cloud)?;
     if settings.standardize.is_some() || !cloud.is_uneven || first.extents.is_empty() {
         return Ok(first);
     }
     // A given noise level may be one that was reported in standard deviations. Its size tells which.
-    let misfit = |survey: &Survey, noise: f64| survey.chosen.as_ref().map_or(f64::INFINITY, |own| (own.noise / noise).ln().abs());
-    if settings.noise.map_or(first.codimension > 0, |noise| misfit(&first, noise) <= SAME_LEVEL.ln()) {
+    let misfit = |survey: &Survey, noise: f64| {
+        survey.chosen.as_ref().map_or(f64::INFINITY, |own| (own.noise / noise).ln().abs())
+    };
+    if settings
+        .noise
+        .map_or(first.codimension > 0, |noise| misfit(&first, noise) <= SAME_LEVEL.ln())
+    {
         return Ok(first);
     }
     let second = attempt(&Cloud::new(points.view(), true)?)?;
-    Ok(if settings.noise.is_none_or(|noise| misfit(&second, noise) <= SAME_LEVEL.ln()) { second } else { first })
+    Ok(if settings.noise.is_none_or(|noise| misfit(&second, noise) <= SAME_LEVEL.ln()) {
+        second
+    } else {
+        first
+    })
 }
 
-fn summary(cells: &Cells, cloud: &Cloud, findings: Findings, settings: &Discovery, mode: Mode) -> Result<Survey> {
+fn summary(
+    cells: &Cells,
+    cloud: &Cloud,
+    findings: Findings,
+    settings: &Discovery,
+    mode: Mode,
+) -> Result<Survey> {
     let accounts = &findings.accounts;
     let chosen = match settings.noise {
         Some(_) => accounts.iter().find(|account| account.codimension > 0),
@@ -118,12 +140,19 @@ fn summary(cells: &Cells, cloud: &Cloud, findings: Findings, settings: &Discover
         None => scales::choose(accounts, cloud)?,
     };
     let account = chosen.unwrap_or(&accounts[0]);
-    if let (Some(Limit::Terms { .. }), [], true) = (account.limit, &account.stages[..], cloud.width() >= MAX_TERMS) {
+    if let (Some(Limit::Terms { .. }), [], true) =
+        (account.limit, &account.stages[..], cloud.width() >= MAX_TERMS)
+    {
         let what = format!("the search would take {} columns", cloud.width());
-        return Err(Error::TooLarge { what, limit: (MAX_TERMS - 1).to_string(), cure: "Choose fewer with `columns`" });
+        return Err(Error::TooLarge {
+            what,
+            limit: (MAX_TERMS - 1).to_string(),
+            cure: "Choose fewer with `columns`",
+        });
     }
     let names: Vec<String> = (0..cloud.width()).map(default_name).collect();
-    let mut scales: Vec<Scale> = accounts.iter().filter_map(|account| scale(account, cloud)).collect();
+    let mut scales: Vec<Scale> =
+        accounts.iter().filter_map(|account| scale(account, cloud)).collect();
     scales.sort_by(|a, b| a.noise.total_cmp(&b.noise));
     scales.dedup_by(|a, b| a.degrees == b.degrees);
     let miss = findings.nearest_miss.map(|miss| Scale {
@@ -133,10 +162,14 @@ fn summary(cells: &Cells, cloud: &Cloud, findings: Findings, settings: &Discover
         above: miss.gap.above * cloud.scale,
         approximate: false,
     });
-    let extents = account.stages.iter().map(|stage| stage.extents.iter().map(|extent| extent * cloud.scale).collect());
+    let extents = account
+        .stages
+        .iter()
+        .map(|stage| stage.extents.iter().map(|extent| extent * cloud.scale).collect());
     let mut survey = Survey {
         columns: cells.columns.clone(),
-        equations: chosen.map_or(Ok(Vec::new()), |account| readable::equations(cloud, account, &names))?,
+        equations: chosen
+            .map_or(Ok(Vec::new()), |account| readable::equations(cloud, account, &names))?,
         codimension: chosen.map_or(0, |account| account.codimension),
         units: cloud.units.to_vec(),
         level: account.level(),
@@ -182,8 +215,11 @@ fn scale(account: &Account, cloud: &Cloud) -> Option<Scale> {
 fn notes(survey: &Survey, account: &Account) -> Vec<String> {
     let (mut notes, tried) = (Vec::new(), account.stages.len());
     let rows = counted(account.inliers.len(), "distinct row");
-    let spare = |degree: usize| account.inliers.len().saturating_sub(account.stages[degree - 1].extents.len() + 1);
-    if let Some(degree) = (1..=tried).find(|&degree| Gap::chance_width(spare(degree)) > 2.0 * CLEAR) {
+    let spare = |degree: usize| {
+        account.inliers.len().saturating_sub(account.stages[degree - 1].extents.len() + 1)
+    };
+    if let Some(degree) = (1..=tried).find(|&degree| Gap::chance_width(spare(degree)) > 2.0 * CLEAR)
+    {
         let width = short(Gap::chance_width(spare(degree)));
         notes.push(format!("Too few rows to tell much at degree {degree}: with {rows}, only a gap over {width} counts there."));
     }

@@ -6,8 +6,8 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, svd};
-use crate::regression::inverse_with_floor;
 use crate::polynomial::Monomials;
+use crate::regression::inverse_with_floor;
 
 /// Polynomials whose gradients have a mean square of 1, by rising extent.
 pub(super) struct Spectrum {

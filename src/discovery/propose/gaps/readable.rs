@@ -8,15 +8,15 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 use super::frame::Cloud;
 use super::multiples::bombieri;
 use super::refit::Data;
-use crate::statistics::root_mean_square;
 use super::search::{Account, Found, MAX_TERMS};
 use super::sparse::sparse_basis;
-use crate::geometry::residual;
 use crate::error::{Error, Result};
+use crate::geometry::residual;
 use crate::linalg::{
     Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,
 };
 use crate::polynomial::{Monomials, Polynomial, Term, round_origin};
+use crate::statistics::root_mean_square;
 use crate::text::roundest;
 
 /// The account's equations by degree, and within a degree the shortest first.

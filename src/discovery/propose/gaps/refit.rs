@@ -3,12 +3,12 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use super::moments::{Evaluated, Moments};
-use crate::statistics::{SIGNIFICANT, median, root_mean_square};
-use crate::regression::Estimate;
 use super::sparse::Sparse;
 use crate::error::Result;
 use crate::linalg::{scale_rows, select_rows};
 use crate::polynomial::Monomials;
+use crate::regression::Estimate;
+use crate::statistics::{SIGNIFICANT, median, root_mean_square};
 use crate::text::rounded;
 
 /// The rows, as every monomial's values.
@@ -32,8 +32,7 @@ impl Data<'_> {
         );
         let lengths = at.squared_gradients().sqrt();
         let least = 0.3
-            * median(lengths.iter().copied())
-                .max(1e-3 * root_mean_square(lengths.iter().copied()))
+            * median(lengths.iter().copied()).max(1e-3 * root_mean_square(lengths.iter().copied()))
             + f64::MIN_POSITIVE;
         let moments = Moments::new(
             self.monomials,

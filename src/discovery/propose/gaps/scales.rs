@@ -34,7 +34,8 @@ pub(super) fn choose<'a>(accounts: &'a [Account], cloud: &Cloud) -> Result<Optio
 
 /// Of the accounts whose misses are not smooth, the one of least dimension, and then of least degree.
 pub(super) fn thinnest(accounts: &[Account]) -> Option<&Account> {
-    let rough = accounts.iter().filter(|own| own.codimension > 0 && own.found().all(|found| !found.smooth));
+    let rough =
+        accounts.iter().filter(|own| own.codimension > 0 && own.found().all(|found| !found.smooth));
     rough.min_by_key(|own| (std::cmp::Reverse(own.codimension), own.degrees().last().copied()))
 }
 

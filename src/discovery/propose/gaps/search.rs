@@ -11,11 +11,11 @@ use super::moments::Evaluated;
 use super::multiples::{Generators, split};
 use crate::discovery::Discovery;
 use crate::discovery::clock::Clock;
-use crate::statistics::median;
 use crate::error::Result;
 use crate::linalg::{append_rows, normalize_rows, svd};
 use crate::polynomial::Monomials;
 use crate::random::{normal, seeded};
+use crate::statistics::median;
 
 /// The most terms of a degree that is tried.
 pub(super) const MAX_TERMS: usize = 700;
@@ -189,7 +189,12 @@ pub(super) struct Findings {
     pub nearest_miss: Option<Miss>,
 }
 
-pub(super) fn search(cloud: &Cloud, settings: &Discovery, mode: Mode, clock: &Clock) -> Result<Findings> {
+pub(super) fn search(
+    cloud: &Cloud,
+    settings: &Discovery,
+    mode: Mode,
+    clock: &Clock,
+) -> Result<Findings> {
     let start = Account {
         frame: Frame::plain(cloud).into(),
         stages: Vec::new(),
@@ -202,7 +207,11 @@ pub(super) fn search(cloud: &Cloud, settings: &Discovery, mode: Mode, clock: &Cl
         cloud,
         clock,
         mode,
-        max_degree: settings.max_degree.unwrap_or(DEFAULT_DEGREE).min(if mode == Mode::Narrow { NARROW_DEGREE } else { usize::MAX }),
+        max_degree: settings.max_degree.unwrap_or(DEFAULT_DEGREE).min(if mode == Mode::Narrow {
+            NARROW_DEGREE
+        } else {
+            usize::MAX
+        }),
         noise: settings.noise.map(|noise| noise / cloud.scale),
         has_found: false,
         findings: Findings { accounts: Vec::new(), nearest_miss: None },
@@ -251,7 +260,10 @@ impl Search<'_> {
             return Ok(Vec::new());
         }
         let expected = SECONDS_PER_ENTRY * terms * terms * (account.inliers.len() as f64 + terms);
-        if !self.clock.allows_for(&format!("long equations from degree {degree}"), std::time::Duration::from_secs_f64(expected)) {
+        if !self.clock.allows_for(
+            &format!("long equations from degree {degree}"),
+            std::time::Duration::from_secs_f64(expected),
+        ) {
             account.limit = Some(Limit::Time);
             return Ok(Vec::new());
         }
@@ -262,7 +274,14 @@ impl Search<'_> {
             account.limit = Some(Limit::Rows { terms: span.nrows() + 1 });
             return Ok(Vec::new());
         }
-        let examined = Degree::new(&frame, &monomials, multiples.view(), span.view(), rows, self.mode == Mode::Wild)?;
+        let examined = Degree::new(
+            &frame,
+            &monomials,
+            multiples.view(),
+            span.view(),
+            rows,
+            self.mode == Mode::Wild,
+        )?;
         let gaps = examined.gaps(
             account.ceiling,
             if account.codimension == 0 { 1.0 } else { CLEAR_AT_KNOWN_NOISE },

@@ -43,25 +43,40 @@ impl Problem {
 
 pub(super) fn problems(sample: &Sample, settled: &[usize]) -> Vec<Problem> {
     let factors = sample.factors();
-    let Some((columns, rows)) = views(sample, &factors, f64::is_finite).into_iter().next() else { return Vec::new() };
+    let Some((columns, rows)) = views(sample, &factors, f64::is_finite).into_iter().next() else {
+        return Vec::new();
+    };
     let cells = sample.moving_among(&columns, &rows, 3 * PASS_ROWS);
     if columns.len() > MOST_COLUMNS || cells.len() < FEWEST_ROWS {
         return Vec::new();
     }
-    let is_signed = |column: usize| [1.0, -1.0].iter().any(|sign| sample.cells[column].iter().all(|x| x.is_nan() || sign * x > 0.0));
+    let is_signed = |column: usize| {
+        [1.0, -1.0]
+            .iter()
+            .any(|sign| sample.cells[column].iter().all(|x| x.is_nan() || sign * x > 0.0))
+    };
     let signed: Vec<usize> = columns.iter().copied().filter(|&column| is_signed(column)).collect();
     let explained = |&target: &usize| {
-        let others: Vec<usize> = signed.iter().copied().filter(|&other| other != target && !sample.are_logarithms(other, target)).collect();
-        let inputs: Vec<Factor> = useful(&cells, target, &others).into_iter().map(Factor::of).collect();
+        let others: Vec<usize> = signed
+            .iter()
+            .copied()
+            .filter(|&other| other != target && !sample.are_logarithms(other, target))
+            .collect();
+        let inputs: Vec<Factor> =
+            useful(&cells, target, &others).into_iter().map(Factor::of).collect();
         let left = left_over(&cells, target, &inputs)?;
         (left <= MOST_LEFT).then_some((left, Problem { target, inputs }))
     };
-    let targets = columns.par_iter().filter(|&&column| !settled.contains(&column) && sample.profiles[column].levels.is_none());
+    let targets = columns
+        .par_iter()
+        .filter(|&&column| !settled.contains(&column) && sample.profiles[column].levels.is_none());
     let mut found: Vec<(f64, Problem)> = targets.filter_map(explained).collect();
     found.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut chosen: Vec<(f64, Problem)> = Vec::new();
     for (left, problem) in found {
-        let is_input = |(best, earlier): &(f64, Problem)| left > AS_WELL * best && earlier.columns().contains(&problem.target);
+        let is_input = |(best, earlier): &(f64, Problem)| {
+            left > AS_WELL * best && earlier.columns().contains(&problem.target)
+        };
         if chosen.len() < MOST_TARGETS && !chosen.iter().any(is_input) {
             chosen.push((left, problem));
         }
@@ -77,7 +92,8 @@ fn useful(cells: &Cells, target: usize, others: &[usize]) -> Vec<usize> {
         let ranks = ranks(cells.of(column));
         [times(&ranks, &ranks), ranks]
     };
-    let mut open: Vec<(usize, [Vec<f64>; 2])> = others.iter().map(|&column| (column, curves(column))).collect();
+    let mut open: Vec<(usize, [Vec<f64>; 2])> =
+        others.iter().map(|&column| (column, curves(column))).collect();
     let (mut left, mut chosen) = (unit_deviations(&ranks(cells.of(target))), Vec::new());
     let mut span = Span::default();
     span.extend(vec![1.0; cells.len()], 0.0);
@@ -85,11 +101,18 @@ fn useful(cells: &Cells, target: usize, others: &[usize]) -> Vec<usize> {
         let whole = span.remainder(&mut left);
         let share = |own: &mut Vec<f64>| {
             let length = span.remainder(own);
-            if length > f64::EPSILON.sqrt() { (dot(own, &left) / length / whole).powi(2) } else { 0.0 }
+            if length > f64::EPSILON.sqrt() {
+                (dot(own, &left) / length / whole).powi(2)
+            } else {
+                0.0
+            }
         };
-        let shares = open.iter_mut().map(|own| own.1.iter_mut().map(share).sum::<f64>()).enumerate();
+        let shares =
+            open.iter_mut().map(|own| own.1.iter_mut().map(share).sum::<f64>()).enumerate();
         let Some((best, share)) = shares.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
-        if others.len() > MOST_INPUTS && chance_of_explaining(share, 2, cells.len() - span.rank()) > IDLE_CHANCE {
+        if others.len() > MOST_INPUTS
+            && chance_of_explaining(share, 2, cells.len() - span.rank()) > IDLE_CHANCE
+        {
             break;
         }
         let (column, curves) = open.swap_remove(best);
@@ -102,12 +125,20 @@ fn useful(cells: &Cells, target: usize, others: &[usize]) -> Vec<usize> {
 
 /// The share of the spread of the target's ranks that a quadratic in the inputs leaves.
 fn left_over(cells: &Cells, target: usize, inputs: &[Factor]) -> Option<f64> {
-    let bases: Vec<Vec<f64>> = inputs.iter().map(|input| match input.minus {
-        Some(_) => unit_deviations(&input.base_at(cells)),
-        None => ranks(cells.of(input.column)),
-    }).chain([vec![1.0; cells.len()]]).collect();
-    let mut vectors: Vec<Vec<f64>> = (0..bases.len()).flat_map(|a| (0..=a).map(move |b| (a, b))).map(|(a, b)| times(&bases[a], &bases[b])).collect();
-    let (freedom, own) = (cells.len().checked_sub(2 * vectors.len())? + vectors.len(), ranks(cells.of(target)));
+    let bases: Vec<Vec<f64>> = inputs
+        .iter()
+        .map(|input| match input.minus {
+            Some(_) => unit_deviations(&input.base_at(cells)),
+            None => ranks(cells.of(input.column)),
+        })
+        .chain([vec![1.0; cells.len()]])
+        .collect();
+    let mut vectors: Vec<Vec<f64>> = (0..bases.len())
+        .flat_map(|a| (0..=a).map(move |b| (a, b)))
+        .map(|(a, b)| times(&bases[a], &bases[b]))
+        .collect();
+    let (freedom, own) =
+        (cells.len().checked_sub(2 * vectors.len())? + vectors.len(), ranks(cells.of(target)));
     let whole = norm(&own);
     vectors.push(own);
     Some(Regression::new(&vectors)?.residual / whole * (cells.len() as f64 / freedom as f64).sqrt())
@@ -118,11 +149,17 @@ fn with_differences(cells: &Cells, problem: &Problem) -> Option<Problem> {
     let (mut inputs, target) = (problem.inputs.clone(), problem.target);
     let most = SAME_FIT * left_over(cells, target, &inputs)?;
     loop {
-        let plain: Vec<usize> = inputs.iter().filter(|own| own.minus.is_none()).map(|own| own.column).collect();
-        let pairs: Vec<[usize; 2]> = plain.iter().flat_map(|&a| plain.iter().filter(move |&&b| b < a).map(move |&b| [a, b])).collect();
+        let plain: Vec<usize> =
+            inputs.iter().filter(|own| own.minus.is_none()).map(|own| own.column).collect();
+        let pairs: Vec<[usize; 2]> = plain
+            .iter()
+            .flat_map(|&a| plain.iter().filter(move |&&b| b < a).map(move |&b| [a, b]))
+            .collect();
         let tried = |&[column, minus]: &[usize; 2]| {
-            let others = inputs.iter().copied().filter(|own| own.column != column && own.column != minus);
-            let next: Vec<Factor> = others.chain([Factor { column, minus: Some(minus), power: 1 }]).collect();
+            let others =
+                inputs.iter().copied().filter(|own| own.column != column && own.column != minus);
+            let next: Vec<Factor> =
+                others.chain([Factor { column, minus: Some(minus), power: 1 }]).collect();
             Some((left_over(cells, target, &next).filter(|&left| left <= most)?, next))
         };
         match pairs.par_iter().filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0)) {
@@ -147,6 +184,10 @@ mod tests {
         });
         let found = problems(&sample, &[]);
         assert_eq!(found[0].columns(), [2, 5, 9, 13]);
-        assert!(found[found.len() - 1].inputs.contains(&Factor { column: 5, minus: Some(2), power: 1 }));
+        assert!(found[found.len() - 1].inputs.contains(&Factor {
+            column: 5,
+            minus: Some(2),
+            power: 1
+        }));
     }
 }

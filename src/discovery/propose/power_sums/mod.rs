@@ -34,14 +34,22 @@ const TERM_COST: f64 = 6.0;
 const EXPONENT_COST: f64 = 1.0;
 
 /// Candidates for the columns that are not `settled` by other laws.
-pub(in crate::discovery) fn power_sums(sample: &Sample, settled: &[usize], clock: &Clock) -> Vec<Candidate> {
+pub(in crate::discovery) fn power_sums(
+    sample: &Sample,
+    settled: &[usize],
+    clock: &Clock,
+) -> Vec<Candidate> {
     let has_time = || clock.allows("sums of powers");
     let problems = if has_time() { problems(sample, settled) } else { Vec::new() };
     let found = problems.par_iter().flat_map_iter(|problem| solve(sample, problem, &has_time));
     found.filter(|candidate| sample.admits(&candidate.form)).collect()
 }
 
-fn solve(sample: &Sample, problem: &Problem, has_time: &(dyn Fn() -> bool + Sync)) -> Vec<Candidate> {
+fn solve(
+    sample: &Sample,
+    problem: &Problem,
+    has_time: &(dyn Fn() -> bool + Sync),
+) -> Vec<Candidate> {
     let cells = sample.distinct(&problem.columns(), COMPARED_ROWS);
     let target = cells.of(problem.target);
     // A root is positive, so the target is turned to be so too.
@@ -57,11 +65,21 @@ fn solve(sample: &Sample, problem: &Problem, has_time: &(dyn Fn() -> bool + Sync
     let all = Rows { target: target.iter().map(|y| y / unit).collect(), logs };
     let some = all.first(GROWN_ROWS);
     let priced = |(cost, model): (f64, Model)| {
-        let exponents: f64 = model.terms.iter().flat_map(|term| &term.exponents).map(|own| own.abs() * model.powers[0]).sum();
+        let exponents: f64 = model
+            .terms
+            .iter()
+            .flat_map(|term| &term.exponents)
+            .map(|own| own.abs() * model.powers[0])
+            .sum();
         (cost + TERM_COST * model.terms.len() as f64 + EXPONENT_COST * exponents, model)
     };
     let grown = grow::grown(&some, has_time);
-    let mut models: Vec<(f64, Model)> = grown.into_par_iter().filter(|_| has_time()).filter_map(|model| grow::rounded(model, &all)).map(priced).collect();
+    let mut models: Vec<(f64, Model)> = grown
+        .into_par_iter()
+        .filter(|_| has_time())
+        .filter_map(|model| grow::rounded(model, &all))
+        .map(priced)
+        .collect();
     models.sort_by(|a, b| a.0.total_cmp(&b.0));
     let mut candidates: Vec<Candidate> = Vec::new();
     for candidate in models.iter().filter_map(|own| written_out(&own.1, problem, unit, &scales)) {
@@ -78,7 +96,9 @@ type Sum = BTreeMap<Vec<i32>, f64>;
 
 fn multiplied(a: &Sum, b: &Sum) -> Sum {
     let mut sum = Sum::new();
-    for ((first, c), (second, d)) in a.iter().flat_map(|own| b.iter().map(move |other| (own, other))) {
+    for ((first, c), (second, d)) in
+        a.iter().flat_map(|own| b.iter().map(move |other| (own, other)))
+    {
         *sum.entry(first.iter().zip(second).map(|(p, q)| p + q).collect()).or_default() += c * d;
     }
     sum
@@ -86,23 +106,30 @@ fn multiplied(a: &Sum, b: &Sum) -> Sum {
 
 /// The model as a polynomial equation in the table's own units.
 fn written_out(model: &Model, problem: &Problem, unit: f64, scales: &[f64]) -> Option<Candidate> {
-    let constant = |power: i32, coefficient: f64| Sum::from([([vec![0; scales.len()], vec![power]].concat(), coefficient)]);
+    let constant = |power: i32, coefficient: f64| {
+        Sum::from([([vec![0; scales.len()], vec![power]].concat(), coefficient)])
+    };
     let mut sums = [Sum::new(), constant(0, 1.0)];
     for term in &model.terms {
         let exponents: Vec<i32> = term.exponents.iter().map(|&own| own as i32).chain([0]).collect();
-        let scale: f64 = scales.iter().zip(&exponents).map(|(scale, &own)| scale.powi(own)).product();
+        let scale: f64 =
+            scales.iter().zip(&exponents).map(|(scale, &own)| scale.powi(own)).product();
         *sums[usize::from(term.is_below)].entry(exponents).or_default() += term.coefficient / scale;
     }
     let squared = if model.powers.iter().any(|power| power.fract() != 0.0) { 2.0 } else { 1.0 };
     let raised = |start: Sum, side: usize| {
-        (0..(squared * model.powers[side].abs()) as usize).fold(start, |own, _| multiplied(&own, &sums[side]))
+        (0..(squared * model.powers[side].abs()) as usize)
+            .fold(start, |own, _| multiplied(&own, &sums[side]))
     };
     let mut all = raised(constant(0, -1.0), 0);
     all.extend(raised(constant(squared as i32, unit.powi(-squared as i32)), 1));
-    let bases: Vec<Factor> = problem.inputs.iter().copied().chain([Factor::of(problem.target)]).collect();
-    let least: Vec<i32> = (0..bases.len()).map(|at| all.keys().map(|own| own[at]).min().unwrap_or(0)).collect();
+    let bases: Vec<Factor> =
+        problem.inputs.iter().copied().chain([Factor::of(problem.target)]).collect();
+    let least: Vec<i32> =
+        (0..bases.len()).map(|at| all.keys().map(|own| own[at]).min().unwrap_or(0)).collect();
     let term = |(exponents, coefficient): (Vec<i32>, f64)| {
-        let factors = (0..bases.len()).map(|at| Factor { power: (exponents[at] - least[at]) as u8, ..bases[at] });
+        let factors = (0..bases.len())
+            .map(|at| Factor { power: (exponents[at] - least[at]) as u8, ..bases[at] });
         coefficient.is_normal().then(|| (product(factors), coefficient))
     };
     let (form, start) = Form::weighted(all.into_iter().map(term).collect::<Option<_>>()?);
@@ -128,7 +155,10 @@ mod tests {
     #[test]
     fn a_sum_of_reciprocals_a_root_and_a_difference_are_found() {
         assert!(finds(|[a, b, c]| 1.0 / (1.0 / a + b / c), &[&[2, 3], &[0, 1, 3], &[0, 2]]));
-        assert!(finds(|[a, b, c]| (c * c - a * b * b / 3.0).sqrt(), &[&[3, 3], &[2, 2], &[0, 1, 1]]));
+        assert!(finds(
+            |[a, b, c]| (c * c - a * b * b / 3.0).sqrt(),
+            &[&[3, 3], &[2, 2], &[0, 1, 1]]
+        ));
         assert!(finds(|[a, b, c]| (c - 2.0 * a) / b, &[&[1, 3], &[2], &[0]]));
     }
 }

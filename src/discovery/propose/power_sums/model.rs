@@ -67,7 +67,11 @@ impl Rows {
 
 /// A base to a whole or half power. It is NaN where that has no real value.
 fn raised(base: f64, power: f64) -> f64 {
-    if power.fract() == 0.0 { base.powi(power as i32) } else { base.sqrt().powi((2.0 * power) as i32) }
+    if power.fract() == 0.0 {
+        base.powi(power as i32)
+    } else {
+        base.sqrt().powi((2.0 * power) as i32)
+    }
 }
 
 impl Values {
@@ -81,7 +85,8 @@ impl Values {
 
 impl Model {
     pub fn values(&self, rows: &Rows) -> Values {
-        let terms: Vec<Vec<f64>> = self.terms.iter().map(|term| rows.monomial(&term.exponents)).collect();
+        let terms: Vec<Vec<f64>> =
+            self.terms.iter().map(|term| rows.monomial(&term.exponents)).collect();
         let mut sums = [vec![0.0; rows.len()], vec![1.0; rows.len()]];
         for (term, values) in self.terms.iter().zip(&terms) {
             add_scaled(&mut sums[usize::from(term.is_below)], term.coefficient, values);
@@ -107,7 +112,11 @@ impl Model {
                 let parts = ndarray::Zip::from(out).and(&own).and(&rows.logs[input]);
                 parts.for_each(|out, own, log| *out = coefficient * own * log);
             } else {
-                own = crate::regression::times(&values.slopes[usize::from(is_below)], &values.terms[term]).into();
+                own = crate::regression::times(
+                    &values.slopes[usize::from(is_below)],
+                    &values.terms[term],
+                )
+                .into();
                 out.assign(&own);
             }
         }
@@ -139,8 +148,13 @@ impl Model {
         for _ in 0..steps {
             let products = gram(self.jacobian(rows, &values).view());
             let count = products.nrows() - 1;
-            let lengths = products.diag().slice(s![..count]).mapv(|square| square.sqrt().max(f64::MIN_POSITIVE));
-            let unit = &products.slice(s![..count, ..count]) / &lengths / &lengths.view().insert_axis(ndarray::Axis(1));
+            let lengths = products
+                .diag()
+                .slice(s![..count])
+                .mapv(|square| square.sqrt().max(f64::MIN_POSITIVE));
+            let unit = &products.slice(s![..count, ..count])
+                / &lengths
+                / &lengths.view().insert_axis(ndarray::Axis(1));
             let right = &products.slice(s![count, ..count]) / &lengths;
             if !(unit.sum() + right.sum()).is_finite() {
                 break;
@@ -148,7 +162,9 @@ impl Model {
             let before = cost;
             while damping <= MOST_DAMPING && cost == before {
                 let damped = &unit + Array2::<f64>::eye(count) * damping;
-                let next = self.moved(&(Cholesky::new(damped.view(), 0.0).solve(right.view()) / &lengths).to_vec());
+                let next = self.moved(
+                    &(Cholesky::new(damped.view(), 0.0).solve(right.view()) / &lengths).to_vec(),
+                );
                 let there = next.values(rows);
                 if there.cost() < cost {
                     (cost, *self, values, damping) = (there.cost(), next, there, damping / 10.0);
@@ -171,11 +187,17 @@ mod tests {
     #[test]
     fn the_jacobian_agrees_with_finite_differences() {
         let rows = Rows { target: vec![0.3], logs: vec![vec![0.4], vec![-0.2]] };
-        let term = |is_below, coefficient| Monomial { is_below, coefficient, exponents: vec![1.5, -1.0], is_free: vec![true, is_below] };
+        let term = |is_below, coefficient| Monomial {
+            is_below,
+            coefficient,
+            exponents: vec![1.5, -1.0],
+            is_free: vec![true, is_below],
+        };
         let model = Model { powers: [0.5, -0.5], terms: vec![term(false, 2.0), term(true, 0.7)] };
         let values = model.values(&rows);
         for (number, slope) in model.jacobian(&rows, &values).iter().take(5).enumerate() {
-            let step: Vec<f64> = (0..5).map(|other| if other == number { 1e-7 } else { 0.0 }).collect();
+            let step: Vec<f64> =
+                (0..5).map(|other| if other == number { 1e-7 } else { 0.0 }).collect();
             let change = (values.misses[0] - model.moved(&step).values(&rows).misses[0]) / 1e-7;
             assert!((change - slope).abs() < 1e-5, "{number}");
         }
