@@ -7,7 +7,7 @@ mod rounding;
 
 use ndarray::ArrayView1;
 
-use crate::statistics::{bulk_deviation, distinct, median, root_mean_square};
+use crate::statistics::{bulk_deviation, median, root_mean_square};
 pub(crate) use levels::Levels;
 pub(crate) use logarithms::{Logarithm, logarithms};
 pub(crate) use precision::Precision;
@@ -27,12 +27,12 @@ impl Profile {
     /// From some of a column's cells, with NaN for null, and all of them.
     pub fn new(sample: &[f64], all: ArrayView1<f64>) -> Self {
         let present: Vec<f64> = sample.iter().copied().filter(|x| x.is_finite()).collect();
-        let values = distinct(present.iter().copied());
+
         let centre = median(present.iter().copied());
         let offsets = || present.iter().map(|x| x - centre);
         let spreads = [bulk_deviation(offsets()), root_mean_square(offsets()), 1.0];
         Self {
-            rounding: Rounding::new(&values, present.len()),
+            rounding: Rounding::new(&present),
             levels: levels::of(all),
             centre,
             spread: spreads.into_iter().find(|spread| spread.is_normal()).unwrap_or(1.0),

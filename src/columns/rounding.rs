@@ -1,7 +1,7 @@
 //! Reads a column's rounding from its digits.
 
 use super::Precision;
-use crate::statistics::{median, quantile};
+use crate::statistics::{mean, median, quantile};
 
 /// The most distinct values whose digits are read. More tell nothing new.
 const VALUES_READ: usize = 400;
@@ -43,8 +43,12 @@ pub(crate) struct Rounding {
 }
 
 impl Rounding {
-    /// From a column's distinct values, ascending, and the number of its cells.
-    pub fn new(values: &[f64], cells: usize) -> Self {
+    /// From a column's cells, without its nulls.
+    pub fn new(cells: &[f64]) -> Self {
+        let mut cells = cells.to_vec();
+        cells.sort_unstable_by(f64::total_cmp);
+        let (values, counts): (Vec<f64>, Vec<f64>) =
+            cells.chunk_by(|a, b| a == b).map(|run| (run[0], run.len() as f64)).unzip();
         let stride = values.len().div_ceil(VALUES_READ).max(1);
         let read: Vec<f64> = values.iter().copied().filter(|&x| x != 0.0).step_by(stride).collect();
         let is_single = is_single(&read);
@@ -62,14 +66,27 @@ impl Rounding {
             true => Precision { step: 10f64.powi(last), digits: Some(most as u8), ..stored },
             false => stored,
         };
-        let grain = Precision { step: rounded.step.max(common_step(values)), ..rounded };
-        let is_code = values.len() <= MOST_CODES && 2 * values.len() <= cells;
+        let grain = Precision { step: rounded.step.max(common_step(&values)), ..rounded };
+        let is_code = values.len() <= MOST_CODES && 2 * values.len() <= cells.len()
+            || is_counter(&values, &counts, grain.step);
         Self {
             written: if is_code || last >= 0 { stored } else { rounded },
             stepped: if is_code { stored } else { grain },
             grain,
         }
     }
+}
+
+/// Whether the column takes every step of its range, and equally often, as years and the settings of
+/// an experiment do. A rounded measurement does not.
+fn is_counter(values: &[f64], counts: &[f64], step: f64) -> bool {
+    /// The share of the values with the usual count. The first and the last year may be short.
+    const NEARLY_ALL: f64 = 0.85;
+    let [first, .., last] = *values else { return false };
+    let usual = median(counts.iter().copied());
+    values.len() > FEWEST_GAPS
+        && ((last - first) / step).round() + 1.0 == values.len() as f64
+        && mean(counts.iter().map(|&count| f64::from(count == usual))) >= NEARLY_ALL
 }
 
 /// Whether the values are 32-bit floats, written out long or in their shortest form.
@@ -118,12 +135,11 @@ fn common_step(values: &[f64]) -> f64 {
 mod tests {
     use super::*;
     use crate::random::{seeded, uniform};
-    use crate::statistics::distinct;
     use crate::text::rounded;
 
     fn of(cell: impl Fn(f64) -> f64) -> Rounding {
         let random = &mut seeded(0);
-        Rounding::new(&distinct((0..300).map(|_| cell(uniform(random, 0.0, 1.0)))), 300)
+        Rounding::new(&(0..300).map(|_| cell(uniform(random, 0.0, 1.0))).collect::<Vec<_>>())
     }
 
     fn is_near(found: f64, expected: f64) -> bool {
@@ -149,6 +165,15 @@ mod tests {
         let (counts, months) = (of(|u| (u * 900.0).round()), of(|u| (u * 12.0).ceil()));
         assert_eq!((counts.written.step, counts.stepped.step), (0.0, 1.0));
         assert_eq!((months.stepped.step, months.grain.step), (0.0, 1.0));
+    }
+
+    #[test]
+    fn the_years_of_a_monthly_series_are_exact() {
+        let years: Vec<f64> = (5..400).map(|month| f64::from(1980 + month / 12)).collect();
+        assert_eq!(
+            (Rounding::new(&years).stepped.step, Rounding::new(&years).grain.step),
+            (0.0, 1.0)
+        );
     }
 
     #[test]

@@ -72,7 +72,7 @@ impl Chosen {
         let (mut seen, mut rough) = (HashSet::new(), Vec::new());
         let mut open: Vec<Screened> = all.into_iter().rev().collect();
         while let Some(own) = open.pop().filter(|_| clock.allows("all the candidates")) {
-            if !seen.insert(own.fit.form.terms.clone())
+            if !seen.insert((own.fit.form.terms.clone(), own.candidate.noisy))
                 || own.may_be_exact() && self.implies(&own.fit, own.sharpness, sample)
             {
                 continue;
@@ -88,6 +88,14 @@ impl Chosen {
 
     /// Judges the most promising of these, and keeps the laws and a few approximations.
     pub fn take_noisy(&mut self, mut all: Vec<Screened>, sample: &Sample, clock: &Clock) {
+        let totals = all
+            .par_iter()
+            .filter(|own| judge::is_total(&own.fit.form) && clock.allows("noisy laws"));
+        let mut totals: Vec<Finding> = totals.filter_map(|own| judge::total(own, sample)).collect();
+        totals.sort_by(|a, b| {
+            a.fit.extent(&sample.spreads()).total_cmp(&b.fit.extent(&sample.spreads()))
+        });
+        totals.into_iter().for_each(|finding| self.offer(finding, sample));
         let promise = |own: &Screened| {
             (own.candidate.start.is_some(), own.sharpness.ln() / own.fit.form.length().sqrt())
         };
@@ -143,6 +151,29 @@ impl Chosen {
         {
             self.laws.push(finding);
         }
+    }
+
+    /// Drops each law that has more outliers than the others, odd numbers, and nearly follows from
+    /// them. It is a longer law without a small term, and was only found first.
+    pub fn drop_rough_copies(&mut self, sample: &Sample) {
+        let all = self.laws.clone();
+        self.laws.retain(|own| {
+            let is_cleaner =
+                |other: &&Finding| 2.0 * other.fit.outlier_share() < own.fit.outlier_share();
+            let cleaner: Vec<&Finding> = all.iter().filter(is_cleaner).collect();
+            if std::env::var("T").is_ok() {
+                eprintln!(
+                    "copy {:?} {} {} {}",
+                    own.fit.cells.columns,
+                    cleaner.len(),
+                    has_simple_numbers(own),
+                    own.fit.outlier_share()
+                );
+            }
+            cleaner.is_empty()
+                || has_simple_numbers(own)
+                || !is_in_span(&cleaner, &own.fit, ALWAYS_NEW / 2.0, sample)
+        });
     }
 
     /// Whether the equation's gradient lies in the span of the kept ones', at a typical row. This
@@ -202,6 +233,12 @@ impl Chosen {
 /// Whether these laws imply the equation, to first order.
 pub(super) fn implies(laws: &[&Finding], fit: &Fit, sharpness: f64, sample: &Sample) -> bool {
     let laws = linked(laws, &fit.cells.columns, sample);
+    let bluntest = laws.iter().map(|law| law.sharpness).fold(sharpness, f64::min);
+    is_in_span(&laws, fit, (TURN / bluntest).clamp(LEAST_TURN, ALWAYS_NEW), sample)
+}
+
+/// Whether the equation's gradient is within this angle of the span of the laws', at a typical row.
+fn is_in_span(laws: &[&Finding], fit: &Fit, turn: f64, sample: &Sample) -> bool {
     let mut columns: Vec<usize> =
         laws.iter().flat_map(|law| law.fit.cells.columns.clone()).collect();
     let logs: Vec<_> = sample.logarithms.iter().filter(|_| !laws.is_empty()).collect();
@@ -216,8 +253,6 @@ pub(super) fn implies(laws: &[&Finding], fit: &Fit, sharpness: f64, sample: &Sam
     let gradient = |fit: &Fit| fit.form.design(&cells).gradient(&fit.coefficients);
     let (own, others): (_, Vec<_>) =
         (gradient(fit), laws.iter().map(|law| gradient(&law.fit)).collect());
-    let bluntest = laws.iter().map(|law| law.sharpness).fold(sharpness, f64::min);
-    let turn = (TURN / bluntest).clamp(LEAST_TURN, ALWAYS_NEW);
     let outside = |row: usize| {
         let unit = |slope: &dyn Fn(usize) -> f64| {
             let vector: Vec<f64> =

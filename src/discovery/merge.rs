@@ -5,18 +5,18 @@
 
 use rayon::prelude::*;
 
-use super::Discovery;
 use super::choose::{Chosen, implies};
 use super::clock::Clock;
 use super::form::{Cells, Form};
-use super::judge::{self, Finding};
-use super::law::Verdict;
+use super::judge::{self, Finding, Support};
+use super::law::{Doubt, Verdict};
 use super::propose::gaps::{self, Mode, SAME_LEVEL, Survey};
-use super::propose::views;
+use super::propose::{plateau, views};
 use super::sample::Sample;
 use super::tidy::tidy;
+use super::{Discovery, Scale};
 use crate::error::Result;
-use crate::geometry::ZeroSet;
+use crate::geometry::{ZeroSet, densest};
 use crate::polynomial::Polynomial;
 
 /// In a wide table, the search is also run on the columns of so many close approximations, if they
@@ -35,9 +35,12 @@ const FEWEST_RETRIED: usize = 100;
 /// Noise that leaves a law sharper than this does not close a gap.
 const NOISY: f64 = 40.0;
 
-/// Any smooth curve shows a narrow gap at the degree where its approximations sink into the noise.
-/// So one counts only if the odds on whole coefficients are e to this: 150 to 1.
-const WHOLE_ODDS: f64 = 5.0;
+/// An equation that the judge measures further from the rows than this many times the search's
+/// level held only on the rows that the search kept.
+const AS_FOUND: f64 = 2.0 * SAME_LEVEL;
+
+/// Under heavy noise, one equation is sought in up to this many columns.
+const MOST_ADJUSTED: usize = 4;
 
 pub(super) struct Merger<'a> {
     pub sample: &'a Sample,
@@ -63,6 +66,13 @@ impl Merger<'_> {
                     (survey, agrees) = (other, true);
                 }
             }
+        }
+        if self.chosen.laws.is_empty()
+            && self.may_retry(&survey)
+            && survey.columns.len() <= MOST_ADJUSTED
+        {
+            self.seek_plateau(&survey.columns);
+            agrees &= self.chosen.laws.is_empty();
         }
         let is_free = |merger: &Self, column: &usize| {
             merger.chosen.laws.iter().all(|law| !law.fit.cells.columns.contains(column))
@@ -97,9 +107,14 @@ impl Merger<'_> {
             }
             _ => laws.iter().all(|law| law.sharpness < NOISY) && laws.len() + 1 < width,
         };
-        is_open
-            && self.settings.noise.is_none()
-            && width <= MOST_RETRIED
+        is_open && self.may_retry(first)
+    }
+
+    /// The slower searches are for the coordinates of a shape, whose spreads are alike.
+    fn may_retry(&self, first: &Survey) -> bool {
+        self.settings.noise.is_none()
+            && !first.is_uneven
+            && (2..=MOST_RETRIED).contains(&first.columns.len())
             && self.sample.len() >= FEWEST_RETRIED
     }
 
@@ -136,14 +151,21 @@ impl Merger<'_> {
             return counts == (before, before) && inside.len() == before;
         }
         let Some(found) = self.judged(survey, is_asked_for) else { return false };
-        if std::env::var("T").is_ok() {
-            eprintln!(
-                "odds {:?}",
-                found.iter().map(judge::surprise_of_coefficients).collect::<Vec<_>>()
-            );
-        }
-        if mode == Mode::Narrow
-            && found.iter().map(judge::surprise_of_coefficients).sum::<f64>() < WHOLE_ODDS
+        let support = match mode {
+            Mode::Narrow => Support::NarrowGap,
+            _ => Support::Gap {
+                width: survey.chosen.as_ref().map_or(0.0, Scale::gap),
+                is_uneven: survey.is_uneven,
+            },
+        };
+        let is_as_found = |own: &Finding| {
+            own.verdict == Verdict::Exact || survey.extent(&own.fit) <= AS_FOUND * survey.level
+        };
+        // A column that varies little is a fact about units, and one that is mostly zero is no law.
+        let is_lone =
+            found.iter().all(|own| own.fit.cells.columns.len() == 1 && own.fit.form.degree() == 1);
+        if !is_asked_for
+            && (is_lone || !found.iter().all(is_as_found) || !self.are_persuasive(&found, support))
         {
             return false;
         }
@@ -165,6 +187,45 @@ impl Merger<'_> {
         let others = if before == 0 { self.surplus } else { 0 };
         (self.chosen.laws, self.surplus) = (laws, others + counts.1 - counts.0);
         true
+    }
+
+    /// If they are not, a lone equation is kept as an approximation.
+    fn are_persuasive(&mut self, found: &[Finding], support: Support) -> bool {
+        let persuade = judge::persuade(found, support, self.sample);
+        if let (false, [only]) = (persuade, found) {
+            let doubted = Finding {
+                verdict: Verdict::Approximation,
+                doubt: Some(Doubt::Loose),
+                ..only.clone()
+            };
+            self.chosen.offer(doubted, self.sample);
+        }
+        persuade
+    }
+
+    /// Seeks one equation of all these columns by the plateau of the noise level: on all rows, and
+    /// then without those that may be wild.
+    fn seek_plateau(&mut self, columns: &[usize]) {
+        let all = self.sample.moving(columns, gaps::MAX_ROWS);
+        if all.len() < FEWEST_RETRIED || !self.clock.allows("equations under heavy noise") {
+            return;
+        }
+        let (sample, degree) = (self.sample, self.settings.max_degree.unwrap_or(usize::MAX));
+        let close = all.select(&densest(&all.values, 1.0 - judge::MOST_WILD));
+        for own in [all, close].iter().flat_map(|cells| plateau(cells, degree)) {
+            let (found, support) = match own.is_whole {
+                true => (judge::unfitted(own.form, own.coefficients, sample), None),
+                false => {
+                    (judge::dense(own.form, own.coefficients, true, sample), Some(Support::Plateau))
+                }
+            };
+            let Some(found) = found.filter(|own| own.doubt.is_none()) else { continue };
+            if support
+                .is_none_or(|support| self.are_persuasive(std::slice::from_ref(&found), support))
+            {
+                return self.chosen.laws.push(found);
+            }
+        }
     }
 
     /// The survey's equations as findings, if none is a mere approximation.

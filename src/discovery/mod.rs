@@ -149,7 +149,8 @@ impl Discovery {
         }
         let clock =
             &Clock::start(self.time_limit, self.progress.unwrap_or_else(crate::sbc::in_notebook));
-        let (points, usage) = self.selection.apply_with_gaps(table)?;
+        let (selection, left_out) = self.selection.without_stray_text(table);
+        let (points, usage) = selection.apply_with_gaps(table)?;
         let _threads = crate::linalg::hold_threads();
         let sample = &Sample::new(&points, self.max_degree.unwrap_or(MAX_SHORT_DEGREE));
 
@@ -162,11 +163,14 @@ impl Discovery {
             clock,
         ));
         chosen.take_noisy(rough, sample, clock);
+        chosen.drop_rough_copies(sample);
 
         let names = &usage.columns.clone().into();
         let mut merger = Merger { sample, settings: self, clock, names, chosen, surplus: 0 };
         let (survey, agrees) = merger.merge()?;
-        Ok(assemble::assemble(&points, usage, merger, survey, agrees))
+        let mut laws = assemble::assemble(&points, usage, merger, survey, agrees);
+        laws.notes.extend(left_out.iter().map(|error| format!("Left out: {error}")));
+        Ok(laws)
     }
 
     fn without_noise(&self) -> Self {

@@ -16,10 +16,7 @@ pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
     let (columns, count): (Vec<Vec<f64>>, _) =
         (columns.iter().map(scaled).collect(), columns[0].len());
     let reach = |row: usize| {
-        let mut squares = vec![0.0; count];
-        for values in &columns {
-            squares.iter_mut().zip(values).for_each(|(sum, x)| *sum += (x - values[row]).powi(2));
-        }
+        let mut squares = squared_distances(&columns, row, count);
         (*squares.select_nth_unstable_by(NEIGHBOUR.min(count - 1), f64::total_cmp).1, row)
     };
     let mut rows: Vec<(f64, usize)> = (0..count).map(reach).collect();
@@ -28,6 +25,25 @@ pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
         rows.iter().take((share * count as f64) as usize).map(|own| own.1).collect();
     kept.sort_unstable();
     kept
+}
+
+/// For each of the first so many rows, the nearest other one of them. A lone row gets itself.
+pub(crate) fn nearest_rows(columns: &[Vec<f64>], count: usize) -> Vec<usize> {
+    let nearest = |row: usize| {
+        let squares = squared_distances(columns, row, count);
+        let others = (0..count).filter(|&other| other != row);
+        others.min_by(|&a, &b| squares[a].total_cmp(&squares[b])).unwrap_or(row)
+    };
+    (0..count).map(nearest).collect()
+}
+
+fn squared_distances(columns: &[Vec<f64>], row: usize, count: usize) -> Vec<f64> {
+    let mut squares = vec![0.0; count];
+    for values in columns {
+        let own = values[row];
+        squares.iter_mut().zip(values).for_each(|(sum, x)| *sum += (x - own) * (x - own));
+    }
+    squares
 }
 
 #[cfg(test)]

@@ -6,7 +6,7 @@ mod rest;
 mod shape;
 mod zero_set;
 
-pub(crate) use density::densest;
+pub(crate) use density::{densest, nearest_rows};
 pub(crate) use quadric::{Quadric, Uncertain};
 pub(crate) use rest::without_rest;
 pub use shape::{Measured, Shape, ShapeKind};

@@ -8,6 +8,7 @@
 
 mod blocks;
 mod cholesky;
+mod lattice;
 #[cfg(feature = "openblas")]
 mod openblas_threads;
 mod product;
@@ -27,6 +28,7 @@ compile_error!("vanishing-ideal needs a back end: keep the default features, or 
 pub(crate) use backend::hold_threads;
 pub(crate) use blocks::{Blocks, spans};
 pub(crate) use cholesky::{Cholesky, invert_lower};
+pub(crate) use lattice::reduced_lattice;
 pub(crate) use product::{add_product, gram, product, zeros};
 pub(crate) use qr::Triangle;
 pub(crate) use singular::{eigen, least_squares, principal, rotate_onto, svd};

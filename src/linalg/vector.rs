@@ -76,9 +76,15 @@ pub(crate) fn select_rows(matrix: ArrayView2<f64>, rows: &[usize]) -> Array2<f64
 
 /// These columns, as a row-major matrix.
 pub(crate) fn select_columns(matrix: ArrayView2<f64>, columns: &[usize]) -> Array2<f64> {
-    Array2::from_shape_fn((matrix.nrows(), columns.len()), |(row, place)| {
-        matrix[[row, columns[place]]]
-    })
+    let mut entries = Vec::with_capacity(matrix.nrows() * columns.len());
+    for row in matrix.outer_iter() {
+        match row.as_slice() {
+            Some(row) => entries.extend(columns.iter().map(|&column| row[column])),
+            None => entries.extend(columns.iter().map(|&column| row[column])),
+        }
+    }
+    Array2::from_shape_vec((matrix.nrows(), columns.len()), entries)
+        .expect("each row gave an entry for each column")
 }
 
 /// Adds rows of the same length to a row-major matrix.

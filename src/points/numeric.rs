@@ -9,15 +9,15 @@ use crate::error::{Error, Result};
 
 /// The columns that a fit takes by default. Text that was meant to be numeric is an error.
 pub(super) fn numeric_names(frame: &DataFrame) -> Result<Vec<String>> {
-    let mut names = Vec::new();
-    for column in frame.columns() {
-        if column.dtype().is_numeric() {
-            names.push(column.name().to_string());
-        } else if let Some(error) = misfiled_numbers(column) {
-            return Err(error);
-        }
-    }
-    Ok(names)
+    let (names, errors) = sort_columns(frame);
+    errors.into_iter().next().map_or(Ok(names), Err)
+}
+
+/// The names of the numeric columns, and an error for each text column that was meant to be one.
+pub(super) fn sort_columns(frame: &DataFrame) -> (Vec<String>, Vec<Error>) {
+    let numeric = frame.columns().iter().filter(|column| column.dtype().is_numeric());
+    let errors = frame.columns().iter().filter_map(misfiled_numbers);
+    (numeric.map(|column| column.name().to_string()).collect(), errors.collect())
 }
 
 /// The column's values, with NaN for null. Text will do if it is all numbers.

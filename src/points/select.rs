@@ -4,7 +4,7 @@ use ndarray::{ArrayView1, Axis};
 use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
-use super::numeric::{floats, numeric_names};
+use super::numeric::{floats, numeric_names, sort_columns};
 use super::{Contents, Points, Table, default_name};
 use crate::error::{Error, Result, require};
 use crate::text::{counted, list, quoted, quoted_list};
@@ -33,6 +33,20 @@ pub(crate) struct Usage {
 impl Selection {
     pub fn choose(&mut self, names: impl IntoIterator<Item = impl AsRef<str>>) {
         self.columns = Some(crate::text::owned(names));
+    }
+
+    /// The same, but a default choice leaves out the columns that a stray word made text, if there
+    /// are others. It gives what is wrong with each.
+    pub fn without_stray_text(&self, table: &dyn Table) -> (Self, Vec<Error>) {
+        if let (None, Contents::Frame(frame)) = (&self.columns, table.contents()) {
+            let (names, errors) = sort_columns(frame);
+            if !names.is_empty()
+                && errors.iter().all(|error| matches!(error, Error::StrayText { .. }))
+            {
+                return (Self { columns: Some(names), ..*self }, errors);
+            }
+        }
+        (self.clone(), Vec::new())
     }
 
     pub fn apply<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {

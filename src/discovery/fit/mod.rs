@@ -198,10 +198,21 @@ impl Fit {
 
     /// The deviation of the inliers' distances, or what the arithmetic leaves if that is more.
     pub fn scatter(&self) -> f64 {
+        self.measured_scatter().max(self.arithmetic())
+    }
+
+    /// The distance by which adding up the terms in floats can move a typical row.
+    fn arithmetic(&self) -> f64 {
         let sizes = self.design.size(&self.coefficients);
-        let floor =
-            median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]));
-        self.measured_scatter().max(floor)
+        median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]))
+    }
+
+    /// Whether the rows miss by at most so many deviations, or only by what the arithmetic leaves.
+    pub fn is_within(&self, deviations: f64) -> bool {
+        /// Terms that cancel by more than this hide how well the equation holds.
+        const MOST_CANCELLED: f64 = 1e3;
+        let arithmetic = self.arithmetic();
+        arithmetic <= MOST_CANCELLED && self.measured_scatter() <= deviations.max(arithmetic)
     }
 
     pub fn measured_scatter(&self) -> f64 {

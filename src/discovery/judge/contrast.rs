@@ -9,7 +9,7 @@ use crate::linalg::eigen;
 use crate::polynomial::Monomials;
 use crate::statistics::{bulk_deviation, correlation, median, quantile, ranks, root_mean_square};
 
-/// The first-order distance of each row from an equation's zero set, in the cells' deviations.
+/// The signed first-order distance of each row from an equation's zero set, in the cells' deviations.
 pub(super) fn distances(
     form: &Form,
     coefficients: &[f64],
@@ -18,9 +18,8 @@ pub(super) fn distances(
 ) -> Vec<f64> {
     let design = form.design(cells);
     let spreads = value_deviations(&design.gradient(coefficients), deviations);
-    let distance = |(value, spread): (f64, f64)| {
-        Some((value / spread).abs()).filter(|z| z.is_finite()).unwrap_or(0.0)
-    };
+    let distance =
+        |(value, spread): (f64, f64)| Some(value / spread).filter(|z| z.is_finite()).unwrap_or(0.0);
     design.value(coefficients).into_iter().zip(spreads).map(distance).collect()
 }
 

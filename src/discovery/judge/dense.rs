@@ -1,7 +1,7 @@
 //! The verdict on an equation from the search for gaps, which has its gap to speak for it.
 
 use super::contrast::mean_sharpness;
-use super::noisy::{CLEAR, fitted, noisy, predictable};
+use super::noisy::{CLEAR, fitted, noisy, predictable, with_even_noise};
 use super::{Finding, Outcome, Screened, exact, has_few_outliers};
 use crate::discovery::fit::Noise;
 use crate::discovery::form::{Form, degree};
@@ -30,7 +30,7 @@ pub(in crate::discovery) fn dense(
         let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
         if sharpness >= exact::SHARP
             && has_few_outliers(&finding.fit)
-            && exact::is_rounding(&finding)
+            && exact::is_rounding(&finding, sample)
         {
             return Some(finding);
         }
@@ -68,6 +68,19 @@ pub(in crate::discovery) fn dense(
         );
     }
     Some(pruned(Finding::noisy(fit, sharpness, doubt)))
+}
+
+/// The verdict on an equation whose coefficients were not fitted, and stay as they are. Near a cusp
+/// all rows miss on one side, so a pattern does not count against it.
+pub(in crate::discovery) fn unfitted(
+    form: Form,
+    coefficients: Vec<f64>,
+    sample: &Sample,
+) -> Option<Finding> {
+    let cells = sample.moving(&form.columns(), ROWS);
+    let fit = with_even_noise(form, coefficients, cells, sample);
+    let sharpness = mean_sharpness(&fit);
+    (sharpness >= CLEAR && has_few_outliers(&fit)).then(|| Finding::noisy(fit, sharpness, None))
 }
 
 /// Without the terms that only the bias of the algebraic fit gave it.

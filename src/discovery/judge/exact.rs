@@ -1,5 +1,6 @@
 //! Whether an equation holds to the rounding of its cells, and chance cannot explain that.
 
+use super::coincidence::{NO_MISS, lists_levels};
 use super::contrast::{Rival, distances, evidence, idle_column, sharpness, shuffled};
 use super::{
     CLEAR_GAP, Finding, JUDGED_ROWS, Outcome, SURPRISE, Screened, cost_of_term, has_few_outliers,
@@ -67,7 +68,7 @@ pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outco
         );
     }
     let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
-    if holds && is_rounding(&finding) && stands_alone(&finding, sample) {
+    if holds && is_rounding(&finding, sample) && stands_alone(&finding, sample) {
         Outcome::Judged(finding.into())
     } else {
         Outcome::Fails
@@ -75,26 +76,22 @@ pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outco
 }
 
 /// Whether the misses are the rounding's. Digits that were cut off leave more, and a slight pattern.
-pub(super) fn is_rounding(finding: &Finding) -> bool {
+pub(super) fn is_rounding(finding: &Finding, sample: &Sample) -> bool {
     let fit = &finding.fit;
-    fit.measured_scatter() <= ROUNDING
-        || has_simple_numbers(finding)
-        || pattern::along_the_set(fit) == 0.0
+    !lists_levels(&with_grain(fit, precisions(sample, &fit.cells, |rounding| rounding.grain)))
+        && (fit.is_within(ROUNDING)
+            || has_simple_numbers(finding)
+            || pattern::along_the_set(fit) == 0.0)
+}
+
+fn with_grain(fit: &Fit, precisions: Vec<Precision>) -> Fit {
+    Fit::new(fit.form.clone(), fit.coefficients.clone(), fit.cells.select(&fit.inliers), precisions)
 }
 
 /// The inliers, with the precision to which chance could match them: the spacing of the columns'
 /// values. If they miss by nothing at all, the finest spacing alone had to be hit.
 fn on_grain(fit: &Fit, sample: &Sample) -> Fit {
-    /// Rounding leaves at least this share of its deviation, unless it never took place.
-    const NO_MISS: f64 = 1e-3;
-    let with = |precisions| {
-        Fit::new(
-            fit.form.clone(),
-            fit.coefficients.clone(),
-            fit.cells.select(&fit.inliers),
-            precisions,
-        )
-    };
+    let with = |precisions| with_grain(fit, precisions);
     let grain = with(precisions(sample, &fit.cells, |rounding| rounding.grain));
     let effect = |place: &usize| {
         median(times(&grain.gradient[*place], &grain.deviations[*place]).into_iter().map(f64::abs))
@@ -116,7 +113,7 @@ pub(super) fn to_rounding(form: &Form, start: &[f64], sample: &Sample) -> Option
         let mut fit = Fit::new(form.clone(), coefficients.to_vec(), cells.clone(), precisions);
         fit.soften(3)?;
         fit.settle()?;
-        (fit.scatter() <= TRUNCATION).then_some(fit)
+        fit.is_within(TRUNCATION).then_some(fit)
     };
     let stepped = fitted(start, precisions(sample, &cells, |rounding| rounding.stepped))?;
     let written = precisions(sample, &cells, |rounding| rounding.written);

@@ -45,7 +45,7 @@ pub(super) fn surprise(fit: &Fit) -> f64 {
 }
 
 /// The same for the coefficients, as multiples of the one that suits them best.
-pub(in crate::discovery) fn surprise_of_coefficients(finding: &Finding) -> f64 {
+pub(super) fn surprise_of_coefficients(finding: &Finding) -> f64 {
     /// Larger whole numbers lie too close together, for their errors, to be told from any others.
     const LARGEST: f64 = 30.0;
     let Some(mut estimate) = finding.fit.estimate() else { return 0.0 };

@@ -1,11 +1,14 @@
 //! The one test of all proposed equations: exact to rounding, within noise, or an approximation.
 
+mod coincidence;
 mod contrast;
 mod dense;
 mod exact;
 mod exponents;
+mod freedom;
 mod noisy;
 mod pattern;
+mod totals;
 
 use super::fit::{Fit, OUTLYING, deviations, robust_start};
 use super::form::{Cells, Form, degree};
@@ -13,11 +16,12 @@ use super::law::{Doubt, Verdict};
 use super::propose::Candidate;
 use super::sample::Sample;
 use crate::columns::Precision;
-use crate::statistics::median;
-pub(super) use dense::dense;
+use crate::statistics::{mean, median};
+pub(super) use dense::{dense, unfitted};
 pub(super) use exact::exact;
-pub(super) use exponents::surprise_of_coefficients;
+pub(super) use freedom::{Support, persuade};
 use noisy::noisy;
+pub(super) use totals::{is_total, total};
 
 /// The chance that a table with no law gets one from any single test is at most e to minus this:
 /// about one in a thousand.
@@ -166,15 +170,21 @@ fn stands_alone(finding: &Finding, sample: &Sample) -> bool {
             || fit.outlier_share() <= MOST_OUTLIERS && contrast::least_gap(fit) >= STRONG_GAP)
 }
 
-/// Whether the outliers are few, or else wild.
+/// Whether the outliers are few, or else wild, also among the rows that no coincidence explains.
 fn has_few_outliers(fit: &Fit) -> bool {
-    /// Wild rows fall on each side at least this often. A floor or a cap breaks a law on one side.
-    const EACH_SIDE: f64 = 0.15;
+    let share = fit.outlier_share();
+    (share <= MOST_OUTLIERS || share <= MOST_WILD && are_wild(fit)) && coincidence::holds_apart(fit)
+}
+
+/// Whether the outliers lie far out and on both sides. A floor or a cap breaks a law on one side.
+fn are_wild(fit: &Fit) -> bool {
+    /// Each side has at least this share of what it has of the shuffled rows. Few of either fall inside a small ring.
+    const EACH_SIDE: f64 = 0.3;
     let far: Vec<f64> = fit.outliers().map(|row| fit.distances[row]).collect();
-    let above = far.iter().filter(|&&distance| distance > 0.0).count() as f64 / far.len() as f64;
-    let is_wild = (EACH_SIDE..1.0 - EACH_SIDE).contains(&above)
-        && median(far.iter().map(|distance| distance.abs())) >= 2.0 * OUTLYING * fit.scatter();
-    fit.outlier_share() <= if is_wild { MOST_WILD } else { MOST_OUTLIERS }
+    let shuffled = contrast::shuffled(fit);
+    let side = |all: &[f64], sign: f64| mean(all.iter().map(|z| f64::from(sign * z > 0.0)));
+    [1.0, -1.0].into_iter().all(|sign| side(&far, sign) > EACH_SIDE * side(&shuffled, sign))
+        && median(far.iter().map(|distance| distance.abs())) >= 2.0 * OUTLYING * fit.scatter()
 }
 
 #[cfg(test)]

@@ -104,6 +104,21 @@ pub(super) fn fitted(
     Some((fit, noise))
 }
 
+/// These coefficients, under noise that is alike in all columns.
+pub(super) fn with_even_noise(
+    form: Form,
+    coefficients: Vec<f64>,
+    cells: Cells,
+    sample: &Sample,
+) -> Fit {
+    let (noise, rounding) =
+        (Noise::even(sample, &cells.columns), precisions(sample, &cells, |own| own.written));
+    let mut fit = Fit::new(form, coefficients, cells, rounding);
+    // The first size is taken before the outliers are known.
+    (0..2).for_each(|_| noise.apply(&mut fit, sample));
+    fit
+}
+
 /// The weakest term, if the best of all useless terms would do as much.
 fn needless_term(fit: &Fit, sample: &Sample) -> Option<usize> {
     let (estimate, head) = (fit.estimate()?, fit.head());
@@ -171,7 +186,8 @@ fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
             && is_solved
             && is_rigid
             && room >= CLEAR
-            && exponents::surprise(fit) >= needed
+            && exponents::surprise(fit) + exponents::surprise_of_coefficients(finding).max(0.0)
+                >= needed
     };
     if is_whole() || is_tight() { None } else { Some(Doubt::Loose) }
 }

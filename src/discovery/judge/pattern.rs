@@ -4,6 +4,7 @@
 use super::SURPRISE;
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
+use crate::geometry::nearest_rows;
 use crate::linalg::norm;
 use crate::polynomial::Monomials;
 use crate::regression::{Regression, times};
@@ -72,12 +73,8 @@ pub(super) fn by_other_columns(fit: &Fit, sample: &Sample) -> f64 {
 pub(super) fn by_neighbours(fit: &Fit) -> f64 {
     let (feet, count) = (feet(fit), fit.inliers.len().min(PAIRED_ROWS));
     let misses = unit_deviations(&ranks(&fit.at_inliers(&fit.distances)[..count]));
-    let nearest = |own: usize| {
-        let apart = |other: usize| feet.iter().map(|x| (x[own] - x[other]).powi(2)).sum::<f64>();
-        let others = (0..count).filter(|&other| other != own).map(|other| (apart(other), other));
-        others.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0.0, |other| misses[other.1])
-    };
-    let share = correlation(&misses, &(0..count).map(nearest).collect::<Vec<_>>()).max(0.0);
+    let theirs: Vec<f64> = nearest_rows(&feet, count).into_iter().map(|row| misses[row]).collect();
+    let share = correlation(&misses, &theirs).max(0.0);
     // Neighbours often choose each other, so only half of the pairs are independent.
     if is_beyond_chance(chance_of_explaining(share * share, 1, count / 2), 1) { share } else { 0.0 }
 }

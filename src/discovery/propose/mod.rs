@@ -2,6 +2,7 @@
 
 mod differences;
 pub(super) mod gaps;
+mod plateau;
 mod power_sums;
 mod pursuit;
 mod ratios;
@@ -16,6 +17,7 @@ use rayon::prelude::*;
 use super::clock::Clock;
 use super::form::Form;
 use super::sample::Sample;
+pub(super) use plateau::plateau;
 pub(super) use power_sums::power_sums;
 pub(super) use rounds::{is_round, quadric, round};
 pub(super) use views::views;

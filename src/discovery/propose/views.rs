@@ -76,6 +76,11 @@ pub(super) fn passes(sample: &Sample, columns: &[usize], is_usable: fn(f64) -> b
     passes
 }
 
+/// Whether these are only as many rows as a small set has.
+pub(super) fn is_small_set(cells: &Cells) -> bool {
+    cells.len() <= cells.columns.len() + SPARE_ROWS
+}
+
 /// A weight for each row, so that the far rows of skewed columns do not decide alone.
 pub(super) fn weights(sample: &Sample, cells: &Cells, degree: usize) -> Vec<f64> {
     let weight = |row: usize| {

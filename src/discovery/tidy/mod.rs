@@ -16,6 +16,7 @@ use crate::regression::Estimate;
 use crate::statistics::{SIGNIFICANT, bulk_deviation, median};
 pub(crate) use numbers::Fraction;
 use numbers::simplest;
+pub(super) use shapes::is_settled_shape;
 pub(crate) use sides::Sum;
 
 /// A longer equation is a shape, and reads best with all its terms on one side.

@@ -7,7 +7,7 @@ use crate::discovery::form::Form;
 use crate::discovery::judge::Finding;
 use crate::discovery::propose::{quadric, round};
 use crate::discovery::sample::Sample;
-use crate::geometry::{Quadric, Shape, ShapeKind, Uncertain};
+use crate::geometry::{Measured, Quadric, Shape, ShapeKind, Uncertain};
 
 /// An ellipse must fit better than a circle by this much, in χ², for each coefficient that it
 /// adds. Chance gives a circle that much once in 3,000 times, and a sphere less often.
@@ -40,6 +40,15 @@ pub(super) fn shape(finding: &Finding, sample: &Sample, names: &[String]) -> Opt
         pick(ShapeKind::Ellipse, ShapeKind::Ellipsoid)?
     };
     general.shape(kind, names)
+}
+
+/// Whether the law is a curved shape with a name, and the rows go far enough round it to show its size.
+pub(in crate::discovery) fn is_settled_shape(finding: &Finding, sample: &Sample) -> bool {
+    /// The standard error of each radius, as a share of it. An arc that leaves more could be any smooth curve's.
+    const SETTLED: f64 = 0.03;
+    let is_settled = |radius: &Measured| radius.standard_error() <= SETTLED * radius.value();
+    shape(finding, sample, &vec![String::new(); sample.width()])
+        .is_some_and(|shape| !shape.radii().is_empty() && shape.radii().iter().all(is_settled))
 }
 
 fn refitted(fit: &Fit, form: Form) -> Option<Fit> {

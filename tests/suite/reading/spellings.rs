@@ -71,5 +71,8 @@ fn a_spelling_far_down_a_long_file_is_read() {
 fn a_column_that_stays_text_says_why() {
     let reading = reading(spelled(["12.25", "8.5", "<0.1", "3"]));
     assert_notes(&reading, &["\"v\": kept as text", "line 4", "<0.1"]);
-    assert_error(discover(reading.table()), &["\"v\"", "row 2", "<0.1"]);
+    let words = ["\"v\"", "row 2", "<0.1", "null_value"];
+    assert_error(Sbc::default().fit(reading.table()), &words);
+    let laws = discover(reading.table()).unwrap();
+    assert!(laws.columns() == ["t"] && words.iter().all(|word| laws.to_string().contains(word)));
 }

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, ArrayView1, Axis};
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64;
 
@@ -25,7 +25,7 @@ const fn variety(
     Variety { name, point, rows, degrees, dimension }
 }
 
-fn normal(random: &mut Pcg64) -> f64 {
+pub fn normal(random: &mut Pcg64) -> f64 {
     random.sample(rand_distr::StandardNormal)
 }
 
@@ -146,7 +146,72 @@ pub const FURTHER: [Variety; 18] = [
     variety("no_law_40_rows", 40, &[], 3, |r| (0..3).map(|_| within(r, 1.0)).collect()),
 ];
 
+/// Plane curves whose gradient is zero at a sharp point.
+pub const CUSPED: [Variety; 3] = [
+    variety("cusp", 300, &[3], 1, |r| powers(within(r, 1.3), &[2, 3])),
+    variety("cardioid", 300, &[4], 1, |r| {
+        let (cos, sin) = turn(r);
+        vec![(1.0 - cos) * cos, (1.0 - cos) * sin]
+    }),
+    variety("deltoid", 300, &[4], 1, |r| {
+        let (cos, sin) = turn(r);
+        vec![2.0 * cos + cos * cos - sin * sin, 2.0 * sin * (1.0 - cos)]
+    }),
+];
+
+/// What spoils a rough sample.
+pub struct Condition {
+    pub name: &'static str,
+    noise: f64,
+    /// The shares of wild rows, and of rows at rest in one spot.
+    wild: f64,
+    resting: f64,
+    /// The first column's noise over the last's.
+    ratio: f64,
+}
+
+const fn condition(name: &'static str, [noise, wild, resting, ratio]: [f64; 4]) -> Condition {
+    Condition { name, noise, wild, resting, ratio }
+}
+
+pub const ROUGH: [Condition; 7] = [
+    condition("2% noise", [0.02, 0.0, 0.0, 1.0]),
+    condition("5% noise", [0.05, 0.0, 0.0, 1.0]),
+    condition("2% noise, 5% wild rows", [0.02, 0.05, 0.0, 1.0]),
+    condition("0.5% noise, 25% wild rows", [0.005, 0.25, 0.0, 1.0]),
+    condition("1% noise, 10% at rest", [0.01, 0.0, 0.1, 1.0]),
+    condition("1% noise, 90% at rest", [0.01, 0.0, 0.9, 1.0]),
+    condition("0.1% to 2% noise, by column", [0.02, 0.0, 0.0, 20.0]),
+];
+
+fn spread(points: &Array2<f64>) -> f64 {
+    points.var_axis(Axis(0), 0.0).mean().unwrap().sqrt()
+}
+
+fn range(column: ArrayView1<f64>) -> (f64, f64) {
+    column.fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)))
+}
+
 impl Variety {
+    /// Five times the usual rows, then those at rest, and then the wild ones.
+    pub fn rough_sample(&self, condition: &Condition, seed: u64) -> Array2<f64> {
+        let (clean, random) = (
+            self.with_rows(5 * self.rows).sample(0.0, 0.0, seed),
+            &mut Pcg64::seed_from_u64(!seed),
+        );
+        let ((moving, width), deviation) = (clean.dim(), condition.noise * spread(&clean));
+        let tame = (moving as f64 / (1.0 - condition.resting)).round() as usize;
+        let rows = (tame as f64 / (1.0 - condition.wild)).round() as usize;
+        let ranges: Vec<_> = clean.columns().into_iter().map(range).collect();
+        Array2::from_shape_fn((rows, width), |(row, column)| {
+            if row >= tame {
+                return random.random_range(ranges[column].0..ranges[column].1);
+            }
+            let own = deviation / condition.ratio.powf(column as f64 / (width - 1) as f64);
+            clean[[if row < moving { row } else { 0 }, column]] + own * normal(random)
+        })
+    }
+
     pub fn with_rows(&self, rows: usize) -> Self {
         Self { rows, ..*self }
     }
@@ -158,11 +223,10 @@ impl Variety {
         let entries: Vec<f64> = (0..self.rows).flat_map(|_| (self.point)(random)).collect();
         let shape = (self.rows, entries.len() / self.rows);
         let mut points = Array2::from_shape_vec(shape, entries).unwrap();
-        let deviation = noise * points.var_axis(Axis(0), 0.0).mean().unwrap().sqrt();
+        let deviation = noise * spread(&points);
         points.mapv_inplace(|x| x + deviation * normal(random));
         for mut column in points.columns_mut() {
-            let (low, high) =
-                column.fold((f64::MAX, f64::MIN), |(low, high), &x| (low.min(x), high.max(x)));
+            let (low, high) = range(column.view());
             column
                 .iter_mut()
                 .take((wild * self.rows as f64).ceil() as usize)

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
+use crate::discovery::fit::LIKE_SPREADS;
 use crate::error::{Error, Result};
 use crate::linalg::{Triangle, norm, product, row_norms, select_columns, select_rows, svd};
 use crate::statistics::{median, quantile, root_mean_square};
@@ -11,6 +12,24 @@ pub(in crate::discovery) const MAX_ROWS: usize = 3_000;
 
 /// A row this many spreads away is left out of fits, where its powers would swamp the others.
 const WILD: f64 = 1e4;
+
+/// A row this much further again is left out altogether, since even its square would swamp all others.
+const BEYOND_WILD: f64 = 1e3;
+
+/// An extent this many times the floor is noise, and no rounding error.
+pub(super) const ABOVE_FLOOR: f64 = 10.0;
+
+/// What the factorizations add to the rounding of the points: in the cloud's own coordinates, and
+/// as a share of the thinnest axis in the principal ones.
+const PLAIN_ERROR: f64 = 1e-13;
+pub(super) const PRINCIPAL_ERROR: f64 = 1e-12;
+
+/// A cell this many times further out than nine in ten does not count towards its column's spread.
+const FAR: f64 = 20.0;
+const NEARLY_ALL: f64 = 0.9;
+
+/// Units between these leave room in a float for the products that are taken of them.
+const UNITS: std::ops::Range<f64> = 1e-300..1e300;
 
 /// Distinct rows, as z = (x − centre) / units. Most lie within a few units of zero.
 pub(super) struct Cloud {
@@ -41,10 +60,9 @@ impl Cloud {
         let centred = &raw - &centre;
         let positive = |size: f64| if size > 0.0 { size } else { 1.0 };
         let deviation = |column: ndarray::ArrayView1<f64>| {
-            // Without the few values that are many times further out than nearly all the rest.
-            let far = quantile(column.iter().map(|x| x.abs()).filter(|&x| x > 0.0), 0.9);
+            let far = quantile(column.iter().map(|x| x.abs()).filter(|&x| x > 0.0), NEARLY_ALL);
             let kept: Array1<f64> =
-                column.iter().copied().filter(|x| x.abs() <= 20.0 * far).collect();
+                column.iter().copied().filter(|x| x.abs() <= FAR * far).collect();
             let mean = kept.mean().unwrap_or(0.0);
             root_mean_square(kept.iter().map(|x| x - mean))
         };
@@ -53,20 +71,20 @@ impl Cloud {
             if standardize { 1.0 } else { positive(root_mean_square(deviations.iter().copied())) };
         let units =
             deviations.mapv(|deviation| if standardize { positive(deviation) } else { scale });
-        if !units.iter().all(|unit| (1e-300..1e300).contains(unit)) {
+        if !units.iter().all(|unit| UNITS.contains(unit)) {
             return Err(Error::out_of_range("the spread of the columns"));
         }
         let points = centred / &units;
         let tame: Vec<usize> = (0..points.nrows())
-            .filter(|&row| points.row(row).iter().all(|z| z.abs() < 1e3 * WILD))
+            .filter(|&row| points.row(row).iter().all(|z| z.abs() < BEYOND_WILD * WILD))
             .collect();
         let offsets =
             (&centre / &units * deviations.mapv(|deviation| f64::from(deviation > 0.0))).to_vec();
         Ok(Self {
             is_standardized: standardize,
-            is_uneven: deviations
-                .iter()
-                .any(|&own| own > 0.0 && deviations.iter().any(|&other| other > 10.0 * own)),
+            is_uneven: deviations.iter().any(|&own| {
+                own > 0.0 && deviations.iter().any(|&other| other > LIKE_SPREADS * own)
+            }),
             rounding: rounding(&offsets),
             points: select_rows(points.view(), &tame),
             centre,
@@ -109,7 +127,7 @@ impl Frame {
             axes: Array2::eye(width),
             spreads: Array1::ones(width),
             coordinates: cloud.points.t().as_standard_layout().into_owned(),
-            floor: cloud.rounding + 1e-13,
+            floor: cloud.rounding + PLAIN_ERROR,
         }
     }
 
@@ -127,7 +145,13 @@ impl Frame {
             .collect();
         coordinates /= &spreads.view().insert_axis(Axis(1));
         let thinnest = spreads.fold(1.0, |thinnest: f64, &spread| thinnest.min(spread));
-        Ok(Self { origin, axes, spreads, coordinates, floor: cloud.rounding + 1e-12 * thinnest })
+        Ok(Self {
+            origin,
+            axes,
+            spreads,
+            coordinates,
+            floor: cloud.rounding + PRINCIPAL_ERROR * thinnest,
+        })
     }
 
     pub fn dimension(&self) -> usize {

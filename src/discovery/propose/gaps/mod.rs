@@ -134,7 +134,7 @@ fn summary(
     mode: Mode,
 ) -> Result<Survey> {
     let accounts = &findings.accounts;
-    let chosen = match settings.noise {
+    let mut chosen = match settings.noise {
         Some(_) => accounts.iter().find(|account| account.codimension > 0),
         None if mode == Mode::Narrow => scales::thinnest(accounts),
         None => scales::choose(accounts, cloud)?,
@@ -151,6 +151,11 @@ fn summary(
         });
     }
     let names: Vec<String> = (0..cloud.width()).map(default_name).collect();
+    let written = chosen.map(|account| readable::equations(cloud, account, &names)).transpose();
+    // An equation that floats cannot hold is no reason to lose the table's other laws.
+    let failure =
+        written.as_ref().err().map(|error| format!("An equation could not be written: {error}"));
+    chosen = chosen.filter(|_| failure.is_none());
     let mut scales: Vec<Scale> =
         accounts.iter().filter_map(|account| scale(account, cloud)).collect();
     scales.sort_by(|a, b| a.noise.total_cmp(&b.noise));
@@ -168,8 +173,7 @@ fn summary(
         .map(|stage| stage.extents.iter().map(|extent| extent * cloud.scale).collect());
     let mut survey = Survey {
         columns: cells.columns.clone(),
-        equations: chosen
-            .map_or(Ok(Vec::new()), |account| readable::equations(cloud, account, &names))?,
+        equations: written.into_iter().flatten().flatten().collect(),
         codimension: chosen.map_or(0, |account| account.codimension),
         units: cloud.units.to_vec(),
         level: account.level(),
@@ -181,7 +185,7 @@ fn summary(
         extents: extents.collect(),
         notes: Vec::new(),
     };
-    survey.notes = notes(&survey, account);
+    survey.notes = notes(&survey, account).into_iter().chain(failure).collect();
     Ok(survey)
 }
 

@@ -1,0 +1,77 @@
+//! How often `discover` is right, and how fast. It prints the tables of `docs/discovery.md`, and
+//! fails if a figure falls short of its target.
+//!
+//! Name some parts to run only those. A number chooses the first seed.
+
+mod circle;
+mod feynman;
+mod formulas;
+mod lawless;
+mod million;
+mod sets;
+#[path = "../../tests/suite/support/varieties.rs"]
+#[allow(dead_code)]
+mod varieties;
+
+use std::process::ExitCode;
+use std::time::Instant;
+
+use vanishing_ideal::prelude::*;
+
+type Part = fn(u64, &mut Shortfalls) -> Result<(), Error>;
+
+/// `million` goes first, since it reads the peak memory of the whole process.
+const PARTS: [(&str, Part); 6] = [
+    ("million", million::run),
+    ("formulas", formulas::run),
+    ("lawless", lawless::run),
+    ("even", sets::even),
+    ("rough", sets::rough),
+    ("circle", circle::run),
+];
+
+#[derive(Default)]
+struct Shortfalls(Vec<String>);
+
+impl Shortfalls {
+    fn require(
+        &mut self,
+        what: &str,
+        found: f64,
+        wanted: impl std::ops::RangeBounds<f64> + std::fmt::Debug,
+    ) {
+        if !wanted.contains(&found) {
+            self.0.push(format!("{what}: {found:.3}, and the target is {wanted:?}"));
+        }
+    }
+}
+
+/// The laws, and the seconds that they took.
+fn timed(points: &Array2<f64>) -> Result<(Laws, f64), Error> {
+    let start = Instant::now();
+    Ok((discover(points)?, start.elapsed().as_secs_f64()))
+}
+
+fn median(mut values: Vec<f64>) -> f64 {
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2]
+}
+
+fn main() -> Result<ExitCode, Error> {
+    let words: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    let first = words.iter().find_map(|word| word.parse().ok()).unwrap_or(0);
+    let names: Vec<&str> =
+        words.iter().map(String::as_str).filter(|word| word.parse::<u64>().is_err()).collect();
+    let known = PARTS.map(|part| part.0);
+    if let Some(name) = names.iter().find(|name| !known.contains(name)) {
+        eprintln!("error: there is no part '{name}'. Choose from: {}", known.join(" "));
+        return Ok(ExitCode::FAILURE);
+    }
+    let mut shortfalls = Shortfalls::default();
+    for (_, part) in PARTS.iter().filter(|part| names.is_empty() || names.contains(&part.0)) {
+        part(first, &mut shortfalls)?;
+        println!();
+    }
+    shortfalls.0.iter().for_each(|shortfall| eprintln!("short of its target: {shortfall}"));
+    Ok(if shortfalls.0.is_empty() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}

@@ -1,0 +1,108 @@
+//! Samples of known curves and surfaces. Right means the right degrees and the right dimension.
+
+use vanishing_ideal::prelude::*;
+
+use crate::varieties::{CUSPED, FURTHER, ROUGH, STANDARD, Variety};
+use crate::{Shortfalls, median, timed};
+
+const SEEDS: u64 = 20;
+
+/// The noise, and the share of wild rows.
+const EVEN: [(f64, f64); 4] = [(0.0, 0.0), (0.001, 0.0), (0.01, 0.0), (0.001, 0.01)];
+
+/// The least number right under each of those, for the sets that do not get every seed.
+const HARD: [(&str, [u32; 4]); 2] =
+    [("quartic_curve", [20, 17, 0, 17]), ("circle_of_20_rows", [20, 20, 20, 17])];
+
+/// The share that must be right under each rough condition.
+const ROUGH_TARGETS: [f64; 7] = [0.97, 0.85, 0.97, 0.85, 0.97, 0.95, 0.97];
+
+/// Of some runs: how many were right, how many had an answer that was not, and their times.
+#[derive(Default)]
+struct Tally {
+    right: u32,
+    other: u32,
+    seconds: Vec<f64>,
+    missed: Vec<String>,
+}
+
+impl Tally {
+    /// It gives the number of seeds that were right.
+    fn add(
+        &mut self,
+        variety: &Variety,
+        first: u64,
+        sample: &dyn Fn(u64) -> Array2<f64>,
+    ) -> Result<u32, Error> {
+        let mut right = 0;
+        for seed in first..first + SEEDS {
+            let (laws, seconds) = timed(&sample(seed))?;
+            let is_right =
+                laws.degrees() == variety.degrees && laws.dimension() == variety.dimension;
+            right += u32::from(is_right);
+            self.other += u32::from(!is_right && !laws.equations().is_empty());
+            self.seconds.push(seconds);
+        }
+        self.right += right;
+        if u64::from(right) < SEEDS {
+            self.missed.push(format!("{} {right}", variety.name));
+        }
+        Ok(right)
+    }
+
+    fn print(&self, name: &str) {
+        let Self { right, other, seconds, missed } = self;
+        let (runs, time) = (seconds.len(), median(seconds.clone()));
+        println!("| {name} | {right} of {runs} | {other} | {time:.2} s | {} |", missed.join(", "));
+    }
+}
+
+fn print_header() {
+    println!(
+        "| condition | right | another answer | median time | sets with under {SEEDS} right |"
+    );
+    println!("|---|--:|--:|--:|---|");
+}
+
+pub fn even(first: u64, shortfalls: &mut Shortfalls) -> Result<(), Error> {
+    print_header();
+    for (index, (noise, wild)) in EVEN.into_iter().enumerate() {
+        let (name, mut tally) =
+            (format!("{}% noise, {}% wild rows", 100.0 * noise, 100.0 * wild), Tally::default());
+        for variety in STANDARD.iter().chain(&FURTHER) {
+            let right = tally.add(variety, first, &|seed| variety.sample(noise, wild, seed))?;
+            let least = HARD
+                .iter()
+                .find(|hard| hard.0 == variety.name)
+                .map_or(SEEDS as f64, |hard| hard.1[index].into());
+            shortfalls.require(&format!("{}, {name}", variety.name), right.into(), least..);
+        }
+        tally.print(&name);
+    }
+    Ok(())
+}
+
+pub fn rough(first: u64, shortfalls: &mut Shortfalls) -> Result<(), Error> {
+    print_header();
+    let standard =
+        ROUGH.iter().zip(ROUGH_TARGETS).map(|(own, target)| (own.name, &STANDARD[..], own, target));
+    for (name, varieties, condition, target) in
+        standard.chain([("2% noise, curves with a cusp", &CUSPED[..], &ROUGH[0], 0.85)])
+    {
+        let mut tally = Tally::default();
+        for variety in varieties {
+            let right = tally.add(variety, first, &|seed| variety.rough_sample(condition, seed))?;
+            if variety.degrees.is_empty() {
+                shortfalls.require(
+                    &format!("{}, {name}", variety.name),
+                    right.into(),
+                    SEEDS as f64..,
+                );
+            }
+        }
+        tally.print(name);
+        shortfalls.require(name, f64::from(tally.right) / tally.seconds.len() as f64, target..);
+        shortfalls.require(&format!("{name}, median seconds"), median(tally.seconds), ..1.0);
+    }
+    Ok(())
+}

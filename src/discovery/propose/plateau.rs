@@ -1,0 +1,215 @@
+//! One equation under heavy noise, or with a cusp, where no gap shows.
+//!
+//! Noise biases the moments of the monomials, so that the square of a rough equation seems to vanish
+//! as well as the true one. Hermite polynomials in place of powers remove the bias, given the noise
+//! level. The least level at which some polynomial then vanishes falls with the degree until the
+//! true one, and stays there (adjusted least squares: Kukush, Markovsky and Van Huffel, 2004).
+//!
+//! Several polynomials may nearly vanish at that level. If one has small whole coefficients, it is
+//! by far the shortest vector of a lattice.
+
+use ndarray::{Array1, Array2};
+
+use crate::discovery::form::{Cells, Factor, Form, product};
+use crate::linalg::{Cholesky, eigen, reduced_lattice, scale_rows};
+use crate::polynomial::{Monomials, round_origin};
+use crate::statistics::{mean, quantile, root_mean_square};
+
+/// The most terms of a degree that is proposed: degree 6 in the plane, and 4 in space.
+const MOST_TERMS: f64 = 35.0;
+
+/// The most noise, as a share of the spread. Above it the moments' own errors hide any equation.
+const MOST_NOISE: f64 = 0.1;
+
+/// Halvings of the range of noise levels. They leave a thousandth of the least level of interest.
+const HALVINGS: usize = 18;
+
+/// Two levels within this factor are one. Each has an error of about 3%, on a thousand rows.
+const SAME: f64 = 1.12;
+
+/// Whole coefficients cannot adapt to the rows, so their level may be this much above the next degree's.
+const SAME_IF_WHOLE: f64 = 1.3;
+
+/// The next vector of the lattice must be this much longer. On exp, log, sine, tanh and a bell
+/// curve, those that fit were at most 1.3 apart.
+const LATTICE_GAP: f64 = 1.5;
+
+/// The lattice is that of a noise level this much under the least, where the matrix has a factor.
+const JUST_UNDER: f64 = 0.985;
+
+/// Outside this range of spreads, the coefficients of different degrees are too far apart to be small and whole.
+const WHOLE_SPREADS: std::ops::Range<f64> = 0.1..10.0;
+
+/// Above this degree, free coefficients follow almost any curve to within heavy noise.
+const HIGHEST_FREE_DEGREE: usize = 4;
+
+pub(in crate::discovery) struct Proposal {
+    pub form: Form,
+    pub coefficients: Vec<f64>,
+    /// Whether they are whole numbers that need no fit.
+    pub is_whole: bool,
+}
+
+/// The equations of the degrees at which the noise level stops falling, those with whole coefficients first.
+pub(in crate::discovery) fn plateau(cells: &Cells, max_degree: usize) -> Vec<Proposal> {
+    let is_small =
+        |&degree: &usize| Monomials::count(cells.columns.len(), degree).round() <= MOST_TERMS;
+    let top = (1..=max_degree).take_while(is_small).last().unwrap_or(0);
+    let origin = |values: &Vec<f64>| {
+        let [low, high] = [0.0, 1.0].map(|share| quantile(values.iter().copied(), share) / 2.0);
+        round_origin(low + high, high - low)
+    };
+    let origins: Vec<f64> = cells.values.iter().map(origin).collect();
+    let moments = Moments::new(&(cells.to_array() - ndarray::aview1(&origins)), top + 1);
+    let levels: Vec<f64> = (0..=top + 1).map(|degree| moments.least_noise(degree)).collect();
+    let written = |coefficients: Vec<f64>, is_whole: bool| {
+        let term = |(monomial, coefficient): (usize, f64)| {
+            let factors = moments.monomials.factors(monomial).into_iter();
+            (product(factors.map(|at| Factor::of(cells.columns[at]))), coefficient)
+        };
+        let terms = coefficients.into_iter().enumerate().filter(|term| term.1 != 0.0);
+        let (mut form, coefficients) = Form::weighted(terms.map(term).collect());
+        let origins = cells.columns.iter().copied().zip(origins.iter().copied());
+        form.origins = origins.filter(|origin| origin.1 != 0.0).collect();
+        let is_sound =
+            form.columns() == cells.columns && coefficients.iter().all(|x| x.is_normal());
+        is_sound.then_some(Proposal { form, coefficients, is_whole })
+    };
+    let degrees = || (2..=top).filter(|&degree| levels[degree] < MOST_NOISE);
+    let whole = degrees().filter_map(|degree| {
+        written(moments.whole(degree, levels[degree], levels[degree + 1])?, true)
+    });
+    let is_flat = |&degree: &usize| {
+        degree <= HIGHEST_FREE_DEGREE
+            && levels[degree] <= SAME * levels[degree + 1]
+            && levels[degree - 1] > SAME * levels[degree]
+    };
+    let free = degrees()
+        .filter(is_flat)
+        .filter_map(|degree| written(moments.free(degree, levels[degree])?, false));
+    whole.chain(free).collect()
+}
+
+/// The mean of every monomial up to twice some degree, with the points measured in their spread.
+struct Moments {
+    monomials: Monomials,
+    means: Vec<f64>,
+    spread: f64,
+}
+
+impl Moments {
+    fn new(points: &Array2<f64>, degree: usize) -> Self {
+        let monomials = Monomials::new(points.ncols(), 2 * degree);
+        let spread = root_mean_square(points.std_axis(ndarray::Axis(0), 0.0));
+        let values = monomials.values((points / spread).t().as_standard_layout().view());
+        let means = values.outer_iter().map(|row| mean(row.iter().copied())).collect();
+        Self { monomials, means, spread }
+    }
+
+    /// How many times larger each monomial is in the table's units.
+    fn sizes(&self, degree: usize) -> Array1<f64> {
+        let size = |monomial| self.spread.powi(self.monomials.factors(monomial).len() as i32);
+        (0..self.monomials.up_to(degree)).map(size).collect()
+    }
+
+    /// The polynomial that vanishes at this degree's level, in the table's units.
+    fn free(&self, degree: usize, level: f64) -> Option<Vec<f64>> {
+        let (_, vectors) = eigen(self.matrix(degree, level).view()).ok()?;
+        Some((&vectors.outer_iter().next_back()? / self.sizes(degree)).to_vec())
+    }
+
+    /// The one with whole coefficients, if it stands out and vanishes near the `next` degree's level.
+    fn whole(&self, degree: usize, level: f64, next: f64) -> Option<Vec<f64>> {
+        let (factors, sizes) = (
+            Cholesky::new(self.matrix(degree, JUST_UNDER * level).view(), 0.0),
+            self.sizes(degree),
+        );
+        if factors.rank() < sizes.len() || !WHOLE_SPREADS.contains(&self.spread) {
+            return None;
+        }
+        let mut lower = factors.factor;
+        scale_rows(&mut lower, factors.order.iter().map(|&monomial| sizes[monomial]));
+        let (vectors, mut whole) = (reduced_lattice(lower.view()), Array1::zeros(sizes.len()));
+        factors.order.iter().zip(&vectors[0].0).for_each(|(&monomial, &x)| whole[monomial] = x);
+        let scaled = &whole * &sizes;
+        let vanishes = scaled.dot(&self.matrix(degree, SAME_IF_WHOLE * next).dot(&scaled)) <= 0.0;
+        (vanishes && vectors[1].1 >= LATTICE_GAP * vectors[0].1).then(|| whole.to_vec())
+    }
+
+    /// The means without noise of this deviation. Noise acts on them as heat does, so they are
+    /// exp(−σ²/2 · ∂²) of the noisy ones, in each variable in turn.
+    fn unbiased(&self, noise: f64) -> Vec<f64> {
+        let mut means = self.means.clone();
+        for variable in 0..self.monomials.variables() {
+            let of = |monomial: usize| {
+                let (own, mut factors): (Vec<usize>, Vec<usize>) =
+                    self.monomials.factors(monomial).into_iter().partition(|&at| at == variable);
+                let (rest, mut weight, mut sum) = (factors.len(), 1.0, 0.0);
+                for (step, power) in (0..=own.len()).rev().step_by(2).enumerate() {
+                    factors.resize(rest + power, variable);
+                    sum += weight * means[self.monomials.times_all(0, &factors)];
+                    weight *= -noise * noise * (power * power.saturating_sub(1)) as f64
+                        / (2 * step + 2) as f64;
+                }
+                sum
+            };
+            means = (0..means.len()).map(of).collect();
+        }
+        means
+    }
+
+    /// The inner products of the monomials up to this degree, without the noise.
+    fn matrix(&self, degree: usize, noise: f64) -> Array2<f64> {
+        let (means, size) = (self.unbiased(noise), self.monomials.up_to(degree));
+        let factors: Vec<Vec<usize>> =
+            (0..size).map(|monomial| self.monomials.factors(monomial)).collect();
+        Array2::from_shape_fn((size, size), |(a, b)| {
+            means[self.monomials.times_all(a, &factors[b])]
+        })
+    }
+
+    /// The least noise level at which a polynomial of this degree vanishes, up to twice `MOST_NOISE`.
+    fn least_noise(&self, degree: usize) -> f64 {
+        let (mut low, mut high) = (0.0, 2.0 * MOST_NOISE);
+        for _ in 0..HALVINGS {
+            let middle = f64::midpoint(low, high);
+            let matrix = self.matrix(degree, middle);
+            *if Cholesky::new(matrix.view(), 0.0).rank() == matrix.nrows() {
+                &mut low
+            } else {
+                &mut high
+            } = middle;
+        }
+        high
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn moments_without_noise_are_those_of_hermite_polynomials() {
+        let (x, s): (f64, f64) = (2.0, 0.25);
+        let means = Moments::new(&ndarray::array![[x], [0.0]], 2).unbiased(s.sqrt());
+        let fourth = (x.powi(4) - 6.0 * s * x * x) / 2.0 + 3.0 * s * s;
+        assert_eq!(means, [1.0, 1.0, 2.0 - s, 4.0 - 3.0 * s, fourth]);
+    }
+
+    #[test]
+    fn a_noisy_cardioid_gets_its_own_equation_and_a_square_patch_none() {
+        let found = |point: fn(f64, f64) -> [f64; 2]| {
+            let angle = |r: &mut _| uniform(r, 0.0, std::f64::consts::TAU);
+            let sample =
+                Sample::drawn(2000, |r| point(angle(r), angle(r)).map(|x| x + 0.02 * normal(r)));
+            plateau(&sample.distinct(&[0, 1], 2000), 6)
+        };
+        let cardioid = &found(|t, _| [t.cos(), t.sin()].map(|x| x * (1.0 - t.cos())))[0];
+        // (x² + y² + x)² = x² + y²
+        let signed = cardioid.coefficients.iter().map(|x| x * cardioid.coefficients[0]);
+        assert_eq!(signed.collect::<Vec<_>>(), [1.0, 2.0, 1.0, 2.0, 2.0, -1.0]);
+        assert!(found(|a, b| [a, b]).is_empty());
+    }
+}
