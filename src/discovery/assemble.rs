@@ -10,7 +10,7 @@ use super::merge::Merger;
 use super::propose::gaps::{self, Survey};
 use super::sample::{MOST_COLUMNS, Sample};
 use super::tidy::tidy;
-use super::{Law, Laws, Scale};
+use super::{Law, Laws, Scale, Verdict};
 use crate::columns::Levels;
 use crate::geometry::ZeroSet;
 use crate::points::{Points, Usage};
@@ -19,6 +19,9 @@ use crate::statistics::root_mean_square;
 
 /// The rows from which points of the zero set are made.
 const ANCHORED_ROWS: usize = 600;
+
+/// The judge counts a repeated row once. With its repeats, a law must still hold for clearly most of the table.
+const MOST_BROKEN: f64 = 0.4;
 
 /// `agrees` says that the survey found the same equations as were chosen.
 pub(super) fn assemble(
@@ -39,9 +42,10 @@ pub(super) fn assemble(
         settings.noise.is_none_or(|noise| {
             agrees
                 || gaps::holds_at(own.1.extent(&reported), noise)
-                || own.0.verdict == super::Verdict::Exact
+                || own.0.verdict == Verdict::Exact
         })
     });
+    written.retain(|(law, _)| law.outliers.len() as f64 <= MOST_BROKEN * law.rows as f64);
     written.sort_by_cached_key(|(law, _)| {
         let terms = law.equation.raw_terms();
         (
@@ -91,6 +95,11 @@ pub(super) fn assemble(
     outliers.sort_unstable();
     outliers.dedup();
     let mut notes = if agrees || laws.is_empty() { survey.notes } else { Vec::new() };
+    if scales.iter().any(|own| own.approximate && Some(own) == chosen.as_ref())
+        && laws.iter().any(|law| law.verdict != Verdict::Exact)
+    {
+        notes.push("Neighbouring rows miss the equations a little alike, which random noise does not do. The standard errors may be too small.".into());
+    }
     notes.extend(cautions(
         sample,
         &usage,

@@ -147,32 +147,25 @@ impl Chosen {
             self.approximations.push(finding);
         } else if !self.laws.iter().any(is_part)
             && !is_contrived()
+            && !judge::lists_levels(&finding.fit, sample)
             && !self.implies(&finding.fit, finding.sharpness, sample)
         {
             self.laws.push(finding);
         }
     }
 
-    /// Drops each law that has more outliers than the others, odd numbers, and nearly follows from
-    /// them. It is a longer law without a small term, and was only found first.
+    /// Drops each law that nearly follows from others that have fewer outliers, or are far sharper.
+    /// It is a longer law without a small term, and was only found first.
     pub fn drop_rough_copies(&mut self, sample: &Sample) {
+        /// Whole numbers that add up with no miss are this much sharper than ones taken as rounded.
+        const FAR_SHARPER: f64 = 1e6;
         let all = self.laws.clone();
         self.laws.retain(|own| {
-            let is_cleaner =
-                |other: &&Finding| 2.0 * other.fit.outlier_share() < own.fit.outlier_share();
-            let cleaner: Vec<&Finding> = all.iter().filter(is_cleaner).collect();
-            if std::env::var("T").is_ok() {
-                eprintln!(
-                    "copy {:?} {} {} {}",
-                    own.fit.cells.columns,
-                    cleaner.len(),
-                    has_simple_numbers(own),
-                    own.fit.outlier_share()
-                );
-            }
-            cleaner.is_empty()
-                || has_simple_numbers(own)
-                || !is_in_span(&cleaner, &own.fit, ALWAYS_NEW / 2.0, sample)
+            let is_cleaner = |other: &&Finding| {
+                2.0 * other.fit.outlier_share() < own.fit.outlier_share()
+                    || other.sharpness > FAR_SHARPER * own.sharpness
+            };
+            !nearly_implies(&all.iter().filter(is_cleaner).collect::<Vec<_>>(), &own.fit, sample)
         });
     }
 
@@ -235,6 +228,11 @@ pub(super) fn implies(laws: &[&Finding], fit: &Fit, sharpness: f64, sample: &Sam
     let laws = linked(laws, &fit.cells.columns, sample);
     let bluntest = laws.iter().map(|law| law.sharpness).fold(sharpness, f64::min);
     is_in_span(&laws, fit, (TURN / bluntest).clamp(LEAST_TURN, ALWAYS_NEW), sample)
+}
+
+/// Whether they do so but for a small term.
+pub(super) fn nearly_implies(laws: &[&Finding], fit: &Fit, sample: &Sample) -> bool {
+    is_in_span(laws, fit, ALWAYS_NEW / 2.0, sample)
 }
 
 /// Whether the equation's gradient is within this angle of the span of the laws', at a typical row.

@@ -26,9 +26,6 @@ impl Clock {
     /// The same, for work that cannot stop before it has taken about so long.
     pub fn allows_for(&self, work: &str, expected: Duration) -> bool {
         let has_time = self.started.elapsed() + expected < self.limit;
-        if std::env::var("C").is_ok() && !work.starts_with("all") {
-            eprintln!("{:.2} {work}", self.started.elapsed().as_secs_f64());
-        }
         if has_time {
             self.progress.report(false, || format!("trying {work}"));
         } else {

@@ -5,7 +5,7 @@
 
 use rayon::prelude::*;
 
-use super::choose::{Chosen, implies};
+use super::choose::{Chosen, implies, nearly_implies};
 use super::clock::Clock;
 use super::form::{Cells, Form};
 use super::judge::{self, Finding, Support};
@@ -151,22 +151,7 @@ impl Merger<'_> {
             return counts == (before, before) && inside.len() == before;
         }
         let Some(found) = self.judged(survey, is_asked_for) else { return false };
-        let support = match mode {
-            Mode::Narrow => Support::NarrowGap,
-            _ => Support::Gap {
-                width: survey.chosen.as_ref().map_or(0.0, Scale::gap),
-                is_uneven: survey.is_uneven,
-            },
-        };
-        let is_as_found = |own: &Finding| {
-            own.verdict == Verdict::Exact || survey.extent(&own.fit) <= AS_FOUND * survey.level
-        };
-        // A column that varies little is a fact about units, and one that is mostly zero is no law.
-        let is_lone =
-            found.iter().all(|own| own.fit.cells.columns.len() == 1 && own.fit.form.degree() == 1);
-        if !is_asked_for
-            && (is_lone || !found.iter().all(is_as_found) || !self.are_persuasive(&found, support))
-        {
+        if !is_asked_for && !self.are_credible(&found, survey, mode) {
             return false;
         }
         let all: Vec<&Finding> = found.iter().collect();
@@ -187,6 +172,30 @@ impl Merger<'_> {
         let others = if before == 0 { self.surplus } else { 0 };
         (self.chosen.laws, self.surplus) = (laws, others + counts.1 - counts.0);
         true
+    }
+
+    /// Whether equations that each pass are also what the survey took them for, and no accident.
+    fn are_credible(&mut self, found: &[Finding], survey: &Survey, mode: Mode) -> bool {
+        let (all, sample) = (found.iter().collect::<Vec<_>>(), self.sample);
+        let is_as_found = |own: &Finding| {
+            own.verdict == Verdict::Exact || survey.extent(&own.fit) <= AS_FOUND * survey.level
+        };
+        // A column that varies little is a fact about units, and one that is mostly zero is no law.
+        let is_constant =
+            |own: &Finding| own.fit.cells.columns.len() == 1 && own.fit.form.degree() == 1;
+        let is_repeated = |at: usize| {
+            found.len() == survey.codimension && nearly_implies(&all[..at], &found[at].fit, sample)
+        };
+        let width = survey.chosen.as_ref().map_or(0.0, Scale::gap);
+        let support = if mode == Mode::Narrow {
+            Support::NarrowGap
+        } else {
+            Support::Gap { width, is_uneven: survey.is_uneven }
+        };
+        found.iter().all(|own| is_as_found(own) && !judge::lists_levels(&own.fit, sample))
+            && !found.iter().all(is_constant)
+            && !(1..found.len()).any(|at| found[at].fit.form.degree() > 1 && is_repeated(at))
+            && self.are_persuasive(found, support)
     }
 
     /// If they are not, a lone equation is kept as an approximation.
@@ -219,7 +228,11 @@ impl Merger<'_> {
                     (judge::dense(own.form, own.coefficients, true, sample), Some(Support::Plateau))
                 }
             };
-            let Some(found) = found.filter(|own| own.doubt.is_none()) else { continue };
+            let Some(found) =
+                found.filter(|own| own.doubt.is_none() && !judge::lists_levels(&own.fit, sample))
+            else {
+                continue;
+            };
             if support
                 .is_none_or(|support| self.are_persuasive(std::slice::from_ref(&found), support))
             {

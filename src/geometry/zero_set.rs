@@ -11,6 +11,37 @@ use crate::storage::{Check, check};
 /// The most points of the set that are kept as starts.
 const ANCHORS: usize = 300;
 
+/// Surplus equations may disagree by this many noise levels, and this many roundings.
+const SLACK_IN_NOISE: f64 = 5.0;
+const SLACK_IN_ROUNDING: f64 = 100.0;
+
+/// As shares of a gradient: what keeps dependent equations apart in the mixing, and what is rounding error.
+const MIXING_FLOOR: f64 = 1e-9;
+const DEPENDENT: f64 = 1e-14;
+
+/// At a singular point the gradient is taken to be this share of the typical one.
+const LEAST_SLOPE: f64 = 1e-3;
+
+/// Within this share of the columns' lengths of the set, a point has one foot. Further out it may
+/// have several, and so many anchors are tried as starts too.
+const CLOSE: f64 = 0.03;
+const STARTS: usize = 3;
+
+/// The most steps of each iteration, and the most halvings of one step. Newton's method needs under ten.
+const LANDING_STEPS: usize = 100;
+const LANDING_HALVINGS: i32 = 12;
+const APPROACH_STEPS: usize = 12;
+const SLIDING_STEPS: usize = 200;
+const SLIDING_HALVINGS: i32 = 40;
+
+/// A foot is found when the target is off its normal by this angle, which leaves the distance exact
+/// to its square. Where no step gains any more, `CORNER` will do.
+const SQUARE_ON: f64 = 1e-7;
+const CORNER: f64 = 1e-3;
+
+/// A foot that has not converged must be this share nearer to be preferred.
+const UNCONVERGED: f64 = 1e-6;
+
 /// The equation's extent at these rows, in these units: about its root-mean-square distance.
 pub(crate) fn residual(
     equation: &Polynomial,
@@ -75,20 +106,22 @@ impl ZeroSet {
             .map(|row| row.to_vec())
             .collect();
         let mut gradients = Array2::zeros((count, sample.len() * width));
+        let mut gradient = vec![0.0; width];
         for (equation, mut all) in equations.iter().zip(gradients.outer_iter_mut()) {
-            for (row, gradient) in
-                sample.iter().zip(all.as_slice_mut().unwrap_or_default().chunks_exact_mut(width))
-            {
-                equation.value_and_gradient(row, gradient);
-                gradient.iter_mut().zip(&units).for_each(|(slope, unit)| *slope *= unit);
+            for (row, out) in sample.iter().zip(all.exact_chunks_mut(width)) {
+                equation.value_and_gradient(row, &mut gradient);
+                ndarray::Zip::from(out)
+                    .and(&gradient)
+                    .and(&units)
+                    .for_each(|out, slope, unit| *out = slope * unit);
             }
         }
         let lengths =
             ndarray::Array1::from(crate::linalg::row_norms(gradients.view())) + f64::MIN_POSITIVE;
         crate::linalg::normalize_rows(&mut gradients);
-        let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| 1e-9) / lengths
+        let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| MIXING_FLOOR) / lengths
             * (sample.len() as f64).sqrt();
-        let slack = 5.0 * noise + 100.0 * rounding;
+        let slack = SLACK_IN_NOISE * noise + SLACK_IN_ROUNDING * rounding;
         let mut set = Self {
             equations,
             codimension,
@@ -146,7 +179,7 @@ impl ZeroSet {
             .sqrt();
         rows.iter_mut()
             .for_each(|row| row.iter_mut().zip(metric).for_each(|(slope, unit)| *slope *= unit));
-        let mut normals = Span::pivoted_up_to(rows.clone(), 1e-14 * slope, self.codimension);
+        let mut normals = Span::pivoted_up_to(rows.clone(), DEPENDENT * slope, self.codimension);
         if count > self.codimension {
             // Surplus equations disagree a little. One power step turns towards what all of them say.
             let turned = |normal: &Vec<f64>| {
@@ -181,7 +214,11 @@ impl ZeroSet {
 
     /// A move this small, in the metric, is rounding error.
     pub fn precision(&self, distance: f64) -> f64 {
-        1e-12 * distance + 10.0 * self.rounding + 1e-6 * self.slack
+        /// What the arithmetic leaves of a distance, the roundings in one step, and a share of the noise that no one can see.
+        const ARITHMETIC: f64 = 1e-12;
+        const ROUNDINGS: f64 = 10.0;
+        const UNSEEN: f64 = 1e-6;
+        ARITHMETIC * distance + ROUNDINGS * self.rounding + UNSEEN * self.slack
     }
 
     fn is_on_set(&self, local: &Local) -> bool {
@@ -190,13 +227,13 @@ impl ZeroSet {
         } else {
             0.0
         };
-        local.value <= disagreement + 10.0 * self.precision(1.0) * local.slope.max(1e-3)
+        local.value <= disagreement + 10.0 * self.precision(1.0) * local.slope.max(LEAST_SLOPE)
     }
 
     /// A point of the set near this one, by damped Gauss–Newton steps.
     pub fn land(&self, mut point: Vec<f64>, metric: &[f64]) -> Option<Vec<f64>> {
         let mut local = self.local(&point, metric)?;
-        for _ in 0..100 {
+        for _ in 0..LANDING_STEPS {
             if norm(&local.step) <= self.precision(0.0) {
                 point = moved(&point, 1.0, &local.step, metric);
                 break;
@@ -207,7 +244,7 @@ impl ZeroSet {
                     .filter(|there| there.value < local.value)
                     .map(|there| (next, there))
             };
-            match (0..12).map(|halvings| 0.5f64.powi(halvings)).find_map(better) {
+            match (0..LANDING_HALVINGS).map(|halvings| 0.5f64.powi(halvings)).find_map(better) {
                 Some(next) => (point, local) = next,
                 None => break,
             }
@@ -223,8 +260,7 @@ impl ZeroSet {
     /// The nearest point of the set, with its distance in the metric.
     pub fn nearest(&self, target: &[f64], metric: &[f64]) -> Foot {
         let direct = self.approach(target, metric);
-        // Close to the set there is one foot. Further out there may be several, so more starts are tried.
-        let is_close = |foot: &Foot| norm(&offset(&foot.point, target, &self.units)) <= 0.03;
+        let is_close = |foot: &Foot| norm(&offset(&foot.point, target, &self.units)) <= CLOSE;
         if let Some(foot) = direct.as_ref().filter(|foot| is_close(foot)) {
             return Foot { point: foot.point.clone(), ..*foot };
         }
@@ -243,13 +279,14 @@ impl ZeroSet {
             .collect();
         anchors.sort_by(|a, b| a.0.total_cmp(&b.0));
         let from_anchors =
-            anchors.iter().take(3).map(|&(_, index)| self.anchors.row(index).to_vec());
+            anchors.iter().take(STARTS).map(|&(_, index)| self.anchors.row(index).to_vec());
         let starts = direct
             .as_ref()
             .map_or_else(|| self.land(target.to_vec(), metric), |foot| Some(foot.point.clone()))
             .into_iter()
             .chain(from_anchors);
-        let merit = |foot: &Foot| foot.distance * if foot.converged { 1.0 } else { 1.0 + 1e-6 };
+        let merit =
+            |foot: &Foot| foot.distance * if foot.converged { 1.0 } else { 1.0 + UNCONVERGED };
         let best = starts
             .map(|start| self.slide(start, target, metric))
             .min_by(|a, b| merit(a).total_cmp(&merit(b)));
@@ -263,7 +300,7 @@ impl ZeroSet {
     /// Projects onto the tangent plane of the last foot, again and again. Fast when the set is near.
     fn approach(&self, target: &[f64], metric: &[f64]) -> Option<Foot> {
         let mut point = target.to_vec();
-        for _ in 0..12 {
+        for _ in 0..APPROACH_STEPS {
             let local = self.local(&point, metric)?;
             let mut step = offset(&point, target, metric);
             let distance = norm(&step);
@@ -282,21 +319,25 @@ impl ZeroSet {
     fn slide(&self, mut point: Vec<f64>, target: &[f64], metric: &[f64]) -> Foot {
         let away = |point: &[f64]| norm(&offset(point, target, metric));
         let (mut distance, mut stride) = (away(&point), 1.0);
-        for _ in 0..200 {
+        for _ in 0..SLIDING_STEPS {
             let mut direction = offset(&point, target, metric);
             let length = self.along(&point, metric, &mut direction);
-            if length <= 1e-7 * distance + self.precision(0.0) {
+            if length <= SQUARE_ON * distance + self.precision(0.0) {
                 return Foot { point, distance, converged: true };
             }
             let try_stride = |stride: f64| {
                 let next = self.land(moved(&point, stride, &direction, metric), metric)?;
                 Some((away(&next), next, stride)).filter(|next| next.0 < distance)
             };
-            let mut strides =
-                (0..40).map(|halvings| (2.0f64 * stride).min(2.0 / length) * 0.5f64.powi(halvings));
+            let mut strides = (0..SLIDING_HALVINGS)
+                .map(|halvings| (2.0f64 * stride).min(2.0 / length) * 0.5f64.powi(halvings));
             let Some(mut best) = strides.find_map(try_stride) else {
                 // No better point is in reach: a foot to the precision of the equations, or a corner of the set.
-                return Foot { point, distance, converged: length <= 1e-3 * distance + self.slack };
+                return Foot {
+                    point,
+                    distance,
+                    converged: length <= CORNER * distance + self.slack,
+                };
             };
             while let Some(shorter) = try_stride(best.2 / 2.0).filter(|shorter| shorter.0 < best.0)
             {

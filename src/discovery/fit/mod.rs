@@ -95,6 +95,16 @@ impl Fit {
         fit
     }
 
+    /// The same equation on its inliers alone, with other precisions.
+    pub fn inliers_under(&self, precisions: Vec<Precision>) -> Self {
+        Self::new(
+            self.form.clone(),
+            self.coefficients.clone(),
+            self.cells.select(&self.inliers),
+            precisions,
+        )
+    }
+
     /// Takes these precisions, which include noise, and from now on measures from the feet.
     pub fn assume(&mut self, precisions: Vec<Precision>) {
         (self.precisions, self.has_feet) = (precisions, true);

@@ -3,8 +3,9 @@
 //! Real columns are often zero, or equal to one another, and lie on a lattice. Any multiple of a = b
 //! then holds on most rows, and its other factor is free to fit a few of the rest.
 
-use super::MOST_OUTLIERS;
+use super::{MOST_OUTLIERS, precisions};
 use crate::discovery::fit::Fit;
+use crate::discovery::sample::Sample;
 
 /// A coincidence is common if this share of the rows has it, and at least so many.
 const COMMON: f64 = 0.25;
@@ -64,50 +65,47 @@ fn coincidences(fit: &Fit) -> Vec<(Vec<bool>, f64)> {
 
 /// Whether a long equation only lists the few values that some sum of rounded columns takes. It then
 /// misses by nothing at all, as a formula would, and yet gives no column as a formula of the others.
-pub(super) fn lists_levels(grain: &Fit) -> bool {
-    grain.form.terms.len() > MOST_SQUARES
-        && grain.precisions.iter().any(|own| own.step > 0.0)
-        && grain.measured_scatter() <= NO_MISS
-        && grain.cells.columns.iter().all(|&column| grain.form.power_of(column) != Some(1))
+pub(in crate::discovery) fn lists_levels(fit: &Fit, sample: &Sample) -> bool {
+    let grain = precisions(sample, &fit.cells, |rounding| rounding.grain);
+    fit.form.terms.len() > MOST_SQUARES
+        && grain.iter().any(|own| own.step > 0.0)
+        && fit.cells.columns.iter().all(|&column| fit.form.power_of(column) != Some(1))
+        && fit.inliers_under(grain).measured_scatter() <= NO_MISS
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::precisions;
     use super::*;
     use crate::discovery::form::Form;
-    use crate::discovery::sample::Sample;
     use crate::random::uniform;
 
-    fn fit(terms: &[(&[usize], f64)], row: fn([f64; 3]) -> [f64; 3]) -> Fit {
+    /// Whether it holds apart from coincidences, and whether it lists levels.
+    fn judged(terms: &[(&[usize], f64)], row: fn([f64; 3]) -> [f64; 3]) -> [bool; 2] {
         let sample = Sample::drawn(400, |r| row([0; 3].map(|_| uniform(r, 1.0, 99.0).round())));
         let product = |own: &[usize]| Form::with(&[own]).terms[0][0].clone();
         let (form, coefficients) =
             Form::weighted(terms.iter().map(|term| (product(term.0), term.1)).collect());
         let cells = sample.take(&form.columns(), &(0..400).collect::<Vec<_>>());
         let grain = precisions(&sample, &cells, |rounding| rounding.grain);
-        Fit::new(form, coefficients, cells, grain)
+        let fit = Fit::new(form, coefficients, cells, grain);
+        [holds_apart(&fit), lists_levels(&fit, &sample)]
     }
 
     #[test]
     fn a_multiple_of_a_usual_equality_fails_and_a_sum_with_a_rare_part_holds() {
         let multiple = [(&[0, 0][..], 1.0), (&[1, 1], 2.0), (&[0, 1], -3.0)];
-        assert!(!holds_apart(&fit(&multiple, |[a, b, c]| [a, if c > 90.0 { b } else { a }, c])));
+        assert!(!judged(&multiple, |[a, b, c]| [a, if c > 90.0 { b } else { a }, c])[0]);
         let sum = [(&[0][..], 1.0), (&[1], 1.0), (&[2], -1.0)];
-        assert!(holds_apart(&fit(&sum, |[a, b, c]| if c > 90.0 {
-            [a, b, a + b]
-        } else {
-            [a, 0.0, a]
-        })));
+        assert!(judged(&sum, |[a, b, c]| if c > 90.0 { [a, b, a + b] } else { [a, 0.0, a] })[0]);
     }
 
     #[test]
     fn two_parallel_lines_of_a_lattice_list_levels_and_a_formula_does_not() {
         let lines =
             [(&[0, 0][..], 1.0), (&[1, 1], 1.0), (&[0, 1], -2.0), (&[0], 1.0), (&[1], -1.0)];
-        assert!(lists_levels(&fit(&lines, |[a, b, c]| [a, a + b % 2.0, c])));
+        assert!(judged(&lines, |[a, b, c]| [a, a + b % 2.0, c])[1]);
         let formula =
             [(&[0, 0][..], 1.0), (&[1, 1], 1.0), (&[0, 1], 1.0), (&[0], 1.0), (&[2], -1.0)];
-        assert!(!lists_levels(&fit(&formula, |[a, b, _]| [a, b, a * a + b * b + a * b + a])));
+        assert!(!judged(&formula, |[a, b, _]| [a, b, a * a + b * b + a * b + a])[1]);
     }
 }

@@ -1,9 +1,9 @@
 //! The verdict on an equation from the search for gaps, which has its gap to speak for it.
 
-use super::contrast::mean_sharpness;
+use super::contrast::{mean_sharpness, shuffled};
 use super::noisy::{CLEAR, fitted, noisy, predictable, with_even_noise};
-use super::{Finding, Outcome, Screened, exact, has_few_outliers};
-use crate::discovery::fit::Noise;
+use super::{Finding, Outcome, SURPRISE, Screened, exact, has_few_outliers};
+use crate::discovery::fit::{Fit, Noise, OUTLYING};
 use crate::discovery::form::{Form, degree};
 use crate::discovery::law::{Doubt, Verdict};
 use crate::discovery::propose::Candidate;
@@ -30,7 +30,8 @@ pub(in crate::discovery) fn dense(
         let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
         if sharpness >= exact::SHARP
             && has_few_outliers(&finding.fit)
-            && exact::is_rounding(&finding, sample)
+            && exact::is_rounding(&finding)
+            && !is_chance_exclusion(&finding.fit)
         {
             return Some(finding);
         }
@@ -57,17 +58,15 @@ pub(in crate::discovery) fn dense(
     } else {
         (sharpness < CLEAR).then_some(Doubt::Loose)
     };
-    if std::env::var("T").is_ok() {
-        eprintln!(
-            "dense {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {}",
-            fit.cells.columns,
-            fit.form.degree(),
-            fit.form.terms.len(),
-            fit.outlier_share(),
-            predictable(&fit, sample)
-        );
-    }
     Some(pruned(Finding::noisy(fit, sharpness, doubt)))
+}
+
+/// Whether a product is zero only because its columns seldom are not. Each shuffled row that breaks it is a nat against that.
+fn is_chance_exclusion(fit: &Fit) -> bool {
+    let breaking = || shuffled(fit).iter().filter(|z| z.abs() > OUTLYING).count() as f64;
+    fit.form.terms.len() == 1
+        && fit.cells.columns.len() > 1
+        && breaking() < SURPRISE * (2 + fit.outliers().count()) as f64
 }
 
 /// The verdict on an equation whose coefficients were not fitted, and stay as they are. Near a cusp

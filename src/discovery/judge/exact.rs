@@ -1,6 +1,6 @@
 //! Whether an equation holds to the rounding of its cells, and chance cannot explain that.
 
-use super::coincidence::{NO_MISS, lists_levels};
+use super::coincidence::NO_MISS;
 use super::contrast::{Rival, distances, evidence, idle_column, sharpness, shuffled};
 use super::{
     CLEAR_GAP, Finding, JUDGED_ROWS, Outcome, SURPRISE, Screened, cost_of_term, has_few_outliers,
@@ -57,18 +57,8 @@ pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outco
         && has_few_outliers(&fit)
         && !(is_equality && fit.outlier_share() > MOST_UNEQUAL)
         && evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1) >= needed;
-    if std::env::var("T").is_ok() {
-        eprintln!(
-            "exact {holds} {:?} deg {} terms {terms} sharp {sharpness} out {} ev {} need {needed} scatter {}",
-            fit.cells.columns,
-            fit.form.degree(),
-            fit.outlier_share(),
-            evidence(&grain.at_inliers(&grain.distances), &shuffled(&grain), terms - 1),
-            fit.scatter()
-        );
-    }
     let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
-    if holds && is_rounding(&finding, sample) && stands_alone(&finding, sample) {
+    if holds && is_rounding(&finding) && stands_alone(&finding, sample) {
         Outcome::Judged(finding.into())
     } else {
         Outcome::Fails
@@ -76,23 +66,15 @@ pub(in crate::discovery) fn exact(screened: &Screened, sample: &Sample) -> Outco
 }
 
 /// Whether the misses are the rounding's. Digits that were cut off leave more, and a slight pattern.
-pub(super) fn is_rounding(finding: &Finding, sample: &Sample) -> bool {
+pub(super) fn is_rounding(finding: &Finding) -> bool {
     let fit = &finding.fit;
-    !lists_levels(&with_grain(fit, precisions(sample, &fit.cells, |rounding| rounding.grain)))
-        && (fit.is_within(ROUNDING)
-            || has_simple_numbers(finding)
-            || pattern::along_the_set(fit) == 0.0)
-}
-
-fn with_grain(fit: &Fit, precisions: Vec<Precision>) -> Fit {
-    Fit::new(fit.form.clone(), fit.coefficients.clone(), fit.cells.select(&fit.inliers), precisions)
+    fit.is_within(ROUNDING) || has_simple_numbers(finding) || pattern::along_the_set(fit) == 0.0
 }
 
 /// The inliers, with the precision to which chance could match them: the spacing of the columns'
 /// values. If they miss by nothing at all, the finest spacing alone had to be hit.
 fn on_grain(fit: &Fit, sample: &Sample) -> Fit {
-    let with = |precisions| with_grain(fit, precisions);
-    let grain = with(precisions(sample, &fit.cells, |rounding| rounding.grain));
+    let grain = fit.inliers_under(precisions(sample, &fit.cells, |rounding| rounding.grain));
     let effect = |place: &usize| {
         median(times(&grain.gradient[*place], &grain.deviations[*place]).into_iter().map(f64::abs))
     };
@@ -101,7 +83,7 @@ fn on_grain(fit: &Fit, sample: &Sample) -> Fit {
         if Some(place) == finest { *own } else { Precision { step: 0.0, digits: None, ..*own } }
     };
     match grain.measured_scatter() <= NO_MISS {
-        true => with(grain.precisions.iter().enumerate().map(only).collect()),
+        true => fit.inliers_under(grain.precisions.iter().enumerate().map(only).collect()),
         false => grain,
     }
 }

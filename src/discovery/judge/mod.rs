@@ -17,6 +17,7 @@ use super::propose::Candidate;
 use super::sample::Sample;
 use crate::columns::Precision;
 use crate::statistics::{mean, median};
+pub(super) use coincidence::lists_levels;
 pub(super) use dense::{dense, unfitted};
 pub(super) use exact::exact;
 pub(super) use freedom::{Support, persuade};
@@ -180,10 +181,13 @@ fn has_few_outliers(fit: &Fit) -> bool {
 fn are_wild(fit: &Fit) -> bool {
     /// Each side has at least this share of what it has of the shuffled rows. Few of either fall inside a small ring.
     const EACH_SIDE: f64 = 0.3;
+    /// Fewer may only be the rows that a curve with free coefficients could not reach.
+    const FEWEST_WILD: usize = 20;
     let far: Vec<f64> = fit.outliers().map(|row| fit.distances[row]).collect();
     let shuffled = contrast::shuffled(fit);
     let side = |all: &[f64], sign: f64| mean(all.iter().map(|z| f64::from(sign * z > 0.0)));
     [1.0, -1.0].into_iter().all(|sign| side(&far, sign) > EACH_SIDE * side(&shuffled, sign))
+        && (far.len() >= FEWEST_WILD || fit.form.degree() == 1)
         && median(far.iter().map(|distance| distance.abs())) >= 2.0 * OUTLYING * fit.scatter()
 }
 

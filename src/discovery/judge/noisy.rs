@@ -19,8 +19,9 @@ pub(super) const CLEAR: f64 = 3.3;
 /// Parts of one growing body, such as the length and width of a shell, reach 0.995.
 const TIGHT: f64 = 25.0;
 
-/// From this sharpness on, a pattern in half of the misses of a law of two terms is a small correction to it.
+/// From this sharpness on, a pattern in this share of the misses of a law of two terms is a small correction to it.
 const VERY_TIGHT: f64 = 150.0;
+const SMALL_CORRECTION: f64 = 0.5;
 
 /// The rows of a first verdict. Only what passes is judged on all.
 const FIRST_ROWS: usize = 500;
@@ -42,17 +43,6 @@ pub(super) fn noisy(screened: &Screened, sample: &Sample) -> Outcome {
     }
     let finding = Finding::noisy(fit, sharpness, None);
     let doubt = doubt(&finding, &noise, sample);
-    if std::env::var("T").is_ok() {
-        eprintln!(
-            "noisy {doubt:?} {:?} deg {} terms {} sharp {sharpness} out {} pred {} noise {:?}",
-            finding.fit.cells.columns,
-            finding.fit.form.degree(),
-            finding.fit.form.terms.len(),
-            finding.fit.outlier_share(),
-            predictable(&finding.fit, sample),
-            noise.levels
-        );
-    }
     Outcome::Judged(Finding::noisy(finding.fit, sharpness, doubt).into())
 }
 
@@ -142,7 +132,7 @@ pub(super) fn predictable(fit: &Fit, sample: &Sample) -> f64 {
 fn tolerance(fit: &Fit, noise: &Noise) -> f64 {
     let sharpness = sharpness(fit);
     match noise.sole() {
-        _ if sharpness >= VERY_TIGHT && fit.form.terms.len() == 2 => 0.5,
+        _ if sharpness >= VERY_TIGHT && fit.form.terms.len() == 2 => SMALL_CORRECTION,
         Some(_) => 0.0,
         None => 2.0 / (sharpness * sharpness),
     }
@@ -165,7 +155,8 @@ fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
     }
     let room = sharpness * breadth(fit).min(1.0);
     let is_tight = || {
-        sharpness >= TIGHT
+        // Few of those forms can be nearly tight, so that test need not pay for the choice.
+        finding.sharpness >= TIGHT * understatement(fit.freedom(), SURPRISE)
             && room >= TIGHT / CLEAR_GAP
             && least_gap(fit) >= CLEAR_GAP
             && stands_alone(finding, sample)

@@ -19,7 +19,7 @@ use super::form::Form;
 use super::sample::Sample;
 pub(super) use plateau::plateau;
 pub(super) use power_sums::power_sums;
-pub(super) use rounds::{is_round, quadric, round};
+pub(super) use rounds::{are_alike, is_round, quadric, round};
 pub(super) use views::views;
 
 /// The most terms of a short law: a total and a dozen parts.

@@ -26,11 +26,14 @@ pub(super) fn rounds(sample: &Sample) -> Vec<Lead> {
     } else {
         sets.extend(columns.windows(2).chain(columns.windows(3)).map(<[usize]>::to_vec));
     }
-    let is_like = |set: &Vec<usize>| {
-        let spreads = || set.iter().map(|&column| sample.reach(column));
-        spreads().all(|own| spreads().all(|other| other <= LIKE_SPREADS * own))
-    };
-    sets.into_iter().filter(is_like).map(|set| (round(sample, &set), CLEAR_DROP)).collect()
+    sets.retain(|set| are_alike(sample, set));
+    sets.iter().map(|set| (round(sample, set), CLEAR_DROP)).collect()
+}
+
+/// Whether these columns may share a unit.
+pub(in crate::discovery) fn are_alike(sample: &Sample, columns: &[usize]) -> bool {
+    let reaches: Vec<f64> = columns.iter().map(|&column| sample.reach(column)).collect();
+    reaches.iter().all(|own| reaches.iter().all(|&other| other <= LIKE_SPREADS * own))
 }
 
 /// The general circle or sphere in these columns.

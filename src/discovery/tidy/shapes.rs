@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 use crate::discovery::fit::{Fit, least_extent};
 use crate::discovery::form::Form;
 use crate::discovery::judge::Finding;
-use crate::discovery::propose::{quadric, round};
+use crate::discovery::propose::{are_alike, quadric, round};
 use crate::discovery::sample::Sample;
 use crate::geometry::{Measured, Quadric, Shape, ShapeKind, Uncertain};
 
@@ -18,9 +18,15 @@ pub(super) fn shape(finding: &Finding, sample: &Sample, names: &[String]) -> Opt
     let pick = |flat, solid| [flat, solid].get(columns.len().checked_sub(2)?).copied();
     let names: Vec<String> = columns.iter().map(|&column| names[column].clone()).collect();
     let (flat, tied) = (pick(ShapeKind::Line, ShapeKind::Plane)?, round(sample, columns));
+    // Any short arc is close to some circle, so the law itself must have the squares of one.
+    let squares = fit
+        .form
+        .products()
+        .filter(|own| matches!(own[..], [only] if only.power == 2 && only.minus.is_none()))
+        .count();
     if fit.form.degree() == 1 {
         return uncertain(&refitted(fit, tied.without_term(0))?)?.shape(flat, names);
-    } else if fit.form.degree() > 2 {
+    } else if fit.form.degree() > 2 || squares < 2 {
         return None;
     }
     let (general, tied) = (refitted(fit, quadric(sample, columns))?, refitted(fit, tied));
@@ -28,7 +34,8 @@ pub(super) fn shape(finding: &Finding, sample: &Sample, names: &[String]) -> Opt
         let gain = tied.freedom() as f64 * tied.scatter().powi(2) / general.scatter().powi(2)
             - general.freedom() as f64;
         let added = (general.form.terms.len() - tied.form.terms.len()) as f64;
-        gain <= LESS_ROUND * added || crate::discovery::propose::is_round(&fit.form)
+        gain <= LESS_ROUND * added && are_alike(sample, columns)
+            || crate::discovery::propose::is_round(&fit.form)
     };
     if let Some(tied) = tied.filter(is_round) {
         return uncertain(&tied)?.shape(pick(ShapeKind::Circle, ShapeKind::Sphere)?, names);

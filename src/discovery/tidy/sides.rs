@@ -32,7 +32,10 @@ impl Form {
             .all(|own| own.len() == 1 || own.iter().all(|factor| factor.column != column));
         let is_level = constant && is_alone && self.terms.len() > 2;
         let is_total = self.degree() == 1 && self.terms.len() > 3;
+        let has_other_side =
+            self.products().any(|own| own.iter().all(|factor| factor.column != column));
         self.origin(column) == 0.0
+            && has_other_side
             && self.power_of(column).is_some_and(|power| !(is_level && (power > 1 || is_total)))
     }
 }
@@ -106,6 +109,6 @@ mod tests {
         let solvable = |terms: &[&[usize]]| Form::with(terms).can_be_solved_for(0);
         assert!(solvable(&[&[0, 1], &[0, 2], &[3]]) && solvable(&[&[0], &[1], &[]]));
         assert!(!solvable(&[&[0], &[1], &[2], &[]]) && !solvable(&[&[0, 0], &[1, 1], &[]]));
-        assert!(!solvable(&[&[0, 0], &[0], &[1]]));
+        assert!(!solvable(&[&[0, 0], &[0], &[1]]) && !solvable(&[&[0, 1]]));
     }
 }

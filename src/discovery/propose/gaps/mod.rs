@@ -7,6 +7,7 @@ mod degree;
 mod frame;
 mod moments;
 mod multiples;
+mod rank;
 mod readable;
 mod refit;
 mod scales;
@@ -231,9 +232,6 @@ fn notes(survey: &Survey, account: &Account) -> Vec<String> {
         Some(Limit::Rows { terms }) => notes.push(format!("Too few rows to tell at degree {}, which has {terms} terms to fit to {rows}.", tried + 1)),
         Some(Limit::Terms { terms, limit }) => notes.push(format!("From degree {} on, only short laws were tried: it has {terms} terms, and the limit is {limit}. Fewer `columns` reach higher degrees.", tried + 1)),
         Some(Limit::Time) | None => {}
-    }
-    if survey.chosen.as_ref().is_some_and(|scale| scale.approximate) {
-        notes.push("Neighbouring rows miss the equations a little alike, which random noise does not do. The standard errors may be too small.".into());
     }
     if survey.chosen.is_none() && survey.scales.iter().any(|scale| scale.approximate) {
         notes.push("Some polynomials come close, but their misses are smooth, as when approximating a curve that is not algebraic. `Discovery::noise` with a level listed gives them.".into());

@@ -9,6 +9,11 @@ use crate::linalg::{Triangle, product, scale_rows, svd};
 use crate::polynomial::Monomials;
 use crate::regression::inverse_with_floor;
 
+/// The gradient that a polynomial is taken to have at least, as a share of its size. A product of
+/// two equations has almost none, and must not be added without bound. For others it is rounding error.
+const LEAST_OF_MULTIPLE: f64 = 1e-2;
+const LEAST_OF_OTHER: f64 = 1e-14;
+
 /// Polynomials whose gradients have a mean square of 1, by rising extent.
 pub(super) struct Spectrum {
     pub extents: Vec<f64>,
@@ -53,12 +58,9 @@ impl<'a> Moments<'a> {
             gradients
                 .absorb(product(derivative.view(), self.triangle.slice(s![..size, ..size])).view());
         }
-        // A product of two equations has almost no gradient, and must not be added without bound.
-        let inverse =
-            inverse_with_floor(
-                gradients.into_lower(),
-                |row| if row < known { 1e-2 } else { 1e-14 },
-            );
+        let inverse = inverse_with_floor(gradients.into_lower(), |row| {
+            if row < known { LEAST_OF_MULTIPLE } else { LEAST_OF_OTHER }
+        });
         let whitened = product(inverse.slice(s![known.., ..]), span.view());
         let found = svd(product(whitened.view(), self.triangle.view()).view())?;
         Ok(Spectrum {
@@ -114,5 +116,26 @@ impl Evaluated {
         (values.pow2().sum_axis(Axis(0))
             / (self.squared_gradients().sum_axis(Axis(0)) + f64::MIN_POSITIVE))
             .sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A line through the centre has a mean square of ½ on the unit circle.
+    #[test]
+    fn a_circle_has_one_quadric_of_extent_zero_and_lines_of_extent_root_half() {
+        let points = Array2::from_shape_fn((2, 12), |(axis, at)| {
+            [f64::cos, f64::sin][axis](at as f64 * std::f64::consts::TAU / 12.0)
+        });
+        let extents = |degree: usize| {
+            let monomials = Monomials::new(2, degree);
+            let (values, all) = (monomials.values(points.view()), Array2::eye(monomials.len()));
+            let moments = Moments::new(&monomials, &[1.0; 2], values.view());
+            moments.spectrum(all.slice(s![1.., ..]), all.slice(s![..0, ..]), true).unwrap().extents
+        };
+        assert!(extents(1).iter().all(|extent| (extent - 0.5f64.sqrt()).abs() < 1e-12));
+        assert!(extents(2)[0] < 1e-12 && extents(2)[1] > 0.3);
     }
 }

@@ -8,6 +8,11 @@ use crate::error::Result;
 use crate::linalg::{append_rows, eigen, gram, product, row_norms, svd};
 use crate::polynomial::Monomials;
 
+/// An identity between the equations leaves a combination of their multiples as small as their errors.
+/// Inner products resolve none under the first of these, and one over the second is a real multiple.
+const LEAST_IDENTITY: f64 = 1e-6;
+const MOST_IDENTITY: f64 = 0.03;
+
 /// Equations of one degree, orthonormal in the Bombieri norm.
 #[derive(Clone)]
 pub(super) struct Generators {
@@ -68,12 +73,27 @@ pub(super) fn split(
     let weights = bombieri(monomials, degree);
     let weighted = (&multiples * &weights).slice_move(s![.., 1..]);
     let (squares, vectors) = eigen(gram(weighted.t()).view())?;
-    // An identity between the equations leaves a combination as small as their errors.
     let floor = (2.0 * known.iter().map(|generators| generators.error).fold(0.0, f64::max))
-        .clamp(1e-6, 0.03);
+        .clamp(LEAST_IDENTITY, MOST_IDENTITY);
     let rank = squares.iter().take_while(|&&square| square > floor * floor).count();
     let mut rest = Array2::zeros((size - 1 - rank, size));
     rest.slice_mut(s![.., 1..]).assign(&vectors.slice(s![rank.., ..]));
     let combinations = product(vectors.slice(s![..rank, ..]), weighted.t());
     Ok((product(combinations.view(), multiples.view()), rest / &weights))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Of the 8 multiples of xy and xz up to degree 3, z·xy and y·xz are one.
+    #[test]
+    fn an_identity_between_equations_is_counted_once() {
+        let (quadrics, mut equations) = (Monomials::new(3, 2), Array2::zeros((2, 10)));
+        (0..2).for_each(|at| equations[[at, quadrics.times_all(0, &[0, 1 + at])]] = 1.0);
+        let known =
+            Generators::new(&quadrics, equations.view(), Array2::zeros((1, 10)).view()).unwrap();
+        let (multiples, rest) = split(&Monomials::new(3, 3), &[&known]).unwrap();
+        assert_eq!((multiples.nrows(), rest.nrows()), (7, 12));
+    }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::frame::Cloud;
+use super::frame::{ABOVE_FLOOR, Cloud};
 use super::multiples::bombieri;
 use super::refit::Data;
 use super::search::{Account, Found, MAX_TERMS};
@@ -15,9 +15,36 @@ use crate::geometry::residual;
 use crate::linalg::{
     Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,
 };
-use crate::polynomial::{Monomials, Polynomial, Term, round_origin};
+use crate::polynomial::{ALL_DIGITS, Monomials, Polynomial, Term, round_origin};
 use crate::statistics::root_mean_square;
 use crate::text::roundest;
+
+/// A centre is rounded to within this many of its standard errors, and lies within `FARTHEST_CENTRE` ranges of the rows.
+const CENTRE_ROOM: f64 = 3.0;
+const FARTHEST_CENTRE: f64 = 5.0;
+
+/// About zero, terms may cancel by this much: half of a float's digits.
+const MOST_CANCELLED: f64 = 1e8;
+
+/// Within this many ranges of zero, an origin costs the reader as much as a term.
+const NEAR_ZERO: f64 = 1e3;
+
+/// The factors by which the residual may grow: when the origin is dropped, and when terms are dropped and rounded.
+const LOSS_ABOUT_ZERO: f64 = 1.2;
+const LOSS_BY_ROUNDING: f64 = 3.0;
+
+/// A column adds a direction if this share of its square is new.
+const INDEPENDENT: f64 = 1e-9;
+
+/// The bias of a fit is reckoned against a spread of at least this share of the cloud's.
+const LEAST_SPREAD: f64 = 0.3;
+
+/// An entry is noise below a share of the largest that follows from the gap, kept between these.
+const LEAST_TOLERANCE: f64 = 1e-6;
+const MOST_TOLERANCE: f64 = 0.03;
+
+/// The part of a term's cost that goes with its degree, which settles ties for the lower.
+const DEGREE_COST: f64 = 0.2;
 
 /// The account's equations by degree, and within a degree the shortest first.
 pub(super) fn equations(
@@ -46,7 +73,7 @@ pub(super) fn equations(
     let mut all = Vec::new();
     for found in account.found() {
         let mut equations = writer.write(found, &shifted)?;
-        let precision = 3.0 * found.gap.below / (rows.nrows() as f64 / 2.0).sqrt();
+        let precision = CENTRE_ROOM * found.gap.below / (rows.nrows() as f64 / 2.0).sqrt();
         if let Some(centre) = centre_of_symmetry(&equations, &ranges, &(&cloud.units * precision))?
         {
             let about_centre = writer.write(found, &centre)?;
@@ -55,16 +82,16 @@ pub(super) fn equations(
         }
         // A law such as PV = cT is short about zero, however far from zero the rows are.
         if shifted.iter().any(|&origin| origin != 0.0)
-            && distance.powi(found.generators.degree as i32) < 1e8
+            && distance.powi(found.generators.degree as i32) < MOST_CANCELLED
         {
             let about_zero = writer.write(found, &vec![0.0; names.len()])?;
             let shifts =
                 equations.iter().map(|equation| usize::from(equation.uses_origin())).sum::<usize>();
             if terms(&about_zero)
                 <= terms(&equations)
-                    + if distance < 1e3 || found.generators.degree == 1 { shifts } else { 0 }
+                    + if distance < NEAR_ZERO || found.generators.degree == 1 { shifts } else { 0 }
                 && writer.worst(&about_zero)
-                    <= 1.2 * writer.worst(&equations).max(account.frame.floor)
+                    <= LOSS_ABOUT_ZERO * writer.worst(&equations).max(account.frame.floor)
             {
                 equations = about_zero;
             }
@@ -120,7 +147,8 @@ fn centre_of_symmetry(
         let exact = origin[column] - shift * ranges[column].1;
         origin[column] = roundest(exact, precision[column]);
     }
-    Ok((shifts.iter().all(|shift| shift.abs() < 5.0) && origin != first.origin()).then_some(origin))
+    Ok((shifts.iter().all(|shift| shift.abs() < FARTHEST_CENTRE) && origin != first.origin())
+        .then_some(origin))
 }
 
 struct Writer<'a> {
@@ -144,7 +172,7 @@ impl Writer<'_> {
             return (0..self.cloud.width()).collect();
         }
         let mut columns =
-            Cholesky::new(gram(self.account.frame.axes.t()).view(), 1e-9).pivots().to_vec();
+            Cholesky::new(gram(self.account.frame.axes.t()).view(), INDEPENDENT).pivots().to_vec();
         columns.sort_unstable();
         columns
     }
@@ -160,7 +188,7 @@ impl Writer<'_> {
         // A column that holds only noise must not be blown up to the size of the others.
         let size = |(values, &column): (ndarray::ArrayView1<f64>, &usize)| {
             root_mean_square(values.iter().copied())
-                .max(10.0 * found.gap.below * cloud.units[column])
+                .max(ABOVE_FLOOR * found.gap.below * cloud.units[column])
         };
         let sizes: Array1<f64> = variables.outer_iter().zip(&columns).map(size).collect();
         variables /= &sizes.view().insert_axis(Axis(1));
@@ -189,7 +217,7 @@ impl Writer<'_> {
             slopes: &slopes,
             table: table.view(),
             floor: frame.floor,
-            spread: found.gap.above.max(0.3),
+            spread: found.gap.above.max(LEAST_SPREAD),
         };
         let factors: Array1<f64> = (0..monomials.len())
             .map(|term| {
@@ -212,7 +240,7 @@ impl Writer<'_> {
                 self.names.clone(),
                 origin.into(),
                 coefficients.iter().enumerate().map(term).collect(),
-                17,
+                ALL_DIGITS,
             );
             let in_range = all.raw_terms().iter().all(|term| term.coefficient.is_normal())
                 && factors.iter().all(|factor| factor.is_normal());
@@ -220,7 +248,7 @@ impl Writer<'_> {
         };
         let tolerance =
             (2.0 * self.account.level() / found.gap.above / (self.rows.nrows() as f64).sqrt())
-                .clamp(1e-6, 0.03);
+                .clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
         let write = |sparse: &super::sparse::Sparse| {
             let short = polynomial(
                 data.refit(sparse)?
@@ -229,14 +257,20 @@ impl Writer<'_> {
             let whole = polynomial(&sparse.coefficients * &factors)?.monic();
             let [own, reference] =
                 [&short, &whole].map(|equation| self.worst(std::slice::from_ref(equation)));
-            Ok(if short.degree() == degree && own <= 3.0 * reference.max(10.0 * frame.floor) {
-                short
-            } else {
-                whole
-            })
+            Ok(
+                if short.degree() == degree
+                    && own <= LOSS_BY_ROUNDING * reference.max(ABOVE_FLOOR * frame.floor)
+                {
+                    short
+                } else {
+                    whole
+                },
+            )
         };
         let costs = (0..monomials.len())
-            .map(|term| 0.8 + 0.2 * monomials.factors(term).len() as f64 / degree as f64)
+            .map(|term| {
+                1.0 - DEGREE_COST * (1.0 - monomials.factors(term).len() as f64 / degree as f64)
+            })
             .collect();
         sparse_basis(space.view(), novelty.view(), &costs, tolerance).iter().map(write).collect()
     }

@@ -6,10 +6,25 @@ use super::moments::{Evaluated, Moments};
 use super::sparse::Sparse;
 use crate::error::Result;
 use crate::linalg::{scale_rows, select_rows};
-use crate::polynomial::Monomials;
+use crate::polynomial::{ALL_DIGITS, Monomials};
 use crate::regression::Estimate;
 use crate::statistics::{SIGNIFICANT, median, root_mean_square};
 use crate::text::rounded;
+
+/// A row counts as if its gradient were at least this share of the typical one, so that those near a
+/// singular point do not decide alone. The typical one is at least `LEAST_TYPICAL` of the mean.
+const LEAST_GRADIENT: f64 = 0.3;
+const LEAST_TYPICAL: f64 = 1e-3;
+
+/// Errors are linear only near the fit, so it is redone after one term in this many is removed.
+const REMOVALS: usize = 4;
+
+/// A leading coefficient under this share of the largest would make all the others huge if it were 1.
+const SOUND_LEAD: f64 = 0.02;
+
+/// Numbers of up to so many digits are likelier to be the truth, and may be this many errors away.
+const SHORT_DIGITS: usize = 2;
+const SHORT_ROOM: f64 = 3.0;
 
 /// The rows, as every monomial's values.
 pub(super) struct Data<'a> {
@@ -31,8 +46,9 @@ impl Data<'_> {
             self.table,
         );
         let lengths = at.squared_gradients().sqrt();
-        let least = 0.3
-            * median(lengths.iter().copied()).max(1e-3 * root_mean_square(lengths.iter().copied()))
+        let least = LEAST_GRADIENT
+            * median(lengths.iter().copied())
+                .max(LEAST_TYPICAL * root_mean_square(lengths.iter().copied()))
             + f64::MIN_POSITIVE;
         let moments = Moments::new(
             self.monomials,
@@ -43,8 +59,7 @@ impl Data<'_> {
         loop {
             let mut estimate = self.fit(&moments, &support)?;
             let before = support.len();
-            // Errors are linear only near the fit, so it is redone after every few removals.
-            for _ in 0..before.div_ceil(4) {
+            for _ in 0..before.div_ceil(REMOVALS) {
                 let is_needed = |term: usize| {
                     self.is_leading(term)
                         && support.iter().filter(|&&other| self.is_leading(other)).count() == 1
@@ -109,8 +124,10 @@ impl Estimate {
         let mut open: Vec<usize> = (0..factors.len()).filter(present).collect();
         let sizes = |term: usize| self.values[term].abs();
         let largest = leading.clone().map(sizes).fold(0.0, f64::max);
-        let lead =
-            leading.clone().find(|&term| sizes(term) >= 0.02 * largest).unwrap_or(leading.start);
+        let lead = leading
+            .clone()
+            .find(|&term| sizes(term) >= SOUND_LEAD * largest)
+            .unwrap_or(leading.start);
         self = self.relative_to(lead);
         let factors = &factors / factors[lead];
         let mut result = Array1::zeros(factors.len());
@@ -122,14 +139,14 @@ impl Estimate {
             let term = open.swap_remove(place);
             let (value, error) =
                 (self.values[term] * factors[term], self.error(term) * factors[term]);
-            // Short numbers are likelier to be the truth, so they get more room.
             let fits = |&(digits, short): &(usize, f64)| {
-                (short - value).abs() <= error * if digits <= 2 { 3.0 } else { 1.0 }
+                (short - value).abs()
+                    <= error * if digits <= SHORT_DIGITS { SHORT_ROOM } else { 1.0 }
             };
             let one = (0, value.signum());
             result[term] = [one]
                 .into_iter()
-                .chain((1..16).map(|digits| (digits, rounded(value, digits))))
+                .chain((1..ALL_DIGITS - 1).map(|digits| (digits, rounded(value, digits))))
                 .find(fits)
                 .map_or(value, |found| found.1);
             self.fix(term, result[term] / factors[term]);

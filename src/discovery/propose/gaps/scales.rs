@@ -3,11 +3,28 @@
 use ndarray::{Axis, s};
 
 use super::degree::SAME_LEVEL;
-use super::frame::Cloud;
+use super::frame::{ABOVE_FLOOR, Cloud, PRINCIPAL_ERROR};
 use super::search::{Account, Found};
 use crate::discovery::judge::STRONG_GAP;
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, select_rows, svd};
+
+/// Smooth equations that set aside more of the rows than this hold only along a part of the curve.
+const MOST_SET_ASIDE: f64 = 0.03;
+
+/// A column whose spread is under this many times the noise level holds only noise.
+const FLAT: f64 = 1.5;
+
+/// Columns cancel if their combination keeps under this share of their spread.
+const CANCELLED: f64 = 0.25;
+
+/// Extents of one level may be this much further apart than a random matrix's singular values are.
+/// That bound is taken as at most the one for `MOST_SPREAD` squared equations per row.
+const UNEVEN_LEVEL: f64 = 1.3;
+const MOST_SPREAD: f64 = 0.8;
+
+/// A plain equation across a gap this wide is the law, and what is left of its rounding is not.
+const PLAIN_GAP: f64 = 10.0 * STRONG_GAP;
 
 /// The finest account that noise explains, with any coarser equations that clearly add to it.
 pub(super) fn choose<'a>(accounts: &'a [Account], cloud: &Cloud) -> Result<Option<&'a Account>> {
@@ -55,7 +72,7 @@ fn is_approximation(account: &Account, all: &[Account]) -> bool {
                 && other.gap.width() > gap.width().sqrt()
         };
         gap.width() >= STRONG_GAP
-            && found.set_aside < 0.03
+            && found.set_aside < MOST_SET_ASIDE
             && !all
                 .iter()
                 .flat_map(Account::found)
@@ -71,27 +88,26 @@ fn rests_on_units(account: &Account, cloud: &Cloud) -> Result<bool> {
         return Ok(false);
     };
     let rows = select_rows(cloud.points.view(), &account.inliers);
-    let deviations = rows.std_axis(Axis(0), 0.0);
+    let (deviations, floor) =
+        (rows.std_axis(Axis(0), 0.0), ABOVE_FLOOR * cloud.rounding + PRINCIPAL_ERROR);
     // Combinations whose terms have spread 1: how much of that is left in their values?
     let equations = linear.generators.polynomials.slice(s![.., 1..]);
     let terms = svd((&equations * &deviations).view())?;
-    let mut unit = product(terms.left.view(), equations)
-        .slice_move(s![..terms.rank(10.0 * cloud.rounding + 1e-12), ..]);
+    let mut unit = product(terms.left.view(), equations).slice_move(s![..terms.rank(floor), ..]);
     scale_rows(&mut unit, terms.values.iter().map(|value| value.recip()));
     let centred =
         (&rows - &(rows.sum_axis(Axis(0)) / rows.nrows() as f64)) / (rows.nrows() as f64).sqrt();
-    let is_flat = |&deviation: &f64| deviation > 0.0 && deviation < 1.5 * linear.gap.below;
+    let is_flat = |&deviation: &f64| deviation > 0.0 && deviation < FLAT * linear.gap.below;
     if !deviations.iter().any(is_flat)
-        && svd(Triangle::compress(product(unit.view(), centred.t()).view()).view())?.rank(0.25) == 0
+        && svd(Triangle::compress(product(unit.view(), centred.t()).view()).view())?.rank(CANCELLED)
+            == 0
     {
         return Ok(false);
     }
     let extents = account.found().flat_map(|found| &found.extents).copied();
-    let noisy: Vec<f64> =
-        extents.filter(|&extent| extent > 10.0 * cloud.rounding + 1e-12).collect();
-    // Many extents of one level spread as a random matrix's singular values do.
-    let spread = (noisy.len() as f64 / rows.nrows() as f64).sqrt().min(0.8);
-    let widest = 1.3 * (1.0 + spread) / (1.0 - spread);
+    let noisy: Vec<f64> = extents.filter(|&extent| extent > floor).collect();
+    let spread = (noisy.len() as f64 / rows.nrows() as f64).sqrt().min(MOST_SPREAD);
+    let widest = UNEVEN_LEVEL * (1.0 + spread) / (1.0 - spread);
     Ok(noisy.len() < 2 || noisy.iter().any(|own| noisy.iter().any(|&other| other > widest * own)))
 }
 
@@ -116,7 +132,7 @@ fn explains_rounding(coarser: &Account, finer: &Account) -> bool {
     let is_multiple =
         |own: &Found| plain().any(|found| 2 * found.generators.degree < own.generators.degree);
     coarser.codimension >= finer.codimension
-        && plain().all(|found| !found.smooth && found.gap.width() >= 10.0 * STRONG_GAP)
+        && plain().all(|found| !found.smooth && found.gap.width() >= PLAIN_GAP)
         && finer.found().all(|own| has(coarser, own) || is_multiple(own))
         && plain().next().is_some()
 }

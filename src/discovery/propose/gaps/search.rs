@@ -2,20 +2,17 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, s};
+use ndarray::Array2;
 
 use super::Mode;
 use super::degree::{Degree, Gap, SAME_LEVEL};
 use super::frame::{Cloud, Frame};
-use super::moments::Evaluated;
 use super::multiples::{Generators, split};
+use super::rank::nonlinear_rank;
 use crate::discovery::Discovery;
 use crate::discovery::clock::Clock;
 use crate::error::Result;
-use crate::linalg::{append_rows, normalize_rows, svd};
 use crate::polynomial::Monomials;
-use crate::random::{normal, seeded};
-use crate::statistics::median;
 
 /// The most terms of a degree that is tried.
 pub(super) const MAX_TERMS: usize = 700;
@@ -32,7 +29,8 @@ const SECONDS_PER_ENTRY: f64 = 2e-9;
 
 /// Whether an equation of this extent holds at a given noise level, which may be a third too low.
 pub(in crate::discovery) fn holds_at(extent: f64, noise: f64) -> bool {
-    extent <= 1.6 * noise
+    const LEEWAY: f64 = 1.6;
+    extent <= LEEWAY * noise
 }
 
 /// The least gap that counts as evidence, and the least when the noise level is known.
@@ -55,6 +53,12 @@ const NARROW_NOISE: f64 = 0.1;
 
 /// The most ways through the gaps that are followed. Only approximations branch more.
 const MAX_ACCOUNTS: usize = 10;
+
+/// The most gaps of one degree that are followed.
+const MAX_BRANCHES: usize = 3;
+
+/// An equation that only trims the zero set needs better evidence than one that thins it.
+const CLEAR_TO_TRIM: f64 = 1.5 * CLEAR;
 
 /// What one degree showed.
 #[derive(Clone)]
@@ -115,67 +119,11 @@ impl Account {
             .collect()
     }
 
-    fn nonlinear(&self) -> Vec<&Generators> {
+    pub fn nonlinear(&self) -> Vec<&Generators> {
         self.found()
             .map(|found| &found.generators)
             .filter(|generators| generators.degree > 1)
             .collect()
-    }
-
-    /// The rank of the nonlinear equations' gradients at a typical row.
-    ///
-    /// Noise gives the gradients more rank than they have on the zero set. A singular value that
-    /// is due to noise grows when more noise is added, and a real one stays.
-    fn nonlinear_rank(&self) -> Result<usize> {
-        let (known, frame) = (self.nonlinear(), &self.frame);
-        let monomials = Monomials::new(frame.dimension(), self.stages.len());
-        let mut equations = Array2::zeros((0, monomials.len()));
-        for generators in &known {
-            let mut rows = Array2::zeros((generators.polynomials.nrows(), monomials.len()));
-            rows.slice_mut(s![.., ..generators.polynomials.ncols()])
-                .assign(&generators.polynomials);
-            append_rows(&mut equations, rows.view());
-        }
-        if equations.nrows() <= 1 {
-            return Ok(equations.nrows());
-        }
-        normalize_rows(&mut equations);
-        let rows: Vec<usize> =
-            self.inliers.iter().copied().step_by(self.inliers.len().div_ceil(150)).collect();
-        let singular_values = |noise: f64| -> Result<Vec<f64>> {
-            let (mut at, mut random) = (frame.at(&rows), seeded(0));
-            for (mut axis, spread) in at.outer_iter_mut().zip(&frame.spreads) {
-                axis.mapv_inplace(|u| u + (noise / spread).min(0.25) * normal(&mut random));
-            }
-            let ones = vec![1.0; frame.dimension()];
-            let partials = Evaluated::new(
-                &monomials,
-                &ones,
-                equations.view(),
-                monomials.values(at.view()).view(),
-            )
-            .partials;
-            let at_point = |point| {
-                Array2::from_shape_fn((equations.nrows(), ones.len()), |(equation, axis)| {
-                    partials[axis][[equation, point]]
-                })
-            };
-            let values = (0..rows.len())
-                .map(|point| Ok(svd(at_point(point).view())?.values))
-                .collect::<Result<Vec<_>>>()?;
-            Ok((0..values[0].len())
-                .map(|index| median(values.iter().map(|values| values[index])))
-                .collect())
-        };
-        let (still, shaken) =
-            (singular_values(0.0)?, singular_values((4.0 * self.level()).max(1e3 * frame.floor))?);
-        let error = known.iter().map(|generators| generators.error).fold(1e-9, f64::max).min(0.02);
-        Ok(still
-            .iter()
-            .zip(shaken)
-            .take_while(|(value, shaken)| *shaken < 2.2 * **value && **value > error * still[0])
-            .count()
-            .max(1))
     }
 }
 
@@ -304,7 +252,7 @@ impl Search<'_> {
         let level = account.level().max(frame.floor).max(self.noise.unwrap_or(0.0));
         let forced = clear.iter().rposition(|gap| gap.below <= SAME_LEVEL * level);
         let mut branches: Vec<Account> = Vec::new();
-        for (index, gap) in clear.iter().enumerate().skip(forced.unwrap_or(0)).take(3) {
+        for (index, gap) in clear.iter().enumerate().skip(forced.unwrap_or(0)).take(MAX_BRANCHES) {
             let opens_scale = Some(index) != forced;
             let Some(accepted) = examined.accept(gap)? else { continue };
             let found = Found {
@@ -318,8 +266,8 @@ impl Search<'_> {
             };
             let branch = self.extended(account, &examined, Some(found), accepted.inliers)?;
             let before = branches.last().unwrap_or(account).codimension;
-            // An equation that only trims the zero set needs better evidence than one that thins it.
-            let is_new = branch.codimension > before || !opens_scale && gap.width() >= 1.5 * CLEAR;
+            let is_new =
+                branch.codimension > before || !opens_scale && gap.width() >= CLEAR_TO_TRIM;
             // So many equations for one dimension are the multiples of one that outliers hid.
             if is_new
                 && (degree == 1
@@ -380,8 +328,7 @@ impl Search<'_> {
                 Frame::principal(self.cloud, &next.inliers, self.cloud.width() - count)?.into();
         }
         if count > 0 {
-            next.codimension =
-                self.cloud.width() - next.frame.dimension() + next.nonlinear_rank()?;
+            next.codimension = self.cloud.width() - next.frame.dimension() + nonlinear_rank(&next)?;
         }
         // Isolated points have no neighbours along the set.
         if let (true, Some(found)) =

@@ -5,6 +5,28 @@ use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 use crate::linalg::{Cholesky, Span, gram, norm, row_norms};
 use crate::random::{normal, seeded};
 
+/// The operations that one round of all starts may take, which keeps the search under a second.
+const WORK: f64 = 1.6e7;
+const MOST_STARTS: f64 = 40.0;
+
+/// Random starts escape a local optimum. There is time for some if up to `FEW` vectors are wanted, and for more on the last.
+const FEW: usize = 3;
+const RANDOM_STARTS: usize = 4;
+const LAST_RANDOM_STARTS: usize = 24;
+
+/// A term with under this share of the best one's new part makes a poor start.
+const LEAST_START: f64 = 0.05;
+
+/// Vectors within this count of terms of the best are taken with it, if this share of each is new.
+const TIED: f64 = 0.04;
+const NEW_ENOUGH: f64 = 0.3;
+
+/// The size under which an entry counts as small: at first, at first from a random start, and its
+/// fall in each round. It reaches a millionth in the last.
+const SOFTNESS: f64 = 0.3;
+const RANDOM_SOFTNESS: f64 = 0.05;
+const HARDENING: f64 = 0.6;
+
 /// One equation, and the terms on which no other vector of the subspace lies.
 pub(super) struct Sparse {
     pub coefficients: Array1<f64>,
@@ -22,8 +44,8 @@ pub(super) fn sparse_basis(
     costs: &Array1<f64>,
     tolerance: f64,
 ) -> Vec<Sparse> {
-    let starts = (4e8 / (novelty.nrows() * space.nrows() * space.len()) as f64 / 25.0)
-        .clamp(1.0, 40.0) as usize;
+    let starts = (WORK / (novelty.nrows() * space.nrows() * space.len()) as f64)
+        .clamp(1.0, MOST_STARTS) as usize;
     let (mut taken, mut chosen) = (Span::default(), Vec::new());
     let mut random = seeded(0);
     let by_term = novelty.dot(&space);
@@ -40,16 +62,16 @@ pub(super) fn sparse_basis(
         let directions = directions
             .iter()
             .take(if last_one { 1 } else { starts })
-            .filter(|direction| direction.0 >= 0.05 * longest);
+            .filter(|direction| direction.0 >= LEAST_START * longest);
+        let random_starts = if last_one {
+            LAST_RANDOM_STARTS
+        } else {
+            RANDOM_STARTS * usize::from(novelty.nrows() <= FEW)
+        };
         let mut found = Vec::new();
         for wanted in directions.map(|direction| direction.1.dot(&novelty)) {
             found.push(sparsest(space, wanted.view(), None, costs, tolerance));
-            // Few vectors leave time for random starts, which escape a local optimum.
-            for _ in 0..if last_one || novelty.nrows() <= 3 {
-                starts.min(if last_one { 24 } else { 4 })
-            } else {
-                0
-            } {
+            for _ in 0..random_starts.min(starts) {
                 let start = Array1::from_shape_simple_fn(space.nrows(), || normal(&mut random));
                 found.push(sparsest(space, wanted.view(), Some(start), costs, tolerance));
             }
@@ -57,10 +79,10 @@ pub(super) fn sparse_basis(
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         let best = found[0].0;
         for (index, (_, weights)) in
-            found.into_iter().enumerate().take_while(|(_, found)| found.0 <= best + 0.04)
+            found.into_iter().enumerate().take_while(|(_, found)| found.0 <= best + TIED)
         {
             let seen = novelty.dot(&weights).to_vec();
-            let floor = if index == 0 { 0.0 } else { 0.3 * norm(&seen) };
+            let floor = if index == 0 { 0.0 } else { NEW_ENOUGH * norm(&seen) };
             if chosen.len() < novelty.nrows() && (taken.extend(seen, floor) > floor || index == 0) {
                 let coefficients = weights.dot(&space);
                 chosen.push(Sparse {
@@ -91,8 +113,9 @@ fn sparsest(
     let mut weights = unit(start.unwrap_or_else(|| wanted.to_owned()));
     for round in 0..if space.nrows() > 1 { ROUNDS } else { 0 } {
         // The penalty hardens from the sum of sizes to the sum of their logarithms.
-        let softness =
-            (if convex_rounds > 0 { 0.3 } else { 0.05 } * 0.6f64.powi(round)).max(tolerance);
+        let softness = (if convex_rounds > 0 { SOFTNESS } else { RANDOM_SOFTNESS }
+            * HARDENING.powi(round))
+        .max(tolerance);
         let power = if round < convex_rounds { -0.25 } else { -0.5 };
         let penalties =
             weights.dot(&space).mapv(|entry| (entry * entry + softness * softness).powf(power))
@@ -127,4 +150,21 @@ fn support(space: ArrayView2<f64>, coefficients: ArrayView1<f64>, tolerance: f64
         crate::linalg::add_product(-1.0, along.view(), pivot.view(), terms.view_mut());
     }
     support
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_sparse_vectors_are_recovered_from_their_mixtures() {
+        let mixed =
+            ndarray::array![[0.6, 0.8, 0.0, -0.6, 0.8], [0.8, -0.6, 0.0, -0.8, -0.6]] / 2f64.sqrt();
+        let found = sparse_basis(mixed.view(), Array2::eye(2).view(), &Array1::ones(5), 1e-6);
+        let terms =
+            |own: &Sparse| (0..5).filter(|&term| own.coefficients[term].abs() > 1e-4).collect();
+        let mut terms: Vec<Vec<usize>> = found.iter().map(terms).collect();
+        terms.sort();
+        assert_eq!(terms, [[0, 3], [1, 4]]);
+    }
 }
