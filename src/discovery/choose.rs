@@ -6,26 +6,12 @@ use rayon::prelude::*;
 
 use super::clock::Clock;
 use super::fit::Fit;
-use super::form::Cells;
+use super::implication::{implies, is_within, nearly_implies};
 use super::judge::{self, Finding, Outcome, Screened};
-use super::law::Verdict;
-use super::propose::Candidate;
+use super::law::{Doubt, Verdict};
+use super::propose::{Candidate, is_round};
 use super::sample::Sample;
 use super::tidy::has_simple_numbers;
-use crate::linalg::{Span, norm};
-use crate::statistics::median;
-
-/// The rows at which gradients are compared.
-const COMPARED_ROWS: usize = 25;
-
-/// A row off the zero set by 1/sharpness of the spread turns the gradients by about as much. An
-/// implied gradient lies within this many times that of the others' span, and a new one at least
-/// `ALWAYS_NEW` outside it.
-const TURN: f64 = 20.0;
-const ALWAYS_NEW: f64 = 0.3;
-
-/// Rounding in the arithmetic turns a gradient by no more than this.
-const LEAST_TURN: f64 = 1e-6;
 
 /// Past the few outliers that any table has, one more row in 50 counts like one more column.
 const USUAL_OUTLIERS: f64 = 0.03;
@@ -46,10 +32,6 @@ pub(super) struct Chosen {
 
 fn length(fit: &Fit) -> f64 {
     fit.form.length() + LENGTH_PER_OUTLIER_SHARE * (fit.outlier_share() - USUAL_OUTLIERS).max(0.0)
-}
-
-fn is_within(some: &[usize], all: &[usize]) -> bool {
-    some.iter().all(|column| all.contains(column))
 }
 
 impl Chosen {
@@ -107,8 +89,8 @@ impl Chosen {
             let alike = judged.iter().filter(|other| {
                 other.candidate.start.is_none() && other.fit.cells.columns == own.fit.cells.columns
             });
-            let is_special = super::propose::is_round(&own.fit.form)
-                && sample.width() <= 2 * own.fit.cells.columns.len();
+            let is_special =
+                is_round(&own.fit.form) && sample.width() <= 2 * own.fit.cells.columns.len();
             if (is_special || judged.len() < MOST_NOISY && alike.count() < MOST_ALIKE)
                 && !self.implies(&own.fit, own.sharpness, sample)
             {
@@ -117,6 +99,7 @@ impl Chosen {
         }
         let verdict = |own| clock.allows("noisy laws").then(|| judge::judge(own, sample))?;
         let mut findings: Vec<Finding> = judged.into_par_iter().filter_map(verdict).collect();
+        doubt_rivals_of_circles(&mut findings);
         findings.sort_by(|a, b| {
             length(&a.fit).total_cmp(&length(&b.fit)).then(b.sharpness.total_cmp(&a.sharpness))
         });
@@ -169,9 +152,7 @@ impl Chosen {
         });
     }
 
-    /// Whether the equation's gradient lies in the span of the kept ones', at a typical row. This
-    /// is the paper's reduction.
-    pub fn implies(&self, fit: &Fit, sharpness: f64, sample: &Sample) -> bool {
+    fn implies(&self, fit: &Fit, sharpness: f64, sample: &Sample) -> bool {
         implies(&self.laws.iter().collect::<Vec<_>>(), fit, sharpness, sample)
     }
 
@@ -223,81 +204,27 @@ impl Chosen {
     }
 }
 
-/// Whether these laws imply the equation, to first order.
-pub(super) fn implies(laws: &[&Finding], fit: &Fit, sharpness: f64, sample: &Sample) -> bool {
-    let laws = linked(laws, &fit.cells.columns, sample);
-    let bluntest = laws.iter().map(|law| law.sharpness).fold(sharpness, f64::min);
-    is_in_span(&laws, fit, (TURN / bluntest).clamp(LEAST_TURN, ALWAYS_NEW), sample)
-}
-
-/// Whether they do so but for a small term.
-pub(super) fn nearly_implies(laws: &[&Finding], fit: &Fit, sample: &Sample) -> bool {
-    is_in_span(laws, fit, ALWAYS_NEW / 2.0, sample)
-}
-
-/// Whether the equation's gradient is within this angle of the span of the laws', at a typical row.
-fn is_in_span(laws: &[&Finding], fit: &Fit, turn: f64, sample: &Sample) -> bool {
-    let mut columns: Vec<usize> =
-        laws.iter().flat_map(|law| law.fit.cells.columns.clone()).collect();
-    let logs: Vec<_> = sample.logarithms.iter().filter(|_| !laws.is_empty()).collect();
-    columns.extend(logs.iter().flat_map(|log| [log.column, log.argument]));
-    columns.sort_unstable();
-    columns.dedup();
-    if !is_within(&fit.cells.columns, &columns) {
-        return false;
-    }
-    let cells = rows_for(fit, &columns, sample);
-    let spreads: Vec<f64> = columns.iter().map(|&column| sample.profiles[column].spread).collect();
-    let gradient = |fit: &Fit| fit.form.design(&cells).gradient(&fit.coefficients);
-    let (own, others): (_, Vec<_>) =
-        (gradient(fit), laws.iter().map(|law| gradient(&law.fit)).collect());
-    let outside = |row: usize| {
-        let unit = |slope: &dyn Fn(usize) -> f64| {
-            let vector: Vec<f64> =
-                spreads.iter().enumerate().map(|(at, spread)| slope(at) * spread).collect();
-            let length = norm(&vector).max(f64::MIN_POSITIVE);
-            vector.into_iter().map(|x| x / length).collect::<Vec<f64>>()
-        };
-        let of_logs = logs.iter().map(|log| {
-            unit(&|at| match columns[at] {
-                column if column == log.column => -1.0,
-                column if column == log.argument => log.slope / (cells.values[at][row] + log.shift),
-                _ => 0.0,
-            })
-        });
-        let known = others.iter().map(|other| unit(&|at| other[at][row])).chain(of_logs);
-        Span::pivoted(known.collect(), turn / 4.0).remainder(&mut unit(&|at| own[at][row]))
+/// A short arc fits many curves with three free numbers. Only the circle is the same from any
+/// direction, so another must be clearly closer, or it is one more candidate.
+fn doubt_rivals_of_circles(findings: &mut [Finding]) {
+    let is_fair = |own: &&Finding| {
+        is_round(&own.fit.form) && matches!(own.doubt, None | Some(Doubt::Unsettled))
     };
-    cells.len() > 0 && median((0..cells.len()).map(outside)) <= turn
-}
-
-/// The laws that can take part in implying an equation in these columns. One that alone has some
-/// other column cannot, since nothing would cancel that column.
-fn linked<'a>(laws: &[&'a Finding], columns: &[usize], sample: &Sample) -> Vec<&'a Finding> {
-    let mut laws = laws.to_vec();
-    loop {
-        let (before, all) = (laws.len(), laws.clone());
-        let is_shared = |column: &usize| {
-            columns.contains(column)
-                || sample.logarithms.iter().any(|log| [log.column, log.argument].contains(column))
-                || all.iter().filter(|law| law.fit.cells.columns.contains(column)).count() > 1
+    let rounds: Vec<Fit> = findings.iter().filter(is_fair).map(|own| own.fit.clone()).collect();
+    for own in findings
+        .iter_mut()
+        .filter(|own| own.verdict == Verdict::WithinNoise && !is_round(&own.fit.form))
+    {
+        let is_as_close = |round: &Fit| {
+            let units = vec![1.0; round.cells.columns.iter().max().map_or(0, |last| last + 1)];
+            round.cells.columns == own.fit.cells.columns
+                && round.freedom() as f64 * (round.extent(&units) / own.fit.extent(&units)).ln()
+                    < judge::SURPRISE
         };
-        laws.retain(|law| law.fit.cells.columns.iter().all(is_shared));
-        if laws.len() == before {
-            return laws;
+        if own.fit.form.degree() > 1 && rounds.iter().any(is_as_close) && !has_simple_numbers(own) {
+            (own.verdict, own.doubt) = (Verdict::Approximation, Some(Doubt::Unsettled));
         }
     }
-}
-
-/// Some of the equation's inliers in these columns. A null is filled in only if no row is complete.
-fn rows_for(fit: &Fit, columns: &[usize], sample: &Sample) -> Cells {
-    let mut rows: Vec<usize> = fit.inliers.iter().map(|&place| fit.cells.rows[place]).collect();
-    let is_complete =
-        |&row: &usize| columns.iter().all(|&column| !sample.cells[column][row].is_nan());
-    let complete: Vec<usize> =
-        rows.iter().copied().filter(is_complete).take(COMPARED_ROWS).collect();
-    rows.truncate(COMPARED_ROWS);
-    sample.filled(columns, if complete.is_empty() { &rows } else { &complete })
 }
 
 #[cfg(test)]

@@ -5,9 +5,10 @@
 
 use rayon::prelude::*;
 
-use super::choose::{Chosen, implies, nearly_implies};
+use super::choose::Chosen;
 use super::clock::Clock;
 use super::form::{Cells, Form};
+use super::implication::{implies, nearly_implies};
 use super::judge::{self, Finding, Support};
 use super::law::{Doubt, Verdict};
 use super::propose::gaps::{self, Mode, SAME_LEVEL, Survey};

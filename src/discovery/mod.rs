@@ -6,6 +6,7 @@ mod choose;
 mod clock;
 mod fit;
 pub(crate) mod form;
+mod implication;
 mod judge;
 mod law;
 mod laws;
@@ -86,7 +87,8 @@ impl Discovery {
         }
     }
 
-    /// The columns to use. The default is every integer or float column.
+    /// The columns to use. The default is every numeric column. One that a stray word made text is
+    /// then left out, with a note.
     pub fn columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.selection.choose(names);
         self
@@ -103,7 +105,8 @@ impl Discovery {
     /// The highest degree of a law, from 1 to 12. By default short laws may have any, and others 6.
     ///
     /// The search for long equations also ends at a degree that has more terms than there are rows,
-    /// or more than 700 (fewer once there is an equation), and then says so.
+    /// or more than 700, and then says so. That limit is lower once there is an equation, and, unless
+    /// this is set, among columns whose spreads differ tenfold.
     pub fn max_degree(self, max_degree: usize) -> Self {
         Self { max_degree: Some(max_degree), ..self }
     }

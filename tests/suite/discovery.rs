@@ -1,4 +1,7 @@
-//! Equations with no ε given. `benches/discovery.rs` runs the full table.
+//! Equations with no ε given. `benches/discovery` runs the full tables.
+
+mod rough;
+mod tables;
 
 use ndarray::{Array1, Axis, array, s, stack};
 use vanishing_ideal::prelude::*;
@@ -12,6 +15,10 @@ fn variety(name: &str) -> &'static Variety {
 
 fn printed(laws: &Laws) -> Vec<String> {
     laws.equations().iter().map(ToString::to_string).collect()
+}
+
+fn written(laws: &Laws) -> Vec<String> {
+    laws.laws().iter().map(ToString::to_string).collect()
 }
 
 #[track_caller]

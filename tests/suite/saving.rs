@@ -12,6 +12,9 @@ use crate::support::*;
 /// The kept files. The last two are classifiers, one for each loss.
 const KINDS: [&str; 4] = ["basis", "laws", "classifier", "multinomial"];
 
+/// Only laws have a version 2.
+const VERSION_2: &str = "saved/version-2/laws.json";
+
 fn probes(width: usize) -> Array2<f64> {
     Array2::from_shape_fn((3, width), |(row, column)| {
         0.9 + 0.7 * row as f64 - 0.2 * (column * row) as f64
@@ -41,7 +44,13 @@ fn of_laws(laws: &Laws) -> vanishing_ideal::Result<Vec<f64>> {
         laws.to_string(),
         laws.plot_extents().to_svg(),
         laws.equations().iter().map(Polynomial::to_plain).count(),
+        laws.check(&probes),
     );
+    for law in laws.laws().iter().chain(laws.approximations()) {
+        let _ =
+            (law.coefficients(), law.columns(), law.shape().map(|shape| shape.calibrate(&probes)));
+        let _ = law.plot_with(&probes, &PlotOptions::new().resolution(8));
+    }
     Ok(laws.distance(&probes)?.into_iter().chain(laws.noise()).collect())
 }
 
@@ -149,6 +158,32 @@ fn version_1_files_give_what_they_gave() {
     }
 }
 
+#[test]
+fn the_equations_of_a_version_1_file_become_laws_that_check_rows() {
+    let (laws, file) = (Laws::load(kept("laws")).unwrap(), tempfile::NamedTempFile::new().unwrap());
+    assert_eq!(
+        laws.laws().iter().map(|law| law.equation().to_string()).collect::<Vec<_>>(),
+        laws.equations().iter().map(ToString::to_string).collect::<Vec<_>>()
+    );
+    let rows = ndarray::array![[0.5, 0.25, 0.125], [0.5, 0.25, 0.9]];
+    assert_eq!(values(&laws.check(&rows).unwrap(), "row"), [1.0, 1.0]);
+    laws.save(&file).unwrap();
+    assert!(std::fs::read_to_string(&file).unwrap().contains("\"version\":2"));
+    assert_eq!(Laws::load(&file).unwrap().to_string(), laws.to_string());
+}
+
+#[test]
+fn a_version_2_file_keeps_its_laws_shapes_and_levels() {
+    let laws = Laws::load(path(VERSION_2)).unwrap();
+    let lines =
+        ["area = w·h", "(x − 3)² + y² = 4", "1.9965 ± 0.0018", "lw = ln(w)", "flag ∈ {0, 1}"];
+    assert!(lines.iter().all(|line| laws.to_string().contains(line)), "{laws}");
+    assert_eq!(
+        (laws.degrees(), laws.outliers(), laws.laws()[0].rows()),
+        (vec![2; 3], &[3][..], 39)
+    );
+}
+
 fn load_text(kind: &str, bytes: impl AsRef<[u8]>) -> vanishing_ideal::Result<Vec<f64>> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, bytes).unwrap();
@@ -241,8 +276,10 @@ fn mutate(value: &mut Value, random: &mut Random) {
 
 #[test]
 fn mutated_files_never_panic_even_with_a_true_checksum() {
-    for kind in KINDS {
-        let (original, random) = (std::fs::read(kept(kind)).unwrap(), &mut seeded(0));
+    for (kind, file) in
+        KINDS.map(|kind| (kind, kept(kind))).into_iter().chain([("laws", path(VERSION_2))])
+    {
+        let (original, random) = (std::fs::read(file).unwrap(), &mut seeded(0));
         let expected = load_text(kind, &original).unwrap();
         for _ in 0..200 {
             let mut bytes = original.clone();

@@ -26,7 +26,7 @@ pub(super) use totals::{is_total, total};
 
 /// The chance that a table with no law gets one from any single test is at most e to minus this:
 /// about one in a thousand.
-const SURPRISE: f64 = 7.0;
+pub(super) const SURPRISE: f64 = 7.0;
 
 /// The rows of a first look, and the most that a verdict rests on.
 const SCREENED_ROWS: usize = 96;

@@ -84,14 +84,18 @@ pub(super) fn tidy(
 pub(super) fn has_simple_numbers(finding: &Finding) -> bool {
     /// With more digits than this, a number is only exactly known.
     const LONGEST: f64 = 3.0;
+    /// A search tries tens of forms that fit, so all of one's numbers must be simple by chance more seldom than this.
+    const BY_CHANCE: f64 = 0.02;
     let (form, Some(estimate)) = (&finding.fit.form, finding.fit.estimate()) else { return false };
     let terms = || (0..form.terms.len()).filter(|&term| !form.is_constant(term));
     terms().any(|lead| {
         let own = estimate.relative_to(lead);
-        terms().filter(|&term| term != lead).all(|term| {
+        let chance = |term: usize| {
             let simple = simplest(own.values[term], finding.widening() * own.error(term));
-            simple.is_telling && simple.length <= LONGEST
-        })
+            if simple.is_telling() && simple.length <= LONGEST { simple.chance } else { f64::NAN }
+        };
+        let chances: Vec<f64> = terms().filter(|&term| term != lead).map(chance).collect();
+        chances.is_empty() || chances.iter().product::<f64>() <= BY_CHANCE
     })
 }
 
@@ -189,7 +193,7 @@ fn rounded(mut estimate: Estimate) -> (f64, Vec<f64>) {
         let options =
             open.iter().map(|&at| (at, simplest(estimate.values[at], estimate.error(at))));
         let rank = |(at, own): &(usize, numbers::Simple)| {
-            if own.is_telling { (false, own.length) } else { (true, estimate.significance(*at)) }
+            if own.is_telling() { (false, own.length) } else { (true, estimate.significance(*at)) }
         };
         let Some((at, simple)) = options
             .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))

@@ -20,9 +20,12 @@ pub(super) const MAX_TERMS: usize = 700;
 /// The same above degree 3 once some equation is found, when a higher one is less likely.
 const MAX_FURTHER_TERMS: usize = 350;
 
-/// The same at any degree once short laws are known, which explain most tables that have any, and
-/// among columns in unrelated units, whose laws are short.
-const MAX_BRIEF_TERMS: usize = 260;
+/// The same among columns in unrelated units, whose laws are short: degree 2 in 21 columns.
+const MAX_UNEVEN_TERMS: usize = 260;
+
+/// The same once short laws are known, which explain most tables that have any, and in the further
+/// searches: degree 6 in 3 columns, and 2 in 14.
+const MAX_BRIEF_TERMS: usize = 130;
 
 /// A degree takes about this many seconds for each row and squared term, on one core.
 const SECONDS_PER_ENTRY: f64 = 2e-9;
@@ -162,7 +165,7 @@ pub(super) fn search(
             usize::MAX
         }),
         noise: settings.noise.map(|noise| noise / cloud.scale),
-        is_brief: mode != Mode::Full || cloud.is_uneven && settings.max_degree.is_none(),
+        is_uneven: cloud.is_uneven && settings.max_degree.is_none(),
         has_found: false,
         findings: Findings { accounts: Vec::new(), nearest_miss: None },
     };
@@ -176,7 +179,8 @@ struct Search<'a> {
     mode: Mode,
     max_degree: usize,
     noise: Option<f64>,
-    is_brief: bool,
+    /// Whether the columns seem to be in unrelated units, and no degree was asked for.
+    is_uneven: bool,
     /// Whether a nonlinear equation has been accepted.
     has_found: bool,
     findings: Findings,
@@ -202,7 +206,8 @@ impl Search<'_> {
         let (frame, degree) = (account.frame.clone(), account.stages.len() + 1);
         let terms = Monomials::count(frame.dimension(), degree).round();
         let limit = match degree {
-            2.. if self.is_brief => MAX_BRIEF_TERMS,
+            2.. if self.mode != Mode::Full => MAX_BRIEF_TERMS,
+            2.. if self.is_uneven => MAX_UNEVEN_TERMS,
             4.. if self.has_found => MAX_FURTHER_TERMS,
             _ => MAX_TERMS,
         };
