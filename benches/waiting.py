@@ -18,9 +18,9 @@ from workloads import ROOT
 CELLS = 50
 FIRST_RESULT = f""":dep vanishing-ideal = {{ path = "{ROOT}" }}
 use vanishing_ideal::prelude::*;
-let table = read_table("{ROOT}/data/figure-eight.csv")?;
+let table = read_table("{ROOT}/data/planets.csv")?;
 let laws = discover(&table)?;
-laws.plot(&table)?"""
+laws.laws()[0].plot(&table)?"""
 # The clock, the ticks of evcxr and its compilers, and this process's threads and resident pages.
 PROBE = """fn probe() {
     let fields = |process: u32| -> Vec<u64> {

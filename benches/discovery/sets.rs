@@ -10,10 +10,6 @@ const SEEDS: u64 = 20;
 /// The noise, and the share of wild rows.
 const EVEN: [(f64, f64); 4] = [(0.0, 0.0), (0.001, 0.0), (0.01, 0.0), (0.001, 0.01)];
 
-/// The least number right under each of those, for the sets that do not get every seed.
-const HARD: [(&str, [u32; 4]); 2] =
-    [("quartic_curve", [20, 17, 0, 17]), ("circle_of_20_rows", [20, 20, 20, 17])];
-
 /// The share that must be right under each rough condition.
 const ROUGH_TARGETS: [f64; 7] = [0.97, 0.85, 0.97, 0.85, 0.97, 0.95, 0.97];
 
@@ -66,16 +62,12 @@ fn print_header() {
 
 pub fn even(first: u64, shortfalls: &mut Shortfalls) -> Result<(), Error> {
     print_header();
-    for (index, (noise, wild)) in EVEN.into_iter().enumerate() {
+    for (noise, wild) in EVEN {
         let (name, mut tally) =
             (format!("{}% noise, {}% wild rows", 100.0 * noise, 100.0 * wild), Tally::default());
         for variety in STANDARD.iter().chain(&FURTHER) {
             let right = tally.add(variety, first, &|seed| variety.sample(noise, wild, seed))?;
-            let least = HARD
-                .iter()
-                .find(|hard| hard.0 == variety.name)
-                .map_or(SEEDS as f64, |hard| hard.1[index].into());
-            shortfalls.require(&format!("{}, {name}", variety.name), right.into(), least..);
+            shortfalls.require(&format!("{}, {name}", variety.name), right.into(), SEEDS as f64..);
         }
         tally.print(&name);
     }
