@@ -24,10 +24,16 @@ const MOST_ALIKE: usize = 3;
 /// The approximations that are kept to show.
 const MOST_APPROXIMATIONS: usize = 3;
 
+/// With fewer rows for each term, or a sum of a higher degree, some equation always fits well.
+const ROWS_PER_SHOWN_TERM: usize = 4;
+const HIGHEST_SHOWN_DEGREE: usize = 4;
+
 #[derive(Default)]
 pub(super) struct Chosen {
     pub laws: Vec<Finding>,
     approximations: Vec<Finding>,
+    /// Exact sums with odd numbers. Each may be the tangent of a longer law with simple ones, so they wait.
+    waiting: Vec<Finding>,
 }
 
 fn length(fit: &Fit) -> f64 {
@@ -55,17 +61,43 @@ impl Chosen {
         let mut open: Vec<Screened> = all.into_iter().rev().collect();
         while let Some(own) = open.pop().filter(|_| clock.allows("all the candidates")) {
             if !seen.insert((own.fit.form.terms.clone(), own.candidate.noisy))
-                || own.may_be_exact() && self.implies(&own.fit, own.sharpness, sample)
+                || own.may_be_exact() && self.is_known(&own, sample)
             {
                 continue;
             }
             match judge::exact(&own, sample) {
+                Outcome::Judged(finding)
+                    if finding.fit.form.terms.len() > 2 && !has_simple_numbers(&finding) =>
+                {
+                    self.waiting.push(*finding)
+                }
                 Outcome::Judged(finding) => self.offer(*finding, sample),
                 Outcome::Shorter(form) => open.extend(own.shortened(form, sample)),
                 Outcome::Fails => rough.extend(Some(own).filter(Screened::may_be_noisy)),
             }
         }
         rough
+    }
+
+    /// Whether the laws imply a candidate, or do so with the waiting ones that fit about as closely.
+    fn is_known(&self, own: &Screened, sample: &Sample) -> bool {
+        /// The typical distance of a hundred rows is known to about a tenth.
+        const CLOSER: f64 = 1.5;
+        let typical = CLOSER * own.fit.typical();
+        let is_as_close = |other: &&Finding| other.fit.typical() <= typical.max(judge::NO_MISS);
+        let laws: Vec<&Finding> =
+            self.laws.iter().chain(self.waiting.iter().filter(is_as_close)).collect();
+        implies(&laws, &own.fit, own.sharpness, sample)
+    }
+
+    /// Keeps the waiting laws that those with simple numbers do not account for.
+    pub fn take_waiting(&mut self, sample: &Sample) {
+        let simple = self.laws.clone();
+        for own in std::mem::take(&mut self.waiting) {
+            if !nearly_implies(&simple.iter().collect::<Vec<_>>(), &own.fit, sample) {
+                self.offer(own, sample);
+            }
+        }
     }
 
     /// Judges the most promising of these, and keeps the laws and a few approximations.
@@ -179,6 +211,11 @@ impl Chosen {
 
     /// The laws, and the best approximations that each say something new.
     pub fn into_parts(mut self, sample: &Sample) -> (Vec<Finding>, Vec<Finding>) {
+        self.approximations.retain(|own| {
+            let (form, terms) = (&own.fit.form, own.fit.form.terms.len());
+            own.fit.inliers.len() >= ROWS_PER_SHOWN_TERM * terms
+                && (terms == 2 || form.degree() <= HIGHEST_SHOWN_DEGREE)
+        });
         let merit = |own: &Finding| own.sharpness.ln() / own.fit.form.length();
         self.approximations.sort_by(|a, b| merit(b).total_cmp(&merit(a)));
         let mut shown: Vec<Finding> = Vec::new();

@@ -46,7 +46,7 @@ pub struct Law {
     pub(crate) precisions: Vec<Precision>,
     /// The deviation of the rows' distances, in those precisions. It is at least 1.
     pub(crate) scatter: f64,
-    /// The typical difference of its two sides.
+    /// The typical difference of its two sides: as a share of the right one, if its noise is relative.
     pub(crate) miss: Option<f64>,
     pub(crate) fitted: Option<Fitted>,
     pub(crate) shape: Option<Shape>,
@@ -114,6 +114,12 @@ impl Law {
     /// Its zero set, if that has a name.
     pub fn shape(&self) -> Option<&Shape> {
         self.shape.as_ref()
+    }
+
+    /// Whether its noise grows with the cells, by more than any float's rounding does.
+    pub(crate) fn has_relative_noise(&self) -> bool {
+        self.verdict != Verdict::Exact
+            && self.precisions.iter().any(|own| own.relative > 2.0 * f64::from(f32::EPSILON))
     }
 
     /// The places of the rows that break it. The cells are complete, and of its own columns.

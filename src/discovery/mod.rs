@@ -165,6 +165,7 @@ impl Discovery {
             sample,
             clock,
         ));
+        chosen.take_waiting(sample);
         chosen.take_noisy(rough, sample, clock);
         chosen.drop_rough_copies(sample);
 

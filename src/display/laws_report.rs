@@ -29,9 +29,10 @@ impl Law {
         const ARITHMETIC: f64 = 1e-12;
         let is_whole = self.verdict == Verdict::Exact
             && self.precisions.iter().all(|own| own.step == 0.0 && own.relative < ARITHMETIC);
-        let miss = self
-            .miss
-            .map_or(String::new(), |miss| significant(if is_whole { 0.0 } else { miss }, 2));
+        let miss = self.miss.map_or(String::new(), |miss| match self.has_relative_noise() {
+            true => format!("{}%", significant(100.0 * miss, 2)),
+            false => significant(if is_whole { 0.0 } else { miss }, 2),
+        });
         vec![
             clipped(&self.to_string(), LONGEST_LAW),
             self.verdict_text().into(),

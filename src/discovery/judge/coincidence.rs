@@ -22,7 +22,7 @@ const ROWS_PER_TERM: usize = 2;
 const MOST_SQUARES: usize = 4;
 
 /// Rounding leaves at least this share of its deviation, unless it never took place.
-pub(super) const NO_MISS: f64 = 1e-3;
+pub(in crate::discovery) const NO_MISS: f64 = 1e-3;
 
 /// Whether the equation holds as well on the rows that lack each common coincidence.
 pub(super) fn holds_apart(fit: &Fit) -> bool {

@@ -17,7 +17,7 @@ use super::propose::Candidate;
 use super::sample::Sample;
 use crate::columns::Precision;
 use crate::statistics::{mean, median};
-pub(super) use coincidence::lists_levels;
+pub(super) use coincidence::{NO_MISS, lists_levels};
 pub(super) use dense::{dense, unfitted};
 pub(super) use exact::exact;
 pub(super) use freedom::{Support, persuade};

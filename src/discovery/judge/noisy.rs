@@ -38,7 +38,8 @@ pub(super) fn noisy(screened: &Screened, sample: &Sample) -> Outcome {
         return Outcome::Shorter(shorter);
     }
     let sharpness = sharpness(&fit);
-    if sharpness < CLEAR {
+    // What chance gives is not even an approximation. A circle is still a candidate for a short arc.
+    if sharpness < CLEAR * if is_round(&fit.form) { 1.0 } else { flattery(&fit, sample) } {
         return Outcome::Fails;
     }
     let finding = Finding::noisy(fit, sharpness, None);
@@ -138,6 +139,13 @@ fn tolerance(fit: &Fit, noise: &Noise) -> f64 {
     }
 }
 
+/// The factor by which the best of many forms may fit few rows better than the truth does.
+fn flattery(fit: &Fit, sample: &Sample) -> f64 {
+    let choices: f64 =
+        (0..fit.form.terms.len()).map(|term| cost_of_term(&fit.form, term, sample)).sum();
+    understatement(fit.freedom(), SURPRISE + choices)
+}
+
 fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
     let fit = &finding.fit;
     if !has_few_outliers(fit) {
@@ -145,10 +153,7 @@ fn doubt(finding: &Finding, noise: &Noise, sample: &Sample) -> Option<Doubt> {
     } else if predictable(fit, sample) > tolerance(fit, noise) {
         return Some(Doubt::Pattern);
     }
-    // The best of many forms fits few rows better than the truth does.
-    let choices: f64 =
-        (0..fit.form.terms.len()).map(|term| cost_of_term(&fit.form, term, sample)).sum();
-    let flattery = understatement(fit.freedom(), SURPRISE + choices);
+    let flattery = flattery(fit, sample);
     let sharpness = finding.sharpness / flattery;
     if is_round(&fit.form) {
         return doubt_of_round(fit, sharpness, flattery);

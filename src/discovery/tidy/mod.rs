@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::fit::Fit;
 use super::form::{Form, degree};
 use super::judge::Finding;
-use super::law::{Fitted, Law};
+use super::law::{Fitted, Law, Verdict};
 use super::propose::is_round;
 use super::sample::Sample;
 use crate::regression::Estimate;
@@ -71,9 +71,11 @@ pub(super) fn tidy(
         coefficients,
     };
     let [left, right] = law.sides().values(&printed.cells.select(&printed.inliers));
-    law.miss = Some(bulk_deviation(
-        left.iter().zip(right).map(|(left, right)| left - right).filter(|miss| miss.is_finite()),
-    ));
+    let miss = |(left, right): (&f64, f64)| {
+        if law.has_relative_noise() { left / right - 1.0 } else { left - right }
+    };
+    law.miss =
+        Some(bulk_deviation(left.iter().zip(right).map(miss).filter(|miss| miss.is_finite())));
     law.fitted = law
         .fitted
         .filter(|fitted| fitted.errors.iter().chain(&fitted.values).all(|x| x.is_finite()));
@@ -84,7 +86,8 @@ pub(super) fn tidy(
 pub(super) fn has_simple_numbers(finding: &Finding) -> bool {
     /// With more digits than this, a number is only exactly known.
     const LONGEST: f64 = 3.0;
-    /// A search tries tens of forms that fit, so all of one's numbers must be simple by chance more seldom than this.
+    /// Tens of forms fit within any noise, so all the numbers of a noisy one must be simple by chance
+    /// more seldom than this. Few fit to rounding.
     const BY_CHANCE: f64 = 0.02;
     let (form, Some(estimate)) = (&finding.fit.form, finding.fit.estimate()) else { return false };
     let terms = || (0..form.terms.len()).filter(|&term| !form.is_constant(term));
@@ -95,7 +98,9 @@ pub(super) fn has_simple_numbers(finding: &Finding) -> bool {
             if simple.is_telling() && simple.length <= LONGEST { simple.chance } else { f64::NAN }
         };
         let chances: Vec<f64> = terms().filter(|&term| term != lead).map(chance).collect();
-        chances.is_empty() || chances.iter().product::<f64>() <= BY_CHANCE
+        let most =
+            if finding.verdict == Verdict::Exact || chances.is_empty() { 1.0 } else { BY_CHANCE };
+        chances.iter().product::<f64>() <= most
     })
 }
 

@@ -115,6 +115,16 @@ fn a_law_of_high_degree_is_found_among_sixty_columns() {
     assert_eq!(written(&discover(&points).unwrap()), ["x42 = 4π·x4³·x18 / (3·x56²)"]);
 }
 
+/// If the counts were rounded, a plane would fit these rows to their rounding too.
+#[test]
+fn a_ratio_of_counts_is_not_taken_for_its_tangent() {
+    let points = drawn(200, |[a, b, c, _]| {
+        let [hits, tries, walks] = [50.0 + 15.0 * a, 220.0 + 40.0 * b, 15.0 * c].map(f64::round);
+        [hits, tries, walks, to(3, (hits + walks) / (tries + walks))]
+    });
+    assert_eq!(written(&discover(&points).unwrap()), ["x4 = (x1 + x3) / (x2 + x3)"]);
+}
+
 #[test]
 fn a_noisy_formula_has_its_noise_and_a_standard_error() {
     let mut points = drawn(3000, |[a, b, c, _]| [a, b, c, 2.37 * a * b / c]);
