@@ -23,7 +23,7 @@ impl Regression {
         let (lower, lengths) = unit_triangle(vectors)?;
         let count = vectors.len() - 1;
         let inverse = invert_lower(lower.slice(s![..count, ..count]));
-        let errors = inverse / &lengths.slice(s![..count]);
+        let errors = inverse / lengths.slice(s![..count]);
         let weights = lower.slice(s![count, ..count]).dot(&errors) * lengths[count];
         let is_zero = vectors[count].iter().all(|&x| x == 0.0);
         let residual = if is_zero { 0.0 } else { lower[[count, count]].abs() * lengths[count] };

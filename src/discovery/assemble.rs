@@ -8,7 +8,7 @@ use super::fit::Fit;
 use super::judge::Finding;
 use super::merge::Merger;
 use super::propose::gaps::{self, Survey};
-use super::sample::{MOST_COLUMNS, Sample};
+use super::sample::{MOST_COLUMNS, MOST_SUMMED, Sample};
 use super::tidy::tidy;
 use super::{Law, Laws, Scale, Verdict};
 use crate::columns::Levels;
@@ -209,8 +209,13 @@ fn cautions(
         let seconds = crate::text::short(limit.as_secs_f64());
         notes.push(format!("The time limit of {seconds} s was reached. Not tried, or not to the end: {}. `Discovery::time_limit` allows more.", skipped.join("; ")));
     }
-    if sample.factors().len() > MOST_COLUMNS {
-        notes.push(format!("Products and ratios were not tried: they are sought among at most {MOST_COLUMNS} columns. Choose fewer with `columns`."));
+    for (laws, count, most) in [
+        ("Sums", sample.varying().len(), MOST_SUMMED),
+        ("Products and ratios", sample.factors().len(), MOST_COLUMNS),
+    ] {
+        if count > most {
+            notes.push(format!("{laws} were not tried: they are sought among at most {most} columns. Choose fewer with `columns`."));
+        }
     }
     if usage.rows > super::judge::JUDGED_ROWS {
         let sought = if is_from_gaps {

@@ -48,9 +48,10 @@ impl Chosen {
         sample: &Sample,
         clock: &Clock,
     ) -> Vec<Screened> {
-        let screen = |candidate| {
-            clock.allows("all the candidates").then(|| Screened::new(candidate, sample))?
-        };
+        // Plain sums are few and quick, so those that were found are judged even past the limit.
+        let has_time =
+            |own: &Candidate| own.form.degree() == 1 || clock.allows("all the candidates");
+        let screen = |candidate| has_time(&candidate).then(|| Screened::new(candidate, sample))?;
         let mut all: Vec<Screened> = candidates.into_par_iter().filter_map(screen).collect();
         all.sort_by(|a, b| {
             length(&a.fit)
@@ -59,8 +60,9 @@ impl Chosen {
         });
         let (mut seen, mut rough) = (HashSet::new(), Vec::new());
         let mut open: Vec<Screened> = all.into_iter().rev().collect();
-        while let Some(own) = open.pop().filter(|_| clock.allows("all the candidates")) {
-            if !seen.insert((own.fit.form.terms.clone(), own.candidate.noisy))
+        while let Some(own) = open.pop() {
+            if !has_time(&own.candidate)
+                || !seen.insert((own.fit.form.terms.clone(), own.candidate.noisy))
                 || own.may_be_exact() && self.is_known(&own, sample)
             {
                 continue;
@@ -158,7 +160,8 @@ impl Chosen {
             && self.laws.iter().any(|kept| kept.verdict == Verdict::Exact && is_shared(kept))
         {
             return;
-        } else if finding.verdict == Verdict::Approximation {
+        }
+        if finding.verdict == Verdict::Approximation {
             self.approximations.push(finding);
         } else if !self.laws.iter().any(is_part)
             && !is_contrived()

@@ -17,6 +17,9 @@ const MOST_ROWS: usize = 30_000;
 /// grows as the square of this, and the pairs of them as its fourth power.
 pub(super) const MOST_COLUMNS: usize = 60;
 
+/// The most columns among which sums are sought. The work grows as the third power of this.
+pub(super) const MOST_SUMMED: usize = 5 * MOST_COLUMNS;
+
 /// A fixed random choice of a table's rows, in random order.
 pub(super) struct Sample {
     /// A vector for each column, with NaN for a null or an infinity.

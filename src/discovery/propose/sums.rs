@@ -6,12 +6,9 @@ use super::pursuit::{Pursuit, prune};
 use super::views::{passes, weights};
 use super::{Lead, MOST_TERMS};
 use crate::discovery::form::{Cells, Factor, Form, Product, product};
-use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::discovery::sample::{MOST_COLUMNS, MOST_SUMMED, Sample};
 use crate::polynomial::Monomials;
 use crate::regression::times;
-
-/// The most columns among which sums are sought. The work grows as the third power of this.
-const MOST_SUMMED: usize = 5 * MOST_COLUMNS;
 
 /// The most products that a search adds to its first: enough for a 3 × 3 determinant.
 const FURTHER_PRODUCTS: usize = 5;

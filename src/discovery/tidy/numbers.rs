@@ -116,12 +116,12 @@ mod tests {
         assert_eq!(simplest(0.333_34, 1e-5).value, 1.0 / 3.0);
         assert_eq!(simplest(8.314_08, 4e-5).value, 8.314);
         assert_eq!(simplest(0.499_9, 1e-4).value, 0.5);
-        assert!(!simplest(2.718_28, 3e-3).is_telling());
+        assert!(!simplest(2.684_28, 3e-3).is_telling());
     }
 
     #[test]
     fn a_printed_coefficient_gives_back_its_fraction() {
         assert_eq!(Fraction::of(3.0 / (20.0 * PI)), Some(Fraction { above: 3, below: 20, pi: -1 }));
-        assert_eq!((Fraction::of(0.25), Fraction::of(3.1416)), (None, None));
+        assert_eq!((Fraction::of(0.25), Fraction::of(PI + 1e-5)), (None, None));
     }
 }

@@ -154,7 +154,7 @@ impl Model {
                 .mapv(|square| square.sqrt().max(f64::MIN_POSITIVE));
             let unit = &products.slice(s![..count, ..count])
                 / &lengths
-                / &lengths.view().insert_axis(ndarray::Axis(1));
+                / lengths.view().insert_axis(ndarray::Axis(1));
             let right = &products.slice(s![count, ..count]) / &lengths;
             if !(unit.sum() + right.sum()).is_finite() {
                 break;
