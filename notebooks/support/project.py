@@ -20,6 +20,9 @@ else:
 
 CRATE = "vanishing-ideal"
 SHARED = ("state", "library")
+# Some features of polars link zstd's C code, which a shared library does not export. So parquet,
+# which calls the same code, must be in the same library.
+IN_STATE = ("polars", "rayon", "parquet")
 Table = dict[str, Any]
 CELL_CHOOSES = {"opt-level": 2, "debug-assertions": False, "overflow-checks": False}
 PROFILE = CELL_CHOOSES | {"debug": False, "strip": "debuginfo", "rpath": True, "codegen-units": 16}
@@ -83,7 +86,7 @@ def lay_out(
     folder: Path, manifest: Table, name: str, settings: Table, libraries: dict[str, str]
 ) -> None:
     """Writes the project for evcxr's manifest, in which the crate is called `name`."""
-    state = {each: {"version": "*", "default-features": False} for each in ("polars", "rayon")}
+    state = {each: {"version": "*", "default-features": False} for each in IN_STATE}
     code = "".join(f"extern crate {each};\n" for each in state)
     write_shared(folder / "state", libraries["state"], code, state)
     parts = {
