@@ -12,7 +12,8 @@
 //!
 //! | to | start at |
 //! |---|---|
-//! | find a table's equations, with no tolerance to guess | [`discover`], [`Laws`] |
+//! | find a table's equations, with no tolerance to guess | [`discover`], [`Laws`], [`Law`] |
+//! | find the rows that break them, or calibrate a sensor | [`Laws::check`], [`Shape`] |
 //! | build an approximate vanishing ideal at a given ε | [`Sbc`], [`Basis`] |
 //! | classify rows by the equations of each class | [`Classifier`], [`Model`] |
 //! | read a file | [`read_table`] |

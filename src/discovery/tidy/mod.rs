@@ -28,7 +28,11 @@ pub(super) fn tidy(
     sample: &Sample,
     names: &Arc<[String]>,
 ) -> Option<(Law, Fit)> {
-    let widening = finding.widening();
+    let (widening, shape) = (finding.widening(), shapes::shape(finding, sample, names));
+    // A circle whose size the rows leave open has no centre to write it about.
+    if is_round(&finding.fit.form) && finding.verdict == Verdict::Approximation && shape.is_none() {
+        return None;
+    }
     let general = if is_round(&finding.fit.form) {
         centred(&finding.fit, widening)?
     } else {
@@ -64,7 +68,7 @@ pub(super) fn tidy(
             values: (exact.values * sign).to_vec(),
             errors: exact.errors,
         }),
-        shape: shapes::shape(finding, sample, names),
+        shape,
         rows: 0,
         outliers: Vec::new(),
         form,
