@@ -113,18 +113,13 @@ pub(in crate::discovery) fn survey(
     let misfit = |survey: &Survey, noise: f64| {
         survey.chosen.as_ref().map_or(f64::INFINITY, |own| (own.noise / noise).ln().abs())
     };
-    if settings
-        .noise
-        .map_or(first.codimension > 0, |noise| misfit(&first, noise) <= SAME_LEVEL.ln())
-    {
+    if settings.noise.is_none() && first.codimension > 0 {
         return Ok(first);
     }
     let second = attempt(&Cloud::new(points.view(), true)?)?;
-    Ok(if settings.noise.is_none_or(|noise| misfit(&second, noise) <= SAME_LEVEL.ln()) {
-        second
-    } else {
-        first
-    })
+    let is_meant =
+        |noise: f64| misfit(&second, noise) <= misfit(&first, noise).min(SAME_LEVEL.ln());
+    Ok(if settings.noise.is_none_or(is_meant) { second } else { first })
 }
 
 fn summary(
