@@ -213,7 +213,9 @@ fn trace(mark: &Mark, cell: &Cell, axes: &[String; 2], in_legend: bool) -> Box<d
             points.clone()
         }
         Shape::Crosses(points) => {
-            marker = dots(10).symbol(MarkerSymbol::X);
+            // In space plotly draws a cross with an emoji, which many systems have no font for.
+            marker =
+                dots(10).symbol(if in_space { MarkerSymbol::Diamond } else { MarkerSymbol::X });
             points.clone()
         }
         Shape::Shaded { points, values, top } => {

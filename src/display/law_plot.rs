@@ -10,6 +10,7 @@ use crate::discovery::{Fitted, Law, Laws};
 use crate::error::{Error, Result};
 use crate::linalg::norm;
 use crate::points::{Points, Table, Usage};
+use crate::statistics::{median, quantile};
 use crate::text::{clipped, counted};
 
 /// The truth is within this many standard errors 95 times in 100.
@@ -97,18 +98,7 @@ impl Law {
         marks.push(Mark::dots("rows", INK, view.project(obeying.view())));
         let (inside, outside): (Vec<Point>, Vec<Point>) =
             view.project(breaking.view()).into_iter().partition(|point| view.holds(point));
-        let beyond = if outside.is_empty() {
-            String::new()
-        } else {
-            format!(" ({} more outside the picture)", outside.len())
-        };
-        if !breaking.is_empty() {
-            marks.push(Mark::new(
-                format!("rows that break it{beyond}"),
-                RED,
-                Shape::Crosses(inside),
-            ));
-        }
+        marks.extend(crosses(inside, outside.len()));
         Ok(view.panel("", marks))
     }
 
@@ -152,7 +142,8 @@ impl Law {
                 .filter(|point| point.iter().all(|x| x.is_finite()))
                 .collect::<Vec<Point>>()
         };
-        let (obeying, breaking) = (points(&drawn.obeying), points(&drawn.breaking));
+        let (obeying, mut breaking) = (points(&drawn.obeying), points(&drawn.breaking));
+        let outside = drop_far(&mut breaking, &obeying);
         let all = || obeying.iter().chain(&breaking).map(|point| [point[0], point[2], 0.0]);
         let ends = [
             all().min_by(|a, b| a[0].total_cmp(&b[0])),
@@ -160,15 +151,40 @@ impl Law {
         ];
         let line =
             Shape::Lines { paths: vec![ends.into_iter().flatten().collect()], dashed: false };
-        let mut marks =
-            vec![Mark::new("the law", GREY, line), Mark::dots("rows", colour(0), obeying)];
-        if !breaking.is_empty() {
-            marks.push(Mark::new("rows that break it", RED, Shape::Crosses(breaking)));
-        }
+        let mut marks = vec![Mark::new("the law", GREY, line)];
+        marks.extend(crosses(breaking, outside).into_iter().chain([Mark::dots(
+            "rows",
+            colour(0),
+            obeying,
+        )]));
         let axes =
             vec![Axis::titled(if is_level { "row".into() } else { right }), Axis::titled(left)];
         Panel { axes, marks, ..Panel::default() }
     }
+}
+
+/// The mark for the rows that break a law, if there are any.
+fn crosses(inside: Vec<Point>, outside: usize) -> Option<Mark> {
+    let beyond =
+        if outside == 0 { String::new() } else { format!(" ({outside} more outside the picture)") };
+    (inside.len() + outside > 0)
+        .then(|| Mark::new(format!("rows that break it{beyond}"), RED, Shape::Crosses(inside)))
+}
+
+/// Leaves out the few breaking rows that would squeeze all others into a corner, and counts them.
+fn drop_far(breaking: &mut Vec<Point>, obeying: &[Point]) -> usize {
+    /// With more breaking rows than `FEW`, the picture reaches twice as far as this share of them.
+    const MOST: f64 = 0.8;
+    const FEW: usize = 10;
+    let count = breaking.len();
+    for axis in (0..2).filter(|_| count > FEW) {
+        let centre = median(obeying.iter().map(|point| point[axis]));
+        let offset = |point: &Point| (point[axis] - centre).abs();
+        let reach =
+            obeying.iter().map(offset).fold(quantile(breaking.iter().map(offset), MOST), f64::max);
+        breaking.retain(|point| offset(point) <= 2.0 * reach);
+    }
+    count - breaking.len()
 }
 
 impl Laws {
@@ -193,5 +209,19 @@ impl Laws {
             notes,
             rows,
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn one_far_row_among_many_is_left_out_and_among_few_it_stays() {
+        let near =
+            |count: i32| (0..count).map(|at| [f64::from(at), 1.0, 0.0]).collect::<Vec<Point>>();
+        let outside =
+            |count| drop_far(&mut [near(count), vec![[1e3, 1.0, 0.0]]].concat(), &near(9));
+        assert_eq!((outside(15), outside(3)), (1, 0));
     }
 }

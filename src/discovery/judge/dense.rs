@@ -2,7 +2,7 @@
 
 use super::contrast::{mean_sharpness, shuffled};
 use super::noisy::{CLEAR, fitted, noisy, predictable, with_even_noise};
-use super::{Finding, Outcome, SURPRISE, Screened, exact, has_few_outliers};
+use super::{Finding, Outcome, Screened, exact, has_few_outliers};
 use crate::discovery::fit::{Fit, Noise, OUTLYING};
 use crate::discovery::form::{Form, degree};
 use crate::discovery::law::{Doubt, Verdict};
@@ -61,12 +61,15 @@ pub(in crate::discovery) fn dense(
     Some(pruned(Finding::noisy(fit, sharpness, doubt)))
 }
 
-/// Whether a product is zero only because its columns seldom are not. Each shuffled row that breaks it is a nat against that.
+/// Whether a product is zero only because its columns are seldom both not, by chance or by a correlation.
 fn is_chance_exclusion(fit: &Fit) -> bool {
-    let breaking = || shuffled(fit).iter().filter(|z| z.abs() > OUTLYING).count() as f64;
+    /// The shuffled rows that must break it, for each real one and one more. With a correlation of
+    /// −0.98, one real row breaks it for every eight shuffled ones.
+    const SHUFFLED_PER_OUTLIER: usize = 30;
+    let breaking = || shuffled(fit).iter().filter(|z| z.abs() > OUTLYING).count();
     fit.form.terms.len() == 1
         && fit.cells.columns.len() > 1
-        && breaking() < SURPRISE * (2 + fit.outliers().count()) as f64
+        && breaking() < SHUFFLED_PER_OUTLIER * (1 + fit.outliers().count())
 }
 
 /// The verdict on an equation whose coefficients were not fitted, and stay as they are. Near a cusp
