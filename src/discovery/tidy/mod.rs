@@ -136,14 +136,17 @@ fn best_writing(
     let form = &fit.form;
     let is_short = form.terms.len() <= MOST_SOLVED_TERMS || form.degree() == 1;
     let is_sound = |&term: &usize| estimate.significance(term) >= SIGNIFICANT || is_round(form);
-    let mut options = Vec::new();
+    let (mut options, mut is_first) = (Vec::new(), true);
     for lead in (0..if is_round(form) { 1 } else { form.terms.len() }).filter(is_sound) {
         let factors = form.terms[lead][0].iter().map(|factor| factor.column);
         let subjects = factors.filter(|&column| is_short && form.can_be_solved_for(column));
         let mut choices: Vec<(f64, Option<usize>)> = subjects
             .map(|column| (cost_of_subject(fit, lead, column, width), Some(column)))
             .collect();
-        if degree(&form.terms[lead][0]) == form.degree() && (is_short || options.is_empty()) {
+        // A curved equation with no column alone opens with a coefficient of 1.
+        if degree(&form.terms[lead][0]) == form.degree()
+            && (std::mem::take(&mut is_first) || form.degree() == 1)
+        {
             choices.push((UNSOLVED, None));
         }
         if let Some((cost, subject)) = choices.into_iter().min_by(|a, b| a.0.total_cmp(&b.0)) {
