@@ -26,12 +26,14 @@ pub(in crate::discovery) fn dense(
 ) -> Option<Finding> {
     let columns = form.columns();
     if let Some(fit) = exact::to_rounding(&form, &start, sample) {
+        if is_chance_exclusion(&fit) {
+            return None;
+        }
         let sharpness = if columns.len() > 1 { mean_sharpness(&fit) } else { exact::SHARP };
         let finding = Finding { fit, verdict: Verdict::Exact, doubt: None, sharpness };
         if sharpness >= exact::SHARP
             && has_few_outliers(&finding.fit)
             && exact::is_rounding(&finding)
-            && !is_chance_exclusion(&finding.fit)
         {
             return Some(finding);
         }
@@ -66,10 +68,12 @@ fn is_chance_exclusion(fit: &Fit) -> bool {
     /// The shuffled rows that must break it, for each real one and one more. With a correlation of
     /// −0.98, one real row breaks it for every eight shuffled ones.
     const SHUFFLED_PER_OUTLIER: usize = 30;
+    // A row of zeros has no gradient, and so no distance, but breaks nothing.
+    let outliers = fit.outliers().filter(|&row| fit.distances[row].is_finite()).count();
     let breaking = || shuffled(fit).iter().filter(|z| z.abs() > OUTLYING).count();
     fit.form.terms.len() == 1
         && fit.cells.columns.len() > 1
-        && breaking() < SHUFFLED_PER_OUTLIER * (1 + fit.outliers().count())
+        && breaking() < SHUFFLED_PER_OUTLIER * (1 + outliers)
 }
 
 /// The verdict on an equation whose coefficients were not fitted, and stay as they are. Near a cusp
