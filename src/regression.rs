@@ -106,6 +106,20 @@ impl Estimate {
         self.values[index] = value;
     }
 
+    /// Sets to zero, the least first, the numbers within so many standard errors of it, but for the
+    /// `head`. It gives the places of the others.
+    pub fn drop_idle(&mut self, errors: f64, head: usize) -> Vec<usize> {
+        let mut kept: Vec<usize> = (0..self.values.len()).collect();
+        while let Some(idle) = (kept.iter().copied().filter(|&at| at != head))
+            .min_by(|&a, &b| self.significance(a).total_cmp(&self.significance(b)))
+            .filter(|&at| self.significance(at) < errors)
+        {
+            self.fix(idle, 0.0);
+            kept.retain(|&at| at != idle);
+        }
+        kept
+    }
+
     /// All the numbers as multiples of one of them.
     pub fn relative_to(&self, index: usize) -> Self {
         let values = &self.values / self.values[index];

@@ -61,10 +61,11 @@ impl Component {
         self.share
     }
 
-    /// The table's columns that it lies in, ascending.
-    pub(crate) fn columns(&self) -> Vec<usize> {
-        let of_laws = self.laws.iter().flat_map(Law::table_columns);
-        let all = of_laws.chain(self.patch.iter().flat_map(|own| own.0.columns.clone()));
+    /// The table's columns that these lie in, ascending.
+    pub(crate) fn columns(parts: &[Self]) -> Vec<usize> {
+        let of_laws = parts.iter().flat_map(|own| &own.laws).flat_map(Law::table_columns);
+        let patches = parts.iter().flat_map(|own| &own.patch);
+        let all = of_laws.chain(patches.flat_map(|own| own.0.columns.clone()));
         all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 

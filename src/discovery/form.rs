@@ -1,6 +1,5 @@
 //! The terms of an equation, without its coefficients, and their values at some rows.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -104,7 +103,7 @@ impl Form {
 
     /// With its differences multiplied out. The last names are those of its functions.
     pub fn to_polynomial(&self, coefficients: &[f64], names: &Arc<[String]>) -> Polynomial {
-        let mut sum: BTreeMap<Vec<usize>, f64> = BTreeMap::new();
+        let mut terms = Vec::new();
         let applied: Vec<Factor> = self.applied().collect();
         let flat = |own: &Factor| match applied.binary_search(&own.base()) {
             Ok(at) => Factor::of(names.len() - applied.len() + at),
@@ -121,14 +120,12 @@ impl Form {
                 }
                 for (mut factors, coefficient) in parts {
                     factors.sort_unstable();
-                    *sum.entry(factors).or_default() += coefficient;
+                    terms.push(polynomial::Term { coefficient, factors });
                 }
             }
         }
-        let terms =
-            sum.into_iter().map(|(factors, coefficient)| polynomial::Term { coefficient, factors });
         let origin = (0..names.len()).map(|column| self.origin(column)).collect();
-        Polynomial::new(names.clone(), origin, terms.collect(), polynomial::ALL_DIGITS)
+        Polynomial::new(names.clone(), origin, Vec::new(), polynomial::ALL_DIGITS).with_terms(terms)
     }
 
     /// The same, divided by the factors that all of its products have.

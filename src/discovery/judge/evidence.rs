@@ -62,8 +62,9 @@ pub(in crate::discovery) struct Evidence {
     odds: f64,
     /// For a noisy line through two columns: the odds that it is an instrument's.
     tails: Option<f64>,
-    is_bounded: bool,
-    is_within_rounding: bool,
+    /// Digits that were cut off miss by up to twice the bound of rounding. With a free coefficient
+    /// to take up the shift, misses that large are noise. So are those that grew when a term went.
+    pub(super) keeps_to_its_kind: bool,
     is_lone: bool,
     /// What rules it out, whatever it saves.
     flaw: Option<Reason>,
@@ -101,7 +102,9 @@ impl Evidence {
         let (numbers, of_form) =
             (Numbers::new(fit, &estimate, widening), naming::of_form(form, sample.width()));
         let free = numbers.free_count(form);
-        let is_graph = (misses != Misses::Zero || free > 1) && regression::is_graph(fit);
+        let is_graph = (misses != Misses::Zero || free > 1)
+            && (regression::is_graph(fit)
+                || !(is_fixed && is_noisy) && regression::lies_along_a_graph(fit));
 
         let mut savings = Savings::new(fit, &fit.cells.columns, sample);
         if form.is_round() && is_graph {
@@ -151,7 +154,14 @@ impl Evidence {
             odds: match is_grouped {
                 true => 0.0,
                 false => {
-                    regression::odds(fit, &numbers, exponents, bound.unwrap_or(0.0), sample.width())
+                    let bound = bound.unwrap_or(0.0);
+                    regression::odds(
+                        fit,
+                        &estimate,
+                        &numbers,
+                        exponents + if free <= 1 { bound } else { 0.0 },
+                        sample.width(),
+                    )
                 }
             },
             tails: match is_grouped {
@@ -160,8 +170,11 @@ impl Evidence {
                     .filter(|_| regression::is_noisy_line(fit))
                     .map(|tails| tails + numbers.odds),
             },
-            is_bounded: bound.is_some(),
-            is_within_rounding: fit.is_within(misses::TRUNCATION),
+            keeps_to_its_kind: match misses {
+                Misses::Noise => true,
+                Misses::Rounding if bound.is_none() && free > 0 => false,
+                _ => fit.is_within(misses::TRUNCATION),
+            },
             is_lone: fit.cells.columns.len() == 1,
             misses,
             sharpness,
@@ -175,13 +188,6 @@ impl Evidence {
             of_form,
             flaw,
         })
-    }
-
-    /// Digits that were cut off miss by up to twice the bound of rounding. With a free coefficient
-    /// to take up the shift, misses that large are noise. So are those that grew when a term went.
-    pub(super) fn keeps_to_its_kind(&self) -> bool {
-        self.is_within_rounding
-            && (self.misses != Misses::Rounding || self.is_bounded || self.free == 0)
     }
 
     pub fn telling_rows(&self) -> &[usize] {
@@ -257,11 +263,6 @@ impl Evidence {
         (score, self.flaw.or(winner))
     }
 
-    /// What a rival that explains the pattern would save on each row.
-    fn unexplained(&self) -> f64 {
-        -(1.0 - self.pattern).ln() / 2.0
-    }
-
     /// A regression comes only so close, and the more so with free coefficients and a pattern to follow.
     fn by_closeness(&self, company: Company) -> f64 {
         let reach = match company {
@@ -274,14 +275,15 @@ impl Evidence {
             _ => self.rival.threading.max(LEEWAY.ln()),
         };
         let unused = if self.misses == Misses::Zero { self.savings.unused } else { 0.0 };
-        let per_row = self.savings.per_row + unused - reach - self.unexplained() * self.rival.bends;
+        let per_row =
+            self.savings.per_row + unused - reach - pattern::worth(self.pattern) * self.rival.bends;
         self.rows * per_row - self.of_form
     }
 
     /// Those odds rest on standard errors, which say nothing once much of the error is systematic.
     fn by_whole_numbers(&self) -> f64 {
         let odds = if self.pattern > SLIGHT_PATTERN { self.odds.min(0.0) } else { self.odds };
-        odds - self.rows * self.unexplained()
+        odds - self.rows * pattern::worth(self.pattern)
     }
 
     /// Whether a person would use it although it is no law: it is short, and gives a column to a

@@ -27,7 +27,12 @@ pub(in crate::discovery) const PRODUCT_TERMS: usize = 4;
 /// one plane for all its rows, as when a fraction would cancel.
 pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<(Form, Vec<f64>)> {
     let (form, columns) = (&fit.form, &fit.cells.columns);
-    if form.terms.len() < 3 || columns.len() < 2 || form.degree() < 2 {
+    let is_formula = columns.iter().any(|&column| form.degree_in(column) == 1);
+    if form.terms.len() < 3
+        || columns.len() < 2
+        || form.degree() < 2
+        || is_formula && !fit.is_flawless()
+    {
         return Vec::new();
     }
     let normal = |&row: &usize| {
@@ -42,8 +47,8 @@ pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<(F
     let mut open: Vec<(usize, Vec<f64>)> = fit.inliers.iter().take(ROWS).map(normal).collect();
     let is_level = |other: &(usize, Vec<f64>)| 1.0 - dot(&open[0].1, &other.1).abs() <= LEVEL;
     if fit.is_flawless() && !open.is_empty() && open.iter().all(is_level) {
-        return vec![tangent(fit, open[0].0)];
-    } else if columns.iter().any(|&column| form.degree_in(column) == 1) {
+        return vec![tangent(fit, open[0].0, sample)];
+    } else if is_formula {
         return Vec::new();
     }
     let (least, mut planes) =
@@ -61,7 +66,7 @@ pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<(F
         };
         if open.iter().filter(|other| is_on_plane(other)).count() as f64 >= least {
             open.retain(|other| !is_on_plane(other));
-            planes.push(tangent(fit, row));
+            planes.push(tangent(fit, row, sample));
         }
     }
     // The flat stretches of one bent curve are no factors. The slope of a product changes its sign between them.
@@ -118,7 +123,7 @@ pub(super) fn is_switched_off(fit: &Fit, column: usize, share: f64) -> bool {
             || fit.has_noise() && cancelled.count() >= SEVERAL)
 }
 
-fn tangent(fit: &Fit, row: usize) -> (Form, Vec<f64>) {
+fn tangent(fit: &Fit, row: usize, sample: &Sample) -> (Form, Vec<f64>) {
     let slopes = fit
         .cells
         .columns
@@ -127,8 +132,11 @@ fn tangent(fit: &Fit, row: usize) -> (Form, Vec<f64>) {
         .map(|(&at, slopes)| (vec![Factor::of(at)], slopes[row]));
     let parts = fit.gradient.iter().zip(&fit.feet.values).map(|(slopes, x)| -slopes[row] * x[row]);
     let (constant, size): (f64, f64) = (parts.clone().sum(), parts.map(f64::abs).sum());
-    // What is left when the parts cancel is the arithmetic's.
-    let constant = (constant.abs() > f64::EPSILON.sqrt() * size).then_some((Vec::new(), constant));
+    let span: f64 =
+        slopes.clone().map(|own| own.1.abs() * sample.profiles[own.0[0].column].spread).sum();
+    // A constant is the arithmetic's if it is tiny beside both its parts and the change across the rows.
+    let is_real = constant.abs() > f64::EPSILON.sqrt() * size.min(span);
+    let constant = is_real.then_some((Vec::new(), constant));
     Form::weighted(slopes.chain(constant).collect())
 }
 
@@ -148,6 +156,18 @@ mod tests {
             .collect();
         all.sort_by(f64::total_cmp);
         all
+    }
+
+    #[test]
+    fn a_factor_keeps_a_small_constant_far_from_zero() {
+        let sample = Sample::drawn(50, |r| {
+            let start = 1.7e9 + uniform(r, 0.0, 1e5).round();
+            [start, start + 5.0]
+        });
+        let (form, cells) = (Form::with(&[&[0], &[1], &[]]), sample.distinct(&[0, 1], 50));
+        let fit = Fit::new(form, vec![1.0, -1.0, 5.0], cells, vec![Default::default(); 2]);
+        let (_, found) = tangent(&fit, 0, &sample);
+        assert!((found[2] / found[0] - 5.0).abs() < 1e-5, "{found:?}");
     }
 
     #[test]

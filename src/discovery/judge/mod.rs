@@ -15,6 +15,7 @@ mod pattern;
 mod regression;
 mod rivals;
 mod screen;
+mod union;
 
 use rayon::prelude::*;
 
@@ -33,6 +34,7 @@ pub(super) use motion::{Contest, Trial, least_gain, price_of_rate};
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
 use regression::Company;
 pub(super) use screen::Screened;
+pub(super) use union::{Incumbent, Standing, Surface, Union};
 
 /// The odds against any one equation before the rows are seen, in nats: 400 to 1.
 const SURPRISE: f64 = 6.0;
@@ -169,7 +171,7 @@ impl Judge<'_> {
         };
         let found =
             screened.may_be_exact().then(|| settle(&exact, &screened.fit.coefficients)).flatten();
-        found.filter(|own| own.1.keeps_to_its_kind()).or_else(|| {
+        found.filter(|own| own.1.keeps_to_its_kind).or_else(|| {
             settle(&noisy, candidate.start.as_ref().unwrap_or(&screened.fit.coefficients))
         })
     }
@@ -267,9 +269,8 @@ impl Judge<'_> {
         {
             return first.score - second.score;
         }
-        // Where misses keep a pattern, any free coefficient takes some of it up: a digit along a
-        // smooth function, and a tenth of their variance round a closed shape.
-        let taken_up = if own.is_graph { regression::DIGIT.ln() } else { 0.05 };
+        // Along a smooth function, each free coefficient takes up a digit of a pattern.
+        let taken_up = if own.is_graph { regression::DIGIT.ln() } else { pattern::TAKEN_UP };
         let (mut gain, rows) = rivals::advantage(&first.fit, &second.fit, self.sample);
         if !(own.is_graph && other.is_graph) && own.misses == Misses::Noise {
             // A zero set of a higher degree has more branches, and each row must be told which is its own.

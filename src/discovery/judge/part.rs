@@ -7,11 +7,8 @@ use super::evidence::SLIGHT_PATTERN;
 use super::regression::{ARC_BENDS, ARC_REACH, PER_BEND, TIED_REACH, flat_reach};
 use super::{SLIPS, SURPRISE, pattern};
 use crate::discovery::verdict::{Grounds, Support};
-use crate::geometry::{Axes, Kind, Primitive, Trial, nearest_rows};
+use crate::geometry::{Axes, Frame, Kind, Primitive, Trial, nearest_rows};
 use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, correlation, ln_choices, median, mode, ranks};
-
-/// Along a pattern in the misses, any further number takes up about a tenth of their variance.
-const TAKEN_UP: f64 = 0.05;
 
 /// A shape is curved if its normals, seen from their mean, turn as much as those of a 60° arc do.
 /// A flatter one is hard to tell from a regression with a small square term.
@@ -41,9 +38,9 @@ const MOST_RUNNING_ON: f64 = 0.2;
 const MOST_PAST_AN_ARC: f64 = 0.07;
 
 /// What a shape with so many numbers costs for each of so many rows, in nats. The rows settle each
-/// number to one part in √rows of the noise, and the noise is one part in e^`SURPRISE` or so of its range.
+/// number to one part in √rows of the noise, and the noise is about a twentieth of its range: e^(`SURPRISE`/2).
 pub(in crate::discovery) fn price_of_shape(numbers: usize, rows: usize) -> f64 {
-    numbers as f64 * (TAKEN_UP + (SURPRISE / 2.0 + (rows as f64).ln() / 2.0) / rows as f64)
+    numbers as f64 * (pattern::TAKEN_UP + (SURPRISE / 2.0 + (rows as f64).ln() / 2.0) / rows as f64)
 }
 
 /// What it costs, for each row, to call a shape curved that hardly turns: as an arc, it must be closer than its chord.
@@ -75,8 +72,8 @@ pub(in crate::discovery) struct PartEvidence {
     reach: f64,
     width: f64,
     turning: f64,
-    /// Whether most of its rows repeat one value of a column, which that column's own values say too.
-    pub is_repeat: bool,
+    /// Whether most of its rows repeat one value of a column, or another column's cell. A dull model says that too.
+    pub(super) is_repeat: bool,
     /// The share of the misses' variance that their places predict.
     pattern: f64,
     /// The places of the cloud's other points that continue it.
@@ -87,13 +84,27 @@ pub(in crate::discovery) struct PartEvidence {
 
 impl PartEvidence {
     /// The points are in random order.
-    pub fn new(trial: Trial, points: &[DVec3], around: Surroundings) -> Option<Self> {
+    pub fn new(
+        trial: Trial,
+        points: &[DVec3],
+        frame: &Frame,
+        around: Surroundings,
+    ) -> Option<Self> {
         let (primitive, axes) = (trial.primitive, Axes::of(points)?);
         let way = axes.ways[primitive.dimension() - 1];
         let centre = median(points.iter().map(|own| own.dot(way)));
+        let is_usual = |holds: &dyn Fn(DVec3) -> bool| {
+            2 * points.iter().filter(|&&own| holds(own)).count() > points.len()
+        };
+        let is_copy = |point: DVec3| {
+            let own = frame.cells(point);
+            let apart = (own - glam::Vec3Swizzles::yzx(own)).abs().to_array();
+            let pairs = if primitive.is_planar { 1 } else { 3 };
+            apart[..pairs].iter().any(|&gap| gap <= f64::EPSILON.sqrt() * frame.units.x)
+        };
         let is_repeated = |at: usize| {
             let usual = mode(&points.iter().map(|own| own[at]).collect::<Vec<_>>());
-            2 * points.iter().filter(|own| own[at] == usual).count() > points.len()
+            is_usual(&|own| own[at] == usual)
         };
         let width =
             median(points.iter().map(|own| (own.dot(way) - centre).abs())) / MEDIAN_DEVIATION;
@@ -106,7 +117,8 @@ impl PartEvidence {
                 width
             },
             turning: primitive.turning(points),
-            is_repeat: (0..3 - usize::from(primitive.is_planar)).any(is_repeated),
+            is_repeat: (0..3 - usize::from(primitive.is_planar)).any(is_repeated)
+                || is_usual(&is_copy),
             pattern: if trial.noise > around.floor { pattern_of(trial, points) } else { 0.0 },
             rows: points.len(),
             continuing: Vec::new(),
@@ -148,16 +160,20 @@ impl PartEvidence {
         self.around.spreads[self.trial.primitive.dimension() - 1] / self.trial.noise
     }
 
-    pub fn is_curved(&self) -> bool {
+    pub(super) fn is_curved(&self) -> bool {
         self.turning >= CURVED
     }
 
+    pub(super) fn kind(&self) -> Kind {
+        self.trial.primitive.kind
+    }
+
     fn sides(&self) -> f64 {
-        self.trial.primitive.kind.codimension() as f64
+        self.kind().codimension() as f64
     }
 
     /// What it saves on each of its rows over rows that are scattered as the cloud's are.
-    pub fn per_row(&self) -> f64 {
+    pub(super) fn per_row(&self) -> f64 {
         self.sides() * self.closeness().ln()
     }
 
@@ -166,15 +182,10 @@ impl PartEvidence {
         self.trial.primitive.numbers() as f64 * digits + SURPRISE
     }
 
-    /// What a rival that explains the pattern would save on each row.
-    fn for_pattern(&self) -> f64 {
-        -(1.0 - self.pattern).ln() / 2.0
-    }
-
-    /// The same, as often as fitted numbers can follow a bend of the pattern. Round a closed shape they cannot.
+    /// A pattern's worth, as often as fitted numbers can follow a bend of it. Round a closed shape they cannot.
     fn unexplained(&self) -> f64 {
         let free = if self.turning < CLOSED { self.trial.primitive.numbers() } else { 0 };
-        self.for_pattern() * (1.0 + free as f64 / PER_BEND)
+        pattern::worth(self.pattern) * (1.0 + free as f64 / PER_BEND)
     }
 
     /// Its score over a lump as wide as itself, which is all that can be said before the other parts are known.
@@ -193,7 +204,7 @@ impl PartEvidence {
         let may_be_a_stretch =
             parts == 1 || self.is_widened || self.continuing.len() as f64 > SLIPS / 2.0 * rows;
         let unexplained = match self.is_arc() && may_be_a_stretch {
-            true => ARC_BENDS * self.for_pattern(),
+            true => ARC_BENDS * pattern::worth(self.pattern),
             false => self.unexplained(),
         };
         let over_regression = rows * (self.per_row() - self.sides() * reach - unexplained);
@@ -268,7 +279,8 @@ mod tests {
         points.iter_mut().for_each(|own| *own += primitive.axis * bend * (3.0 * own.x).sin());
         let around = Surroundings { rows: 500 + others.len(), spreads: [0.5; 3], floor: 1e-9 };
         let trial = Trial { primitive, noise: primitive.typical(&points) };
-        let mut evidence = PartEvidence::new(trial, &points, around).unwrap();
+        let frame = Frame { columns: vec![0, 1, 2], origin: DVec3::ZERO, units: DVec3::ONE };
+        let mut evidence = PartEvidence::new(trial, &points, &frame, around).unwrap();
         evidence.continuing = (0..others.len())
             .filter(|&at| evidence.is_continued_by(others[at].0, others[at].1))
             .collect();

@@ -23,6 +23,14 @@ pub(super) const PAIRED_ROWS: usize = 600;
 /// Misses are compared by their ranks, which tell no larger share apart.
 pub(super) const MOST: f64 = 0.99;
 
+/// Round a closed shape, any further number takes up about a tenth of a pattern's variance. This is that, in nats.
+pub(super) const TAKEN_UP: f64 = 0.05;
+
+/// What a rival that explains this share of the misses' variance would save on each row.
+pub(super) fn worth(share: f64) -> f64 {
+    -(1.0 - share).ln() / 2.0
+}
+
 /// A true law faces several tests, so each gets a share of the chance of failing it.
 fn is_beyond_chance(chance: f64, tests: usize) -> bool {
     chance * 4.0 * tests as f64 <= (-SURPRISE).exp()

@@ -9,6 +9,7 @@ use crate::discovery::fit::Fit;
 use crate::discovery::form::{Factor, product};
 use crate::discovery::function::Function;
 use crate::geometry::nearest_rows;
+use crate::regression::Estimate;
 use crate::statistics::{ln_choices, mean, quantile, unit_deviations};
 
 /// Every so many free coefficients can follow one more bend of a pattern.
@@ -117,8 +118,14 @@ pub(super) fn is_noisy_line(fit: &Fit) -> bool {
     fit.has_noise() && fit.cells.columns.len() == 2 && is_flat()
 }
 
-/// The odds on an equation against a regression, given those on its `exponents` and its misses' `bound`.
-pub(super) fn odds(fit: &Fit, numbers: &Numbers, exponents: f64, bound: f64, width: usize) -> f64 {
+/// The odds on an equation against a regression, given the `others`: on its exponents and its misses' bound.
+pub(super) fn odds(
+    fit: &Fit,
+    estimate: &Estimate,
+    numbers: &Numbers,
+    others: f64,
+    width: usize,
+) -> f64 {
     let (form, free, columns) = (&fit.form, numbers.free_count(&fit.form), fit.cells.columns.len());
     // Any set of columns could have been lucky. A regression names each once, and each further use is a choice too.
     let uses = form.products().map(Vec::len).sum::<usize>().saturating_sub(columns);
@@ -126,17 +133,15 @@ pub(super) fn odds(fit: &Fit, numbers: &Numbers, exponents: f64, bound: f64, wid
         + super::naming::of_functions(form)
         + uses.min(form.terms.len().saturating_sub(2)) as f64 * (width as f64).ln();
     // One free scale is usual, and any other is paid for.
-    let odds = numbers.odds + exponents + if free <= 1 { bound } else { 0.0 }
-        - choices
-        - numbers.digits.iter().skip(1).sum::<f64>();
-    let may_bend = free > MOST_FREE || is_corrected(fit, numbers);
+    let odds = numbers.odds + others - choices - numbers.digits.iter().skip(1).sum::<f64>();
+    let may_bend = free > MOST_FREE || is_corrected(fit, estimate, numbers);
     if is_noisy_line(fit) || may_bend { odds.min(0.0) } else { odds }
 }
 
 /// Whether a formula for a noisy column has a free number that is not just that column's unit. Such
 /// a number weighs a correction, and the first correction of any series has whole exponents. The
 /// second is about a tenth of the first, and would show if every term were known to `FINELY`.
-fn is_corrected(fit: &Fit, numbers: &Numbers) -> bool {
+fn is_corrected(fit: &Fit, estimate: &Estimate, numbers: &Numbers) -> bool {
     const FINELY: f64 = 0.01;
     let Some(column) = fit.sole_noisy_column() else { return false };
     let terms = &fit.form.terms;
@@ -144,9 +149,7 @@ fn is_corrected(fit: &Fit, numbers: &Numbers) -> bool {
     let is_unit = |term: usize| (0..terms.len()).all(|own| own == term || has(own) != has(term));
     fit.form.degree() > 1
         && numbers.free.iter().any(|&term| !fit.form.is_constant(term) && !is_unit(term))
-        && fit
-            .estimate()
-            .is_none_or(|own| (0..terms.len()).any(|term| FINELY * own.significance(term) < 1.0))
+        && (0..terms.len()).any(|term| FINELY * estimate.significance(term) < 1.0)
 }
 
 /// The nats that a regression with so many free coefficients may save on each row. Whole exponents
@@ -182,9 +185,14 @@ pub(super) fn is_graph(fit: &Fit) -> bool {
         rising.max(1.0 - rising) >= ONE_SIGN
     };
     let is_formula = |&column: &usize| fit.form.terms.len() > 1 && fit.form.degree_in(column) == 1;
-    if fit.gradient.iter().any(is_monotone) || fit.cells.columns.iter().any(is_formula) {
-        return true;
-    }
+    fit.cells.columns.len() == 1
+        || fit.gradient.iter().any(is_monotone)
+        || fit.cells.columns.iter().any(is_formula)
+}
+
+/// Whether its rows make such a function, though they are on several branches. Fitted coefficients
+/// can lay branches side by side to take in the noise. Whole ones do so only near a cusp.
+pub(super) fn lies_along_a_graph(fit: &Fit) -> bool {
     let feet = fit.feet.select(&fit.inliers).first(PAIRED_ROWS);
     let columns: Vec<Vec<f64>> = feet.values.iter().map(|own| unit_deviations(own)).collect();
     let is_function = |place: usize| {
@@ -194,7 +202,7 @@ pub(super) fn is_graph(fit: &Fit) -> bool {
         let changes = nearest.into_iter().zip(&own).map(|(other, x)| (x - own[other]).abs());
         quantile(changes, MOST_NEIGHBOURS) * (own.len() as f64).sqrt() <= NEAR
     };
-    columns.len() == 1 || (0..columns.len()).any(is_function)
+    (0..columns.len()).any(is_function)
 }
 
 /// Whether it is a closed quadric in each pair of its columns. That cannot open out to pass through separate clumps of rows.

@@ -133,20 +133,7 @@ pub(super) fn without_idle_terms(
     mut estimate: Estimate,
     widening: f64,
 ) -> Option<(Form, Vec<f64>)> {
-    let (head, mut kept) = (fit.head(), (0..fit.form.terms.len()).collect::<Vec<usize>>());
-    loop {
-        let others = kept
-            .iter()
-            .filter(|&&term| term != head)
-            .map(|&term| (estimate.significance(term) / widening, term));
-        let Some((_, term)) =
-            others.min_by(|a, b| a.0.total_cmp(&b.0)).filter(|own| own.0 * own.0 / 2.0 < SURPRISE)
-        else {
-            break;
-        };
-        estimate.fix(term, 0.0);
-        kept.retain(|&own| own != term);
-    }
+    let kept = estimate.drop_idle(widening * (2.0 * SURPRISE).sqrt(), fit.head());
     let form = Form {
         terms: kept.iter().map(|&term| fit.form.terms[term].clone()).collect(),
         origins: fit.form.origins.clone(),

@@ -33,8 +33,15 @@ pub(super) enum Stage {
 pub(super) struct Piece {
     pub trial: Trial,
     pub places: Vec<usize>,
-    /// Its noise after each time that it took in the points which continue it. It keeps at least the last.
-    pub widenings: Vec<f64>,
+    /// How often it took in the points which continue it, and the noise that it keeps from then on.
+    pub widenings: usize,
+    pub least_noise: f64,
+}
+
+impl Piece {
+    pub fn new(trial: Trial, places: Vec<usize>) -> Self {
+        Self { trial, places, widenings: 0, least_noise: 0.0 }
+    }
 }
 
 fn thinned(places: &[usize], most: usize) -> impl Iterator<Item = usize> {
@@ -111,7 +118,7 @@ impl Cloud {
             }
             if (places.len() as f64) < (1.0 + LEAST_GAIN) * before as f64 {
                 places.sort_unstable();
-                return Some(Piece { trial, places, widenings: Vec::new() });
+                return Some(Piece::new(trial, places));
             }
         }
     }

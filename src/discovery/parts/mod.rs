@@ -7,13 +7,11 @@ mod segment;
 mod subsets;
 mod write;
 
-use std::collections::BTreeSet;
-
 use super::clock::Clock;
 use super::component::{Component, owners};
 use super::fit::{Fit, holds_at};
 use super::form::Cells;
-use super::judge::{LEAST_PART, LEEWAY, MOST_BROKEN, SLIPS};
+use super::judge::{Incumbent, MOST_BROKEN, SLIPS, Standing, Surface, Union};
 use super::sample::Sample;
 use super::tidied::{Printed, Tidied, Writer};
 use super::{Discovery, Law, Reason, Verdict};
@@ -31,48 +29,6 @@ pub(super) struct Splitter<'a> {
     pub sample: &'a Sample,
     pub settings: &'a Discovery,
     pub clock: &'a Clock,
-}
-
-/// How the parts of a cloud stand to the laws in its columns.
-#[derive(Clone, Copy, PartialEq)]
-enum Standing {
-    Worse,
-    /// They are the same set.
-    Equal,
-    Better,
-}
-
-fn share(cloud: &Cloud, parts: &[Part]) -> f64 {
-    parts.iter().map(|own| own.piece.places.len()).sum::<usize>() as f64 / cloud.points.len() as f64
-}
-
-/// The dimensions that the widest part takes away.
-fn codimension(parts: &[Part]) -> usize {
-    parts.iter().map(|own| own.patch.primitive.kind.codimension()).min().unwrap_or(0)
-}
-
-fn degree(parts: &[Part]) -> usize {
-    parts.iter().map(|own| own.patch.primitive.kind.degree()).sum()
-}
-
-/// Whether most of a part's rows have the same cell in two columns.
-fn copies_a_column(cloud: &Cloud, part: &Part) -> bool {
-    let is_copy = |point: &&glam::DVec3| {
-        let own = cloud.frame.cells(**point);
-        let apart = (own - glam::Vec3Swizzles::yzx(own)).abs().to_array();
-        apart[..if cloud.is_planar() { 1 } else { 3 }]
-            .iter()
-            .any(|&gap| gap <= f64::EPSILON.sqrt() * cloud.frame.units.x)
-    };
-    2 * cloud.at(part.piece.places.clone()).iter().filter(is_copy).count() > part.piece.places.len()
-}
-
-/// Real columns often repeat a few values, or each other's, and each such value is a plane. Such a part is a face of a model
-/// only if the others are shapes, and together they leave no rows.
-fn is_measured(cloud: &Cloud, parts: &[Part], share: f64) -> bool {
-    let repeats =
-        parts.iter().filter(|own| own.evidence.is_repeat || copies_a_column(cloud, own)).count();
-    repeats == 0 || 2 * repeats <= parts.len() && share >= 1.0 - SLIPS
 }
 
 /// Whether the parts are formulas, and no shapes: flats among columns of unlike spreads, or
@@ -152,71 +108,45 @@ impl Splitter<'_> {
         units
     }
 
-    /// Whether one equation of a lower degree is as close to as many rows. Though it is no law, the rows
-    /// then cannot tell the parts from stretches of it.
-    fn has_rival(&self, cloud: &Cloud, parts: &[Part], tidied: &Tidied) -> bool {
-        let noise = parts.iter().map(|own| own.patch.noise).fold(f64::MAX, f64::min);
-        let is_rival = |fit: &Fit| {
-            fit.cells.columns == cloud.frame.columns
-                && (2..degree(parts)).contains(&fit.form.degree())
-                && 1.0 - fit.broken_share() >= share(cloud, parts) - SLIPS / 2.0
-                && fit.extent(&self.units(cloud)) <= LEEWAY * noise
-        };
-        parts.len() > 1
-            && tidied.rejected.iter().any(|own| own.1 == Reason::Loose && is_rival(&own.0))
+    fn together<'a>(&self, cloud: &Cloud, parts: &'a [Part]) -> Union<'a> {
+        let share = |own: &Part| own.piece.places.len() as f64 / cloud.points.len() as f64;
+        let parts = parts.iter().map(|own| (&own.evidence, share(own), own.patch.noise)).collect();
+        let union = Union { parts, is_planar: cloud.is_planar(), is_wanted: true };
+        let is_low = self.settings.max_degree.is_none_or(|most| union.degree() <= most);
+        Union { is_wanted: is_low && self.settings.noise.is_none(), ..union }
     }
 
+    /// Asks the judge how the parts stand to the other equations in the cloud's columns.
     fn standing(&self, cloud: &Cloud, parts: &[Part], tidied: &Tidied) -> Standing {
-        let (columns, share) = (&cloud.frame.columns, share(cloud, parts));
-        let known: Vec<&Printed> =
+        let (columns, units) = (&cloud.frame.columns, self.units(cloud));
+        let surface = |fits: &[&Fit]| Surface {
+            degree: fits[0].form.degree(),
+            share: fits.iter().map(|own| 1.0 - own.broken_share()).fold(1.0, f64::min),
+            noise: root_mean_square(fits.iter().map(|own| own.extent(&units))).max(cloud.floor),
+        };
+        let laws: Vec<&Printed> =
             tidied.laws.iter().filter(|own| own.0.is_within(columns)).collect();
-        let held =
-            known.iter().map(|own| 1.0 - own.1.broken_share()).reduce(f64::min).unwrap_or(0.0);
-        let is_allowed = self.settings.noise.is_none()
-            && self.settings.max_degree.is_none_or(|most| degree(parts) <= most)
-            && is_measured(cloud, parts, share)
-            && !self.has_rival(cloud, parts, tidied);
-        // A flat or a circle on its own has been judged already, unless clutter hid it.
-        let is_new = match parts {
-            [only] if !only.evidence.is_curved() => {
-                only.patch.primitive.kind.degree() == 1 && !cloud.is_planar() && share < 1.0 - SLIPS
+        let known = laws.first().map(|(first, _)| {
+            let surface = surface(&laws.iter().map(|own| &own.1).collect::<Vec<_>>());
+            let sides = laws.len().saturating_sub(tidied.surplus).clamp(1, columns.len() - 1);
+            let is_filled = |own: &Part| {
+                own.patch.primitive.dimension() == 2 && holds_all_over(&laws, cloud, own)
+            };
+            let is_named = first.shape().is_some_and(|own| own.kind() != ShapeKind::Cylinder);
+            Incumbent {
+                per_row: sides as f64
+                    * (cloud.spreads[columns.len() - sides - 1] / surface.noise).ln(),
+                is_named: (laws.len() == 1).then_some(is_named),
+                fills_a_part: parts.iter().any(is_filled),
+                surface,
+                sides,
             }
-            [_] if cloud.is_planar() => share < 1.0 - MOST_BROKEN,
-            _ => true,
-        };
-        let better = if is_allowed && is_new { Standing::Better } else { Standing::Worse };
-        if share < LEAST_PART {
-            return Standing::Worse;
-        } else if known.is_empty() || parts.len() > 1 && share > held + SLIPS {
-            return better;
-        }
-        let units = self.units(cloud);
-        let noise = root_mean_square(known.iter().map(|own| own.1.extent(&units))).max(cloud.floor);
-        let sides = known.len().saturating_sub(tidied.surplus).clamp(1, columns.len() - 1);
-        // A surface beside a curve takes several equations, and they still take away only one dimension.
-        let is_filled =
-            |own: &Part| own.patch.primitive.dimension() == 2 && holds_all_over(&known, cloud, own);
-        if sides > 1 && share >= held - 2.0 * SLIPS && parts.iter().any(is_filled) {
-            return better;
-        }
-        let gains = parts.iter().map(|own| own.evidence.per_row() * own.piece.places.len() as f64);
-        let gain = gains.sum::<f64>() / (share * cloud.points.len() as f64)
-            - sides as f64 * (cloud.spreads[columns.len() - sides - 1] / noise).ln();
-        let is_alike = match known[..] {
-            [(only, _)] => {
-                only.equation.degree() == degree(parts)
-                    && codimension(parts) == 1
-                    && (parts.len() > 1
-                        || only.shape().is_none_or(|own| own.kind() == ShapeKind::Cylinder))
-            }
-            _ => parts.len() > 1 || sides == codimension(parts),
-        };
-        match gain / LEEWAY.ln() {
-            _ if share < held - 2.0 * SLIPS => Standing::Worse,
-            1.0.. if better == Standing::Better => better,
-            -0.5.. if is_alike => Standing::Equal,
-            _ => Standing::Worse,
-        }
+        });
+        let is_rival =
+            |own: &&(Fit, Reason)| own.1 == Reason::Loose && own.0.cells.columns == *columns;
+        let rivals: Vec<Surface> =
+            tidied.rejected.iter().filter(is_rival).map(|own| surface(&[&own.0])).collect();
+        self.together(cloud, parts).standing(known.as_ref(), &rivals)
     }
 
     /// The parts' union takes the place of the laws in its columns if it is better, or the same and shorter.
@@ -227,10 +157,11 @@ impl Splitter<'_> {
         standing: Standing,
         tidied: &mut Tidied,
     ) -> Result<()> {
-        let (columns, is_law) = (&cloud.frame.columns, share(cloud, parts) > MOST_ROWS);
+        let together = self.together(cloud, parts);
+        let (columns, is_law) = (&cloud.frame.columns, together.share() > MOST_ROWS);
         let is_whole = is_law && parts.len() == 1;
         // The squares of the union's terms must be floats.
-        if !cloud.frame.units.x.powi(2 * degree(parts) as i32).is_normal() {
+        if !cloud.frame.units.x.powi(2 * together.degree() as i32).is_normal() {
             return Ok(());
         }
         let written = parts.iter().map(|own| self.component(cloud, own, is_whole));
@@ -257,7 +188,7 @@ impl Splitter<'_> {
         if is_law && !union.is_empty() && (standing == Standing::Better || is_shorter) {
             let kept = if terms(&tidied.laws) == 0 { tidied.surplus } else { 0 };
             tidied.give_up(Reason::Implied, |law| law.is_within(columns));
-            tidied.surplus = kept + union.len() - codimension(parts);
+            tidied.surplus = kept + union.len() - together.codimension();
             tidied.sharpness =
                 parts.iter().map(|own| own.evidence.closeness()).fold(f64::MAX, f64::min);
             tidied.laws.extend(union);
@@ -280,12 +211,7 @@ impl Splitter<'_> {
         (0..source.usage.rows)
             .filter_map(|row| owners[source.row(row)])
             .for_each(|at| parts[at].rows += 1);
-        let columns: Vec<usize> = parts
-            .iter()
-            .flat_map(Component::columns)
-            .collect::<BTreeSet<_>>()
-            .into_iter()
-            .collect();
+        let columns = Component::columns(parts);
         let is_tested = |&row: &usize| {
             owners[row].is_some()
                 || columns.iter().all(|&at| !source.cell(self.sample, at, row).is_nan())

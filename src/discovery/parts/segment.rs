@@ -55,13 +55,20 @@ impl Cloud {
         pieces.par_iter().map(patch).collect()
     }
 
-    /// Gives each of the first so many points to its patch. A piece that is left with too few goes.
-    fn share_out(&self, pieces: &mut Vec<Piece>, patches: &[Patch], count: usize) {
+    /// For each patch, its own among the first so many points.
+    fn places(&self, patches: &[Patch], count: usize) -> Vec<Vec<usize>> {
         let owners: Vec<_> =
             self.points[..count].par_iter().map(|&point| owner(patches, point)).collect();
-        for (at, piece) in pieces.iter_mut().enumerate() {
-            piece.places = (0..count).filter(|&place| owners[place] == Some(at)).collect();
-        }
+        let of = |at: usize| (0..count).filter(|&place| owners[place] == Some(at)).collect();
+        (0..patches.len()).map(of).collect()
+    }
+
+    /// Gives each of those points to its patch. A piece that is left with too few goes.
+    fn share_out(&self, pieces: &mut Vec<Piece>, patches: &[Patch], count: usize) {
+        pieces
+            .iter_mut()
+            .zip(self.places(patches, count))
+            .for_each(|(own, places)| own.places = places);
         pieces.retain(|own| own.places.len() >= NEIGHBOURHOOD);
         pieces.sort_by_key(|own| std::cmp::Reverse(own.places.len()));
     }
@@ -74,8 +81,7 @@ impl Cloud {
                 own.trial = self
                     .best_shape(&own.places, Stage::Grown, &[own.trial.primitive])
                     .unwrap_or(own.trial);
-                own.trial.noise =
-                    own.widenings.iter().fold(own.trial.noise, |most, &own| most.max(own));
+                own.trial.noise = own.trial.noise.max(own.least_noise);
             });
         }
     }
@@ -90,7 +96,7 @@ impl Cloud {
             trial.primitive.dimension() == own.trial.primitive.dimension()
                 && trial.primitive.typical(&points) <= ALIKE * own.trial.noise
         };
-        pair.iter().all(fits).then_some(Piece { trial, places, widenings: Vec::new() })
+        pair.iter().all(fits).then_some(Piece::new(trial, places))
     }
 
     /// Joins the pieces that are one shape.
@@ -113,7 +119,7 @@ impl Cloud {
     /// `rows` are those that no larger part has taken.
     fn evidence(&self, piece: &Piece, rows: usize) -> Option<PartEvidence> {
         let around = Surroundings { rows, spreads: self.spreads, floor: self.floor };
-        PartEvidence::new(piece.trial, &self.at(piece.places.clone()), around)
+        PartEvidence::new(piece.trial, &self.at(piece.places.clone()), &self.frame, around)
     }
 
     /// The best of the pieces that grow from some open points, as far as they do not overlap.
@@ -153,7 +159,7 @@ impl Cloud {
                     && evidence.is_continued_by(others[at].0, others[at].1)
             };
             evidence.continuing = (0..others.len()).filter(continues).collect();
-            evidence.is_widened = !piece.widenings.is_empty();
+            evidence.is_widened = piece.widenings > 0;
             let score = evidence.score(pieces.len());
             Some((evidence, score))
         };
@@ -166,7 +172,8 @@ impl Cloud {
         piece.places.extend(more);
         piece.places.sort_unstable();
         piece.trial = piece.trial.primitive.polished(&self.at(piece.places.clone()), self.floor);
-        piece.widenings.push(piece.trial.noise);
+        piece.widenings += 1;
+        piece.least_noise = piece.least_noise.max(piece.trial.noise);
         pieces.retain(|own| !own.is_mostly_in(std::slice::from_ref(&piece)));
         pieces.push(piece);
     }
@@ -178,10 +185,11 @@ impl Cloud {
             let degree: usize = pieces.iter().map(|own| own.trial.primitive.kind.degree()).sum();
             let fails =
                 |own: &Option<(PartEvidence, f64)>| own.as_ref().is_none_or(|own| own.1 <= 0.0);
-            let narrow =
-                all.iter().enumerate().filter_map(|(at, own)| Some((at, &own.as_ref()?.0))).find(
-                    |(at, own)| own.is_core() && pieces[*at].widenings.len() < MOST_WIDENINGS,
-                );
+            let narrow = all
+                .iter()
+                .enumerate()
+                .filter_map(|(at, own)| Some((at, &own.as_ref()?.0)))
+                .find(|(at, own)| own.is_core() && pieces[*at].widenings < MOST_WIDENINGS);
             let last =
                 all.iter().rposition(fails).or((degree > MOST_DEGREE).then(|| all.len() - 1));
             match (narrow, last) {
@@ -219,11 +227,8 @@ impl Cloud {
         let verdicts = self.prune(&mut pieces);
         let mut patches = self.patches(&pieces, self.searched().len());
         for _ in 0..TURNS {
-            let owners: Vec<_> =
-                self.points.par_iter().map(|&point| owner(&patches, point)).collect();
-            pieces.par_iter_mut().enumerate().for_each(|(at, own)| {
-                let places: Vec<usize> =
-                    (0..owners.len()).filter(|&place| owners[place] == Some(at)).collect();
+            let places = self.places(&patches, self.points.len());
+            pieces.par_iter_mut().zip(places).for_each(|(own, places)| {
                 if places.len() >= NEIGHBOURHOOD {
                     own.places = places;
                 }

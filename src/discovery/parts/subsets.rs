@@ -36,8 +36,13 @@ impl Splitter<'_> {
         chosen.consider(propose::short_forms(&sample.keeping(columns), self.clock));
         let choice = chosen.finish(self.clock.is_up());
         let found = choice.laws.into_iter().chain(choice.partial).map(Judge::in_part);
-        let all = self.writer.printed(&found.take(MOST_PARTS).collect::<Vec<_>>(), &sample)?;
-        Ok(all.into_iter().find(|own| own.0.share() < 1.0 - SLIPS && is_rigid(own)))
+        for finding in found.take(MOST_PARTS) {
+            let printed = self.writer.printed(&[finding], &sample)?.pop();
+            if let Some(law) = printed.filter(|own| own.0.share() < 1.0 - SLIPS && is_rigid(own)) {
+                return Ok(Some(law));
+            }
+        }
+        Ok(None)
     }
 
     /// The sample's complete rows that break all these laws, and their share.
@@ -102,12 +107,14 @@ impl Splitter<'_> {
     /// Further laws on the rows that break one. With over a quarter of the rows on those, the first is partial too.
     fn by_the_rest(&self, first: &Printed, tidied: &mut Tidied) -> Result<bool> {
         let (columns, mut family) = (&first.1.cells.columns, vec![first.clone()]);
-        let broken = self.left_by(&family, columns).1;
-        while let (rows, SLIPS..) = self.left_by(&family, columns)
+        let mut left = self.left_by(&family, columns);
+        let broken = left.1;
+        while left.1 >= SLIPS
             && family.len() < MOST_PARTS
-            && let Some(next) = self.law_on(&rows, columns)?
+            && let Some(next) = self.law_on(&left.0, columns)?
         {
             family.push(next);
+            left = self.left_by(&family, columns);
         }
         let is_demoted =
             family.len() > 1 && first.0.verdict != Verdict::Partial && broken > MOST_BROKEN;

@@ -211,17 +211,10 @@ fn rounded(
         .errors
         .append(
             Axis(0),
-            Array2::from_diag(&all.clone().map(floor).collect::<ndarray::Array1<f64>>()).view(),
+            Array2::from_diag(&all.map(floor).collect::<ndarray::Array1<f64>>()).view(),
         )
         .ok()?;
-    let mut kept: Vec<usize> = all.collect();
-    while let Some(idle) = (kept.iter().copied())
-        .min_by(|&a, &b| estimate.significance(a).total_cmp(&estimate.significance(b)))
-        .filter(|&term| estimate.significance(term) < SIGNIFICANT)
-    {
-        estimate.fix(idle, 0.0);
-        kept.retain(|&term| term != idle);
-    }
+    let kept = estimate.drop_idle(SIGNIFICANT, lead);
     let (values, errors) =
         (estimate.values.select(Axis(0), &kept), estimate.errors.select(Axis(1), &kept));
     let mut shorter =

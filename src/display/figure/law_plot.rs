@@ -234,9 +234,8 @@ impl Law {
 fn level_range<'a>(mut points: impl Iterator<Item = &'a Point> + Clone) -> Option<(f64, f64)> {
     const FINEST: f64 = 1e-6;
     let level = points.clone().next()?[2];
-    let room = if level == 0.0 { 1.0 } else { level.abs() };
     points
-        .all(|point| (point[1] - level).abs() <= FINEST * room)
+        .all(|point| (point[1] - level).abs() <= FINEST * level.abs())
         .then(|| padded((level, level), 0.0))
 }
 

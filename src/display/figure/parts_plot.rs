@@ -141,9 +141,7 @@ impl Component {
 impl Laws {
     /// The columns that the parts lie in, if they are few enough to draw.
     pub(super) fn columns_of_parts(&self) -> Option<Vec<usize>> {
-        let columns: std::collections::BTreeSet<usize> =
-            self.parts.iter().flat_map(Component::columns).collect();
-        (2..=3).contains(&columns.len()).then(|| columns.into_iter().collect())
+        Some(Component::columns(&self.parts)).filter(|own| (2..=3).contains(&own.len()))
     }
 
     pub(super) fn plot_parts(

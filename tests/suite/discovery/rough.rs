@@ -77,10 +77,10 @@ fn curves_with_a_cusp_get_their_own_equations() {
 }
 
 #[test]
-fn a_deltoid_is_not_three_arcs() {
-    let deltoid = &CUSPED[2];
-    let laws = discover(&deltoid.rough_sample(&ROUGH[0], 1)).unwrap();
-    assert!(laws.components().len() < 2, "{laws}");
+fn a_deltoid_is_one_curve_though_its_rows_gather_at_the_cusps() {
+    for seed in 1..6 {
+        assert_right(&CUSPED[2], &CUSPED[2].rough_sample(&ROUGH[0], seed));
+    }
 }
 
 #[test]

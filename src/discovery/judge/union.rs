@@ -1,0 +1,121 @@
+//! Whether a cloud's parts, each of which has passed, describe it better than the laws in its columns.
+
+use super::{LEAST_PART, LEEWAY, MOST_BROKEN, PartEvidence, SLIPS};
+use crate::geometry::Kind;
+
+/// How the parts of a cloud stand to the laws in its columns.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::discovery) enum Standing {
+    Worse,
+    /// They are the same set.
+    Equal,
+    Better,
+}
+
+/// The parts together.
+pub(in crate::discovery) struct Union<'a> {
+    /// Each with its share of the cloud's rows, and its noise.
+    pub parts: Vec<(&'a PartEvidence, f64, f64)>,
+    pub is_planar: bool,
+    /// Whether the user's settings admit it as a law.
+    pub is_wanted: bool,
+}
+
+/// One equation in the cloud's columns, or several together. Noise is in the cloud's units.
+pub(in crate::discovery) struct Surface {
+    pub degree: usize,
+    /// The share of the rows that hold.
+    pub share: f64,
+    pub noise: f64,
+}
+
+/// The laws that the cloud has already.
+pub(in crate::discovery) struct Incumbent {
+    pub surface: Surface,
+    /// The dimensions that they take away, and what they save on each row, as a part would.
+    pub sides: usize,
+    pub per_row: f64,
+    /// If there is only one, whether it has a name that parts could not improve on.
+    pub is_named: Option<bool>,
+    /// Whether they hold all over some part that is a surface.
+    pub fills_a_part: bool,
+}
+
+impl Union<'_> {
+    fn kinds(&self) -> impl Iterator<Item = Kind> {
+        self.parts.iter().map(|own| own.0.kind())
+    }
+
+    pub fn share(&self) -> f64 {
+        self.parts.iter().map(|own| own.1).sum()
+    }
+
+    /// The dimensions that the widest part takes away.
+    pub fn codimension(&self) -> usize {
+        self.kinds().map(Kind::codimension).min().unwrap_or(0)
+    }
+
+    pub fn degree(&self) -> usize {
+        self.kinds().map(Kind::degree).sum()
+    }
+
+    /// Real columns often repeat a few values, or each other's, and each such value is a plane. Such
+    /// a part is a face of a model only if the others are shapes, and together they leave no rows.
+    fn is_measured(&self) -> bool {
+        let repeats = self.parts.iter().filter(|own| own.0.is_repeat).count();
+        repeats == 0 || 2 * repeats <= self.parts.len() && self.share() >= 1.0 - SLIPS
+    }
+
+    /// Whether an equation of a lower degree is as close to as many rows. Though it is no law, the
+    /// rows then cannot tell the parts from stretches of it.
+    fn is_matched_by(&self, rival: &Surface) -> bool {
+        let noise = self.parts.iter().map(|own| own.2).fold(f64::MAX, f64::min);
+        self.parts.len() > 1
+            && (2..self.degree()).contains(&rival.degree)
+            && rival.share >= self.share() - SLIPS / 2.0
+            && rival.noise <= LEEWAY * noise
+    }
+
+    /// A flat or a circle on its own has been judged already, unless clutter hid it.
+    fn is_new(&self) -> bool {
+        match self.parts[..] {
+            [(only, share, _)] if !only.is_curved() => {
+                only.kind().degree() == 1 && !self.is_planar && share < 1.0 - SLIPS
+            }
+            [(_, share, _)] if self.is_planar => share < 1.0 - MOST_BROKEN,
+            _ => true,
+        }
+    }
+
+    /// `rivals` are the equations that lost only to a regression.
+    pub fn standing(&self, known: Option<&Incumbent>, rivals: &[Surface]) -> Standing {
+        let (share, is_split) = (self.share(), self.parts.len() > 1);
+        let may_win = self.is_wanted
+            && self.is_new()
+            && self.is_measured()
+            && !rivals.iter().any(|own| self.is_matched_by(own));
+        let better = if may_win { Standing::Better } else { Standing::Worse };
+        let known = match known {
+            _ if share < LEAST_PART => return Standing::Worse,
+            Some(known) if !is_split || share <= known.surface.share + SLIPS => known,
+            _ => return better,
+        };
+        let per_row = self.parts.iter().map(|own| own.0.per_row() * own.1).sum::<f64>() / share;
+        let is_alike = match known.is_named {
+            Some(is_named) => {
+                known.surface.degree == self.degree()
+                    && self.codimension() == 1
+                    && (is_split || !is_named)
+            }
+            None => is_split || known.sides == self.codimension(),
+        };
+        match (per_row - known.per_row) / LEEWAY.ln() {
+            _ if share < known.surface.share - 2.0 * SLIPS => Standing::Worse,
+            // A surface beside a curve takes several equations, and they still take away only one dimension.
+            _ if known.sides > 1 && known.fills_a_part => better,
+            1.0.. if may_win => better,
+            -0.5.. if is_alike => Standing::Equal,
+            _ => Standing::Worse,
+        }
+    }
+}
