@@ -1,10 +1,12 @@
 //! Values and exact gradients at any points, by blocks of rows on all cores.
 
+use std::ops::Range;
+
 use ndarray::{Array2, Array3, ArrayView2, ArrayViewMut3, Axis, s};
 use polars::prelude::DataFrame;
 use rayon::prelude::*;
 
-use super::{Basis, Jets};
+use super::{Basis, Jets, Vanishing};
 use crate::error::{Error, Result};
 use crate::linalg::{
     entries, entries_mut, first_not_finite, fresh, matrix, norm, write_transposed,
@@ -20,8 +22,8 @@ impl Basis {
 
     /// Their gradients: point × variable × polynomial.
     pub fn gradients(&self, points: &dyn Table) -> Result<Array3<f64>> {
-        let directions = self.recipe.column_directions();
-        self.vanishing_at(&self.usage.points(points)?, directions.view())
+        let points = self.usage.points(points)?;
+        self.vanishing_at(points.len(), &Vanishing::gradients(&self.recipe, &points))
     }
 
     /// Their values as a table, with the columns that [`names`](Self::names) lists.
@@ -71,12 +73,9 @@ impl Basis {
     /// The norm of each partial derivative over the rows: polynomial × variable.
     fn partial_norms(&self, table: &dyn Table) -> Result<Array2<f64>> {
         let (recipe, points) = (&self.recipe, self.usage.points_as_fitted(table)?);
-        let norms = recipe.fold(
-            &points,
-            recipe.column_directions().view(),
+        let norms = Vanishing::gradients(recipe, &points).fold(
             || Array2::<f64>::zeros((recipe.vanishing_count(), recipe.width())),
-            |norms, jets| {
-                let partials = jets.vanishing_derivatives(recipe.needed_layers());
+            |norms, partials| {
                 for ((polynomial, variable), total) in norms.indexed_iter_mut() {
                     *total =
                         total.hypot(norm(entries(partials.slice(s![variable, polynomial, ..]))));
@@ -92,25 +91,22 @@ impl Basis {
     }
 
     pub(crate) fn values_at(&self, points: &Points) -> Result<Array2<f64>> {
-        Ok(self.vanishing_at(points, self.recipe.no_directions().view())?.remove_axis(Axis(1)))
+        Ok(self
+            .vanishing_at(points.len(), &Vanishing::values(&self.recipe, points))?
+            .remove_axis(Axis(1)))
     }
 
-    /// Derivatives along the directions, or values if there are none.
-    fn vanishing_at(&self, points: &Points, directions: ArrayView2<f64>) -> Result<Array3<f64>> {
-        let layers = self.recipe.needed_layers();
-        self.by_blocks(points, directions, self.len(), &|jets, out| {
-            let found = match directions.nrows() {
-                0 => jets.vanishing(layers),
-                _ => jets.vanishing_derivatives(layers),
-            };
-            let rows = matrix(entries(found.view()), (found.len() / jets.points(), jets.points()));
-            write_transposed(rows, entries_mut(out));
+    fn vanishing_at(&self, rows: usize, vanishing: &Vanishing) -> Result<Array3<f64>> {
+        self.by_blocks(rows, vanishing.directions(), self.len(), &|room, rows, out| {
+            let (count, found) = (rows.len(), entries(vanishing.at(room, rows)));
+            write_transposed(matrix(found, (found.len() / count, count)), entries_mut(out));
         })
     }
 
     fn nonvanishing_at(&self, points: &Points, directions: ArrayView2<f64>) -> Result<Array3<f64>> {
         let scales = ndarray::Array1::from(self.nonvanishing_scales());
-        self.by_blocks(points, directions, scales.len(), &|jets, mut out| {
+        self.by_blocks(points.len(), directions.nrows(), scales.len(), &|last, rows, mut out| {
+            let jets = Jets::reusing(last, &self.recipe, points, rows, directions);
             jets.catch_up(&self.recipe.layers);
             for (channel, mut part) in (directions.nrows().min(1)..).zip(out.axis_iter_mut(Axis(1)))
             {
@@ -120,29 +116,30 @@ impl Basis {
         })
     }
 
-    fn by_blocks(
+    /// Point × direction × polynomial. With no directions, that axis has the values.
+    fn by_blocks<Room: Default>(
         &self,
-        points: &Points,
-        directions: ArrayView2<f64>,
+        rows: usize,
+        directions: usize,
         polynomials: usize,
-        fill: &(dyn Fn(&mut Jets, ArrayViewMut3<f64>) + Sync),
+        fill: &(impl Fn(&mut Room, Range<usize>, ArrayViewMut3<f64>) + Sync),
     ) -> Result<Array3<f64>> {
-        let shape = (points.len(), directions.nrows().max(1), polynomials);
+        let shape = (rows, directions.max(1), polynomials);
         self.require_memory(shape.0 as f64 * shape.1 as f64 * shape.2 as f64)?;
         let mut out = fresh(shape);
         if out.is_empty() {
             return Ok(out);
         }
-        let size = self.recipe.block_size(directions.nrows());
-        let overflow = |last: &mut Option<Jets>, (block, mut part): (usize, ArrayViewMut3<f64>)| {
+        let size = self.recipe.block_size(directions);
+        let overflow = |room: &mut Room, (block, mut part): (usize, ArrayViewMut3<f64>)| {
             let start = block * size;
             let rows = start..start + part.len_of(Axis(0));
-            fill(Jets::reusing(last, &self.recipe, points, rows, directions), part.view_mut());
+            fill(room, rows, part.view_mut());
             let first = first_not_finite(entries(part.view()))?;
             Some(start + first / (shape.1 * shape.2))
         };
         let blocks = out.axis_chunks_iter_mut(Axis(0), size).into_par_iter().enumerate();
-        match blocks.map_init(|| None, overflow).flatten_iter().min() {
+        match blocks.map_init(Room::default, overflow).flatten_iter().min() {
             Some(row) => {
                 Err(Error::out_of_range(format!("a polynomial at row {row} (counting from 0)")))
             }

@@ -58,14 +58,7 @@ impl Jets {
         if self.variables.dim() != (recipe.width(), rows.len()) {
             self.variables = Array2::zeros((recipe.width(), rows.len()));
         }
-        let shrink = recipe.scale.recip();
-        for (column, (out, centre)) in
-            self.variables.outer_iter_mut().zip(&recipe.centre).enumerate()
-        {
-            Zip::from(out)
-                .and(points.block(column, rows.clone()))
-                .for_each(|z, x| *z = (x - centre) * shrink);
-        }
+        recipe.write_variables(points, rows.clone(), entries_mut(self.variables.view_mut()));
         for (channel, entries) in self.channels.iter_mut().enumerate() {
             entries.clear();
             entries.resize(rows.len(), f64::from(channel == 0));
@@ -190,6 +183,16 @@ impl Jets {
 }
 
 impl Recipe {
+    /// The variables at these points, one variable after another.
+    pub fn write_variables(&self, points: &Points, rows: Range<usize>, out: &mut [f64]) {
+        let (shrink, outs) = (self.scale.recip(), out.chunks_exact_mut(rows.len().max(1)));
+        for (column, (out, centre)) in outs.zip(&self.centre).enumerate() {
+            Zip::from(out)
+                .and(points.block(column, rows.clone()))
+                .for_each(|z, x| *z = (x - centre) * shrink);
+        }
+    }
+
     pub fn no_directions(&self) -> Array2<f64> {
         Array2::zeros((0, self.width()))
     }

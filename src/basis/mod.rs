@@ -6,8 +6,10 @@ mod expansion;
 mod independent;
 mod jets;
 mod monomial;
+mod powers;
 mod recipe;
 mod reduce;
+mod vanishing;
 
 use std::fmt;
 use std::path::Path;
@@ -21,8 +23,10 @@ pub(crate) use expansion::Expansion;
 pub(crate) use jets::Jets;
 pub use monomial::BorderMethod;
 pub(crate) use monomial::Monomial;
+pub(crate) use powers::Powers;
 pub(crate) use recipe::{Layer, Pair, Polynomials, Recipe, UNBOUNDED};
 pub(crate) use reduce::{Reducer, Removed, require_threshold};
+use vanishing::Vanishing;
 
 /// How a polynomial's size is measured, so that it cannot vanish just by being small.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]

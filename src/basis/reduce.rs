@@ -1,13 +1,13 @@
 //! The paper's basis reduction: g goes if, at every point, ∇g is in the span of the gradients of
 //! the kept polynomials of lower degree.
 
-use ndarray::{ArrayView3, Axis, s};
+use ndarray::{ArrayView3, s};
 use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
-use super::{Basis, Jets, Normalization, Recipe, name};
+use super::{Basis, Normalization, Recipe, Vanishing, name};
 use crate::error::{Error, Result, require_non_negative};
-use crate::linalg::{Span, Triangle, norm, row_norms};
+use crate::linalg::{POINTS, Span, SpansAt, Triangle, row_norms};
 use crate::points::{Points, Table, frame, integers, texts};
 
 /// Gradients this much shorter than the longest add nothing to a rank.
@@ -115,24 +115,24 @@ impl Reducer {
     pub fn check_saturation(&mut self, recipe: &Recipe, points: &Points) -> bool {
         let (kept, width) = (recipe.vanishing_count(), recipe.width());
         if !self.saturated && kept >= width && kept > self.checked {
-            let spans_all = |full: &mut bool, jets: &mut Jets| {
-                if *full {
-                    let gradients = jets.vanishing_derivatives(recipe.needed_layers());
-                    let mut normals = Normals::new(gradients.view(), self.threshold);
-                    *full = (0..jets.points()).all(|point| normals.at(point).rank() == width);
-                }
+            let spans_all = |full: &mut bool, gradients: ArrayView3<f64>| {
+                let mut spans = SpansAt::new(gradients);
+                *full = (0..gradients.dim().2).step_by(POINTS).all(|first| {
+                    spans.span(first, kept, RANK, self.least());
+                    spans.is_full()
+                });
             };
-            let directions = recipe.column_directions();
-            self.saturated = recipe.fold(
-                points,
-                directions.view(),
-                || true,
-                spans_all,
-                |full, other| *full &= other,
-            );
+            let gradients = Vanishing::gradients(recipe, points);
+            self.saturated =
+                gradients.search(true, |full| !full, spans_all, |full, other| *full &= other);
             self.checked = kept;
         }
         self.saturated
+    }
+
+    /// At a singular point every gradient is rounding error, shorter than this, and so spans nothing.
+    fn least(&self) -> f64 {
+        1e-3 * self.threshold.min(RANK)
     }
 
     fn remove(
@@ -164,13 +164,10 @@ impl Reducer {
     /// Removing by rising extent whatever leaves the rank alone is the same as keeping by falling
     /// extent whatever raises it.
     fn within_degree(&self, recipe: &Recipe, points: &Points, count: usize) -> Vec<(f64, bool)> {
-        let gradients = recipe.fold(
-            points,
-            recipe.column_directions().view(),
+        let gradients = Vanishing::gradients(recipe, points).fold(
             || Triangle::new(count),
-            |triangle, jets| {
-                let (all, start) =
-                    (jets.vanishing_derivatives(&recipe.layers), recipe.vanishing_count() - count);
+            |triangle, all| {
+                let start = recipe.vanishing_count() - count;
                 all.slice(s![.., start.., ..])
                     .outer_iter()
                     .for_each(|partials| triangle.absorb(partials));
@@ -194,65 +191,25 @@ impl Reducer {
         if self.check_saturation(&recipe.up_to(degree - 1), points) {
             return vec![0.0; count];
         }
-        let (directions, start) = (recipe.column_directions(), recipe.vanishing_count() - count);
-        let raise = |worst: &mut f64, residual: f64| {
-            *worst = if residual.is_nan() { f64::INFINITY } else { worst.max(residual) }
-        };
-        let measure = |worst: &mut Vec<f64>, jets: &mut Jets| {
-            if worst.iter().all(|&worst| worst > self.threshold) {
-                return;
-            }
-            let all = jets.vanishing_derivatives(&recipe.layers);
-            let (kept, fresh) = all.view().split_at(Axis(1), start);
-            let (mut normals, mut gradient) =
-                (Normals::new(kept, self.threshold), vec![0.0; recipe.width()]);
-            for point in 0..jets.points() {
-                let span = normals.at(point);
-                let open =
-                    worst.iter_mut().enumerate().filter(|(_, worst)| **worst <= self.threshold);
-                for (polynomial, worst) in open.filter(|_| span.rank() < recipe.width()) {
-                    (0..).zip(&mut gradient).for_each(|(variable, entry)| {
-                        *entry = fresh[[variable, polynomial, point]]
-                    });
-                    raise(worst, span.remainder(&mut gradient));
+        let kept = recipe.vanishing_count() - count;
+        let is_settled = |worst: &Vec<f64>| worst.iter().all(|&worst| worst > self.threshold);
+        let measure = |worst: &mut Vec<f64>, gradients: ArrayView3<f64>| {
+            let mut spans = SpansAt::new(gradients);
+            for first in (0..gradients.dim().2).step_by(POINTS) {
+                spans.span(first, kept, RANK, self.least());
+                for (polynomial, worst) in (kept..).zip(worst.iter_mut()) {
+                    if *worst <= self.threshold && !spans.is_full() {
+                        *worst = worst.max(spans.remainder(polynomial));
+                    }
                 }
-                if worst.iter().all(|&worst| worst > self.threshold) {
+                if is_settled(worst) {
                     break;
                 }
             }
         };
         let merge = |worst: &mut Vec<f64>, other: Vec<f64>| {
-            worst.iter_mut().zip(other).for_each(|(worst, other)| raise(worst, other));
+            worst.iter_mut().zip(other).for_each(|(worst, other)| *worst = worst.max(other));
         };
-        recipe.fold(points, directions.view(), || vec![0.0; count], measure, merge)
-    }
-}
-
-/// The span of some gradients, at one point after another.
-struct Normals<'a> {
-    /// Variable × polynomial × point.
-    gradients: ArrayView3<'a, f64>,
-    least: f64,
-    span: Span,
-    spare: Vec<f64>,
-}
-
-impl<'a> Normals<'a> {
-    fn new(gradients: ArrayView3<'a, f64>, threshold: f64) -> Self {
-        // At a singular point every gradient is rounding error, and so spans nothing.
-        let least = 1e-3 * threshold.min(RANK);
-        Self { gradients, least, span: Span::default(), spare: Vec::new() }
-    }
-
-    fn at(&mut self, point: usize) -> &Span {
-        let (width, count, _) = self.gradients.dim();
-        self.spare.clear();
-        for polynomial in 0..count {
-            self.spare
-                .extend((0..width).map(|variable| self.gradients[[variable, polynomial, point]]));
-        }
-        let longest = self.spare.chunks_exact(width).map(norm).fold(0.0, f64::max);
-        self.span.repivot(&mut self.spare, width, (RANK * longest).max(self.least), width);
-        &self.span
+        Vanishing::gradients(recipe, points).search(vec![0.0; count], is_settled, measure, merge)
     }
 }

@@ -1,5 +1,7 @@
 //! Sums over many points, in memory that does not grow with them.
 
+use std::ops::Range;
+
 use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
 
 use super::budget::Budget;
@@ -27,13 +29,27 @@ impl Stream<'_> {
         merge: impl Fn(&mut T, T) + Sync,
     ) -> Outcome<T> {
         let replay = |total: &mut T, last: &mut Option<Jets>, rows| {
+            let jets = Jets::reusing(last, self.recipe, self.points, rows, directions);
+            jets.catch_up(&self.recipe.layers);
+            step(total, jets);
+        };
+        self.fold_with(size, start, replay, merge)
+    }
+
+    /// The same, where `step` gets only a block's rows, and the room that the last block worked in.
+    pub fn fold_with<T: Send, Room: Default>(
+        self,
+        size: usize,
+        start: impl Fn() -> T + Sync,
+        step: impl Fn(&mut T, &mut Room, Range<usize>) + Sync,
+        merge: impl Fn(&mut T, T) + Sync,
+    ) -> Outcome<T> {
+        let in_time = |total: &mut T, room: &mut Room, rows| {
             if !self.budget.is_overdue() {
-                let jets = Jets::reusing(last, self.recipe, self.points, rows, directions);
-                jets.catch_up(&self.recipe.layers);
-                step(total, jets);
+                step(total, room, rows);
             }
         };
-        let total = Blocks::for_squares(self.points.len(), size).fold_with(start, replay, merge);
+        let total = Blocks::for_squares(self.points.len(), size).fold_with(start, in_time, merge);
         self.budget.require_time_left()?;
         Ok(total)
     }

@@ -1,10 +1,10 @@
-//! Cholesky factors: PAPᵀ ≈ LLᵀ with pivots, which also finds the rank, and A = LLᵀ without.
+//! The Cholesky factor with pivots, PAPᵀ ≈ LLᵀ, which also finds the rank.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::{
-    add_product, add_scaled, dot, entries_mut, gram, invert_lower, select_rows, spans,
+    add_product, add_scaled, entries, entries_mut, gram, invert_lower, select_rows,
     triangular_product, vectorized,
 };
 
@@ -12,10 +12,6 @@ const PANEL: usize = 96;
 
 /// A panel's pivot must be at least this share of the best one outside the panel.
 const PIVOT_SHARE: f64 = 0.05;
-
-/// The most that the squares of a combination's terms may exceed its own square. Its length is then
-/// still good to about eight digits.
-const TRUSTED_CANCELLATION: f64 = 1e9;
 
 /// A pivot to about seven digits, for comparing. Equal pivots are then taken in order, and not as
 /// rounding has it, so polynomials of equal extent come out the same on every back end.
@@ -76,9 +72,11 @@ impl Cholesky {
         Self { order: state.order, factor: state.factor.slice_move(s![.., ..rank]) }
     }
 
+    /// Each column of L is worked out only once its pivot is chosen, from the diagonal alone.
     fn unblocked(matrix: Array2<f64>, floor: f64) -> Self {
-        let size = matrix.nrows();
-        let mut rest = matrix.into_raw_vec_and_offset().0;
+        /// The columns that one sweep takes off, so that most of its work is not in storing.
+        const SWEPT: usize = 4;
+        let (size, mut remaining) = (matrix.nrows(), matrix.diag().to_vec());
         let mut order: Vec<usize> = (0..size).collect();
         let mut columns: Vec<f64> = Vec::with_capacity(size * size);
         let mut rank = 0;
@@ -86,27 +84,50 @@ impl Cholesky {
             #[inline(always)]
             || {
                 while rank < size {
-                    let pivot = |place: usize| rest[order[place] * (size + 1)];
-                    let best = (rank..size)
-                        .fold(rank, |a, b| if coarse(pivot(b)) > coarse(pivot(a)) { b } else { a });
-                    if pivot(best) <= floor || pivot(best).is_nan() {
+                    let (mut best, mut largest) = (rank, 0);
+                    for (place, &row) in order.iter().enumerate().skip(rank) {
+                        if coarse(remaining[row]) > largest {
+                            (best, largest) = (place, coarse(remaining[row]));
+                        }
+                    }
+                    let (row, pivot) = (order[best], remaining[order[best]]);
+                    if pivot <= floor || pivot.is_nan() {
                         break;
                     }
-                    let scale = pivot(best).sqrt().recip();
                     order.swap(rank, best);
-                    let row = &rest[order[rank] * size..][..size];
-                    columns.extend(row.iter().map(|entry| entry * scale));
-                    let column = &columns[rank * size..];
-                    rank += 1;
-                    for &other in &order[rank..] {
-                        add_scaled(&mut rest[other * size..][..size], -column[other], column);
+                    columns.extend_from_slice(entries(matrix.row(row)));
+                    let (known, column) = columns.split_at_mut(rank * size);
+                    let (swept, rest) = known.split_at(rank / SWEPT * SWEPT * size);
+                    for four in swept.chunks_exact(SWEPT * size) {
+                        let [a, b, c, d] = [0, 1, 2, 3].map(|at| &four[at * size..][..size]);
+                        let weights = [a[row], b[row], c[row], d[row]];
+                        for (out, ((a, b), (c, d))) in
+                            column.iter_mut().zip(a.iter().zip(b).zip(c.iter().zip(d)))
+                        {
+                            *out = *out
+                                - weights[0] * a
+                                - weights[1] * b
+                                - weights[2] * c
+                                - weights[3] * d;
+                        }
                     }
+                    for earlier in rest.chunks_exact(size) {
+                        add_scaled(column, -earlier[row], earlier);
+                    }
+                    let scale = pivot.sqrt().recip();
+                    for (entry, remaining) in column.iter_mut().zip(&mut remaining) {
+                        *entry *= scale;
+                        *remaining -= *entry * *entry;
+                    }
+                    rank += 1;
                 }
             },
         );
-        let factor = Array2::from_shape_fn((size, rank), |(row, column)| {
-            if column <= row { columns[column * size + order[row]] } else { 0.0 }
-        });
+        let mut factor = Array2::zeros((size, rank));
+        for (place, (out, &row)) in factor.outer_iter_mut().zip(&order).enumerate() {
+            let outs = entries_mut(out).iter_mut().take(place + 1);
+            outs.zip(columns.chunks_exact(size)).for_each(|(out, column)| *out = column[row]);
+        }
         Self { order, factor }
     }
 
@@ -193,37 +214,6 @@ impl Pivoting {
     }
 }
 
-/// L with LLᵀ = A and no pivoting, for a Gram matrix A of which only the lower triangle is read.
-///
-/// `None` if some combination of the vectors cancels so far that A has too few digits for it.
-pub(crate) fn trusted_cholesky(mut matrix: Array2<f64>) -> Option<Array2<f64>> {
-    const WIDTH: usize = 32;
-    let lengths = matrix.diag().sqrt();
-    for panel in spans(0..matrix.nrows(), WIDTH) {
-        let (known, mut columns) = matrix
-            .multi_slice_mut((s![panel.start.., ..panel.start], s![panel.start.., panel.clone()]));
-        add_product(-1.0, known.view(), known.slice(s![..panel.len(), ..]).t(), columns.view_mut());
-        let mut corner: Vec<Vec<f64>> = Vec::new();
-        for (index, row) in columns.outer_iter_mut().enumerate() {
-            let row = entries_mut(row);
-            for (column, pivots) in corner.iter().enumerate() {
-                row[column] = (row[column] - dot(&row[..column], pivots)) / pivots[column];
-            }
-            if index < row.len() {
-                row[index] = (row[index] - dot(&row[..index], row)).sqrt();
-                corner.push(row.to_vec());
-            }
-        }
-    }
-    for (index, mut row) in matrix.outer_iter_mut().enumerate() {
-        row.slice_mut(s![index + 1..]).fill(0.0);
-    }
-    // A negative pivot has left NaN, which fails this too.
-    let cancellation = (invert_lower(matrix.view()) * lengths).pow2().sum();
-
-    (cancellation <= TRUSTED_CANCELLATION).then_some(matrix)
-}
-
 #[cfg(test)]
 mod tests {
 
@@ -246,21 +236,5 @@ mod tests {
         let (matrix, right) = (gram(gaussian(120, 200, 0).view()), gaussian(120, 1, 1));
         let solution = Cholesky::new(matrix.view(), 0.0).solve(right.column(0));
         assert_near(&matrix.dot(&solution).insert_axis(Axis(1)), &right, 1e-12);
-    }
-
-    #[test]
-    fn a_gram_matrix_is_trusted_unless_its_vectors_cancel() {
-        let mut vectors = gaussian(75, 100, 0)
-            * ndarray::Array::geomspace(1e-9, 1e9, 75).unwrap().insert_axis(Axis(1));
-        let lengths =
-            ndarray::Array1::from(super::super::row_norms(vectors.view())).insert_axis(Axis(1));
-        let lower = trusted_cholesky(gram(vectors.view())).unwrap() / &lengths;
-        assert_near(&lower.dot(&lower.t()), &gram((&vectors / &lengths).view()), 1e-14);
-        for (share, is_trusted) in [(1e-2, true), (1e-6, false), (0.0, false)] {
-            let near = (&vectors.row(3) / lengths[[3, 0]])
-                + gaussian(1, 100, 1).row(0).mapv(|x| share * x);
-            vectors.row_mut(40).assign(&near);
-            assert_eq!(trusted_cholesky(gram(vectors.view())).is_some(), is_trusted, "{share}");
-        }
     }
 }

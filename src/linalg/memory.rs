@@ -31,6 +31,20 @@ pub(crate) fn zeros<D: Dimension>(shape: impl ShapeBuilder<Dim = D>) -> Array<f6
     zeros
 }
 
+/// Memory that one block of points after another overwrites.
+#[derive(Default)]
+pub(crate) struct Scratch(Vec<f64>);
+
+impl Scratch {
+    /// So many floats, of any value. They start a line of the cache, so that no vector load spans two.
+    pub fn take(&mut self, length: usize) -> &mut [f64] {
+        const LINE: usize = 8;
+        self.0.resize(self.0.len().max(length + LINE), 0.0);
+        let skipped = self.0.as_ptr().align_offset(LINE * size_of::<f64>()).min(LINE);
+        &mut self.0[skipped..][..length]
+    }
+}
+
 /// Most Linux systems give them only on request. A refusal does no harm.
 #[cfg(target_os = "linux")]
 #[allow(unsafe_code)]

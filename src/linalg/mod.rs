@@ -8,6 +8,8 @@
 
 mod blocks;
 mod cholesky;
+mod definite;
+mod inner;
 mod lattice;
 mod memory;
 mod narrow;
@@ -15,8 +17,10 @@ mod narrow;
 mod openblas_threads;
 mod product;
 mod qr;
+mod single;
 mod singular;
 mod span;
+mod spans_at;
 #[cfg(test)]
 mod testing;
 mod triangular;
@@ -33,13 +37,17 @@ compile_error!("vanishing-ideal needs a back end: keep the default features, or 
 
 pub(crate) use backend::hold_threads;
 pub(crate) use blocks::{BLOCK, Blocks, spans};
-pub(crate) use cholesky::{Cholesky, trusted_cholesky};
+pub(crate) use cholesky::Cholesky;
+pub(crate) use definite::{Definite, trusted_cholesky};
+pub(crate) use inner::add_inner_products;
 pub(crate) use lattice::reduced_lattice;
-pub(crate) use memory::{fresh, zeros};
+pub(crate) use memory::{Scratch, fresh, zeros};
 pub(crate) use product::{add_product, gram, product};
 pub(crate) use qr::Triangle;
+pub(crate) use single::{RoughInverse, Strips, flat, flat_mut};
 pub(crate) use singular::{eigen, least_squares, principal, rotate_onto, svd};
 pub(crate) use span::Span;
+pub(crate) use spans_at::{POINTS, SpansAt};
 pub(crate) use triangular::{invert_lower, triangular_product};
 pub(crate) use vector::{
     add_scaled, append_rows, dot, entries, entries_mut, first_not_finite, for_each_row, matrix,

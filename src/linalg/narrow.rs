@@ -124,7 +124,7 @@ impl WithSimd for Product {
 ///
 /// A tile wants eight to ten sums: fewer wait for each other, and more leave the registers.
 #[inline(always)]
-fn pieces<const MOST: usize>(length: usize) -> impl Iterator<Item = (usize, usize)> {
+pub(super) fn pieces<const MOST: usize>(length: usize) -> impl Iterator<Item = (usize, usize)> {
     let count = length.div_ceil(MOST);
     let (short, longer) = (length / count.max(1), length % count.max(1));
     (0..count)

@@ -6,7 +6,7 @@ use ndarray::{
 use rayon::prelude::*;
 
 const ENOUGH: &str = "the caller has made room for this shape";
-const ROW_MAJOR: &str = "the crate makes its arrays row by row";
+pub(super) const ROW_MAJOR: &str = "the crate makes its arrays row by row";
 
 /// The entries of an array that this crate made. Any other layout is a bug, and must not pass.
 pub(crate) fn entries<D: Dimension>(array: ArrayView<'_, f64, D>) -> &[f64] {

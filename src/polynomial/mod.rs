@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::linalg::norm;
 use crate::points::{Table, Usage};
-pub(crate) use monomials::Monomials;
+pub(crate) use monomials::{MAX_CANCELLATION, Monomials};
 pub(crate) use print::{superscript, text_name};
 
 /// The highest degree that anything in this crate reaches.

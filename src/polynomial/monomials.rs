@@ -4,6 +4,10 @@ use ndarray::{Array2, ArrayView2};
 
 use crate::linalg::{entries_mut, vectorized};
 
+/// The most that a polynomial's terms may exceed it, where monomials stand in for a recipe. They
+/// cancel, which costs as many digits.
+pub(crate) const MAX_CANCELLATION: f64 = 1e4;
+
 /// The monomials by degree, and within a degree in dictionary order: 1, x, y, x², xy, y², …
 ///
 /// So those up to a lower degree are always a prefix.
@@ -118,7 +122,12 @@ impl Monomials {
             return table;
         }
         table.slice_mut(ndarray::s![1..=self.variables, ..]).assign(&variables);
-        let entries = entries_mut(table.view_mut());
+        self.multiply_out(entries_mut(table.view_mut()), count);
+        table
+    }
+
+    /// The same in a table of so many columns, whose rows for the constant and the variables are written.
+    pub fn multiply_out(&self, entries: &mut [f64], count: usize) {
         vectorized(
             #[inline(always)]
             || {
@@ -133,7 +142,6 @@ impl Monomials {
                 }
             },
         );
-        table
     }
 
     /// The derivatives of the rows by one variable, as coefficients up to one degree less.
@@ -143,9 +151,13 @@ impl Monomials {
         for (index, &(parent, last)) in self.splits[..below].iter().enumerate().skip(1) {
             powers[index] = powers[parent] + f64::from(last == variable);
         }
-        Array2::from_shape_fn((polynomials.nrows(), below), |(row, monomial)| {
-            powers[monomial] * polynomials[[row, self.times(monomial, variable)]]
-        })
+        let raised = self.raised.iter().skip(variable).step_by(self.variables);
+        let mut derivatives = Array2::zeros((polynomials.nrows(), below));
+        for (out, row) in derivatives.outer_iter_mut().zip(polynomials.outer_iter()) {
+            let terms = entries_mut(out).iter_mut().zip(&powers).zip(raised.clone());
+            terms.for_each(|((out, power), &raised)| *out = power * row[raised]);
+        }
+        derivatives
     }
 
     /// Every monomial in other variables, given each of these as a linear polynomial in those.

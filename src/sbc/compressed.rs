@@ -6,17 +6,15 @@
 //! degree, for values and gradients alike. L comes from the moments, or where those would lose too
 //! many digits, from a second pass with a QR.
 
-use ndarray::{Array2, s};
+use ndarray::{Array2, ArrayView2, Axis, s};
+use rayon::prelude::*;
 
 use super::moments::Moments;
 use super::products::pairs;
-use crate::basis::{Expansion, Jets, Recipe};
+use crate::basis::{Expansion, Powers, Recipe};
 use crate::growth::{Outcome, Stream};
-use crate::linalg::{Triangle, product, row_norms};
-use crate::polynomial::Monomials;
-
-/// The most that a polynomial's terms may exceed it. They cancel, which costs as many digits.
-const MAX_CANCELLATION: f64 = 1e4;
+use crate::linalg::{Triangle, add_product, row_norms, triangular_product, zeros};
+use crate::polynomial::{MAX_CANCELLATION, Monomials};
 
 pub(super) struct Compressed {
     degree: usize,
@@ -27,6 +25,8 @@ pub(super) struct Compressed {
 pub(super) struct StandIns {
     expansion: Expansion,
     products: Array2<f64>,
+    /// Vectors with the inner products of the products' values.
+    values: Array2<f64>,
     triangle: Array2<f64>,
     /// The length of each linear polynomial's gradient.
     slopes: Vec<f64>,
@@ -34,19 +34,20 @@ pub(super) struct StandIns {
 
 impl Compressed {
     pub fn new(stream: Stream, degree: usize) -> Outcome<Self> {
-        let linear = stream.recipe.up_to(1);
-        let monomials = Monomials::new(linear.layers[0].nonvanishing.len(), degree);
-        let (stream, none) = (Stream { recipe: &linear, ..stream }, linear.no_directions());
-        let values = |jets: &Jets| monomials.values(jets.lower(0).slice(s![1.., ..]));
+        let Stream { recipe, points, .. } = stream;
+        let monomials = Monomials::new(recipe.layers[0].nonvanishing.len(), degree);
         let (size, moments) = (monomials.len(), Moments::new(&monomials));
-        let add = |sums: &mut _, jets: &Jets| moments.add(sums, values(jets).view());
-        let sums = stream.fold(none.view(), size, || moments.zeros(), add, Moments::merge)?;
+        let add = |sums: &mut _, powers: &mut Powers, rows| {
+            moments.add(sums, powers.at(recipe, &monomials, points, rows)[1]);
+        };
+        let sums = stream.fold_with(size, || moments.zeros(), add, Moments::merge)?;
         if let Some(triangle) = moments.triangle(&sums) {
             return Ok(Self { degree, triangle });
         }
-        let absorb = |triangle: &mut Triangle, jets: &Jets| triangle.absorb(values(jets).view());
-        let triangle =
-            stream.fold(none.view(), size, || Triangle::new(size), absorb, Triangle::merge)?;
+        let absorb = |triangle: &mut Triangle, powers: &mut Powers, rows| {
+            triangle.absorb(powers.at(recipe, &monomials, points, rows)[1]);
+        };
+        let triangle = stream.fold_with(size, || Triangle::new(size), absorb, Triangle::merge)?;
         Ok(Self { degree, triangle: triangle.into_lower() })
     }
 
@@ -63,8 +64,9 @@ impl Compressed {
         let triangle = self.triangle.slice(s![..products.ncols(), ..products.ncols()]).to_owned();
         let terms = &products * &ndarray::Array1::from(row_norms(triangle.view()));
         let slopes = row_norms(linear.on_products.view());
-        let stand_ins = StandIns { expansion, products, triangle, slopes };
-        let sizes = row_norms(stand_ins.products(0).view());
+        let values = triangular_product(products.view(), triangle.view());
+        let sizes = row_norms(values.view());
+        let stand_ins = StandIns { expansion, products, values, triangle, slopes };
         // A product may be zero at every point, and its factors still have a mean square of 1.
         let unit = self.triangle[[0, 0]].abs();
         let is_stable = |(terms, size): (f64, f64)| terms <= MAX_CANCELLATION * size.max(unit);
@@ -73,27 +75,28 @@ impl Compressed {
 }
 
 impl StandIns {
-    pub fn directions(&self) -> usize {
-        self.slopes.len()
+    /// Vectors with the inner products of the lower polynomials' values, and of the products'.
+    pub fn values(&self) -> (Array2<f64>, Array2<f64>) {
+        (triangular_product(self.expansion.lower(), self.triangle.view()), self.values.clone())
     }
 
-    pub fn lower(&self, channel: usize) -> Array2<f64> {
-        self.measure(self.expansion.lower(), channel)
+    /// The same for their gradients.
+    pub fn gradients(&self) -> (Array2<f64>, Array2<f64>) {
+        (self.gradients_of(self.expansion.lower()), self.gradients_of(self.products.view()))
     }
 
-    pub fn products(&self, channel: usize) -> Array2<f64> {
-        self.measure(self.products.view(), channel)
-    }
-
-    fn measure(&self, coefficients: ndarray::ArrayView2<f64>, channel: usize) -> Array2<f64> {
-        let Some(variable) = channel.checked_sub(1) else {
-            return product(coefficients, self.triangle.view());
-        };
-        let derivative =
-            self.expansion.monomials().derivative(coefficients, variable) * self.slopes[variable];
-        product(
-            derivative.view(),
-            self.triangle.slice(s![..derivative.ncols(), ..derivative.ncols()]),
-        )
+    fn gradients_of(&self, coefficients: ArrayView2<f64>) -> Array2<f64> {
+        let monomials = self.expansion.monomials();
+        let below = monomials.up_to(monomials.degree() - 1);
+        let (triangle, mut all) = (
+            self.triangle.slice(s![..below, ..below]),
+            zeros((coefficients.nrows(), self.slopes.len() * below)),
+        );
+        let parts = all.axis_chunks_iter_mut(Axis(1), below).into_par_iter();
+        parts.enumerate().for_each(|(variable, part)| {
+            let derivative = monomials.derivative(coefficients, variable);
+            add_product(self.slopes[variable], derivative.view(), triangle, part);
+        });
+        all
     }
 }

@@ -3,18 +3,18 @@
 use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
 
 use super::candidates::Candidates;
-use super::sample::{Block, Sample};
+use super::sample::Blocks;
 use super::structured::Sums;
 use super::whitening::{Components, equilibrate, raise_to_share};
-use crate::basis::Recipe;
+use crate::basis::{Jets, Recipe};
 use crate::growth::Outcome;
 use crate::linalg::{
     Triangle, add_product, dot, entries, entries_mut, gram, product, row_norms, vectorized,
 };
 
-/// The candidates' gradients at a sample of points.
+/// The candidates' gradients at the points.
 pub(super) struct Gradients<'a> {
-    pub sample: &'a Sample<'a>,
+    pub blocks: &'a Blocks<'a>,
     pub candidates: &'a Candidates,
     /// Whether [`Sums`] applies, and is the faster way.
     pub structured: bool,
@@ -26,16 +26,11 @@ impl Components for Gradients<'_> {
         let Candidates { pairs, projection, .. } = self.candidates;
         let (count, lower) = projection.dim();
         let (matrix, own, of_lower) = if self.structured {
-            let add = |sums: &mut Sums, block: Block| {
-                if let Block::Jets(jets) = block {
-                    sums.add(jets);
-                }
-            };
-            self.sample
-                .fold(count, || Sums::new(count, lower), add, Sums::merge)?
+            self.blocks
+                .fold(count, || Sums::new(count, lower), Sums::add, Sums::merge)?
                 .finish(projection.view())
         } else {
-            self.sample.fold(
+            self.blocks.fold(
                 count,
                 || (Array2::zeros((count, count)), Array1::zeros(count), Array1::zeros(lower)),
                 |(matrix, own, of_lower), block| {
@@ -61,7 +56,7 @@ impl Components for Gradients<'_> {
     fn measure(&self, combinations: ArrayView2<f64>) -> Outcome<Array2<f64>> {
         let (count, on_lower) =
             (combinations.nrows(), product(combinations, self.candidates.projection.view()));
-        let absorb = |triangle: &mut Triangle, block: Block| {
+        let absorb = |triangle: &mut Triangle, block: &Jets| {
             for channel in 1..=block.directions() {
                 let mut partials =
                     product(combinations, block.products(&self.candidates.pairs, channel).view());
@@ -74,7 +69,7 @@ impl Components for Gradients<'_> {
                 triangle.absorb(partials.view());
             }
         };
-        Ok(self.sample.fold(count, || Triangle::new(count), absorb, Triangle::merge)?.into_lower())
+        Ok(self.blocks.fold(count, || Triangle::new(count), absorb, Triangle::merge)?.into_lower())
     }
 }
 

@@ -5,9 +5,9 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, ArrayView2};
 
-use crate::linalg::{add_product, select_rows, trusted_cholesky};
+use crate::linalg::{add_inner_products, trusted_cholesky};
 use crate::polynomial::Monomials;
 
 /// Each monomial up to 2d is written once as a product. Above d, its last d factors are the second.
@@ -40,9 +40,7 @@ impl<'a> Moments<'a> {
     /// Takes in a block of the monomials' values.
     pub fn add(&self, sums: &mut Sums, values: ArrayView2<f64>) {
         for ((firsts, seconds), sums) in self.groups.iter().zip(sums) {
-            let (firsts, seconds) =
-                (select_rows(values, firsts), values.slice(s![seconds.clone(), ..]));
-            add_product(1.0, firsts.view(), seconds.t(), sums.view_mut());
+            add_inner_products(values, firsts, seconds.clone(), sums);
         }
     }
 
@@ -70,6 +68,8 @@ impl<'a> Moments<'a> {
 
 #[cfg(test)]
 mod tests {
+    use ndarray::s;
+
     use super::*;
 
     #[test]
@@ -82,8 +82,8 @@ mod tests {
             });
             let (values, moments) = (monomials.values(points.view()), Moments::new(&monomials));
             let [mut sums, mut others] = [moments.zeros(), moments.zeros()];
-            moments.add(&mut sums, values.slice(s![.., ..10]));
-            moments.add(&mut others, values.slice(s![.., 10..]));
+            moments.add(&mut sums, values.slice(s![.., ..10]).as_standard_layout().view());
+            moments.add(&mut others, values.slice(s![.., 10..]).as_standard_layout().view());
             Moments::merge(&mut sums, others);
             assert_eq!(moments.gram(&sums), values.dot(&values.t()));
             let summed: usize = sums.iter().map(Array2::len).sum();

@@ -117,25 +117,30 @@ impl<'a> Normalizer<'a> {
             return Ok(Whitened::diagonal(&vec![recipe.scale / rows.sqrt(); candidates.len()], 0));
         };
         let structured = recipe.layers.len() >= 2 && Sums::pays(linear, candidates.len());
-        let (mut whitened, share) = match &self.restricted {
-            None if recipe.layers.len() == 1 => {
+        let (mut whitened, share) = match (&self.restricted, sample) {
+            (None, _) if recipe.layers.len() == 1 => {
                 (whiten(&Quadratic::new(recipe, candidates), candidates, tolerance)?, 1.0)
             }
-            None => {
-                let structured = structured && sample.has_jets();
-                let gradients = Gradients { sample, candidates, structured, least_size: 0.0 };
+            (None, Sample::StandIns(stand_ins)) => {
+                let (lower, products) = stand_ins.gradients();
+                let gradients =
+                    Explicit::new(products, lower.view(), candidates.projection.view(), 0.0);
                 (whiten(&gradients, candidates, tolerance)?, 1.0)
             }
-            Some(Restricted { directions, points }) => {
+            (None, Sample::Points(blocks)) => {
+                let gradients = Gradients { blocks, candidates, structured, least_size: 0.0 };
+                (whiten(&gradients, candidates, tolerance)?, 1.0)
+            }
+            (Some(Restricted { directions, points }), _) => {
                 let chosen = points.as_ref().map(|points| Points::from_rows(points.view()));
                 let points = chosen.as_ref().unwrap_or(self.points);
                 let structured = structured && directions.is_none();
                 let directions = directions.clone().unwrap_or_else(|| linear_directions(recipe));
                 let route = Route::choose(&Size::next(recipe, points.len()), 0, false);
-                let sample =
-                    &self.sampler.sample(Stream { recipe, points, budget }, route, directions);
+                let blocks =
+                    &self.sampler.blocks(Stream { recipe, points, budget }, route, directions);
                 let gradients =
-                    Gradients { sample, candidates, structured, least_size: LEAST_SIZE };
+                    Gradients { blocks, candidates, structured, least_size: LEAST_SIZE };
                 (whiten(&gradients, candidates, tolerance)?, points.len() as f64 / rows)
             }
         };

@@ -4,6 +4,12 @@ use crate::basis::{Layer, Normalization, Recipe};
 use crate::growth::Cost;
 use crate::polynomial::Monomials;
 
+/// The most degrees that a pass over the rows looks ahead.
+const AHEAD: usize = 4;
+
+/// A block of so many monomials fits in a second-level cache of 512 KiB.
+const CACHED_MONOMIALS: f64 = 256.0;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Route {
     /// Few rows: keep every polynomial's values in memory.
@@ -24,8 +30,12 @@ impl Route {
             let worthwhile =
                 |&degree: &usize| is_tall(degree) && monomials(degree) <= (2.5 * needed).max(35.0);
             let reach =
-                (size.degree..=max_degree.min(size.degree + 4)).take_while(worthwhile).last();
-            Self::Compressed(reach.unwrap_or(size.degree))
+                (size.degree..=max_degree.min(size.degree + AHEAD)).take_while(worthwhile).last();
+            // A fit nearly always gets to a low `max_degree`, and one pass then serves it all.
+            let is_near = max_degree <= size.degree + AHEAD
+                && is_tall(max_degree)
+                && monomials(max_degree) <= CACHED_MONOMIALS;
+            Self::Compressed(if is_near { max_degree } else { reach.unwrap_or(0) }.max(size.degree))
         } else if size.rows <= (4.0 * polynomials).max(4096.0) {
             Self::Resident
         } else {

@@ -7,77 +7,55 @@ use super::route::{Route, Size};
 use crate::basis::{Jets, Normalization, Pair};
 use crate::growth::{Outcome, Stream};
 
-/// Some of the points, or stand-ins for them. Channels are as in [`Jets`].
-#[derive(Clone, Copy)]
-pub(super) enum Block<'a> {
-    Jets(&'a Jets),
+/// All of the points, or stand-ins for them.
+pub(super) enum Sample<'a> {
+    Points(Blocks<'a>),
     StandIns(&'a StandIns),
 }
 
-impl<'a> Block<'a> {
-    pub fn directions(self) -> usize {
-        match self {
-            Self::Jets(jets) => jets.directions(),
-            Self::StandIns(stand_ins) => stand_ins.directions(),
-        }
-    }
-
-    pub fn lower(self, channel: usize) -> CowArray<'a, f64, Ix2> {
-        match self {
-            Self::Jets(jets) => jets.lower(channel).into(),
-            Self::StandIns(stand_ins) => stand_ins.lower(channel).into(),
-        }
-    }
-
-    pub fn products(self, pairs: &[Pair], channel: usize) -> Array2<f64> {
-        match self {
-            Self::Jets(jets) => jets.products(pairs, channel),
-            Self::StandIns(stand_ins) => stand_ins.products(channel),
-        }
-    }
-}
-
-/// All of the points.
-pub(super) enum Sample<'a> {
-    Whole(Block<'a>),
+/// The lower polynomials at the points.
+pub(super) enum Blocks<'a> {
+    Resident(&'a Jets),
     /// With the directions of its derivatives.
     Streamed(Stream<'a>, Array2<f64>),
 }
 
-impl Sample<'_> {
-    pub fn has_jets(&self) -> bool {
-        !matches!(self, Self::Whole(Block::StandIns(_)))
-    }
-
+impl Blocks<'_> {
     /// A sum over the blocks, whose running totals each hold about `size`² numbers.
     pub fn fold<T: Send>(
         &self,
         size: usize,
         start: impl Fn() -> T + Sync,
-        step: impl Fn(&mut T, Block) + Sync,
+        step: impl Fn(&mut T, &Jets) + Sync,
         merge: impl Fn(&mut T, T) + Sync,
     ) -> Outcome<T> {
         match self {
-            Self::Whole(block) => {
+            Self::Resident(jets) => {
                 let mut total = start();
-                step(&mut total, *block);
+                step(&mut total, jets);
                 Ok(total)
             }
             Self::Streamed(stream, directions) => {
-                let step = |total: &mut T, jets: &Jets| step(total, Block::Jets(jets));
                 stream.fold(directions.view(), size, start, step, merge)
             }
         }
     }
+}
 
+impl Sample<'_> {
     /// The lower polynomials and the products, as vectors with the inner products of their values.
     pub fn values(&self, pairs: &[Pair]) -> Outcome<(CowArray<'_, f64, Ix2>, Array2<f64>)> {
-        match self {
-            Self::Whole(block) => Ok((block.lower(0), block.products(pairs, 0))),
-            Self::Streamed(stream, _) => {
-                stream.values(pairs).map(|(lower, products)| (lower.into(), products))
+        Ok(match self {
+            Self::Points(Blocks::Resident(jets)) => (jets.lower(0).into(), jets.products(pairs, 0)),
+            Self::Points(Blocks::Streamed(stream, _)) => {
+                let (lower, products) = stream.values(pairs)?;
+                (lower.into(), products)
             }
-        }
+            Self::StandIns(own) => {
+                let (lower, products) = own.values();
+                (lower.into(), products)
+            }
+        })
     }
 }
 
@@ -129,11 +107,21 @@ impl Sampler {
         route: Route,
         directions: Array2<f64>,
     ) -> Sample<'a> {
-        if let Some(stand_ins) = &self.stand_ins {
-            return Sample::Whole(Block::StandIns(stand_ins));
+        match self.stand_ins {
+            Some(ref stand_ins) => Sample::StandIns(stand_ins),
+            None => Sample::Points(self.blocks(stream, route, directions)),
         }
+    }
+
+    /// The same, by a route that does not compress them.
+    pub fn blocks<'a>(
+        &'a mut self,
+        stream: Stream<'a>,
+        route: Route,
+        directions: Array2<f64>,
+    ) -> Blocks<'a> {
         if route != Route::Resident {
-            return Sample::Streamed(stream, directions);
+            return Blocks::Streamed(stream, directions);
         }
         let Stream { recipe, points, .. } = stream;
         self.jets.take_if(|jets| jets.directions() != directions.nrows());
@@ -141,6 +129,6 @@ impl Sampler {
             .jets
             .get_or_insert_with(|| Jets::new(recipe, points, 0..points.len(), directions.view()));
         jets.catch_up(&recipe.layers);
-        Sample::Whole(Block::Jets(jets))
+        Blocks::Resident(jets)
     }
 }

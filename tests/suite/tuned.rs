@@ -147,3 +147,27 @@ fn results_do_not_depend_on_the_number_of_threads() {
         assert!(with(1) == with(3));
     }
 }
+
+fn is_the_same_on_any_threads<T: PartialEq + Send>(job: impl Fn() -> T + Sync) -> bool {
+    let [one, three] = [1, 3].map(|threads| {
+        rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(&job)
+    });
+    one == three
+}
+
+#[test]
+fn gradients_reductions_and_classifiers_do_not_depend_on_it_either() {
+    let points = sphere(&mut seeded(0), 20_000, 3, 0.01);
+    let basis = gradient(0.02).max_degree(5).fit(&points).unwrap();
+    assert!(is_the_same_on_any_threads(|| {
+        let reduced = basis.reduce(&points, 0.1).unwrap();
+        (basis.gradients(&points).unwrap(), reduced.evaluate(&points).unwrap())
+    }));
+    let iris = paper::iris().unwrap();
+    for settings in [Classifier::compact(), Classifier::as_in_paper(Normalization::Gradient)] {
+        assert!(is_the_same_on_any_threads(|| {
+            let model = settings.fit(&iris, "species").unwrap();
+            (model.cross_validation().unwrap(), model.probabilities(&iris).unwrap())
+        }));
+    }
+}
