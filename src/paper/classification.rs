@@ -1,6 +1,7 @@
 //! The third experiment, Table 2: classification on Iris, Vowel and Vehicle.
 
 use polars::prelude::{ChunkCompareEq, Column, DataFrame};
+use rayon::prelude::*;
 
 use super::data::{iris, split, vehicle, vowel};
 use crate::basis::Normalization;
@@ -157,7 +158,7 @@ fn runs(dataset: Dataset, method: Method, progress: &Progress) -> Result<Vec<(us
             None => linear(train, test, dataset.label()),
         }
     };
-    dataset.splits()?.iter().enumerate().map(run).collect()
+    dataset.splits()?.par_iter().with_max_len(1).enumerate().map(run).collect()
 }
 
 fn linear(train: &DataFrame, test: &DataFrame, label: &str) -> Result<(usize, f64)> {

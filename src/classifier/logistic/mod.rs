@@ -6,6 +6,7 @@ mod multinomial;
 mod newton;
 mod one_versus_rest;
 mod quasi_newton;
+mod shares;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
 use serde::{Deserialize, Serialize};
@@ -47,7 +48,8 @@ pub(crate) struct Regression {
     labels: Vec<usize>,
     /// The latest solution: class × coordinate.
     weights: Array2<f64>,
-    is_rough: bool,
+    /// The design again, if a rough solution will do.
+    rough: Option<quasi_newton::Design>,
 }
 
 impl Regression {
@@ -73,12 +75,12 @@ impl Regression {
                 .for_each(|(&point, row)| design.row_mut(point).assign(&row));
         }
         let weights = Array2::zeros((classes, design.ncols()));
-        Self { design, to_features, labels: labels.to_vec(), weights, is_rough: false }
+        Self { design, to_features, labels: labels.to_vec(), weights, rough: None }
     }
 
     /// Settles for three good digits in the probabilities, since the others cost the most.
     pub fn rough(self) -> Self {
-        Self { is_rough: true, ..self }
+        Self { rough: Some(quasi_newton::Design::new(self.design.view())), ..self }
     }
 
     /// The weights: class × feature, with the intercept last. Each solution starts from the one before.
@@ -88,9 +90,9 @@ impl Regression {
             Loss::Multinomial => multinomial::minimize,
         };
         let (design, weights) = (self.design.view(), &mut self.weights);
-        let may_hurry = self.is_rough && matches!(loss, Loss::Multinomial);
-        if !(may_hurry && quasi_newton::minimize(design, &self.labels, cost, weights)) {
-            let tolerance = if self.is_rough { ROUGH } else { EXACT };
+        let quick = self.rough.as_ref().filter(|_| matches!(loss, Loss::Multinomial));
+        if !quick.is_some_and(|own| own.minimize(&self.labels, cost, weights)) {
+            let tolerance = if self.rough.is_some() { ROUGH } else { EXACT };
             minimize(design, &self.labels, cost, tolerance, weights)?;
         }
         Ok(match &self.to_features {

@@ -60,14 +60,14 @@ fn surprise(scores: ArrayView1<f64>, label: usize) -> f64 {
 /// The inverse of a Hessian in which every class has the mean curvature, so that one factorization
 /// serves all. With two classes it is exact.
 #[derive(Default)]
-pub(super) struct Preconditioner {
+struct Preconditioner {
     root: Array2<f64>,
     /// The uses left before they have cost as much as a new factorization.
     uses: usize,
 }
 
 impl Preconditioner {
-    pub fn renew_if_spent(&mut self, design: ArrayView2<f64>, shares: &Array2<f64>, cost: f64) {
+    fn renew_if_spent(&mut self, design: ArrayView2<f64>, shares: &Array2<f64>, cost: f64) {
         if self.uses == 0 {
             let spread = shares.mapv(|share| share * (1.0 - share)).sum_axis(Axis(1));
             let curvatures = spread * cost / (shares.ncols() - 1) as f64;
@@ -76,7 +76,7 @@ impl Preconditioner {
         }
     }
 
-    pub fn apply(&mut self, left: &Array2<f64>) -> Array2<f64> {
+    fn apply(&mut self, left: &Array2<f64>) -> Array2<f64> {
         self.uses = self.uses.saturating_sub(1);
         product(product(left.view(), self.root.t()).view(), self.root.view())
     }
