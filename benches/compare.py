@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -12,10 +13,10 @@ import numpy as np
 
 import ransac
 import richer
-from measure import baseline, crate, in_notebook
-from tables import HELD_OUT, errors
+from measure import baseline, checkout, crate, in_notebook
+from tables import HELD_OUT, UNUSED, errors, errors_by_choice
 from waiting import CELLS, Wait, cold_start, many_cells, warm_start
-from workloads import operations, product_rate, workloads, write_csv
+from workloads import ROOT, operations, product_rate, workloads, write_csv
 
 # On a shared machine a core is often busy for seconds, which one round would take for a difference.
 ROUNDS = 5
@@ -149,12 +150,40 @@ def classes(folder: Path) -> None:
         row(name, f"{means[0]:.0f}, {means[1]:.0f}", *both[2:])
 
 
+def choice(folder: Path) -> None:
+    header("table", "`new()`", "`compact()`", "chosen by cross-validation")
+    means = np.array([errors_by_choice(name, folder) for name in UNUSED])
+    for name, own in zip([*UNUSED, "mean"], [*means, means.mean(axis=0)], strict=True):
+        row(name, *(f"{error:.3f}" for error in own))
+    gains = means[:, :2] - means[:, 2:]
+    spreads = gains.std(axis=0, ddof=1) / len(gains) ** 0.5
+    both = zip(gains.mean(axis=0), spreads, strict=True)
+    row("the choice's gain", *(f"{gain:.3f} ± {spread:.3f}" for gain, spread in both), "")
+
+
 def excess(_: Path) -> None:
     header("under a 4 GiB cap", "last degree", "stopped by", "time", "peak MiB")
     for case in EXCESSES:
         result = crate("excess", case, cap=4 << 30)
         peak = f"{result['peak']:.0f}" if result["seconds"] > 0.3 else ""
         row(case, result["degree"], f"`{result['stop']}`", ms(result["seconds"]), peak)
+
+
+def against(commit: str, folder: Path) -> None:
+    """Each job here and at that commit, by turns."""
+    roots = checkout(commit, folder), ROOT
+    jobs: dict[str, tuple[str, tuple[object, ...]]] = {
+        f"`fit`, {name}": ("fit", ("fit", *case)) for name, case in cases(folder).items()
+    }
+    for job in ("fit", "evaluate", "gradients", "reduce"):
+        jobs[f"`{job}`, 1,000,000 rows"] = ("seconds", ("torus", 1_000_000, job))
+    for settings in ("new", "compact"):
+        jobs[f"`Classifier::{settings}()`, Vowel"] = ("Vowel", ("classify", settings))
+    header("job", commit, "this checkout", "gain")
+    for name, (key, arguments) in jobs.items():
+        times = [crate(*arguments, root=root)[key] for root in roots * 2]
+        before, now = min(times[::2]), min(times[1::2])
+        row(name, ms(before), ms(now), f"{before / now:.2f}")
 
 
 def verdict_row(noise: float, verdicts: Counter[str], times: list[float], *more: object) -> None:
@@ -202,12 +231,16 @@ def main() -> None:
         rows,
         other,
         classes,
+        choice,
         excess,
         functions,
         systems,
         clouds,
     ]
     known = {part.__name__: part for part in parts}
+    for word in sys.argv[1:]:
+        if word.startswith("against="):
+            known[word] = partial(against, word.removeprefix("against="))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"error: there is no part {unknown.pop()}. Choose from: {' '.join(known)}")
     with tempfile.TemporaryDirectory() as folder:

@@ -5,6 +5,7 @@ import os
 import resource
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterable, Sequence
 from functools import cache
 from pathlib import Path
@@ -27,11 +28,24 @@ fn best(path: &str, epsilon: f64, degree: usize) -> f64 {
 }"""
 
 
+def checkout(commit: str, folder: Path) -> Path:
+    """The files of that commit, with today's times so that cargo compiles them."""
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, stdout=subprocess.PIPE)
+    if archive.returncode:
+        sys.exit(f"error: there is no commit '{commit}'. `git log` lists them.")
+    root = Path(tempfile.mkdtemp(dir=folder))
+    subprocess.run(["tar", "-xm"], input=archive.stdout, cwd=root, check=True)
+    return root
+
+
 @cache
-def program(backend: str) -> str:
+def program(backend: str, root: Path) -> str:
     command = ["cargo", "bench", "--bench=speed", "--no-run", "--message-format=json", "--quiet"]
-    features = ["--no-default-features", "--features", backend]
-    messages = subprocess.check_output([*command, *features], cwd=ROOT, text=True).splitlines()
+    command += ["--no-default-features", "--features", backend]
+    if root != ROOT:
+        # A setting of its own keeps its program from replacing ours. They share the dependencies.
+        command.append("--config=profile.bench.package.vanishing-ideal.strip=true")
+    messages = subprocess.check_output(command, cwd=root, text=True).splitlines()
     return str(next(filter(None, (json.loads(line).get("executable") for line in messages))))
 
 
@@ -67,10 +81,10 @@ def high_water(process: int) -> int:
 
 
 def crate(
-    *arguments: object, backend: str = "openblas", threads: int = 2, cap: int = 0
+    *arguments: object, backend: str = "openblas", threads: int = 2, cap: int = 0, root: Path = ROOT
 ) -> dict[str, Any]:
     environment = os.environ | {"RAYON_NUM_THREADS": str(threads)}
-    return run([program(backend), *arguments], environment, cap)
+    return run([program(backend, root), *arguments], environment, cap)
 
 
 def baseline(*arguments: object) -> dict[str, Any]:

@@ -98,7 +98,9 @@ fn classify(settings: Classifier) -> Outcome<Value> {
 /// The tables' label is called `class`.
 fn errors(settings: Classifier, train: &str, test: &str) -> Outcome<Value> {
     let model = settings.fit(&read_table(train)?, "class")?;
-    Ok(json!({"error": model.error_rate(&read_table(test)?)?, "features": model.feature_count()}))
+    let (error, trials) = (model.error_rate(&read_table(test)?)?, model.cross_validation()?);
+    let brier = trials.column("brier")?.f64()?.into_no_null_iter().fold(f64::MAX, f64::min);
+    Ok(json!({"error": error, "features": model.feature_count(), "brier": brier}))
 }
 
 /// One fit that asks for too much. It must end by itself and say why.
