@@ -67,10 +67,12 @@ impl Union<'_> {
     }
 
     /// Whether an equation of a lower degree is as close to as many rows. Though it is no law, the
-    /// rows then cannot tell the parts from stretches of it.
+    /// rows then cannot tell the parts from stretches of it. A curve in space says more than any
+    /// one equation does: three lines always lie on a quadric.
     fn is_matched_by(&self, rival: &Surface) -> bool {
         let noise = self.parts.iter().map(|own| own.2).fold(f64::MAX, f64::min);
         self.parts.len() > 1
+            && self.kinds().all(|own| own.codimension() == 1)
             && (2..self.degree()).contains(&rival.degree)
             && rival.share >= self.share() - SLIPS / 2.0
             && rival.noise <= LEEWAY * noise

@@ -79,6 +79,18 @@ fn a_quarter_of_a_shape_far_from_the_origin_is_one_part_with_the_right_size() {
 }
 
 #[test]
+fn a_surface_through_all_the_parts_does_not_hide_those_that_are_curves() {
+    for seed in [2, 3, 5, 7] {
+        assert_parts(&scene(
+            &[ShapeKind::Plane, ShapeKind::Line, ShapeKind::Circle],
+            1.0,
+            0.05,
+            seed,
+        ));
+    }
+}
+
+#[test]
 fn parts_may_differ_in_dimension() {
     let laws =
         assert_parts(&scene(&[ShapeKind::Plane, ShapeKind::Line, ShapeKind::Circle], 1.0, 0.05, 0));
