@@ -15,10 +15,11 @@ from sklearn.svm import SVC
 from measure import crate
 
 HELD_OUT = ["heart", "movement_libras", "saheart", "sonar", "spambase", "twonorm", "wisconsin"]
-# The first ten of the others that have four numeric columns, but for crx, which repeats australian.
+# The others that have four numeric columns, but for crx, which repeats australian, and optdigits,
+# on which each fit takes minutes.
 UNUSED = [
     *("australian", "bands", "contraceptive", "german", "hayes-roth", "led7digit"),
-    *("mammographic", "marketing", "monk-2", "optdigits"),
+    *("mammographic", "marketing", "monk-2", "tae"),
 ]
 SPLITS = 5
 # Larger tables are thinned to this many rows, so that the part takes minutes.

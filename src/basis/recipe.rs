@@ -165,6 +165,16 @@ impl Recipe {
         recipe
     }
 
+    /// With at most so many vanishing polynomials in each degree.
+    pub fn first_of_each_degree(&self, most: usize) -> Self {
+        let mut recipe = self.clone();
+        for layer in &mut recipe.layers {
+            layer.labels.truncate(most);
+            layer.vanishing = layer.vanishing.first(layer.labels.len());
+        }
+        recipe
+    }
+
     pub fn check(&self, width: usize) -> Check {
         check(self.centre.len() == width && self.spreads.len() == width, "number of columns")?;
         check(self.scale > 0.0 && self.spreads.iter().all(|&spread| spread >= 0.0), "scale")?;

@@ -115,19 +115,25 @@ impl Reducer {
     pub fn check_saturation(&mut self, recipe: &Recipe, points: &Points) -> bool {
         let (kept, width) = (recipe.vanishing_count(), recipe.width());
         if !self.saturated && kept >= width && kept > self.checked {
-            let spans_all = |full: &mut bool, gradients: ArrayView3<f64>| {
-                let mut spans = SpansAt::new(gradients);
-                *full = (0..gradients.dim().2).step_by(POINTS).all(|first| {
-                    spans.span(first, kept, RANK, self.least());
-                    spans.is_full()
-                });
-            };
-            let gradients = Vanishing::gradients(recipe, points);
-            self.saturated =
-                gradients.search(true, |full| !full, spans_all, |full, other| *full &= other);
+            // Twice as many as there are directions nearly always span what all do.
+            let few = recipe.first_of_each_degree(2 * width);
+            self.saturated = 2 * few.vanishing_count() < kept && self.spans_all(&few, points)
+                || self.spans_all(recipe, points);
             self.checked = kept;
         }
         self.saturated
+    }
+
+    fn spans_all(&self, recipe: &Recipe, points: &Points) -> bool {
+        let step = |full: &mut bool, gradients: ArrayView3<f64>| {
+            let mut spans = SpansAt::new(gradients);
+            *full = (0..gradients.dim().2).step_by(POINTS).all(|first| {
+                spans.span(first, gradients.dim().1, RANK, self.least());
+                spans.is_full()
+            });
+        };
+        let gradients = Vanishing::gradients(recipe, points);
+        gradients.search(true, |full| !full, step, |full, other| *full &= other)
     }
 
     /// At a singular point every gradient is rounding error, shorter than this, and so spans nothing.

@@ -38,7 +38,7 @@ const REDUCTION_THRESHOLD: f64 = 1e-9;
 /// use vanishing_ideal::prelude::*;
 ///
 /// let (train, test) = paper::split(&paper::iris()?, 0.6, 0)?;
-/// let model = Classifier::new().fit(&train, "species")?;
+/// let model = Classifier::compact().fit(&train, "species")?;
 /// assert_eq!(model.predict(&test)?.len(), 60);
 /// assert!(model.error_rate(&test)? < 0.15);
 /// # Ok::<(), Error>(())

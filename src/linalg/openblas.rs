@@ -186,9 +186,65 @@ impl Tridiagonal {
 }
 
 /// U, the descending singular values, and Vᵀ.
-pub(super) fn svd(matrix: ArrayView2<f64>) -> Option<(Array2<f64>, Array1<f64>, Array2<f64>)> {
+pub(super) fn svd(matrix: ArrayView2<f64>) -> Option<Factors> {
     let mut copy = Array2::zeros(matrix.dim());
     copy.assign(&matrix);
-    let (left, values, right) = alone(|| copy.svddc_into(JobSvd::Some)).ok()?;
-    Some((left?, values, right?))
+    match alone(|| copy.svddc_into(JobSvd::Some)) {
+        Ok((left, values, right)) => Some((left?, values, right?)),
+        Err(_) => svd_by_rotations(matrix),
+    }
+}
+
+type Factors = (Array2<f64>, Array1<f64>, Array2<f64>);
+
+/// Slower than divide and conquer, which now and then fails on a sound matrix.
+fn svd_by_rotations(matrix: ArrayView2<f64>) -> Option<Factors> {
+    const THIN: c_char = b'S' as c_char;
+    let (rows, columns) = matrix.dim();
+    let (rank, mut entries) = (rows.min(columns), matrix.flatten().to_vec());
+    let (mut left, mut right) = (Array2::zeros((rows, rank)), Array2::zeros((rank, columns)));
+    let (mut values, mut work) = (Array1::zeros(rank), vec![0.0; PANELS * (rows + columns)]);
+    let [Ok(rows), Ok(columns), Ok(rank), Ok(room)] =
+        [rows, columns, rank, work.len()].map(c_int::try_from)
+    else {
+        return None;
+    };
+    let mut status = 0;
+    // SAFETY: LAPACK reads by columns, so it sees the transpose, and the two factors change places.
+    // Each array has the size passed, and `room` is over the five times the longer side that it needs.
+    alone(|| unsafe {
+        lapack_sys::dgesvd_(
+            &THIN,
+            &THIN,
+            &columns,
+            &rows,
+            entries.as_mut_ptr(),
+            &columns,
+            values.as_mut_ptr(),
+            right.as_mut_ptr(),
+            &columns,
+            left.as_mut_ptr(),
+            &rank,
+            work.as_mut_ptr(),
+            &room,
+            &mut status,
+        );
+    });
+    (status == 0).then_some((left, values, right))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::testing::{assert_near, gaussian};
+    use super::*;
+
+    #[test]
+    fn the_second_way_to_singular_values_agrees_with_the_first() {
+        for (rows, columns) in [(1, 4), (9, 5), (30, 41)] {
+            let matrix = gaussian(rows, columns, 0);
+            let (left, values, right) = svd_by_rotations(matrix.view()).unwrap();
+            assert_near(&(left * &values).dot(&right), &matrix, 1e-13);
+            assert!((values - svd(matrix.view()).unwrap().1).abs().sum() < 1e-12);
+        }
+    }
 }

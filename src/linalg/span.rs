@@ -19,14 +19,12 @@ impl Span {
     /// The same, stopping at this rank.
     pub fn pivoted_up_to(vectors: Vec<Vec<f64>>, floor: f64, rank: usize) -> Self {
         let mut span = Self::default();
-        span.repivot(&mut vectors.concat(), vectors.first().map_or(0, Vec::len), floor, rank);
+        span.pivot(&mut vectors.concat(), vectors.first().map_or(0, Vec::len), floor, rank);
         span
     }
 
-    /// Becomes the same of vectors that lie one after another, and uses them up.
-    pub fn repivot(&mut self, mut vectors: &mut [f64], length: usize, floor: f64, rank: usize) {
-        self.rank = 0;
-        self.entries.clear();
+    /// Takes in vectors that lie one after another, and uses them up.
+    fn pivot(&mut self, mut vectors: &mut [f64], length: usize, floor: f64, rank: usize) {
         while self.rank < length.min(rank) {
             let lengths = vectors.chunks_exact(length).map(norm).enumerate();
             let Some((longest, _)) = lengths.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
