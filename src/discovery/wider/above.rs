@@ -7,7 +7,7 @@ use super::Wider;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::choose::Chosen;
 use crate::discovery::fit::Fit;
-use crate::discovery::form::{Form, product};
+use crate::discovery::form::{Cells, Form, product};
 use crate::discovery::judge::{Finding, Judge};
 use crate::discovery::propose;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
@@ -147,6 +147,7 @@ impl Wider<'_> {
                 chosen.judge_richer(judge, candidates, &known, true).into_iter().filter(|own| {
                     is_wanted(&own.fit.form)
                         && !is_steady(&own.fit, &columns, width)
+                        && !holds_within_a_row(&own.fit, judge.sample, &columns)
                         && is_plain(own)
                 })
             {
@@ -212,6 +213,15 @@ fn is_steady(fit: &Fit, columns: &[usize], width: usize) -> bool {
             || terms.iter().filter(|other| other.0 == *own).map(|other| other.1).sum::<f64>().abs()
                 <= CANCELLED * c.abs()
     })
+}
+
+/// Whether every row obeys it with itself in the place of the row above. That shows a steady sum
+/// which other laws disguise, by writing it in different columns on the two sides.
+fn holds_within_a_row(fit: &Fit, sample: &Sample, columns: &[usize]) -> bool {
+    let plain = |&at: &usize| at.checked_sub(sample.table_width).map_or(at, |at| columns[at]);
+    let own: Vec<usize> = fit.cells.columns.iter().map(plain).collect();
+    let cells = sample.take(&own, &sample.complete(&own).collect::<Vec<_>>());
+    fit.breaking(Cells { columns: fit.cells.columns.clone(), ..cells }) == 0
 }
 
 fn is_counter(cells: &[f64], above: &[f64]) -> bool {

@@ -231,6 +231,35 @@ fn slow_series_have_no_law_with_the_row_above() {
     assert_eq!(written(&discover(&walks.mapv(|x| to(2, 20.0 + x))).unwrap()), [""; 0]);
 }
 
+/// The season is the reading less its departure, and the reading is also a sum of two other columns.
+#[test]
+fn a_slow_sum_is_no_law_in_whichever_columns_it_is_written() {
+    for seed in 0..6 {
+        let noise = gaussian(&mut seeded(seed), 365, 2);
+        let day = |day: usize| {
+            let season = to(1, 70.0 - 11.0 * (day as f64 / 58.1).cos());
+            let (reading, part) = (season + 6.0 * noise[[day, 0]], 5.0 * noise[[day, 1]]);
+            let [reading, part] = [reading, part].map(f64::round);
+            [reading, to(1, reading - season), part, reading + part]
+        };
+        let table: Array2<f64> = (0..365).map(day).collect::<Vec<_>>().into();
+        let laws = written(&discover(&table).unwrap());
+        assert!(laws.len() == 1 && !laws[0].contains("prev("), "{laws:?}");
+    }
+}
+
+#[test]
+fn a_total_that_grows_by_single_units_is_no_slow_sum() {
+    let mut table = gaussian(&mut seeded(0), 400, 2).mapv(|x| (0.4 * x).round());
+    let steps = table.column(0).to_owned();
+    table.column_mut(1).assign(&steps);
+    table.column_mut(1).accumulate_axis_inplace(ndarray::Axis(0), |before, own| *own += before);
+    for unit in [1.0, 0.01] {
+        let laws = written(&discover(&table.mapv(|x| to(2, unit * x))).unwrap());
+        assert!(laws.len() == 1 && laws[0].contains("prev(x2)"), "{laws:?}");
+    }
+}
+
 #[test]
 fn a_law_with_the_row_above_leaves_the_picture_of_a_zero_set_as_it_is() {
     let turn = |(row, column): (usize, usize)| [f64::cos, f64::sin][column](row as f64);
