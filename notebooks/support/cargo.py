@@ -1,5 +1,7 @@
 """Stands in for cargo inside the kernel, and sends work on the crate to `project.py`'s project."""
 
+from __future__ import annotations
+
 import hashlib
 import json
 import os
@@ -95,7 +97,9 @@ class Job:
 
     def build(self, arguments: list[str]) -> int:
         project.write_cell(self.project, self.source.read_text("utf-8"), self.name)
-        replay.run_if_current(self.folder)
+        record = replay.current(self.folder)
+        if record and (self.libraries.loaded or not self.libraries.rename_stale(self.target)):
+            replay.run(self.folder, record)
         replay.forget(self.folder)
         started = time.time_ns()
         while True:
@@ -112,10 +116,36 @@ class Job:
         from analysis import for_analyzer, options_kept
 
         os.environ.pop("CARGO_RESOLVER_LOCKFILE_PATH", None)
-        status, metadata = self.output(options_kept(arguments))
-        if not status:
-            print(json.dumps(for_analyzer(json.loads(metadata), self.source)))
+        status, metadata = self.metadata(options_kept(arguments))
+        if metadata:
+            print(json.dumps(for_analyzer(metadata, self.source, HOME.parent / "abridged")))
         return status
+
+    def validate(self, arguments: list[str]) -> int:
+        """Answers evcxr, which reads the project to check a `:dep`."""
+        status, metadata = self.metadata(arguments)
+        if metadata:
+            print(json.dumps(metadata))
+        return status
+
+    def metadata(self, arguments: list[str]) -> tuple[int, Table | None]:
+        from memo import remembered
+
+        status = 0
+
+        def ask() -> Table | None:
+            nonlocal status
+            status, text = self.output(arguments)
+            return None if status else json.loads(text)
+
+        # Any other source may have a new version by now.
+        sources = self.manifest["dependencies"]
+        if len(sources) > 1 or not isinstance(own := sources[self.name], dict) or "path" not in own:
+            answer = ask()
+        else:
+            given = [arguments, self.manifest, self.settings, self.libraries.names()]
+            answer = remembered(self.folder, [*given, replay.support_files()], ask)
+        return status, answer
 
 
 def become(command: list[str]) -> NoReturn:
@@ -150,6 +180,8 @@ def main() -> int:
         return job.build(arguments)
     if "--manifest-path" in arguments:
         return job.describe(arguments)
+    if "metadata" in arguments:
+        return job.validate(arguments)
     become(job.command(arguments))
 
 

@@ -61,7 +61,7 @@ def claim_folder(template: Path) -> Path:
 
 
 def forget_last_session(folder: Path) -> None:
-    for name in ("project/Cargo.lock", "project/loaded.json", "project/command.json", PLAIN):
+    for name in ("project/Cargo.lock", "project/loaded.json", PLAIN):
         (folder / name).unlink(missing_ok=True)
     for pattern in ("target/*/debug/libcode_*", "target/*/debug/deps/libcode_*"):
         for cell in folder.glob(pattern):

@@ -84,7 +84,7 @@ def choose_settings(backend: str, lazy: bool) -> Table:
 
 def copy_support() -> None:
     """With its own copy of these, an installed kernel outlives the checkout that made it."""
-    names = ("analysis", "cargo", "kernel", "project", "replay", "selftest")
+    names = ("analysis", "cargo", "kernel", "memo", "project", "replay", "selftest")
     for file in [*(SUPPORT / f"{name}.py" for name in names), ROOT / "Cargo.lock"]:
         write(HOME / "support" / file.name, file.read_text("utf-8"))
 
@@ -110,6 +110,18 @@ def write_tools(cargo: str) -> None:
         "record-rustc": [
             f'[ "$CARGO_CRATE_NAME" != ctx ] || exec {python("replay.py")} "$@"',
             'exec "$@"',
+        ],
+        # Reading the names in `state` takes a third of a cell's time. The loader finds them
+        # through `library`, which must therefore be kept even if the cell does not call it.
+        "link-cell": [
+            "for word; do",
+            "    shift",
+            "    case $word in",
+            '    */libshared_state_*.so | -Wl,--as-needed) ;;',
+            '    *) set -- "$@" "$word" ;;',
+            "    esac",
+            "done",
+            'exec cc -Wl,--no-as-needed "$@"',
         ],
         "rustup": [
             f'[ "$*" != "which cargo" ] || exec echo {shlex.quote(str(folder / "cargo"))}',

@@ -75,7 +75,9 @@ def profile(manifest: Table, settings: Table) -> Table:
     """Debug checks, which slow small fits by 40%, and `:opt` apply to the cell alone."""
     asked = manifest.get("profile", {}).get("dev", {})
     cell = {key: asked[key] for key in CELL_CHOOSES if key in asked}
-    return {"dev": PROFILE | {"package": settings["packages"] | {"ctx": cell}}}
+    # Only the cell is compiled again after small changes, and keeping records for that takes time.
+    own = {"ctx": cell, CRATE: {"incremental": False}}
+    return {"dev": PROFILE | {"package": settings["packages"] | own}}
 
 
 def write_shared(folder: Path, library: str, code: str, dependencies: Table) -> None:

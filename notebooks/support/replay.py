@@ -4,16 +4,34 @@ cargo takes about as long to find that nothing else has changed as rustc takes t
 Run as a program, this stands between the two and records the command.
 """
 
+from __future__ import annotations
+
 import hashlib
 import json
 import os
 import re
 import sys
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any, NoReturn
 
 RECORD = "command.json"
 # The variables that cargo sets for a crate's macros to read.
 FROM_CARGO = ("CARGO_CRATE_", "CARGO_MANIFEST_", "CARGO_PKG_")
+# Those that differ from one session to the next, and that no build reads.
+OF_SESSION = re.compile(r"JPY_.*|VANISHING_IDEAL_TERMINAL|_|SHLVL|(OLD)?PWD")
+
+
+def times(names: Iterable[str]) -> dict[str, int]:
+    """When each of the files that exist last changed."""
+    return {name: os.stat(name).st_mtime_ns for name in names if os.path.exists(name)}
+
+
+def support_files() -> dict[str, int]:
+    """Those from which a project and its command are made."""
+    here = Path(__file__).parent
+    names = "project.py", "replay.py", "Cargo.lock", "../settings.json"
+    return times(str(here / name) for name in names)
 
 
 def local_files(folder: Path) -> dict[str, int]:
@@ -24,12 +42,13 @@ def local_files(folder: Path) -> dict[str, int]:
     names = [name.replace("\\ ", " ") for name in re.findall(r"(?:\\ |\S)+", lists)[1:]]
     files = {name for name in names if not name.startswith(project)}
     files |= {name.removesuffix("src/lib.rs") + "Cargo.toml" for name in files if "lib.rs" in name}
-    return {name: os.stat(name).st_mtime_ns for name in files if os.path.exists(name)}
+    return times(files)
 
 
 def digest(folder: Path) -> str:
-    """Of all that a cell's command depends on. Hashed, since the environment may hold secrets."""
-    inputs = [(folder / "Cargo.toml").read_text("utf-8"), dict(os.environ), local_files(folder)]
+    """Of what else a cell's command depends on. Hashed, since the environment may hold secrets."""
+    variables = {name: os.environ[name] for name in os.environ if not OF_SESSION.fullmatch(name)}
+    inputs = [(folder / "Cargo.toml").read_text("utf-8"), variables, support_files()]
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 
@@ -42,17 +61,24 @@ def confirm(folder: Path, started: int) -> None:
 
     cargo may have missed a change to a file since it `started`, and then it must run again.
     """
-    path = folder / "project" / RECORD
-    if path.exists() and all(time < started for time in local_files(folder).values()):
-        path.write_text(json.dumps(json.loads(path.read_text()) | {"inputs": digest(folder)}))
+    path, files = folder / "project" / RECORD, local_files(folder)
+    if path.exists() and all(time < started for time in files.values()):
+        record = json.loads(path.read_text())
+        words = zip(record["command"], record["command"][1:])
+        files |= times(value.partition("=")[2] for flag, value in words if flag == "--extern")
+        path.write_text(json.dumps(record | {"inputs": digest(folder), "files": files}))
 
 
-def run_if_current(folder: Path) -> None:
-    """Becomes rustc, or returns if cargo is needed."""
+def current(folder: Path) -> dict[str, Any] | None:
+    """The record of this session or an earlier one, unless cargo is needed."""
     path = folder / "project" / RECORD
     record = json.loads(path.read_text()) if path.exists() else {}
-    if record.get("inputs") != digest(folder):
-        return
+    is_good = record.get("inputs") == digest(folder) and record["files"] == times(record["files"])
+    return record if is_good else None
+
+
+def run(folder: Path, record: dict[str, Any]) -> NoReturn:
+    """Becomes rustc."""
     command = record["command"]
     suffix = "dylib" if sys.platform == "darwin" else "so"
     library = f"{command[command.index('--out-dir') + 1]}/libctx.{suffix}"
@@ -67,6 +93,13 @@ def record_and_run(command: list[str]) -> None:
     os.execvp(command[0], command)
 
 
-if __name__ == "__main__":
+def hastened(command: list[str]) -> list[str]:
+    """With our linker, unless the user has chosen one. macOS's wants every name defined."""
+    linker = Path(__file__).parents[1] / "tools" / "bin" / "link-cell"
+    may_link = sys.platform == "linux" and not any("linker=" in word for word in command)
     # A second pass of optimization across the cell's own parts adds a fifth to its compile time.
-    record_and_run([*sys.argv[1:], "-Clto=off"])
+    return [*command, "-Clto=off", *([f"-Clinker={linker}"] if may_link else [])]
+
+
+if __name__ == "__main__":
+    record_and_run(hastened(sys.argv[1:]))

@@ -86,3 +86,7 @@ def test_a_cell_sees_an_edit_to_a_local_crate(tmp_path):
         tmp_path, f':dep mine = {{ path = "my crate" }}\n{LOCAL}', show, edit, show
     )
     assert printed[1:] == ["1", "", "2"]
+
+    # The next session would reuse this one's command for rustc, if the crate were as it left it.
+    source.write_text("pub const N: u8 = 3;")
+    assert printed_by(tmp_path, f':dep mine = {{ path = "my crate" }}\n{LOCAL}\n{show}') == ["3"]
