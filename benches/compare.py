@@ -75,7 +75,7 @@ def fit(folder: Path) -> None:
         row(
             *(name, ms(theirs["fit"]), ms(ours["fit"]), *(f"{each:.1f}" for each in ratios[-1])),
             *(ms(ours["evaluate"]), f"{gain_from_two_cores(case):.2f}"),
-            f"{share:.0%}" if ours["fit"] > 0.01 else "",
+            f"{share:.0%}" if ours["fit"] > 0.001 else "",
             f"{theirs['peak']:.0f}, {ours['peak']:.0f}",
         )
     means = [f"**{geometric_mean(each):.1f}**" for each in zip(*ratios, strict=True)]

@@ -25,7 +25,7 @@ HOME = Path(os.environ["VANISHING_IDEAL_KERNEL"])
 TEMPLATE = HOME / "template"
 EVCXR_VERSION = "0.22.0"
 # Processor time on the machine of docs/performance.md, from which the time left is estimated.
-CORE_SECONDS = {"evcxr": 600, "plain": 400, "lazy": 900, "crate alone": 100}
+CORE_SECONDS = {"evcxr": 600, "plain": 550, "lazy": 1050, "crate alone": 250}
 # What the tools need to find themselves and OpenBLAS, when an editor starts the kernel.
 SAVED_VARIABLES = ["HOME", "RUSTUP_HOME", "RUSTUP_TOOLCHAIN", "PKG_CONFIG_PATH", "LIBRARY_PATH"]
 
