@@ -117,7 +117,7 @@ def write_tools(cargo: str) -> None:
             "for word; do",
             "    shift",
             "    case $word in",
-            '    */libshared_state_*.so | -Wl,--as-needed) ;;',
+            "    */libshared_state_*.so | -Wl,--as-needed) ;;",
             '    *) set -- "$@" "$word" ;;',
             "    esac",
             "done",
