@@ -18,32 +18,28 @@ impl Span {
 
     /// The same, stopping at this rank.
     pub fn pivoted_up_to(vectors: Vec<Vec<f64>>, floor: f64, rank: usize) -> Self {
-        let mut span = Self::default();
-        span.pivot(&mut vectors.concat(), vectors.first().map_or(0, Vec::len), floor, rank);
-        span
-    }
-
-    /// Takes in vectors that lie one after another, and uses them up.
-    fn pivot(&mut self, mut vectors: &mut [f64], length: usize, floor: f64, rank: usize) {
-        while self.rank < length.min(rank) {
+        let (mut span, length) = (Self::default(), vectors.first().map_or(0, Vec::len));
+        let mut vectors = &mut vectors.concat()[..];
+        while span.rank < length.min(rank) {
             let lengths = vectors.chunks_exact(length).map(norm).enumerate();
             let Some((longest, _)) = lengths.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
             let (rest, last) = vectors.split_at_mut(vectors.len() - length);
             if let Some(longest) = rest.chunks_exact_mut(length).nth(longest) {
                 longest.swap_with_slice(last);
             }
-            let rank = self.rank;
-            self.take(last, floor);
-            if self.rank == rank {
+            let rank = span.rank;
+            span.take(last, floor);
+            if span.rank == rank {
                 break;
             }
-            let newest = self.vector(rank);
+            let newest = span.vector(rank);
             for vector in rest.chunks_exact_mut(length) {
                 let along = dot(vector, newest);
                 add_scaled(vector, -along, newest);
             }
             vectors = rest;
         }
+        span
     }
 
     pub fn vector(&self, index: usize) -> &[f64] {

@@ -136,15 +136,11 @@ fn many_candidates_give_orthonormal_gradients_and_orthogonal_values() {
 #[test]
 fn results_do_not_depend_on_the_number_of_threads() {
     for points in [sphere(&mut seeded(0), 40_000, 3, 0.01), gaussian(&mut seeded(1), 150, 12)] {
-        let with = |threads| {
-            let fit = || {
-                let basis = gradient(0.02).max_degree(3).fit(&points).unwrap();
-                let others = basis.evaluate_nonvanishing(&points).unwrap();
-                (basis.evaluate(&points).unwrap(), others)
-            };
-            rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap().install(fit)
-        };
-        assert!(with(1) == with(3));
+        assert!(is_the_same_on_any_threads(|| {
+            let basis = gradient(0.02).max_degree(3).fit(&points).unwrap();
+            let others = basis.evaluate_nonvanishing(&points).unwrap();
+            (basis.evaluate(&points).unwrap(), others)
+        }));
     }
 }
 

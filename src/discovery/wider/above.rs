@@ -108,12 +108,7 @@ impl Wider<'_> {
         };
         // A curved law must bring in a column: among those that are tied already, the steps of a loop obey many.
         let is_plain = |own: &Finding| {
-            let mut all = own
-                .fit
-                .cells
-                .columns
-                .iter()
-                .map(|&at| at.checked_sub(width).map_or(at, |at| columns[at]));
+            let mut all = own.fit.cells.columns.iter().map(|&at| in_own_row(at, &columns, width));
             match own.fit.form.degree() {
                 1 => own.evidence.free <= 2,
                 _ => {
@@ -201,11 +196,16 @@ fn is_steady_column(cells: &[f64], above: &[f64]) -> bool {
     mean(pairs.map(|(own, above)| f64::from(own == above))) >= STEADY
 }
 
+/// The table's column behind a variable. Past the table's `width` come the rows above of these `columns`.
+fn in_own_row(variable: usize, columns: &[usize], width: usize) -> usize {
+    variable.checked_sub(width).map_or(variable, |at| columns[at])
+}
+
 /// Whether it only says that some sum of columns is about what it was in the row above.
 fn is_steady(fit: &Fit, columns: &[usize], width: usize) -> bool {
     /// Coefficients that cancel to this share are equal, but for the errors of rounding.
     const CANCELLED: f64 = 0.01;
-    let own = fit.form.renamed(|column| column.checked_sub(width).map_or(column, |at| columns[at]));
+    let own = fit.form.renamed(|at| in_own_row(at, columns, width));
     let terms: Vec<_> =
         own.products().map(|own| product(own.iter().copied())).zip(&fit.coefficients).collect();
     terms.iter().all(|(own, c)| {
@@ -218,7 +218,7 @@ fn is_steady(fit: &Fit, columns: &[usize], width: usize) -> bool {
 /// Whether every row obeys it with itself in the place of the row above. That shows a steady sum
 /// which other laws disguise, by writing it in different columns on the two sides.
 fn holds_within_a_row(fit: &Fit, sample: &Sample, columns: &[usize]) -> bool {
-    let plain = |&at: &usize| at.checked_sub(sample.table_width).map_or(at, |at| columns[at]);
+    let plain = |&at: &usize| in_own_row(at, columns, sample.table_width);
     let own: Vec<usize> = fit.cells.columns.iter().map(plain).collect();
     let cells = sample.take(&own, &sample.complete(&own).collect::<Vec<_>>());
     fit.breaking(Cells { columns: fit.cells.columns.clone(), ..cells }) == 0
