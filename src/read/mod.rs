@@ -13,6 +13,8 @@ mod fast;
 mod footer;
 mod format;
 mod grid;
+#[cfg(any(feature = "parquet", feature = "sheets"))]
+mod guard;
 mod head;
 mod header;
 mod layout;

@@ -11,7 +11,8 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::serialized_reader::ReadOptionsBuilder;
 use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
 
-use crate::read::problem::{Parsed, guarded};
+use crate::read::guard::guarded;
+use crate::read::problem::Parsed;
 use crate::text::quoted;
 
 /// The nonce and the tag that sign a readable footer, in a file whose columns are encrypted.

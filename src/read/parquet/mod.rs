@@ -12,7 +12,8 @@ use parquet::record::Field;
 
 use super::notes::Notes;
 use super::options::TableReader;
-use super::problem::{Parsed, guarded};
+use super::guard::guarded;
+use super::problem::Parsed;
 use super::reading::Reading;
 use super::unpack;
 use builder::Builder;

@@ -17,7 +17,8 @@ mod xlsx;
 
 use super::notes::Notes;
 use super::options::TableReader;
-use super::problem::{Parsed, guarded};
+use super::guard::guarded;
+use super::problem::Parsed;
 use super::reading::Reading;
 use super::unpack::{ZIP, too_large};
 use crate::text::{quoted, quoted_list};

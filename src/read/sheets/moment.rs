@@ -2,7 +2,7 @@
 
 use calamine::ExcelDateTime;
 
-use crate::read::problem::guarded;
+use crate::read::guard::guarded;
 
 /// A sheet counts days. Below one, that is a time with no date.
 pub(super) fn text_of_moment(moment: &ExcelDateTime) -> String {

@@ -5,7 +5,7 @@ use std::error::Error;
 
 use super::sheet::{Area, Merge, Row, Sheet, Value};
 use crate::read::options::TableReader;
-use crate::read::problem::reason;
+use crate::read::guard::reason;
 
 /// What a cell takes, besides its text.
 const CELL_BYTES: u64 = size_of::<(usize, Value)>() as u64;
