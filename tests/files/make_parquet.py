@@ -1,12 +1,14 @@
 """Writes `parquet/`: files that say more than their columns do, and files that must be refused.
 
-Needs pandas and pyarrow.
+Needs pandas, pyarrow, fastparquet, polars and DuckDB.
 """
 
 import base64
 from pathlib import Path
 
+import duckdb  # type: ignore[import-not-found, unused-ignore]
 import pandas as pd
+import polars as pl  # type: ignore[import-not-found, unused-ignore]
 import pyarrow as pa
 import pyarrow.parquet as pq
 from pyarrow.parquet import encryption
@@ -36,6 +38,72 @@ def times() -> None:
     pd.DataFrame({"t": T, "v": V}, years).to_parquet(FOLDER / "years.parquet")
 
 
+def stale_note() -> None:
+    """pyarrow hands pandas' note on, though each column is cast to another type."""
+    day = pd.to_datetime(["1970-01-02"]).as_unit("us")
+    columns = {
+        "duration": pd.to_timedelta([3], unit="ns"),
+        "period": pd.PeriodIndex(["1970-04"], freq="M"),
+        "moment": day.tz_localize("UTC").tz_convert("Asia/Tokyo"),
+    }
+    note = pa.Table.from_pandas(pd.DataFrame(columns)).schema.metadata
+    table = pa.table({"duration": [3], "period": [3], "moment": day.tz_localize("UTC")})
+    pq.write_table(table.replace_schema_metadata(note), FOLDER / "stale-note.parquet")
+
+
+def moments() -> None:
+    last = 2**63 - 1
+    far = {
+        "day": pa.array([2**31 - 1, -(2**31)], pa.date32()),
+        "ms": pa.array([last, None], pa.timestamp("ms")),
+        "us": pa.array([-last, None], pa.timestamp("us", "Asia/Tokyo")),
+        "list": pa.array([[0, 2**31 - 1], []], pa.list_(pa.date32())),
+        "map": pa.array([[("end", last)], None], pa.map_(pa.string(), pa.timestamp("us"))),
+        "struct": pa.array(
+            [{"n": 1, "at": 1}, None], pa.struct({"n": pa.int64(), "at": pa.timestamp("ns")})
+        ),
+    }
+    pq.write_table(pa.table(far), FOLDER / "far.parquet")
+    midnight_in_tokyo = 1_709_218_800
+    nanoseconds = [midnight_in_tokyo * 10**9 + extra for extra in (1, 999)]
+    exact = {
+        "naive": pa.array(nanoseconds, pa.timestamp("ns")),
+        "tokyo": pa.array(nanoseconds, pa.timestamp("ns", "Asia/Tokyo")),
+        "clock": pa.array([1, 999], pa.time64("ns")),
+    }
+    pq.write_table(pa.table(exact), FOLDER / "nanoseconds.parquet")
+    old_style = {"use_deprecated_int96_timestamps": True, "row_group_size": 1}
+    pq.write_table(pa.table(exact), FOLDER / "int96.parquet", **old_style)
+    zones = {
+        zone: pa.array([midnight_in_tokyo], pa.timestamp("s", zone))
+        for zone in ("America/New_York", "+05:45", "Moon/Tycho")
+    }
+    pq.write_table(pa.table(zones), FOLDER / "zones.parquet")
+
+
+def other_writers() -> None:
+    days = pd.to_datetime(["2024-03-01", None]).as_unit("ns")
+    took = pd.to_timedelta([1.5, None], unit="s").as_unit("ns")
+    frame = pd.DataFrame({"took": took, "day": days.tz_localize("Asia/Tokyo")})
+    for times in ("int64", "int96"):
+        path = FOLDER / f"fastparquet-{times}.parquet"
+        frame.to_parquet(path, engine="fastparquet", has_nulls=False, times=times)
+    queries = {
+        "duckdb": """select 'infinity'::date as until, '-infinity'::timestamp_ns as since,
+            interval '1 day 1.5 seconds' as took, interval '1 month' as term,
+            '00112233-4455-6677-8899-aabbccddeeff'::uuid as id""",
+        "months": "select [interval '1 year'] as terms",
+    }
+    for name, query in queries.items():
+        duckdb.sql(query).write_parquet(str(FOLDER / f"{name}.parquet"))
+    integers = [
+        pl.Series("small", [-300, None], pl.Int128),
+        pl.Series("unsigned", [2**64 - 1, 1], pl.UInt128),
+        pl.Series("wide", [-(2**100), 1], pl.Int128),
+    ]
+    pl.DataFrame(integers).write_parquet(FOLDER / "int128.parquet")
+
+
 class OpenKeys(encryption.KmsClient):  # type: ignore[misc]
     """Leaves the keys in the file for anyone to read."""
 
@@ -61,4 +129,7 @@ if __name__ == "__main__":
     FOLDER.mkdir(exist_ok=True)
     repeated_names()
     times()
+    stale_note()
+    moments()
+    other_writers()
     encrypted()

@@ -1,12 +1,13 @@
 //! Gathers the values of one column.
 
-use parquet::basic::{LogicalType, TimeUnit};
 use parquet::record::Field;
 use parquet::schema::types::Type;
-use polars::prelude::Column;
+use polars::prelude::{Column, DataType};
 
+use super::meaning::{Hint, Meaning, Unreadable};
 use super::pandas::UNNAMED_INDEX;
-use super::time::{Count, Period, period};
+use super::shape::Shape;
+use super::time::Zone;
 use crate::read::columns::{Typed, as_labels};
 use crate::read::notes::Notes;
 use crate::read::problem::Parsed;
@@ -15,11 +16,14 @@ use crate::text::quoted;
 /// A column's values that are not null. Its fields have one type, so only one list fills.
 #[derive(Default)]
 pub(super) struct Builder {
-    name: String,
-    /// For nanoseconds, which the library gives as plain integers: how to make microseconds a field.
-    moment: Option<fn(i64) -> Field>,
-    /// What its integers count, if they are not plain numbers.
-    count: Option<Count>,
+    pub name: String,
+    shape: Shape,
+    has_infinite_dates: bool,
+    /// The name of its time zone, if no zone is called so.
+    unknown_zone: Option<String>,
+    /// The exact values that are still to come, if it is a column of `INT96`.
+    pub nanoseconds: std::vec::IntoIter<i128>,
+    pub unreadable: Option<Unreadable>,
     is_present: Vec<bool>,
     integers: Vec<i64>,
     unsigned: Vec<u64>,
@@ -33,17 +37,21 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub fn new(field: &Type, count: Option<Count>) -> Self {
-        let moment: Option<fn(i64) -> Field> = match field.get_basic_info().logical_type_ref() {
-            Some(LogicalType::Timestamp(kind)) if kind.unit == TimeUnit::NANOS => {
-                Some(Field::TimestampMicros)
-            }
-            Some(LogicalType::Time(kind)) if kind.unit == TimeUnit::NANOS => {
-                Some(Field::TimeMicros)
+    pub fn new(field: &Type, hint: &Hint, has_infinite_dates: bool) -> Self {
+        let shape = Shape::of(field, hint);
+        let unknown_zone = match (shape.meaning(), hint) {
+            (Meaning::Timestamp(_, Some(_)), Hint::Zone(name)) if Zone::parse(name).is_none() => {
+                Some(name.clone())
             }
             _ => None,
         };
-        Self { name: field.name().into(), moment, count, ..Self::default() }
+        Self {
+            name: field.name().into(),
+            shape,
+            has_infinite_dates,
+            unknown_zone,
+            ..Self::default()
+        }
     }
 
     pub fn of_index((name, integers): (String, Vec<i64>)) -> Self {
@@ -57,9 +65,35 @@ impl Builder {
         }
     }
 
-    pub fn push(&mut self, field: &Field) {
+    pub fn push(&mut self, stored: Field) {
+        let value = self.decode(stored).unwrap_or_else(|cause| {
+            self.unreadable = Some(cause);
+            Field::Null
+        });
+        self.push_decoded(value);
+    }
+
+    fn decode(&mut self, stored: Field) -> Result<Field, Unreadable> {
+        let meaning = self.shape.meaning();
+        match stored {
+            Field::Null => Ok(Field::Null),
+            _ if !stored.is_primitive() => {
+                self.conversion = Some("read its nested values as text");
+                self.shape.text(&stored).map(Field::Str)
+            }
+            _ => {
+                (self.conversion, self.unit) =
+                    (meaning.conversion().or(self.conversion), meaning.unit());
+                let infinity = meaning.as_infinity(&stored).filter(|_| self.has_infinite_dates);
+                let exact = self.nanoseconds.next().map(|count| meaning.decode_count(count));
+                infinity.or(exact).map_or_else(|| meaning.decode(stored), Ok)
+            }
+        }
+    }
+
+    fn push_decoded(&mut self, field: Field) {
         self.is_present.push(!matches!(field, Field::Null));
-        match *field {
+        match field {
             Field::Null => {}
             Field::Bool(value) => self.truths.push(value),
             Field::Byte(value) => self.integers.push(value.into()),
@@ -69,24 +103,7 @@ impl Builder {
             Field::UShort(value) => self.integers.push(value.into()),
             Field::UInt(value) => self.integers.push(value.into()),
             Field::ULong(value) => self.unsigned.push(value),
-            Field::Long(value) if let Some(Count::Ticks { per_second }) = self.count => {
-                self.push_seconds(value, per_second)
-            }
-            // fastparquet stores a duration as a time of day.
-            Field::TimeMicros(value) if matches!(self.count, Some(Count::Ticks { .. })) => {
-                self.push_seconds(value, 1e6)
-            }
-            Field::Long(value) if let Some(Count::Periods(frequency)) = &self.count => {
-                match period(frequency, value) {
-                    Period::Year(year) => self.integers.push(year),
-                    Period::Named(text) => self.push_text(text),
-                }
-                self.conversion = Some("read its periods by their names");
-            }
-            Field::Long(value) => match self.moment {
-                Some(moment) => self.push_as_text(&moment(value.div_euclid(1000))),
-                None => self.integers.push(value),
-            },
+            Field::Long(value) => self.integers.push(value),
             Field::Float16(value) => self.singles.push(value.into()),
             Field::Float(value) => self.singles.push(value),
             Field::Double(value) => self.doubles.push(value),
@@ -94,22 +111,19 @@ impl Builder {
                 self.conversion = Some("read its decimals as Float64");
                 self.doubles.push(field.to_string().parse().expect("a decimal prints as a number"));
             }
-            Field::Str(ref text) => self.push_text(text.clone()),
-            Field::Bytes(ref bytes) if let Ok(text) = bytes.as_utf8() => {
+            Field::Str(text) => self.push_text(text),
+            // Old writers do not mark their text as such.
+            Field::Bytes(ref bytes)
+                if let Ok(text) = bytes.as_utf8()
+                    && !text.contains('\0') =>
+            {
                 self.push_text(text.into())
             }
-            _ => self.push_as_text(field),
+            _ => {
+                self.conversion = Some("read its bytes that are not text as lists of numbers");
+                self.push_text(field.to_string());
+            }
         }
-    }
-
-    fn push_seconds(&mut self, ticks: i64, per_second: f64) {
-        (self.conversion, self.unit) = (Some("read its durations as seconds"), Some("s"));
-        self.doubles.push(ticks as f64 / per_second);
-    }
-
-    fn push_as_text(&mut self, field: &Field) {
-        self.conversion = Some("read its dates, times or nested values as text");
-        self.push_text(field.to_string());
     }
 
     fn push_text(&mut self, text: String) {
@@ -129,9 +143,9 @@ impl Builder {
             .collect()
     }
 
-    pub fn finish(mut self, notes: &mut Notes) -> Parsed<Typed> {
+    fn column(&self) -> Column {
         let name = self.name.as_str().into();
-        let mut column = if !self.integers.is_empty() {
+        if !self.integers.is_empty() {
             Column::new(name, self.with_nulls(self.integers.iter().copied()))
         } else if !self.unsigned.is_empty() {
             Column::new(name, self.with_nulls(self.unsigned.iter().copied()))
@@ -143,13 +157,35 @@ impl Builder {
             Column::new(name, self.with_nulls(self.truths.iter().copied()))
         } else {
             Column::new(name, self.with_nulls(self.texts.iter().map(String::as_str)))
-        };
+        }
+    }
+
+    /// 128-bit integers were gathered as their digits, and stay so if no narrower type holds them.
+    fn narrowed(&mut self, digits: Column) -> Column {
+        let mut casts = [DataType::Int64, DataType::UInt64].into_iter();
+        casts.find_map(|narrow| digits.strict_cast(&narrow).ok()).unwrap_or_else(|| {
+            self.conversion = Some("read its integers as text, because they need over 64 bits");
+            digits
+        })
+    }
+
+    pub fn finish(mut self, notes: &mut Notes) -> Parsed<Typed> {
+        let mut column = self.column();
+        if matches!(self.shape.meaning(), Meaning::Integer128 { .. }) {
+            column = self.narrowed(column);
+        }
         if self.name.starts_with(UNNAMED_INDEX) && !column.dtype().is_float() {
             self.conversion = Some("read pandas' index as the names of the rows");
             column = as_labels(&column)?;
         }
         if let Some(conversion) = self.conversion {
             notes.add(format!("Column {}: {conversion}.", quoted(&self.name)));
+        }
+        if let Some(zone) = &self.unknown_zone {
+            let (name, zone) = (quoted(&self.name), quoted(zone));
+            notes.add(format!(
+                "Column {name}: its times are in UTC, since its zone {zone} is unknown."
+            ));
         }
         Ok((column, self.unit.map(String::from)))
     }

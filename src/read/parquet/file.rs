@@ -4,13 +4,14 @@ use std::collections::HashSet;
 use std::sync::Arc;
 
 use bytes::Bytes;
-use parquet::basic::{Compression, Repetition};
+use parquet::basic::Compression;
 use parquet::errors::Result;
 use parquet::file::metadata::ParquetMetaDataReader;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::file::serialized_reader::ReadOptionsBuilder;
-use parquet::schema::types::{SchemaDescriptor, Type, TypePtr};
+use parquet::schema::types::TypePtr;
 
+use super::schema;
 use crate::read::guard::guarded;
 use crate::read::problem::Parsed;
 use crate::text::quoted;
@@ -21,11 +22,10 @@ const SIGNATURE_BYTES: usize = 12 + 16;
 type Reader = SerializedFileReader<Bytes>;
 
 pub(super) struct File {
+    /// Gives each value as it is stored.
     pub reader: Reader,
     /// The table's columns, under the names that the file gives them.
     pub fields: Vec<TypePtr>,
-    /// Whether the reader gives each value inside a group of its own.
-    pub is_wrapped: bool,
 }
 
 impl File {
@@ -37,23 +37,26 @@ impl File {
             return Err("it is a Parquet file that cannot be read, because it is cut off. Get the file again".into());
         }
         let bytes = Bytes::copy_from_slice(bytes);
-        let mut reader = guarded(|| Reader::new(bytes.clone())).map_err(unreadable)?;
+        let reader = guarded(|| Reader::new(bytes.clone())).map_err(unreadable)?;
         require_known_compression(&reader)?;
         let fields = reader.metadata().file_metadata().schema().get_fields().to_vec();
         if fields.is_empty() {
             return Err("it is a Parquet file with no columns. Write the table again".into());
         }
-        let is_wrapped = repeated_path(&reader).is_some();
-        if is_wrapped {
-            reader = guarded(|| wrapped(bytes, &fields)).map_err(unreadable)?;
-        }
+        let reader = guarded(|| reader_as_stored(bytes, &fields)).map_err(unreadable)?;
         match repeated_path(&reader) {
             Some(name) => Err(format!(
                 "one of its nested columns has two fields called {}. Rename one, and write the file again",
                 quoted(&name)
             )),
-            None => Ok(Self { reader, fields, is_wrapped }),
+            None => Ok(Self { reader, fields }),
         }
+    }
+
+    /// Whether its writer takes the largest count of days or ticks for infinity, as DuckDB does.
+    pub fn has_infinite_dates(&self) -> bool {
+        let writer = self.reader.metadata().file_metadata().created_by();
+        writer.is_some_and(|writer| writer.starts_with("DuckDB"))
     }
 
     /// What the writing program noted in the footer, under this key.
@@ -67,6 +70,11 @@ pub(super) fn unreadable(reason: String) -> String {
     format!(
         "it is a Parquet file that cannot be read ({reason}). If another program reads it, export the table from there as CSV. If not, get the file again"
     )
+}
+
+fn reader_as_stored(bytes: Bytes, fields: &[TypePtr]) -> Result<Reader> {
+    let schema = Arc::new(schema::as_stored(fields)?);
+    Reader::new_with_options(bytes, ReadOptionsBuilder::new().with_parquet_schema(schema).build())
 }
 
 fn is_encrypted(bytes: &[u8]) -> bool {
@@ -99,18 +107,4 @@ fn repeated_path(reader: &Reader) -> Option<String> {
     let mut seen = HashSet::new();
     let mut columns = reader.metadata().file_metadata().schema_descr().columns().iter();
     columns.find(|column| !seen.insert(column.path())).map(|column| column.name().into())
-}
-
-/// Reads each column inside a group that is named for its place, which gives it a path of its
-/// own. A required group changes nothing in how values are stored.
-fn wrapped(bytes: Bytes, fields: &[TypePtr]) -> Result<Reader> {
-    let wrap = |(index, field): (usize, &TypePtr)| {
-        let name = index.to_string();
-        let group = Type::group_type_builder(&name).with_repetition(Repetition::REQUIRED);
-        group.with_fields(vec![Arc::clone(field)]).build().map(Arc::new)
-    };
-    let groups = fields.iter().enumerate().map(wrap).collect::<Result<_>>()?;
-    let root = Type::group_type_builder("table").with_fields(groups).build()?;
-    let schema = Arc::new(SchemaDescriptor::new(Arc::new(root)));
-    Reader::new_with_options(bytes, ReadOptionsBuilder::new().with_parquet_schema(schema).build())
 }

@@ -1,10 +1,11 @@
-//! What pandas notes in a file's footer, and nowhere else: a range as index, and periods.
+//! What pandas notes in a file's footer: a range as index, and each column's type in pandas.
 
 use std::collections::HashMap;
 
 use serde_json::Value;
 
-use super::time::{Count, per_second};
+use super::meaning::Hint;
+use super::time::Unit;
 use crate::read::notes::Notes;
 use crate::text::{counted, quoted};
 
@@ -13,8 +14,8 @@ pub(super) const UNNAMED_INDEX: &str = "__index_level_";
 
 pub(super) struct Pandas {
     index: Vec<Value>,
-    /// Each column's type in NumPy's words, by its name.
-    types: HashMap<String, String>,
+    /// By the column's name.
+    hints: HashMap<String, Hint>,
 }
 
 impl Pandas {
@@ -22,21 +23,15 @@ impl Pandas {
     pub fn new(json: Option<&str>) -> Self {
         let note: Value = json.and_then(|json| serde_json::from_str(json).ok()).unwrap_or_default();
         let list = |key: &str| note[key].as_array().into_iter().flatten();
-        let typed = |column: &Value| {
-            Some((column["field_name"].as_str()?.into(), column["numpy_type"].as_str()?.into()))
-        };
+        let named = |column: &Value| Some((column["field_name"].as_str()?.into(), hint(column)?));
         Self {
             index: list("index_columns").cloned().collect(),
-            types: list("columns").filter_map(typed).collect(),
+            hints: list("columns").filter_map(named).collect(),
         }
     }
 
-    pub fn count(&self, column: &str) -> Option<Count> {
-        match self.types.get(column)?.strip_suffix(']')?.split_once('[')? {
-            ("period", frequency) => Some(Count::Periods(frequency.into())),
-            ("timedelta64", unit) => Some(Count::Ticks { per_second: per_second(unit)? }),
-            _ => None,
-        }
+    pub fn hint(&self, column: &str) -> Hint {
+        self.hints.get(column).cloned().unwrap_or_default()
     }
 
     /// The name and values of each index that is a range, but for the usual nameless 0, 1, 2, …
@@ -63,6 +58,17 @@ impl Pandas {
             }
         }
         ranges
+    }
+}
+
+fn hint(column: &Value) -> Option<Hint> {
+    if let Some(zone) = column["metadata"]["timezone"].as_str() {
+        return Some(Hint::Zone(zone.into()));
+    }
+    match column["numpy_type"].as_str()?.strip_suffix(']')?.split_once('[')? {
+        ("period", frequency) => Some(Hint::Period(frequency.into())),
+        ("timedelta64", unit) => Unit::named(unit).map(Hint::Duration),
+        _ => None,
     }
 }
 

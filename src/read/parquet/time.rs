@@ -1,62 +1,109 @@
-//! Integers that count time: durations, and pandas' periods.
+//! Writes counts of days and ticks as dates and times, to the last digit and for any year.
 
-use parquet::record::Field;
+use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, Offset, TimeZone};
+use chrono_tz::Tz;
 
-/// What a column's integers count.
-#[derive(Clone)]
-pub(super) enum Count {
-    Ticks {
-        per_second: f64,
-    },
-    /// Since 1970, at one of pandas' frequencies, such as `M` or `Q-DEC`.
-    Periods(String),
+pub(super) const SECONDS_PER_DAY: i128 = 24 * 60 * 60;
+
+/// The Gregorian calendar repeats after 400 years, of which 97 are leap years.
+const CYCLE_YEARS: i128 = 400;
+const CYCLE_DAYS: i128 = CYCLE_YEARS * 365 + 97;
+
+/// The length of a tick. Each is numbered by the decimals of a second that it takes.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Unit {
+    Seconds = 0,
+    Millis = 3,
+    Micros = 6,
+    Nanos = 9,
 }
 
-#[derive(Debug, PartialEq)]
-pub(super) enum Period {
-    Year(i64),
-    Named(String),
+impl Unit {
+    /// By NumPy's abbreviation.
+    pub fn named(name: &str) -> Option<Self> {
+        match name {
+            "s" => Some(Self::Seconds),
+            "ms" => Some(Self::Millis),
+            "us" => Some(Self::Micros),
+            "ns" => Some(Self::Nanos),
+            _ => None,
+        }
+    }
+
+    pub fn per_second(self) -> i128 {
+        10i128.pow(self as u32)
+    }
+
+    pub fn seconds(self, ticks: i128) -> f64 {
+        ticks as f64 / self.per_second() as f64
+    }
 }
 
-/// The days of the week as pandas names them, from the one that ends a week by default.
-const WEEKDAYS: [&str; 7] = ["SUN", "MON", "TUE", "WED", "THU", "FRI", "SAT"];
-
-/// The day on which pandas' week 0 ends, counted from 1 January 1970: Sunday, 28 December.
-const FIRST_SUNDAY: i64 = -4;
-
-pub(super) fn per_second(unit: &str) -> Option<f64> {
-    let thousands = ["s", "ms", "us", "ns"].iter().position(|known| *known == unit)?;
-    Some(1000f64.powi(thousands as i32))
+/// The place whose clocks show a column's times.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Zone {
+    Named(Tz),
+    Fixed(FixedOffset),
 }
 
-/// A year as its number, a quarter or a month by name, a week by its last day, and the rest by
-/// their start.
-pub(super) fn period(frequency: &str, ordinal: i64) -> Period {
-    // "15min" counts minutes too.
-    let base = frequency.trim_start_matches(|digit: char| digit.is_ascii_digit());
-    let (unit, anchor) = base.split_once('-').unwrap_or((base, WEEKDAYS[0]));
-    let year = |periods: i64| ordinal.div_euclid(periods).saturating_add(1970);
-    let day = |day: i64| Some(Field::Date(day.try_into().ok()?).to_string());
-    let moment =
-        |micros: i64| Some(Field::TimestampMicros(ordinal.checked_mul(micros)?).to_string());
-    let week = || {
-        let weekday = WEEKDAYS.iter().position(|name| *name == anchor)? as i64;
-        day(ordinal.checked_mul(7)?.checked_add(FIRST_SUNDAY + weekday)?)
-    };
-    let name = match unit {
-        "Y" | "A" => return Period::Year(year(1)),
-        "Q" => Some(format!("{}Q{}", year(4), 1 + ordinal.rem_euclid(4))),
-        "M" => Some(format!("{}-{:02}", year(12), 1 + ordinal.rem_euclid(12))),
-        "W" => week(),
-        "D" => day(ordinal),
-        "h" | "H" => moment(3_600_000_000),
-        "min" | "T" => moment(60_000_000),
-        "s" | "S" => moment(1_000_000),
-        "ms" | "L" => moment(1000),
-        "us" | "U" => moment(1),
-        _ => None,
-    };
-    Period::Named(name.unwrap_or_else(|| format!("period {ordinal} of {frequency}")))
+impl Zone {
+    pub const UTC: Self = Self::Named(Tz::UTC);
+
+    /// `Asia/Tokyo`, `+09:00` or `UTC+09:00`.
+    pub fn parse(name: &str) -> Option<Self> {
+        let fixed = || name.trim_start_matches("UTC").parse().ok().map(Self::Fixed);
+        name.parse().ok().map(Self::Named).or_else(fixed)
+    }
+
+    /// At so many seconds since 1970. Past the years that chrono knows, a named zone is UTC.
+    fn offset_at(self, seconds: i128) -> FixedOffset {
+        let instant = seconds.try_into().ok().and_then(DateTime::from_timestamp_secs);
+        match (self, instant) {
+            (Self::Fixed(offset), _) => offset,
+            (Self::Named(zone), Some(instant)) => {
+                zone.offset_from_utc_datetime(&instant.naive_utc()).fix()
+            }
+            (Self::Named(_), None) => chrono::Utc.fix(),
+        }
+    }
+}
+
+/// The day that is so many after 1 January 1970. As in ISO 8601, a year outside 0–9999 has a sign.
+pub(super) fn date(days: i128) -> String {
+    let in_first_cycle = NaiveDate::from_epoch_days(days.rem_euclid(CYCLE_DAYS) as i32)
+        .expect("chrono knows the 400 years after 1970");
+    let year = i128::from(in_first_cycle.year()) + days.div_euclid(CYCLE_DAYS) * CYCLE_YEARS;
+    let (month, day) = (in_first_cycle.month(), in_first_cycle.day());
+    match year {
+        0..=9999 => format!("{year:04}-{month:02}-{day:02}"),
+        _ => format!("{year:+05}-{month:02}-{day:02}"),
+    }
+}
+
+/// The time that is so many ticks after midnight.
+pub(super) fn time_of_day(ticks: i128, unit: Unit) -> String {
+    let sign = if ticks < 0 { "-" } else { "" };
+    let (seconds, fraction) = (ticks.abs() / unit.per_second(), ticks.abs() % unit.per_second());
+    let clock = format!("{sign}{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+    match unit as usize {
+        0 => clock,
+        decimals => format!("{clock}.{fraction:0decimals$}"),
+    }
+}
+
+/// The moment that is so many ticks after 1970 began. With no zone, it shows no offset.
+pub(super) fn timestamp(ticks: i128, unit: Unit, zone: Option<Zone>) -> String {
+    let offset = zone.map(|zone| zone.offset_at(ticks.div_euclid(unit.per_second())));
+    let shift = offset.map_or(0, |offset| i128::from(offset.local_minus_utc()));
+    let local = ticks + shift * unit.per_second();
+
+    let per_day = SECONDS_PER_DAY * unit.per_second();
+    let day = date(local.div_euclid(per_day));
+    let time = time_of_day(local.rem_euclid(per_day), unit);
+    match offset {
+        Some(offset) => format!("{day} {time} {offset}"),
+        None => format!("{day} {time}"),
+    }
 }
 
 #[cfg(test)]
@@ -64,17 +111,36 @@ mod tests {
     use super::*;
 
     #[test]
-    fn periods_before_1970_and_of_other_frequencies_have_names() {
-        assert_eq!(period("A-DEC", -1), Period::Year(1969));
-        let names = [
-            ("Q-MAR", -1, "1969Q4"),
-            ("2M", -13, "1968-12"),
-            ("W-SUN", 1, "1970-01-04"),
-            ("B", 9, "period 9 of B"),
-            ("D", i64::MAX, "period 9223372036854775807 of D"),
+    fn every_count_of_days_is_a_date() {
+        let dates = [
+            (-1, "1969-12-31"),
+            (19_782, "2024-02-29"),
+            (2_932_897, "+10000-01-01"),
+            (-719_529, "-0001-12-31"),
+            (i32::MAX, "+5881580-07-11"),
+            (i32::MIN, "-5877641-06-23"),
         ];
-        for (frequency, ordinal, name) in names {
-            assert_eq!(period(frequency, ordinal), Period::Named(name.into()));
+        for (days, text) in dates {
+            assert_eq!(date(days.into()), text);
         }
+    }
+
+    #[test]
+    fn a_time_has_the_decimals_of_its_unit() {
+        assert_eq!(timestamp(-1, Unit::Seconds, None), "1969-12-31 23:59:59");
+        assert_eq!(timestamp(-1, Unit::Nanos, None), "1969-12-31 23:59:59.999999999");
+        assert_eq!(time_of_day(86_400_000, Unit::Millis), "24:00:00.000");
+        assert_eq!(time_of_day(-1, Unit::Micros), "-00:00:00.000001");
+    }
+
+    #[test]
+    fn a_zone_has_the_offset_of_its_season() {
+        let shown = |seconds, zone| timestamp(seconds, Unit::Seconds, Zone::parse(zone));
+        assert_eq!(shown(1_704_067_200, "America/New_York"), "2023-12-31 19:00:00 -05:00");
+        assert_eq!(shown(1_719_792_000, "America/New_York"), "2024-06-30 20:00:00 -04:00");
+        assert_eq!(shown(0, "-03:30"), "1969-12-31 20:30:00 -03:30");
+        assert_eq!(shown(0, "UTC+05:45"), "1970-01-01 05:45:00 +05:45");
+        assert_eq!(shown(i64::MAX.into(), "Asia/Tokyo"), "+292277026596-12-04 15:30:07 +00:00");
+        assert_eq!(Zone::parse("Moon/Tycho"), None);
     }
 }

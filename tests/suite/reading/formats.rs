@@ -95,7 +95,7 @@ mod parquet {
             "kind" => ["a", "b"],
             "flag" => [Some(true), None],
             "day" => [Some("2024-02-29"), None],
-            "moment" => [Some("2024-02-29 12:30:00.000000 +00:00"), None],
+            "moment" => [Some("2024-02-29 12:30:00.000000000"), None],
             "list" => [Some("[1, 2]"), None],
             "nothing" => [None::<&str>, None],
         );

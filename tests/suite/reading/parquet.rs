@@ -49,9 +49,89 @@ fn periods_have_their_names() {
         "M" => [Some("2024-02"), None],
         "W-WED" => [Some("2024-03-06"), None],
         "D" => [Some("2024-02-29"), None],
-        "h" => [Some("2024-02-29 12:00:00.000000 +00:00"), None],
+        "h" => [Some("2024-02-29 12:00:00.000000"), None],
     );
     assert_reads(file("periods"), &expected.unwrap());
+}
+
+#[test]
+fn the_arrow_schema_wins_over_an_outdated_note() {
+    let moment = "1970-01-02 00:00:00.000000 +00:00";
+    let expected = df!("duration" => [3i64], "period" => [3i64], "moment" => [moment]);
+    assert_reads(file("stale-note"), &expected.unwrap());
+}
+
+#[test]
+fn dates_of_any_year_are_read_at_any_depth() {
+    let expected = df!(
+        "day" => ["+5881580-07-11", "-5877641-06-23"],
+        "ms" => [Some("+292278994-08-17 07:12:55.807"), None],
+        "us" => [Some("-290308-12-21 19:59:05.224193 +00:00"), None],
+        "list" => ["[1970-01-01, +5881580-07-11]", "[]"],
+        "map" => [Some("{\"end\" -> +294247-01-10 04:00:54.775807}"), None],
+        "struct" => [Some("{n: 1, at: 1970-01-01 00:00:00.000000001}"), None],
+    );
+    assert_reads(file("far"), &expected.unwrap());
+}
+
+#[test]
+fn times_keep_their_nanoseconds() {
+    let expected = df!(
+        "naive" => ["2024-02-29 15:00:00.000000001", "2024-02-29 15:00:00.000000999"],
+        "tokyo" => ["2024-03-01 00:00:00.000000001 +09:00", "2024-03-01 00:00:00.000000999 +09:00"],
+        "clock" => ["00:00:00.000000001", "00:00:00.000000999"],
+    );
+    for name in ["nanoseconds", "int96"] {
+        assert_reads(file(name), expected.as_ref().unwrap());
+    }
+}
+
+#[test]
+fn times_are_those_of_their_zone() {
+    let reading = reading(file("zones"));
+    let expected = df!(
+        "America/New_York" => ["2024-02-29 10:00:00.000 -05:00"],
+        "+05:45" => ["2024-02-29 20:45:00.000 +05:45"],
+        "Moon/Tycho" => ["2024-02-29 15:00:00.000 +00:00"],
+    );
+    assert_same(reading.table(), &expected.unwrap(), "zones");
+    assert_notes(&reading, &["in UTC", "\"Moon/Tycho\" is unknown"]);
+}
+
+#[test]
+fn not_a_time_is_null() {
+    let day = "2024-03-01 00:00:00.000000000 +09:00";
+    let expected = df!("took" => [Some(1.5), None], "day" => [Some(day), None]);
+    for name in ["fastparquet-int64", "fastparquet-int96"] {
+        assert_reads(file(name), expected.as_ref().unwrap());
+    }
+}
+
+#[test]
+fn duckdbs_types_are_read_or_left_out_by_name() {
+    let reading = reading(file("duckdb"));
+    let expected = df!(
+        "until" => ["infinite future"],
+        "since" => ["infinite past"],
+        "took" => [86_401.5],
+        "id" => ["00112233-4455-6677-8899-aabbccddeeff"],
+    );
+    assert_same(reading.table(), &expected.unwrap(), "duckdb");
+    assert_eq!(reading.unit("took"), Some("s"));
+    assert_notes(&reading, &["Left out column \"term\"", "months"]);
+    assert_error(read(file("months")), &["none of its columns", "\"terms\"", "in days"]);
+}
+
+#[test]
+fn integers_of_128_bits_keep_every_digit() {
+    let reading = reading(file("int128"));
+    let expected = df!(
+        "small" => [Some(-300i64), None],
+        "unsigned" => [u64::MAX, 1],
+        "wide" => ["-1267650600228229401496703205376", "1"],
+    );
+    assert_same(reading.table(), &expected.unwrap(), "int128");
+    assert_notes(&reading, &["\"wide\"", "over 64 bits"]);
 }
 
 #[test]
