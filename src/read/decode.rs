@@ -10,17 +10,14 @@ use crate::text::quoted;
 
 const EXPORT: &str = "Export the table as CSV";
 const UNPACK: &str = "Unpack it first";
-const ASCII_PLY: &str = "Export it as ASCII PLY";
 
 /// How a file starts, what it then is, and what to do.
-const SIGNATURES: [(&[u8], &str, &str); 16] = [
+const SIGNATURES: [(&[u8], &str, &str); 14] = [
     (b"\x1f\x8b", "compressed with gzip twice", UNPACK),
     (b"\x28\xb5\x2f\xfd", "compressed with Zstandard", UNPACK),
     (b"\xfd7zXZ", "compressed with xz", UNPACK),
     (b"BZh91AY", "compressed with bzip2", UNPACK),
     (b"7z\xbc\xaf", "a 7-Zip archive", UNPACK),
-    (b"ply\nformat binary", "a binary PLY file", ASCII_PLY),
-    (b"ply\r\nformat binary", "a binary PLY file", ASCII_PLY),
     (b"ARROW1\0", "an Arrow file", EXPORT),
     (b"\x89HDF", "an HDF5 file", EXPORT),
     (b"\x93NUMPY", "a NumPy array", EXPORT),

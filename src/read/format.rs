@@ -9,7 +9,7 @@ use super::problem::Parsed;
 use super::reading::Reading;
 use super::text::Plan;
 use super::unpack::{GZIP, ZIP};
-use super::{fast, table, unpack};
+use super::{fast, ply, table, unpack};
 
 const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
 
@@ -33,6 +33,8 @@ fn read_unpacked(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parse
         || bytes.starts_with(b"PARE") && bytes.ends_with(b"\0PARE")
     {
         parquet(bytes, options)
+    } else if ply::binary::is_binary(bytes) {
+        ply::binary::read(bytes)
     } else {
         text(bytes, options, is_refused)
     }

@@ -23,6 +23,7 @@ mod notes;
 mod options;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod ply;
 mod problem;
 mod reading;
 mod records;
@@ -48,7 +49,7 @@ use crate::error::{Error, Result, require};
 pub use options::TableReader;
 pub use reading::Reading;
 
-/// Reads delimited text, a spreadsheet or a Parquet file, and finds the table in it.
+/// Reads delimited text, a spreadsheet, a Parquet file or a PLY file, and finds the table in it.
 ///
 /// Where the file is ambiguous, the error names the line and the [`TableReader`] option to set.
 pub fn read_table(path: impl AsRef<Path>) -> Result<DataFrame> {

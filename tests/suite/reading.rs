@@ -3,6 +3,7 @@
 mod formats;
 #[cfg(feature = "parquet")]
 mod parquet;
+mod ply;
 mod round_trips;
 mod spellings;
 mod surroundings;
