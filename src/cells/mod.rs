@@ -4,6 +4,7 @@ mod marks;
 mod numbers;
 mod parse;
 mod spelling;
+mod stored;
 
 pub(crate) use marks::{Evidence, Unsettled};
 pub(crate) use numbers::{is_meant_as_numbers, numbers_in, numeric, parse_all};

@@ -37,21 +37,31 @@ pub(crate) fn parse_all(
 ) -> Option<(Vec<Option<Number>>, Changes)> {
     column.cells.iter().flatten().next()?;
     let mut changes = Changes::default();
+    // A workbook stores 5% as 0.05, so a share that is typed among such cells must match them.
+    let has_fractions = column.has_stored_numbers();
     let parse = |(row, cell): (usize, &Option<Cow<str>>)| {
         let Some(cell) = cell else { return Some(None) };
         let decimal_comma = decimal_comma && !column.is_stored(row);
         let convert = || {
             let bare = Bare::of(cell)?;
-            let number = converted(&bare, decimal_comma)?;
+            let mut number = converted(&bare, decimal_comma)?;
+            match bare.share_decimals().filter(|_| has_fractions) {
+                Some(decimals) => number = fraction(number, decimals)?,
+                None => changes.symbols.extend(bare.symbol),
+            }
             changes.count += 1;
             changes.first.get_or_insert((row, number));
-            changes.symbols.extend(bare.symbol);
             Some(number)
         };
         as_written(cell, decimal_comma).or_else(convert).map(Some)
     };
     let numbers = column.cells.iter().enumerate().map(parse).collect::<Option<_>>()?;
     Some((numbers, changes))
+}
+
+/// Moves the point in the digits, because 1.1 / 100 is not the float nearest to 0.011.
+fn fraction(share: Number, decimals: u8) -> Option<Number> {
+    format!("{}e-{decimals}", share.value()).parse().ok().map(Number::Float)
 }
 
 pub(crate) fn numeric(name: &str, numbers: &[Option<Number>]) -> Column {

@@ -41,8 +41,17 @@ impl Bare {
             .then_some(bare)
     }
 
+    /// The power of ten that its `%` or `‰` divides by.
+    pub fn share_decimals(&self) -> Option<u8> {
+        match self.symbol.as_deref()? {
+            "%" => Some(2),
+            "‰" => Some(3),
+            _ => None,
+        }
+    }
+
     pub fn is_money(&self) -> bool {
-        self.symbol.as_ref().is_some_and(|symbol| !symbol.starts_with(is_share))
+        self.symbol.is_some() && self.share_decimals().is_none()
     }
 }
 

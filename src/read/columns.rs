@@ -18,15 +18,22 @@ use crate::text::{counted, quoted, quoted_list};
 pub(super) type Typed = (Column, Option<String>);
 
 pub(super) fn read(grid: &Grid, layout: &Layout, notes: &mut Notes) -> Parsed<Vec<Typed>> {
-    let gather =
-        |index| Evidence::gather(grid.cells(index)).filter(|_| !layout.headings[index].is_label);
+    let stores_numbers = (0..layout.width()).any(|index| grid.cells(index).has_stored_numbers());
+    let first_code = |index| grid.cells(index).first_code(stores_numbers);
+    let gather = |index: usize| {
+        let may_be_amounts = !layout.headings[index].is_label && first_code(index).is_none();
+        may_be_amounts.then(|| Evidence::gather(grid.cells(index))).flatten()
+    };
     let evidence: Vec<Option<Evidence>> = (0..layout.width()).into_par_iter().map(gather).collect();
     let in_file = Evidence::common_mark(evidence.iter().flatten());
     let typed = |(index, evidence): (usize, &Option<Evidence>)| {
         let source =
             Source { name: layout.name(index), written: grid.cells(index), lines: &grid.lines };
         let Some(evidence) = evidence else {
-            return source.without_numbers(layout.headings[index].is_label);
+            return match (layout.headings[index].is_label, first_code(index)) {
+                (false, Some(row)) => Ok(source.with_codes(row)),
+                (is_label, _) => source.without_numbers(is_label),
+            };
         };
         let mark = layout.decimal_comma.map_or_else(|| evidence.decimal_comma(in_file), Ok);
         let mark = mark.map_err(|unsettled| source.ask_for_mark(unsettled))?;
@@ -100,8 +107,18 @@ impl Source<'_> {
                 }
             }
         });
+        let note = note.or_else(|| {
+            let (row, _) = self.written.typed().next()?;
+            Some(format!("read its text as numbers; {}", self.at(row)))
+        });
         let unit = symbols.pop().filter(|_| symbols.is_empty());
         Some(((numeric(&self.name, &numbers), unit), note))
+    }
+
+    /// The column as text, and a note that quotes the code in this row.
+    fn with_codes(&self, row: usize) -> (Typed, Option<String>) {
+        let note = format!("kept as text, as the sheet stores it; {}", self.at(row));
+        ((words(&self.name, self.written.cells), None), Some(note))
     }
 
     /// The column, and a note if it has numbers in it.
