@@ -5,6 +5,7 @@ Needs openpyxl, xlwt, odfpy, XlsxWriter and msoffcrypto-tool.
 
 import datetime
 import io
+import re
 import zipfile
 from collections.abc import Sequence
 from pathlib import Path
@@ -87,6 +88,17 @@ SHEETS = {
     ),
     "Formulas": Sheet([["t", "v"], *([t, f"=A{line}*2"] for line, t in enumerate(T, 2))]),
     "Formula rows": Sheet([["t", "v"], *SURVEY, ["=A5+1", "=B5+1"]]),
+    "Codes": Sheet(
+        [
+            ["id", "zip", "part", "mixed", "v"],
+            ["12345678901234567891", "00123", "10115", 7, 0.5],
+            ["12345678901234567892", "10456", "12E3", "007", 1.5],
+        ]
+    ),
+    "Typed": Sheet([["t", "v"], ["0.5", 1], ["1.5", "2"]]),
+    "All typed": Sheet([["n", "zip"], ["1", "00123"], ["2", "10456"]]),
+    "Shares": Sheet([["mixed", "typed"], [0.05, "5%"], ["1.1%", "7%"], ["7‰", "6%"]]),
+    "Formula text": Sheet([["t", "v"], [1, "=A2*2"], [2, "=A3*2"], [], ["Checked", '="Monday"']]),
     "Formula total": Sheet([["t", "v"], *SURVEY, ["Total", "=SUM(B2:B5)"]]),
 }
 
@@ -209,6 +221,70 @@ def placeholders() -> None:
                 sheet.write_formula(f"B{line}", f"=A{line}*2-1", None, result)
 
 
+def zeros() -> None:
+    """Formulas with the result 0, in a file that asks to be calculated and in two that do not."""
+    formulas = {
+        "True": "A{0}-B{0}",
+        "False": "A{0}+B{0}",
+        "Unknown": "LOG10(A{0}/B{0})",
+    }
+    with xlsxwriter.Workbook(FOLDER / "zeros.xlsx") as book:
+        for name, formula in formulas.items():
+            for has_result in (False, True):
+                sheet = book.add_worksheet(name + " and a result" * has_result)
+                sheet.write_row("A1", ["a", "b", "c"])
+                for line, t in enumerate(T, 2):
+                    sheet.write_row(f"A{line}", [t, t, "=" + formula.format(line)])
+                if has_result:
+                    sheet.write("A7", "Checked on")
+                    sheet.write_formula("B7", '="Monday"', None, "Monday")
+
+    old_book = xlwt.Workbook()
+    for name, formula in formulas.items():
+        sheet = old_book.add_sheet(name)
+        for column, heading in enumerate("abc"):
+            sheet.write(0, column, heading)
+        for row, t in enumerate(T, 1):
+            for column, value in enumerate([t, t, xlwt.Formula(formula.format(row + 1))]):
+                sheet.write(row, column, value)
+    saved, blank_result = io.BytesIO(), b"\x03\0\0\0\0\0\xff\xff"
+    old_book.save(saved)
+    (FOLDER / "zeros.xls").write_bytes(saved.getvalue().replace(blank_result, bytes(8)))
+
+    def ods_sheet(formula: str) -> list[TableRow]:
+        rows = [ods_row(*map(ods_cell, "abc"))]
+        for line, t in enumerate(T, 2):
+            text = re.sub(r"[AB]\d", r"[.\g<0>]", formula.format(line))
+            result = TableCell(formula=f"of:={text}", valuetype="float", value=0)
+            rows.append(ods_row(ods_cell(t), ods_cell(t), result))
+        return rows
+
+    save_ods("zeros.ods", {name: ods_sheet(formula) for name, formula in formulas.items()})
+
+
+def old_pandas() -> None:
+    """pandas before 2.2 puts a value of any type in `office:value`."""
+
+    def cell(kind: str, value: str, shown: str | None = None) -> TableCell:
+        element = TableCell(valuetype=kind, value=value)
+        element.addElement(P(text=shown or value))
+        return element
+
+    rows = [ods_row(*(cell("string", name) for name in ("v", "zip", "flag", "day")))]
+    for number in ("0.5", "1.5"):
+        flag, day = cell("boolean", "true", "TRUE"), cell("date", "2024-02-29", "02/29/24")
+        rows.append(ods_row(cell("float", number), cell("string", "00123"), flag, day))
+    save_ods("old-pandas.ods", {"Sheet1": rows})
+
+
+def far_dates() -> None:
+    with xlsxwriter.Workbook(FOLDER / "far-dates.xlsx") as book:
+        sheet = book.add_worksheet("Far")
+        sheet.write_row("A1", ["day", "v"])
+        sheet.write_column("A2", [2958465, 2958466, 1e9], book.add_format({"num_format": 14}))
+        sheet.write_column("B2", T[:3])
+
+
 def passwords() -> None:
     """Only the .xlsx file is really encrypted. The others have just the mark of it."""
     with open(FOLDER / "password.xlsx", "wb") as out:
@@ -229,4 +305,7 @@ if __name__ == "__main__":
     xls()
     ods()
     placeholders()
+    zeros()
+    old_pandas()
+    far_dates()
     passwords()

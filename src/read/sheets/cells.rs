@@ -1,5 +1,7 @@
 //! Finds the table among the cells of a sheet.
 
+use std::ops::Range;
+
 use super::headers::{find_tiers, joined, name_covered_columns};
 use super::sheet::{Merge, Row, Sheet, Value};
 use crate::read::grid::Grid;
@@ -32,6 +34,7 @@ pub(super) fn read(sheet: &Sheet, options: &TableReader, mut notes: Notes) -> Pa
     }
     mark_numbers(sheet, &layout, &mut grid, &mut notes);
     note_errors(sheet, &mut notes);
+    note_doubtful_zeros(sheet, layout.top..grid.last_line + 1, &mut notes);
     table::from_grid(&grid, &layout, options, notes)
 }
 
@@ -117,6 +120,17 @@ fn note_errors(sheet: &Sheet, notes: &mut Notes) {
     if let Some(first) = errors.next() {
         let (count, first) = (counted(1 + errors.count(), "error"), plain(&clipped(first, 60)));
         notes.add(format!("The sheet has {count}, such as {first}, read as null."));
+    }
+}
+
+fn note_doubtful_zeros(sheet: &Sheet, lines: Range<usize>, notes: &mut Notes) {
+    let mut zeros = sheet.doubtful.iter().filter(|cell| lines.contains(&cell.lines.start));
+    if let Some(first) = zeros.next() {
+        let count = counted(1 + zeros.count(), "formula");
+        let cell = sheet.address(first.lines.start, first.columns.start - sheet.margin);
+        notes.add(format!(
+            "The sheet has {count} with the result 0, such as the one in {cell}, and may never have been calculated. To be sure, open it in a spreadsheet program, recalculate it and save it."
+        ));
     }
 }
 

@@ -18,11 +18,7 @@ pub(super) fn add_sheets(
     for sheet in sheets.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
         if let Some(mut draft) = book.begin(&sheet.name, sheet.visible == SheetVisible::Visible) {
             for Dimensions { start, end } in read(&sheet.name, &mut draft)? {
-                let (first, last) = (cell_at(start), cell_at(end));
-                draft.merge(Area {
-                    lines: first.lines.start..last.lines.end,
-                    columns: first.columns.start..last.columns.end,
-                });
+                draft.merge(cell_at(start).through(&cell_at(end)));
             }
             book.add(draft)?;
         }
@@ -35,12 +31,16 @@ pub(super) fn cell_at((row, column): Position) -> Area {
 }
 
 pub(super) fn put(draft: &mut Draft, position: Position, data: &Data) -> Result<(), Refusal> {
-    let value = match data {
+    value_of(data).map_or(Ok(()), |value| draft.put(&cell_at(position), &value))
+}
+
+/// `None` if there is nothing to see.
+pub(super) fn value_of(data: &Data) -> Option<Value> {
+    match data {
         Data::Float(number) => Some(Value::Number(*number)),
         Data::Int(number) => Some(Value::Number(*number as f64)),
         Data::DateTime(moment) => Value::of_text(&text_of_moment(moment)),
         Data::Error(error) => Some(Value::Error(error.to_string().into())),
         other => Value::of_text(&other.to_string()),
-    };
-    value.map_or(Ok(()), |value| draft.put(&cell_at(position), &value))
+    }
 }

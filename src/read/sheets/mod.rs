@@ -5,6 +5,7 @@
 
 mod cells;
 mod excel;
+mod formula;
 mod headers;
 mod moment;
 mod number_format;
@@ -14,10 +15,11 @@ mod sheet;
 mod workbook;
 mod xls;
 mod xlsx;
+mod zeros;
 
+use super::guard::guarded;
 use super::notes::Notes;
 use super::options::TableReader;
-use super::guard::guarded;
 use super::problem::Parsed;
 use super::reading::Reading;
 use super::unpack::{ZIP, too_large};

@@ -2,7 +2,8 @@
 
 use calamine::ExcelDateTime;
 
-use crate::read::guard::guarded;
+/// 1 January 10000, where Excel's calendar has ended. calamine gives every later day as the last.
+const END_OF_CALENDAR: f64 = 2_958_466.0;
 
 /// A sheet counts days. Below one, that is a time with no date.
 pub(super) fn text_of_moment(moment: &ExcelDateTime) -> String {
@@ -17,10 +18,10 @@ pub(super) fn text_of_moment(moment: &ExcelDateTime) -> String {
         let sign = if days < 0.0 { "-" } else { "" };
         return format!("{sign}{}", clock((days.abs() * DAY).round() as u64));
     }
-    let Ok(parts) = guarded(|| Ok::<_, String>(moment.to_ymd_hms_milli())) else {
+    if !(..END_OF_CALENDAR).contains(&days) {
         return format!("day {days}");
-    };
-    let (year, month, day, hour, minute, second, milli) = parts;
+    }
+    let (year, month, day, hour, minute, second, milli) = moment.to_ymd_hms_milli();
     let date = format!("{year:04}-{month:02}-{day:02}");
     let seconds = (u64::from(hour) * 60 + u64::from(minute)) * 60 + u64::from(second);
     match seconds * 1000 + u64::from(milli) {

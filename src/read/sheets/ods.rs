@@ -13,8 +13,13 @@ use quick_xml::events::{BytesStart, Event};
 use super::package::{Package, attribute};
 use super::sheet::{Area, Value};
 use super::workbook::{Draft, Refusal, Workbook};
+use super::zeros::Zeros;
 
 const MANIFEST: &str = "META-INF/manifest.xml";
+
+/// Where a cell that is no number has its value.
+const TEXT_ATTRIBUTES: [&str; 4] =
+    ["office:string-value", "office:date-value", "office:time-value", "office:boolean-value"];
 
 /// The most spaces that one cell's counts may ask for: as many characters as Excel lets it hold.
 const MOST_SPACES: usize = i16::MAX as usize;
@@ -61,11 +66,12 @@ pub(super) fn fill(book: &mut Workbook, package: &mut Package) -> Result<(), Ref
 fn read_table(xml: &mut Reader<impl BufRead>, draft: &mut Draft) -> Result<(), Refusal> {
     // The cells that the latest element stood for.
     let (mut run, mut buffer) = (Area::new(1, 0, 0, 0), Vec::new());
+    let mut zeros = Zeros::default();
     loop {
         buffer.clear();
         let tag = match xml.read_event_into(&mut buffer)? {
             Event::Start(tag) => tag,
-            Event::End(tag) if tag.name().0 == "table:table" => return Ok(()),
+            Event::End(tag) if tag.name().0 == "table:table" => break,
             Event::Eof => return Err(cut_off()),
             _ => continue,
         };
@@ -78,14 +84,33 @@ fn read_table(xml: &mut Reader<impl BufRead>, draft: &mut Draft) -> Result<(), R
                 run = Area::new(run.lines.start, run.columns.end, run.lines.len(), width);
                 if name == "table:covered-table-cell" {
                     skip(xml, &tag)?;
-                } else if let Some(value) = read_value(xml, &tag)? {
-                    put(draft, &run, &value, &tag)?;
+                } else {
+                    read_cell(xml, &tag, &run, draft, &mut zeros)?;
                 }
             }
             "table:shapes" => skip(xml, &tag)?,
             _ => {}
         }
     }
+    zeros.settle(draft, false);
+    Ok(())
+}
+
+fn read_cell(
+    xml: &mut Reader<impl BufRead>,
+    tag: &BytesStart,
+    run: &Area,
+    draft: &mut Draft,
+    zeros: &mut Zeros,
+) -> Result<(), Refusal> {
+    let value = read_value(xml, tag)?;
+    if let Some(value) = &value {
+        put(draft, run, value, tag)?;
+    }
+    if let Some(formula) = attribute(tag, "table:formula")? {
+        zeros.add(run.clone(), &formula, value);
+    }
+    Ok(())
 }
 
 fn put(draft: &mut Draft, run: &Area, value: &Value, tag: &BytesStart) -> Result<(), Refusal> {
@@ -110,20 +135,32 @@ fn read_value(xml: &mut Reader<impl BufRead>, tag: &BytesStart) -> Result<Option
     if has(tag, "calcext:value-type", "error")? || has(tag, "office:value-type", "error")? {
         return Ok(Some(Value::Error(shown.unwrap_or_default().into())));
     }
-    if let Some(number) = attribute(tag, "office:value")? {
-        return Ok(Some(Value::Number(number.trim().parse()?)));
+    if let Some(number) = stored_number(tag)? {
+        return Ok(Some(Value::Number(number)));
     }
-    for name in
-        ["office:string-value", "office:date-value", "office:time-value", "office:boolean-value"]
-    {
+    for name in TEXT_ATTRIBUTES {
         if let Some(text) = attribute(tag, name)? {
             return Ok(Value::of_text(&text));
         }
     }
-    match shown {
+    // pandas before 2.2 shows a date in the locale's words, and stores it here.
+    if has(tag, "office:value-type", "date")?
+        && let Some(date) = attribute(tag, "office:value")?
+    {
+        return Ok(Value::of_text(&date));
+    }
+    match shown.or(attribute(tag, "office:value")?.filter(|value| !value.is_empty())) {
         Some(text) => Ok(Value::of_text(&text)),
         None => Ok(attribute(tag, "table:formula")?.map(|_| Value::Uncalculated)),
     }
+}
+
+/// The cell's type decides, since pandas before 2.2 puts a value of any type in `office:value`.
+fn stored_number(tag: &BytesStart) -> Result<Option<f64>, Refusal> {
+    let kind = attribute(tag, "office:value-type")?;
+    let is_number = matches!(kind.as_deref(), None | Some("float" | "percentage" | "currency"));
+    let value = attribute(tag, "office:value")?.filter(|_| is_number);
+    Ok(value.and_then(|value| value.trim().parse().ok()))
 }
 
 /// A cell's paragraphs, if it has any, without its comments and drawings.

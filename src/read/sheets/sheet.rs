@@ -62,6 +62,14 @@ impl Area {
         }
     }
 
+    /// From its first cell to the last one of another area.
+    pub fn through(&self, last: &Self) -> Self {
+        Self {
+            lines: self.lines.start..last.lines.end,
+            columns: self.columns.start..last.columns.end,
+        }
+    }
+
     pub fn cells(&self) -> u64 {
         (self.lines.len() as u64).saturating_mul(self.columns.len() as u64)
     }
@@ -114,6 +122,8 @@ pub(super) struct Sheet {
     pub margin: usize,
     pub rows: Vec<Row>,
     pub merges: Vec<Merge>,
+    /// The cells whose formula has a result of 0 that may be a placeholder. Their columns count from A.
+    pub doubtful: Vec<Area>,
 }
 
 impl Sheet {
@@ -142,7 +152,13 @@ mod tests {
 
     #[test]
     fn a_cell_has_the_name_that_a_spreadsheet_shows() {
-        let sheet = Sheet { name: String::new(), margin: 1, rows: Vec::new(), merges: Vec::new() };
+        let sheet = Sheet {
+            name: String::new(),
+            margin: 1,
+            rows: Vec::new(),
+            merges: Vec::new(),
+            doubtful: Vec::new(),
+        };
         let names = [0, 24, 25, 700, 701, 16_382].map(|column| sheet.address(7, column));
         assert_eq!(names, ["B7", "Z7", "AA7", "ZZ7", "AAA7", "XFD7"]);
     }

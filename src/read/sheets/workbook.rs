@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::error::Error;
 
 use super::sheet::{Area, Merge, Row, Sheet, Value};
-use crate::read::options::TableReader;
 use crate::read::guard::reason;
+use crate::read::options::TableReader;
 
 /// What a cell takes, besides its text.
 const CELL_BYTES: u64 = size_of::<(usize, Value)>() as u64;
@@ -48,6 +48,7 @@ impl Workbook {
             room: self.room,
             rows: BTreeMap::new(),
             merged: Vec::new(),
+            doubtful: Vec::new(),
             bounds: None,
             text_bytes: 0,
         })
@@ -68,7 +69,8 @@ impl Workbook {
         rows.iter_mut().flat_map(|row| &mut row.cells).for_each(|cell| cell.0 -= margin);
         let cells: u64 = rows.iter().map(|row| row.cells.len() as u64).sum();
         self.room = self.room.saturating_sub(cells * CELL_BYTES + draft.text_bytes);
-        self.sheets.extend((cells > 0).then_some(Sheet { name: draft.name, margin, rows, merges }));
+        let Draft { name, doubtful, .. } = draft;
+        self.sheets.extend((cells > 0).then_some(Sheet { name, margin, rows, merges, doubtful }));
         Ok(())
     }
 }
@@ -79,6 +81,8 @@ pub(super) struct Draft {
     room: u64,
     rows: BTreeMap<usize, Row>,
     merged: Vec<Area>,
+    /// For [`Sheet::doubtful`].
+    pub doubtful: Vec<Area>,
     /// The least rectangle round its cells.
     bounds: Option<Area>,
     text_bytes: u64,
@@ -100,12 +104,23 @@ impl Draft {
     }
 
     /// Changes a cell that has been put. A row's cells must have come from left to right.
-    pub fn replace(&mut self, line: usize, column: usize, value: Value) {
-        if let Some(row) = self.rows.get_mut(&line)
-            && let Ok(index) = row.cells.binary_search_by_key(&column, |cell| cell.0)
+    pub fn replace(&mut self, cell: &Area, value: Value) {
+        if let Some(row) = self.rows.get_mut(&cell.lines.start)
+            && let Ok(index) = row.cells.binary_search_by_key(&cell.columns.start, |cell| cell.0)
         {
             row.cells[index].1 = value;
         }
+    }
+
+    /// `None` if the area has anything but numbers and blanks. The rows must be as for `replace`.
+    pub fn numbers_in(&self, area: &Area) -> Option<Vec<f64>> {
+        let rows = self.rows.range(area.lines.clone()).map(|(_, row)| row);
+        let values = rows.flat_map(|row| area.columns.clone().filter_map(|column| row.get(column)));
+        let number = |value: &Value| match *value {
+            Value::Number(number) => Some(number),
+            _ => None,
+        };
+        values.map(number).collect()
     }
 
     /// The limit is on the whole rectangle, since the table that is made of it has no holes.

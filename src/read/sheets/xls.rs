@@ -5,10 +5,11 @@ use std::io::{Cursor, Read, Seek, Write};
 use calamine::{Data, Range, Reader, Xls, XlsError, XlsOptions};
 use cfb::CompoundFile;
 
-use super::excel::{Position, add_sheets, cell_at, put};
+use super::excel::{Position, add_sheets, cell_at, put, value_of};
 use super::number_format::shows_number_with_unit;
 use super::sheet::Value;
-use super::workbook::{Refusal, Workbook};
+use super::workbook::{Draft, Refusal, Workbook};
+use super::zeros::Zeros;
 
 /// The kinds of record that are looked at here.
 const END_OF_PART: u16 = 0x000a;
@@ -28,18 +29,30 @@ pub(super) fn fill(book: &mut Workbook, bytes: &[u8]) -> Result<(), Refusal> {
     add_sheets(book, file.sheets_metadata().to_vec(), |name, draft| {
         let (values, formulas) = (file.worksheet_range(name)?, file.worksheet_formula(name)?);
         used(&values).try_for_each(|(position, data)| put(draft, position, data))?;
-        // A program that cannot calculate gives each formula the result "". Without a text in it,
-        // a formula that was calculated does not come to that.
-        let is_placeholder = |(position, formula): (Position, &String)| {
-            !formula.contains('"') && values.get_value(position) == Some(&Data::from(""))
-        };
-        if used(&formulas).all(is_placeholder) {
-            for (position, _) in used(&formulas) {
-                draft.put(&cell_at(position), &Value::Uncalculated)?;
-            }
-        }
+        mark_placeholders(draft, &values, &formulas)?;
         Ok(file.merge_cells_by_sheet_name(name)?)
     })
+}
+
+/// A program that cannot calculate gives every formula the result "", or else 0.
+fn mark_placeholders(
+    draft: &mut Draft,
+    values: &Range<Data>,
+    formulas: &Range<String>,
+) -> Result<(), Refusal> {
+    let are_blank =
+        used(formulas).all(|(position, _)| values.get_value(position) == Some(&Data::from("")));
+    // A formula that was calculated hardly comes to "" unless that is written in it.
+    if are_blank && used(formulas).any(|(_, formula)| !formula.contains("\"\"")) {
+        return used(formulas)
+            .try_for_each(|(position, _)| draft.put(&cell_at(position), &Value::Uncalculated));
+    }
+    let mut zeros = Zeros::default();
+    for (position, formula) in used(formulas) {
+        zeros.add(cell_at(position), formula, values.get_value(position).and_then(value_of));
+    }
+    zeros.settle(draft, false);
+    Ok(())
 }
 
 fn used<T: calamine::CellType>(cells: &Range<T>) -> impl Iterator<Item = (Position, &T)> {

@@ -3,13 +3,14 @@
 use std::collections::HashSet;
 use std::io::Cursor;
 
-use calamine::{Data, DataRef, Reader, Style, Xlsb, Xlsx};
+use calamine::{Data, DataRef, Reader, Style, Xlsb, Xlsx, XlsxFormulaMetadata};
 
-use super::excel::{Position, add_sheets, cell_at, put};
+use super::excel::{Position, add_sheets, cell_at, put, value_of};
 use super::number_format::shows_number_with_unit;
 use super::package::{Package, attribute};
 use super::sheet::Value;
 use super::workbook::{Draft, Refusal, Workbook};
+use super::zeros::Zeros;
 
 type File<'a> = Xlsx<Cursor<&'a [u8]>>;
 
@@ -54,31 +55,30 @@ fn read_cells(
 ) -> Result<(), Refusal> {
     let mut cells = file.worksheet_cells_reader(name)?;
     // Some of those programs leave a formula's result out, and others write 0 for every one.
-    let mut placeholders = is_stale.then(Vec::new);
+    let mut zeros = Zeros::default();
     while let Some(cell) = cells.next_cell_with_formula_metadata()? {
         let data = match cell.value {
             DataRef::DateTime(day) if mistaken.contains(&cell.pos) => Data::Float(day.as_f64()),
             other => other.into(),
         };
-        match (cell.formula, &data, &mut placeholders) {
-            (Some(_), Data::Empty, _) => draft.put(&cell_at(cell.pos), &Value::Uncalculated)?,
-            (Some(_), result, Some(zeros)) if is_zero(result) => zeros.push(cell_at(cell.pos)),
-            (Some(_), ..) => placeholders = None,
-            (None, ..) => {}
+        match (&cell.formula, &data) {
+            (Some(_), Data::Empty) => draft.put(&cell_at(cell.pos), &Value::Uncalculated)?,
+            (Some(formula), _) => zeros.add(cell_at(cell.pos), text_of(formula), value_of(&data)),
+            (None, _) => {}
         }
         put(draft, cell.pos, &data)?;
     }
-    for cell in placeholders.into_iter().flatten() {
-        draft.replace(cell.lines.start, cell.columns.start, Value::Uncalculated);
-    }
+    zeros.settle(draft, is_stale);
     Ok(())
 }
 
-fn is_zero(result: &Data) -> bool {
-    match result {
-        Data::Float(number) => *number == 0.0,
-        Data::DateTime(moment) => moment.as_f64() == 0.0,
-        _ => false,
+/// Empty for a cell that only points to another cell's formula.
+fn text_of(formula: &XlsxFormulaMetadata) -> &str {
+    match formula {
+        XlsxFormulaMetadata::Normal { formula } | XlsxFormulaMetadata::Shared { formula, .. } => {
+            formula
+        }
+        _ => "",
     }
 }
 

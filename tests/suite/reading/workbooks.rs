@@ -106,6 +106,80 @@ fn a_formula_with_no_result_is_refused_unless_it_is_outside_the_table() {
 }
 
 #[test]
+fn one_result_does_not_vouch_for_the_other_formulas() {
+    for file in FORMATS {
+        assert_error(sheet(file, "Formula text"), &["formulas", "B2", "never calculated"]);
+    }
+    assert_error(sheet("zeros.xlsx", "False and a result"), &["4 formulas", "C2"]);
+}
+
+#[test]
+fn a_result_of_zero_is_read_if_the_formula_comes_to_it() {
+    let expected = df!("a" => T, "b" => T, "c" => [0i64; 4]).unwrap();
+    for file in ["zeros.xlsx", "zeros.xls", "zeros.ods"] {
+        let reading = sheet(file, "True").unwrap();
+        assert_same(reading.table(), &expected, file);
+        assert!(!reading.to_string().contains("formula"), "{reading}");
+        assert_error(sheet(file, "False"), &["4 formulas", "C2", "never calculated"]);
+    }
+}
+
+#[test]
+fn a_zero_that_cannot_be_checked_is_trusted_as_far_as_the_file_is() {
+    assert_error(sheet("zeros.xlsx", "Unknown"), &["4 formulas", "never calculated"]);
+    let doubtful = sheet("zeros.xlsx", "Unknown and a result").unwrap();
+    assert_notes(&doubtful, &["4 formulas with the result 0", "C2", "recalculate"]);
+    for file in ["zeros.xls", "zeros.ods"] {
+        assert_eq!(values(sheet(file, "Unknown").unwrap().table(), "c"), [0.0; 4]);
+    }
+}
+
+#[test]
+fn codes_that_are_stored_as_text_stay_text() {
+    let expected = df!(
+        "id" => ["12345678901234567891", "12345678901234567892"],
+        "zip" => ["00123", "10456"],
+        "part" => ["10115", "12E3"],
+        "mixed" => ["7", "007"],
+        "v" => [0.5, 1.5],
+    );
+    assert_sheet(TableReader::new(), "Codes", &expected.unwrap(), &["\"zip\": kept as text"]);
+    let all_typed = df!("n" => [1i64, 2], "zip" => ["00123", "10456"]).unwrap();
+    assert_sheet(TableReader::new(), "All typed", &all_typed, &[]);
+}
+
+#[test]
+fn amounts_that_are_stored_as_text_are_read_with_a_note() {
+    let expected = df!("t" => [0.5, 1.5], "v" => [1i64, 2]).unwrap();
+    assert_sheet(TableReader::new(), "Typed", &expected, &["\"t\": read its text as numbers"]);
+}
+
+#[test]
+fn a_share_that_is_typed_among_stored_ones_is_a_fraction() {
+    let expected = df!("mixed" => [0.05, 0.011, 0.007], "typed" => [5i64, 7, 6]).unwrap();
+    assert_sheet(TableReader::new(), "Shares", &expected, &["read as 0.011"]);
+    let reading = sheet("awkward.xlsx", "Shares").unwrap();
+    assert_eq!([reading.unit("mixed"), reading.unit("typed")], [None, Some("%")]);
+}
+
+#[test]
+fn the_type_of_an_opendocument_cell_says_what_its_value_is() {
+    let expected = df!(
+        "v" => [0.5, 1.5],
+        "zip" => ["00123"; 2],
+        "flag" => [true; 2],
+        "day" => ["2024-02-29"; 2],
+    );
+    assert_same(sheet("old-pandas.ods", "Sheet1").unwrap().table(), &expected.unwrap(), "pandas");
+}
+
+#[test]
+fn days_past_the_calendar_stay_apart() {
+    let expected = df!("day" => ["9999-12-31", "day 2958466", "day 1000000000"], "v" => &T[..3]);
+    assert_same(sheet("far-dates.xlsx", "Far").unwrap().table(), &expected.unwrap(), "Far");
+}
+
+#[test]
 fn runs_of_cells_and_the_parts_of_a_text_are_read_from_opendocument() {
     let expected = df!("t" => [1i64, 2, 2], "R&D  cost" => [1i64, 3, 3]).unwrap();
     assert_same(sheet("awkward.ods", "Runs").unwrap().table(), &expected, "Runs");
