@@ -138,13 +138,8 @@ class Job:
             status, text = self.output(arguments)
             return None if status else json.loads(text)
 
-        # Any other source may have a new version by now.
-        sources = self.manifest["dependencies"]
-        if len(sources) > 1 or not isinstance(own := sources[self.name], dict) or "path" not in own:
-            answer = ask()
-        else:
-            given = [arguments, self.manifest, self.settings, self.libraries.names()]
-            answer = remembered(self.folder, [*given, replay.support_files()], ask)
+        question = [arguments, self.manifest, self.settings, self.libraries.names()]
+        answer = remembered(self.folder, question, ask)
         return status, answer
 
 

@@ -15,11 +15,15 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NoReturn
 
+from project import read_toml
+
 RECORD = "command.json"
 # The variables that cargo sets for a crate's macros to read.
 FROM_CARGO = ("CARGO_CRATE_", "CARGO_MANIFEST_", "CARGO_PKG_")
 # Those that differ from one session to the next, and that no build reads.
 OF_SESSION = re.compile(r"JPY_.*|VANISHING_IDEAL_TERMINAL|_|SHLVL|(OLD)?PWD")
+# A lock file's entry for a crate from a registry or from git. A git source ends in its commit.
+FETCHED_PACKAGE = re.compile(r"\nname = .*\nversion = .*\nsource = .*")
 
 
 def times(names: Iterable[str]) -> dict[str, int]:
@@ -34,6 +38,40 @@ def support_files() -> dict[str, int]:
     return times(str(here / name) for name in names)
 
 
+def fetched_packages(lock: Path) -> set[str]:
+    return set(FETCHED_PACKAGE.findall(lock.read_text("utf-8"))) if lock.exists() else set()
+
+
+def unpinned_packages(folder: Path) -> list[str]:
+    """Those that cargo has resolved in this session, and that the checkout's lock does not fix.
+
+    Each session starts without a lock, so a push or a release may change them. Most notebooks have
+    none, and need not wait for cargo to write the lock again.
+    """
+    pinned = fetched_packages(Path(__file__).with_name("Cargo.lock"))
+    return sorted(fetched_packages(folder / "project" / "Cargo.lock") - pinned)
+
+
+def configuration_files(folder: Path) -> list[Path]:
+    """Those that cargo reads when run in the folder. They can patch a crate or replace a source."""
+    homes = [parent / ".cargo" for parent in (folder, *folder.resolve().parents)]
+    homes.append(Path(os.environ.get("CARGO_HOME") or Path.home() / ".cargo"))
+    files = (home / name for home in homes for name in ("config", "config.toml"))
+    return [file for file in files if os.path.isfile(file)]
+
+
+def resolution_inputs(folder: Path) -> list[object]:
+    """What decides a notebook's dependencies, beside the manifests."""
+    # By text, since evcxr writes one of these files again as a session goes on.
+    configuration = [file.read_text("utf-8", "replace") for file in configuration_files(folder)]
+    return [unpinned_packages(folder), configuration, support_files()]
+
+
+def manifests_above(files: Iterable[str]) -> set[str]:
+    """Where the manifests of the files' crates may be, and those of their workspaces."""
+    return {str(parent / "Cargo.toml") for file in files for parent in Path(file).parents}
+
+
 def local_files(folder: Path) -> dict[str, int]:
     """The sources and manifests of the crates that a `path` names, and when each last changed."""
     project = str((folder / "project").resolve())
@@ -41,14 +79,14 @@ def local_files(folder: Path) -> dict[str, int]:
     lists = "".join(path.read_text("utf-8") for path in folder.glob("target/*/debug/libctx.d"))
     names = [name.replace("\\ ", " ") for name in re.findall(r"(?:\\ |\S)+", lists)[1:]]
     files = {name for name in names if not name.startswith(project)}
-    files |= {name.removesuffix("src/lib.rs") + "Cargo.toml" for name in files if "lib.rs" in name}
-    return times(files)
+    return times(files | manifests_above(files))
 
 
 def digest(folder: Path) -> str:
     """Of what else a cell's command depends on. Hashed, since the environment may hold secrets."""
     variables = {name: os.environ[name] for name in os.environ if not OF_SESSION.fullmatch(name)}
-    inputs = [(folder / "Cargo.toml").read_text("utf-8"), variables, support_files()]
+    # Parsed, since evcxr lists the dependencies in another order in each session.
+    inputs = [read_toml(folder / "Cargo.toml"), variables, resolution_inputs(folder)]
     return hashlib.sha256(json.dumps(inputs, sort_keys=True).encode()).hexdigest()
 
 
@@ -62,7 +100,8 @@ def confirm(folder: Path, started: int) -> None:
     cargo may have missed a change to a file since it `started`, and then it must run again.
     """
     path, files = folder / "project" / RECORD, local_files(folder)
-    if path.exists() and all(time < started for time in files.values()):
+    watched = files | times(map(str, configuration_files(folder)))
+    if path.exists() and all(time < started for time in watched.values()):
         record = json.loads(path.read_text())
         words = zip(record["command"], record["command"][1:])
         files |= times(value.partition("=")[2] for flag, value in words if flag == "--extern")

@@ -3,19 +3,24 @@
 import re
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 import sympy
-from conftest import LOCAL, ROOT, run
+from conftest import LOCAL, ROOT, printed_by, run
+
+
+def commit_all(repository: Path) -> None:
+    git = ["git", "-C", str(repository), "-c", "user.name=test", "-c", "user.email=t@example.com"]
+    for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]):
+        subprocess.run([*git, *arguments], check=True, capture_output=True)
 
 
 def test_the_crate_fits_and_plots_from_a_git_url(tmp_path):
     origin, folder = tmp_path / "origin", tmp_path / "elsewhere"
     shutil.copytree(ROOT, origin, ignore=shutil.ignore_patterns(".git", "target"))
     folder.mkdir()
-    git = ["git", "-C", origin, "-c", "user.name=test", "-c", "user.email=test@example.com"]
-    for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "test"]):
-        subprocess.run([*git, *arguments], check=True, capture_output=True)
+    commit_all(origin)
     problem, outputs = run(
         folder,
         ":offline 0\n()",
@@ -25,6 +30,17 @@ def test_the_crate_fits_and_plots_from_a_git_url(tmp_path):
     )
     assert problem is None
     assert outputs[3][0].data["application/vnd.plotly.v1+json"]["data"][0]["name"] == "g3_1"
+
+
+def test_a_new_session_sees_a_new_commit_of_a_git_dependency(tmp_path: Path) -> None:
+    origin = tmp_path / "origin"
+    (origin / "src").mkdir(parents=True)
+    (origin / "Cargo.toml").write_text('package = { name = "tiny", edition = "2024" }')
+    cell = f':dep tiny = {{ git = "{origin.as_uri()}" }}\n{LOCAL}\nprintln!("{{}}", tiny::N);'
+    for number in ("1", "2"):
+        (origin / "src" / "lib.rs").write_text(f"pub const N: u8 = {number};")
+        commit_all(origin)
+        assert printed_by(tmp_path, cell) == [number]
 
 
 def test_the_readme_example_prints_what_it_says():

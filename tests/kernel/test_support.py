@@ -1,13 +1,17 @@
 """The helpers of set-up that need no kernel."""
 
+import json
 import os
+import time
+from pathlib import Path
 
 import pytest
 
+import replay
 from analysis import abridge, abridged_package
 from memo import remembered
 from progress import Build, run_together, status
-from project import name_of_crate, with_features
+from project import Table, name_of_crate, with_features, write
 
 FAER = {"features": ["lazy"], "defaults": ["faer", "parquet"]}
 
@@ -93,3 +97,81 @@ def test_cargo_is_asked_again_only_after_a_change_or_a_failure(tmp_path):
     assert counts == [1, 2, 1, 2]
     rewrite(manifest, "[package]")
     assert remembered(folder, "first", ask)["count"] == 3
+
+
+def lock_entry(name: str, source: str) -> str:
+    return f'[[package]]\nname = "{name}"\nversion = "1.0.0"\nsource = "{source}"\n'
+
+
+PINNED = lock_entry("itoa", "registry+file:///index")
+FROM_GIT = lock_entry("tiny", "git+file:///tiny#aaaa")
+LOCK = "0/project/Cargo.lock"
+
+
+@pytest.fixture
+def folder(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> Path:
+    """A build folder in which cargo has compiled a cell, with a member of a local workspace."""
+    files = {
+        "support/Cargo.lock": PINNED,
+        "workspace/Cargo.toml": "",
+        "workspace/member/Cargo.toml": "",
+        "workspace/member/root.rs": "",
+        "0/Cargo.toml": "",
+        "0/target/host/debug/libctx.d": f"libctx.so: {tmp_path}/workspace/member/root.rs",
+        f"0/project/{replay.RECORD}": json.dumps({"command": ["rustc"]}),
+        LOCK: PINNED,
+    }
+    for name, text in files.items():
+        write(tmp_path / name, text)
+        os.utime(tmp_path / name, (0, 0))
+    monkeypatch.setattr(replay, "__file__", str(tmp_path / "support" / "replay.py"))
+    monkeypatch.setenv("CARGO_HOME", str(tmp_path / "cargo"))
+    return tmp_path / "0"
+
+
+def is_description_reused(folder: Path) -> bool:
+    asked = []
+
+    def ask() -> Table:
+        asked.append(True)
+        return {"packages": [{"manifest_path": f"{folder.parent}/workspace/member/Cargo.toml"}]}
+
+    remembered(folder, "question", ask)
+    return not asked
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        (LOCK, PINNED + FROM_GIT),
+        (LOCK, PINNED.replace("1.0.0", "1.0.1")),
+        ("workspace/member/Cargo.toml", "[dependencies]"),
+        ("workspace/Cargo.toml", "[workspace.dependencies]"),
+        (".cargo/config.toml", "[patch]"),
+        ("cargo/config.toml", "[patch]"),
+    ],
+    ids=["commit", "release", "manifest", "workspace", "parent's config", "user's config"],
+)
+def test_nothing_is_reused_once_the_resolution_may_differ(
+    folder: Path, name: str, text: str
+) -> None:
+    replay.confirm(folder, time.time_ns())
+    assert not is_description_reused(folder)
+    assert replay.current(folder) and is_description_reused(folder)
+
+    write(folder.parent / name, text)
+    assert not replay.current(folder) and not is_description_reused(folder)
+
+
+@pytest.mark.parametrize(("lock", "is_reused"), [(PINNED, True), (PINNED + FROM_GIT, False)])
+def test_a_new_session_skips_cargo_only_if_every_package_is_pinned(
+    folder: Path, lock: str, is_reused: bool
+) -> None:
+    write(folder.parent / LOCK, lock)
+    replay.confirm(folder, time.time_ns())
+    assert not is_description_reused(folder)
+    assert is_description_reused(folder) == is_reused
+
+    (folder.parent / LOCK).unlink()
+    assert bool(replay.current(folder)) == is_reused
+    assert is_description_reused(folder) == is_reused
