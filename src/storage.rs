@@ -51,10 +51,18 @@ struct Envelope {
 
 /// Call this and `load` from functions that are not generic, or each cell compiles serde's code again.
 pub(crate) fn save<T: Saved>(model: &T, path: &Path) -> Result<()> {
+    let version = model.version();
+    let model = serde_json::to_value(model)
+        .map_err(|error| error.to_string())
+        .and_then(|saved| restore::<T>(&saved, version).map(|_| saved))
+        .map_err(|problem| {
+            Error::out_of_range(format!(
+                "nothing was saved, since it could not be loaded again: {problem}. Some number"
+            ))
+        })?;
+    let envelope =
+        Envelope { format: FORMAT, version, kind: T::KIND, checksum: checksum(&model), model };
     write_atomically(path, &|file| {
-        let (version, model) = (model.version(), serde_json::to_value(model)?);
-        let envelope =
-            Envelope { format: FORMAT, version, kind: T::KIND, checksum: checksum(&model), model };
         serde_json::to_writer(&mut *file, &envelope)?;
         file.write_all(b"\n")
     })
@@ -98,13 +106,18 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
     if file["checksum"] != checksum(&file["model"]) {
         return Err(format!("it was edited or damaged, since its checksum is wrong. {CURE}"));
     }
-    let mut model = T::deserialize(&file["model"]).map_err(|error| {
-        format!("a field is wrong ({}). {CURE}", plain(&clipped(&error.to_string(), 200)))
+    restore(&file["model"], version).map_err(|problem| format!("{problem}. {CURE}"))
+}
+
+/// The model that was saved as this value, or what is wrong with it.
+fn restore<T: Saved>(saved: &Value, version: u64) -> std::result::Result<T, String> {
+    let mut model = T::deserialize(saved).map_err(|error| {
+        format!("a field is wrong ({})", plain(&clipped(&error.to_string(), 200)))
     })?;
     model
         .upgrade(version)
         .and_then(|()| model.check())
-        .map_err(|part| format!("its {part} cannot be right. {CURE}"))?;
+        .map_err(|part| format!("its {part} cannot be right"))?;
     Ok(model)
 }
 
@@ -214,6 +227,28 @@ mod tests {
         assert!(failure.unwrap_err().to_string().contains("disk full"));
         assert_eq!(fs::read_to_string(&path).unwrap(), "old");
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[derive(Serialize, serde::Deserialize)]
+    struct Positive(f64);
+
+    impl Saved for Positive {
+        const KIND: &'static str = "positive";
+
+        fn check(&self) -> Check {
+            check(self.0 > 0.0, "sign")
+        }
+    }
+
+    #[test]
+    fn what_could_not_be_loaded_is_not_saved() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        save(&Positive(2.0), file.path()).unwrap();
+        for refused in [-1.0, f64::INFINITY] {
+            let error = save(&Positive(refused), file.path()).unwrap_err();
+            assert!(error.to_string().contains("could not be loaded again"), "{error}");
+        }
+        assert_eq!(load::<Positive>(file.path()).unwrap().0, 2.0);
     }
 
     #[cfg(unix)]

@@ -121,6 +121,8 @@ impl ZeroSet {
         crate::linalg::normalize_rows(&mut gradients);
         let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| MIXING_FLOOR) / lengths
             * (sample.len() as f64).sqrt();
+        // A file cannot hold NaN. With the largest float, a projection fails just as it would with that.
+        let mixing = mixing.mapv(|entry| if entry.is_finite() { entry } else { f64::MAX });
         let slack = SLACK_IN_NOISE * noise + SLACK_IN_ROUNDING * rounding;
         let mut set = Self {
             equations,
