@@ -43,6 +43,7 @@ mod descent;
 mod discovery;
 mod display;
 mod error;
+mod exact;
 mod geometry;
 mod growth;
 mod linalg;

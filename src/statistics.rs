@@ -12,6 +12,30 @@ pub(crate) const SIGNIFICANT: f64 = 4.0;
 /// noise puts one row in 500 million there, and rounding none.
 pub(crate) const OUTLYING: f64 = 6.0;
 
+/// An explanation is plausible unless the odds against it are this many to 1: the usual 5% level.
+pub(crate) const PLAUSIBLE: f64 = 20.0;
+
+/// Some rows, and how many of them had an event.
+#[derive(Clone, Copy)]
+pub(crate) struct Events {
+    pub rows: usize,
+    pub events: usize,
+}
+
+impl Events {
+    /// A bound on the logarithm of the chance that these rows get so many events or more, if those
+    /// fall at random among `all`. It is the hypergeometric chance if every row has one.
+    pub fn ln_chance_among(self, all: Self) -> f64 {
+        ln_choices(self.rows, self.events) + ln_choices(all.events, self.events)
+            - ln_choices(all.rows, self.events)
+    }
+}
+
+/// Whether something of this chance is still no plausible accident after so many tries.
+pub(crate) fn is_significant(ln_chance: f64, tries: usize) -> bool {
+    ln_chance + (tries as f64 * PLAUSIBLE).ln() <= 0.0
+}
+
 /// The value with this share of the others below it, or 0 of none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
     let mut values: Vec<f64> = values.into_iter().collect();
@@ -124,6 +148,13 @@ mod tests {
     #[test]
     fn the_f_test_agrees_with_its_closed_form_for_two_features() {
         assert!((chance_of_explaining(0.3, 2, 22) - 0.7f64.powi(10)).abs() < 1e-12);
+    }
+
+    #[test]
+    fn two_rows_that_both_have_one_of_five_events_are_significant_only_in_a_few_tries() {
+        let chance = Events { rows: 2, events: 2 }.ln_chance_among(Events { rows: 100, events: 5 });
+        assert!((chance.exp() - 5.0 / 100.0 * 4.0 / 99.0).abs() < 1e-12);
+        assert!(is_significant(chance, 3) && !is_significant(chance, 50));
     }
 
     #[test]

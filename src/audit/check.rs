@@ -1,52 +1,124 @@
-//! Finds the rows of a table that break the laws.
+//! Lists the rows of a table that break the laws, and those that could not be tested.
 
 use polars::prelude::{Column, DataFrame};
 
-use crate::columns::Recoding;
-use crate::discovery::Laws;
+use super::rule::Rule;
+use super::sheet::{Cell, Sheet};
+use crate::columns::Levels;
 use crate::discovery::form::Cells;
+use crate::discovery::{Laws, SEVERAL, SLIPS};
 use crate::error::Result;
-use crate::points::{Table, frame, integers, texts};
+use crate::points::{Table, frame, texts};
+use crate::text::{quoted, rounded};
+
+struct Line {
+    row: Option<usize>,
+    law: String,
+    /// The left side and the right, with NaN for none.
+    sides: [f64; 2],
+}
+
+impl Line {
+    fn untested(row: Option<usize>, law: String) -> Self {
+        Self { row, law, sides: [f64::NAN; 2] }
+    }
+}
 
 impl Laws {
-    /// The violations in this table, which may be the fitted one or a new one with the same columns.
+    /// The violations in this table, which may be the fitted one or a new one with the laws' columns.
+    /// A formula that was given is checked whatever its verdict.
     ///
-    /// There is a row for each law that a row breaks: the `row`, counted from 0, the `law`, the value
-    /// `found` on its left side, and the value `expected` from its right. A row with a null in a law's
-    /// columns cannot break it. `expected` is null where the right side divides by zero.
+    /// There is a line for each law that a row breaks: the `row`, counted from 0, the `law`, the value
+    /// `found` on its left side, and the value `expected` from its right. `expected` is null where the
+    /// right side divides by zero. A row with a null in a law's columns cannot break it.
+    ///
+    /// What could not be tested has a line too, with the reason after the law: a row with a word or an
+    /// infinity for a number, a row of a group that was never seen, and with a null `row`, a given formula
+    /// that no row could test, or the lack of any law.
     pub fn check(&self, table: &dyn Table) -> Result<DataFrame> {
-        let points = self.usage.points_with_gaps(table)?;
-        let mut all: Vec<(usize, String, [f64; 2])> = Vec::new();
-        for law in &self.laws {
-            let tested = law.tested();
-            let points = tested.points(table, &points)?;
-            let broken = tested.audit(&points).1.into_iter();
-            let cells = Cells::of_points(&points, &tested.form.columns(), &law.recodings, broken);
-            let ([found, expected], text) = (tested.sides().values(&cells), law.to_string());
-            all.extend(
-                (0..cells.len())
-                    .map(|at| (cells.rows[at], text.clone(), [found[at], expected[at]])),
-            );
+        let sheet = Sheet::new(self, table)?;
+        let mut lines = Vec::new();
+        for (rule, outcome) in sheet.rules.iter().zip(&sheet.outcomes) {
+            lines.extend(sheet.violations(rule, &outcome.broken));
+            lines.extend(sheet.untested(rule, outcome.tested));
         }
-        for levels in &self.levels {
-            let text = levels.text(self.columns());
-            let cells = points.block(levels.column, 0..points.len());
-            let broken = cells
-                .iter()
-                .map(|&x| Recoding::read_in(&self.recodings, levels.column, x))
-                .enumerate()
-                .filter(|(_, x)| x.is_finite() && !levels.values.contains(x));
-            all.extend(broken.map(|(row, x)| (row, text.clone(), [x, levels.nearest(x)])));
+        lines.extend(self.levels.iter().flat_map(|levels| sheet.unknown_levels(levels)));
+        if sheet.rules.is_empty() && sheet.len() > 0 {
+            lines.push(Line::untested(
+                None,
+                "untested: there is no law to check the rows by".into(),
+            ));
         }
-        all.sort_by_key(|own| own.0);
+        lines.sort_by_key(|line| line.row);
+
+        let rows: Vec<Option<i64>> = lines.iter().map(|line| Some(line.row? as i64)).collect();
         let side = |name: &str, side: usize| {
-            let values = all.iter().map(|own| Some(own.2[side]).filter(|x| x.is_finite()));
+            let values = lines.iter().map(|line| Some(line.sides[side]).filter(|x| x.is_finite()));
             Column::new(name.into(), values.collect::<Vec<_>>())
         };
-        let (rows, laws) = (
-            integers("row", all.iter().map(|own| own.0)),
-            texts("law", all.iter().map(|own| &own.1)),
-        );
-        frame(all.len(), vec![rows, laws, side("found", 0), side("expected", 1)])
+        let laws = texts("law", lines.iter().map(|line| &line.law));
+        frame(
+            lines.len(),
+            vec![Column::new("row".into(), rows), laws, side("found", 0), side("expected", 1)],
+        )
     }
+}
+
+impl Sheet<'_> {
+    fn violations(&self, rule: &Rule, broken: &[usize]) -> Vec<Line> {
+        let mut values = vec![Vec::new(); rule.operands.len()];
+        for &row in broken {
+            let operands = rule.values(row, rule.above(row), |cell| self.value(cell));
+            values.iter_mut().zip(operands).for_each(|(column, value)| column.push(value));
+        }
+        let cells = Cells { columns: rule.tested.form.columns(), values, rows: broken.to_vec() };
+        let ([left, right], law) = (rule.tested.sides().values(&cells), rule.law.to_string());
+        let line = |(index, &row): (usize, &usize)| Line {
+            row: Some(row),
+            law: law.clone(),
+            sides: [left[index], without_dust(right[index])],
+        };
+        broken.iter().enumerate().map(line).collect()
+    }
+
+    fn untested(&self, rule: &Rule, tested_rows: usize) -> Vec<Line> {
+        let (law, columns) = (rule.law.to_string(), rule.law.table_columns());
+        let odd_cells = self.odd_cells().filter(|cell| columns.contains(&cell.column));
+        let odd_rows = odd_cells.map(|cell| {
+            let (name, text) = (quoted(self.name(cell.column)), quoted(&cell.text));
+            (cell.row, format!("untested: {name} has {text}, which is not a number"))
+        });
+        let mut lines: Vec<Line> = (odd_rows.chain(self.untested_groups(rule)))
+            .map(|(row, reason)| Line::untested(Some(row), format!("{law} ({reason})")))
+            .collect();
+        if rule.law.given.is_some() && tested_rows == 0 && lines.is_empty() {
+            lines.push(Line::untested(None, format!("{law} (untested: no row has all its cells)")));
+        }
+        lines
+    }
+
+    /// The rare cells that have none of a column's few levels. If many have, there are new levels. And
+    /// a column that was constant, such as the year, was only ever a heading.
+    fn unknown_levels(&self, levels: &Levels) -> Vec<Line> {
+        let value = |row: usize| self.value(Cell { row, column: levels.column });
+        let is_unknown =
+            |&row: &usize| value(row).is_finite() && !levels.values.contains(&value(row));
+        let rows: Vec<usize> = (0..self.len()).filter(is_unknown).collect();
+        let are_rare = rows.len() < SEVERAL || rows.len() as f64 <= SLIPS * self.len() as f64;
+        if levels.values.len() == 1 || !are_rare {
+            return Vec::new();
+        }
+        let law = levels.text(self.laws.columns());
+        let line = |row: usize| Line {
+            row: Some(row),
+            law: law.clone(),
+            sides: [value(row), levels.nearest(value(row))],
+        };
+        rows.into_iter().map(line).collect()
+    }
+}
+
+/// A sum in floats as it was meant: 78.95 for 78.94999999999999.
+fn without_dust(value: f64) -> f64 {
+    if value.fract() == 0.0 { value } else { rounded(value, f64::DIGITS as usize) }
 }

@@ -35,8 +35,15 @@ pub(super) fn of_polynomial(coefficients: &[f64]) -> Vec<f64> {
     roots
 }
 
+/// Of a function that gives its value and its slope, between these ascending places. Two roots on
+/// either side of a turn are found too.
+pub(super) fn of_function(places: &[f64], function: &dyn Fn(f64) -> [f64; 2]) -> Vec<f64> {
+    let turns = between(places, &|x| function(x)[1]);
+    between(&crate::statistics::distinct([places, &turns].concat()), &|x| function(x)[0])
+}
+
 /// One root in each interval between these ascending places over which the sign changes.
-pub(super) fn between(places: &[f64], function: &dyn Fn(f64) -> f64) -> Vec<f64> {
+fn between(places: &[f64], function: &dyn Fn(f64) -> f64) -> Vec<f64> {
     let values: Vec<f64> = places.iter().map(|&x| function(x)).collect();
     let halved = |at: usize| {
         let (mut low, mut high) = (places[at], places[at + 1]);
@@ -70,6 +77,12 @@ mod tests {
             found.iter().map(|x| (x * 1e9).round() / 1e9).collect::<Vec<_>>(),
             [-2.0, 1.0, 30.0]
         );
+    }
+
+    #[test]
+    fn two_roots_between_the_same_two_places_are_both_found() {
+        let roots = of_function(&[1.0, 2.0], &|x| [x.sin() - 0.999, x.cos()]);
+        assert!(roots.len() == 2 && roots.iter().all(|x| (x.sin() - 0.999).abs() < 1e-15));
     }
 
     #[test]

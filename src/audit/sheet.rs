@@ -1,154 +1,237 @@
-//! A table as the laws read it: for each row, a vector of the cells that any of them needs.
+//! A table as the laws read it, with the rows that break each.
 
-use ndarray::Array1;
+use std::sync::OnceLock;
 
+use polars::prelude::DataFrame;
+
+use super::domain::Domain;
+use super::exact_form::ExactForm;
 use super::rule::Rule;
 use crate::columns::{Recoding, Sketch};
-use crate::discovery::{Law, Laws, Variable, rows_above};
+use crate::discovery::{Law, Laws, MOST_BROKEN, SEVERAL};
 use crate::error::Result;
-use crate::points::{Points, Table};
+use crate::exact::{Number, Rational};
+use crate::points::{ColumnEdit, Contents, Numbers, OddCell, Table, Usage, edited};
 
-/// The rows of the table at hand that a column is sketched from, if the laws have no sketch of it.
-const SKETCHED_ROWS: usize = 10_000;
+/// The rows that a column's digits are read from. The judge reads no more either.
+pub(super) const SAMPLED_ROWS: usize = 10_000;
 
-/// Where a place of the vector gets its cell, if not from a column of the row itself.
-enum Source {
-    Values(Array1<f64>),
-    /// A column, at the row that one of the links leads to.
-    Linked(usize, usize),
+/// A row of the table, and a column of the laws.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Cell {
+    pub row: usize,
+    pub column: usize,
+}
+
+/// One rule at one row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Instance {
+    pub row: usize,
+    pub rule: usize,
+}
+
+/// How the rows fare under one rule.
+pub(super) struct Outcome {
+    /// The number of rows that have all its operands.
+    pub tested: usize,
+    /// Ascending.
+    pub broken: Vec<usize>,
+    /// Whether its numbers are too long for floats, so that it was tested in exact arithmetic too.
+    pub is_exact: bool,
+    /// If it has constants: for each group, the rows that obey it less those that break it.
+    pub majorities: Vec<isize>,
 }
 
 pub(super) struct Sheet<'a> {
     pub laws: &'a Laws,
-    pub points: &'a Points<'a>,
-    /// The first places are the row's own cells, in these columns.
-    pub sketches: Vec<Sketch>,
-    sources: Vec<Source>,
-    /// For each row, another.
-    links: Vec<Vec<Option<usize>>>,
-    /// One for each law, and then, for each law with the row above, the same law at the row below.
+    pub table: Contents<'a>,
+    pub numbers: Numbers<'a>,
+    /// The columns of the rules, ascending.
+    pub columns: Vec<usize>,
+    /// One for each law that is enforced.
     pub rules: Vec<Rule<'a>>,
-    /// For each of those later rules: its law's index, and the link to the row below.
-    echoes: Vec<(usize, usize)>,
+    pub outcomes: Vec<Outcome>,
     /// The approximations, which only help to choose between cells.
     pub hints: Vec<Rule<'a>>,
+    /// Ascending.
+    pub broken: Vec<Instance>,
+    recodings: Vec<Recoding>,
+    domains: Vec<OnceLock<Domain>>,
 }
 
 impl<'a> Sheet<'a> {
-    pub fn new(laws: &'a Laws, table: &dyn Table, points: &'a Points<'a>) -> Result<Self> {
-        let hints =
-            || laws.approximations.iter().filter(|own| own.scope.is_plain() && own.given.is_none());
-        let mut columns: Vec<usize> =
-            laws.laws.iter().chain(hints()).flat_map(Law::table_columns).collect();
-        columns.sort_unstable();
-        columns.dedup();
-        let sketch = |&column: &usize| {
-            let saved = laws.sketches.iter().find(|own| own.column == column).cloned();
-            let cell =
-                |row: usize| Recoding::read_in(&laws.recodings, column, points.cell(column, row));
-            saved.unwrap_or_else(|| {
-                Sketch::new(column, points.sample(SKETCHED_ROWS).into_iter().map(cell))
-            })
-        };
-        let (sources, links, rules, echoes, mut later) = <(_, _, _, _, Vec<Rule>)>::default();
-        let sketches = columns.iter().map(sketch).collect();
-        let mut sheet =
-            Self { laws, points, sketches, sources, links, rules, echoes, hints: Vec::new() };
-        for law in &laws.laws {
-            later.extend(sheet.add(law, table)?);
-        }
-        sheet.rules.append(&mut later);
-        sheet.hints =
-            hints().map(|law| Rule::new(law, law, |column| sheet.place_of(column))).collect();
+    /// The table must have every column of the laws.
+    pub fn new(laws: &'a Laws, table: &'a dyn Table) -> Result<Self> {
+        let sheet = Self::with_absent_columns(laws, &laws.usage, table)?;
+        sheet.numbers.require(&sheet.columns, table)?;
         Ok(sheet)
     }
 
-    pub fn place_of(&self, column: usize) -> usize {
-        self.sketches.partition_point(|own| own.column < column)
-    }
-
-    fn push(&mut self, source: Source) -> usize {
-        self.sources.push(source);
-        self.sketches.len() + self.sources.len() - 1
-    }
-
-    /// Adds the law's rule, and gives the one for the row below if it has any.
-    fn add(&mut self, law: &'a Law, table: &dyn Table) -> Result<Option<Rule<'a>>> {
-        let (tested, points) = (law.tested(), self.points);
-        let (columns, link) = (tested.form.columns(), self.links.len());
-        let variable =
-            |column: usize| column.checked_sub(points.width()).map(|at| tested.scope.variables[at]);
-        let looks_up =
-            columns.iter().any(|&column| matches!(variable(column), Some(Variable::Previous(_))));
-        if looks_up {
-            let above = rows_above(law.scope.labels(table)?.as_ref(), points.len());
-            let mut below = vec![None; points.len()];
-            above
-                .iter()
-                .enumerate()
-                .for_each(|(row, own)| own.iter().for_each(|&own| below[own] = Some(row)));
-            self.links.extend([above, below]);
-            self.echoes.push((self.rules.len(), link + 1));
+    /// A column that the table lacks counts as null. `usage` has the table's names for the columns.
+    pub fn with_absent_columns(
+        laws: &'a Laws,
+        usage: &Usage,
+        table: &'a dyn Table,
+    ) -> Result<Self> {
+        let columns = laws.needed_columns();
+        let numbers = Numbers::read(usage, table, &columns)?;
+        let mut sheet = Self {
+            laws,
+            table: Contents::of(table),
+            recodings: laws.recodings.iter().filter(|at| numbers.has(at.column)).cloned().collect(),
+            domains: usage.columns.iter().map(|_| OnceLock::new()).collect(),
+            numbers,
+            columns,
+            rules: Vec::new(),
+            outcomes: Vec::new(),
+            hints: Vec::new(),
+            broken: Vec::new(),
+        };
+        for law in laws.enforced() {
+            sheet.enforce(law)?;
         }
-        let all = tested.points(table, points)?;
-        let mut place = |column: usize, is_echo: bool| match (variable(column), is_echo) {
-            (None, false) => self.place_of(column),
-            (None, true) => self.push(Source::Linked(column, link + 1)),
-            (Some(Variable::Previous(own)), false) => self.push(Source::Linked(own, link)),
-            (Some(Variable::Previous(own)), true) => self.place_of(own),
-            (Some(_), _) => self.push(Source::Values(all.block(column, 0..all.len()).to_owned())),
-        };
-        let mut rule = |is_echo: bool| {
-            let places: Vec<usize> = columns.iter().map(|&column| place(column, is_echo)).collect();
-            Rule::new(law, &tested, |column| places[columns.partition_point(|&own| own < column)])
-        };
-        let (own, echo) = (rule(false), looks_up.then(|| rule(true)));
-        self.rules.push(own);
-        Ok(echo)
+        sheet.broken.sort_unstable();
+
+        let hints = laws.approximations.iter().filter(|law| law.scope.is_plain());
+        sheet.hints = (hints.filter(|law| law.given.is_none()))
+            .map(|law| Rule::new(law, law.clone(), &sheet.numbers.points, None))
+            .collect();
+        Ok(sheet)
     }
 
-    /// Whether some law ties a row to another.
-    pub fn is_linked(&self) -> bool {
-        !self.links.is_empty()
+    fn enforce(&mut self, law: &'a Law) -> Result<()> {
+        let tested = Law { recodings: self.recodings.clone(), ..law.tested().into_owned() };
+        let points = tested.scope.extend(&self.table, &self.numbers.points, &self.recodings)?;
+        let mut rule = Rule::new(law, tested, &points, law.scope.labels(&self.table)?);
+
+        self.allow_for_short_floats(&mut rule);
+        let (tested, mut broken) = rule.tested.audit(&points);
+        if broken.len() >= SEVERAL
+            && let Some(precisions) = self.coarser_precisions(&rule, &points)
+        {
+            rule.tested.precisions = precisions;
+            (_, broken) = rule.tested.audit(&points);
+        }
+
+        // Where a blank is read as 0, so was an odd cell.
+        broken.retain(|&row| self.is_tested(&rule, row));
+
+        rule.exact_form = ExactForm::of(&rule);
+        let mut is_exact = false;
+        if rule.exact_form.is_some() && self.has_long_numbers(&rule) {
+            match self.exact_misses(&rule, &broken) {
+                Some(misses) => (broken, is_exact) = ([broken, misses].concat(), true),
+                None => rule.exact_form = None,
+            }
+            broken.sort_unstable();
+        }
+
+        let majorities = self.majorities(&rule, &broken);
+        self.broken.extend(broken.iter().map(|&row| Instance { row, rule: self.rules.len() }));
+        self.outcomes.push(Outcome { tested, broken, is_exact, majorities });
+        self.rules.push(rule);
+        Ok(())
     }
 
-    /// For a rule of the row below: the index of its law, and that row.
-    pub fn echo(&self, rule: usize, row: usize) -> Option<(usize, usize)> {
-        let (law, link) = self.echoes[rule.checked_sub(self.laws.laws.len())?];
-        Some((law, self.links[link][row]?))
+    pub fn len(&self) -> usize {
+        self.numbers.points.len()
+    }
+
+    pub fn name(&self, column: usize) -> &str {
+        &self.numbers.names[column]
     }
 
     /// The number that a cell stands for, with NaN for none.
-    pub fn cell(&self, column: usize, row: usize) -> f64 {
-        Recoding::read_in(&self.laws.recodings, column, self.points.cell(column, row))
+    pub fn value(&self, Cell { row, column }: Cell) -> f64 {
+        let stored = self.numbers.points.cell(column, row);
+        if stored.is_nan() && self.numbers.is_odd(column, row) {
+            return f64::NAN;
+        }
+        Recoding::read_in(&self.recodings, column, stored)
     }
 
-    pub fn row(&self, row: usize) -> Vec<f64> {
-        self.row_by(row, f64::NAN, |column, row| self.cell(column, row), |value| value)
+    pub fn exact(&self, cell: Cell) -> Option<Rational> {
+        match self.value(cell) {
+            0.0 => Some(Rational::default()),
+            value if value.is_nan() => None,
+            _ => self.numbers.exact(cell.column, cell.row),
+        }
     }
 
-    /// A row's vector, made of what `cell` gives for the table's cells and `other` for the other values.
-    pub fn row_by(
-        &self,
-        row: usize,
-        none: f64,
-        cell: impl Fn(usize, usize) -> f64,
-        other: impl Fn(f64) -> f64,
-    ) -> Vec<f64> {
-        let of = |source: &Source| match source {
-            Source::Values(values) => other(values[row]),
-            Source::Linked(column, link) => {
-                self.links[*link][row].map_or(none, |row| cell(*column, row))
-            }
+    /// Whether the table has nothing there: no number, no code for a missing one, and no word.
+    pub fn is_blank(&self, Cell { row, column }: Cell) -> bool {
+        self.numbers.points.cell(column, row).is_nan() && !self.numbers.is_odd(column, row)
+    }
+
+    /// The words and infinities in the columns of the rules.
+    pub fn odd_cells(&self) -> impl Iterator<Item = &OddCell> {
+        self.numbers.odd_cells.iter().filter(|cell| self.columns.contains(&cell.column))
+    }
+
+    pub fn is_tested(&self, rule: &Rule, row: usize) -> bool {
+        rule.values(row, rule.above(row), |cell| self.value(cell)).iter().all(|x| x.is_finite())
+    }
+
+    pub fn is_broken(&self, Instance { row, rule }: Instance) -> bool {
+        self.outcomes[rule].broken.binary_search(&row).is_ok()
+    }
+
+    pub fn has_broken_law(&self, row: usize) -> bool {
+        self.broken.binary_search_by_key(&row, |instance| instance.row).is_ok()
+    }
+
+    pub fn instances_of(&self, cell: Cell) -> impl Iterator<Item = Instance> {
+        self.rules.iter().enumerate().flat_map(move |(index, rule)| {
+            rule.rows_reading(cell).map(move |row| Instance { row, rule: index })
+        })
+    }
+
+    pub fn cells_of(&self, Instance { row, rule }: Instance) -> impl Iterator<Item = Cell> {
+        self.rules[rule].cells(row)
+    }
+
+    pub fn operand_of(&self, cell: Cell, Instance { row, rule }: Instance) -> Option<usize> {
+        self.rules[rule].operand_of(cell, row)
+    }
+
+    /// Whether a rule describes the table in hand, and described the fitted one. No other may write.
+    pub fn is_in_force(&self, rule: usize) -> bool {
+        let is_obeyed = |broken: usize, tested: usize| {
+            broken < SEVERAL || broken as f64 <= MOST_BROKEN * tested as f64
         };
-        self.sketches
-            .iter()
-            .map(|own| cell(own.column, row))
-            .chain(self.sources.iter().map(of))
-            .collect()
+        let (law, outcome) = (self.rules[rule].law, &self.outcomes[rule]);
+        is_obeyed(outcome.broken.len(), outcome.tested)
+            && (law.given.is_none() || is_obeyed(law.outliers.len(), law.rows))
     }
 
-    pub fn name(&self, place: usize) -> &'a str {
-        &self.laws.columns()[self.sketches[place].column]
+    pub fn fitted_sketch(&self, column: usize) -> Option<&Sketch> {
+        self.laws.sketches.iter().find(|sketch| sketch.column == column)
+    }
+
+    pub fn domain(&self, column: usize) -> &Domain {
+        self.domains[column].get_or_init(|| {
+            let value = |row: usize| self.value(Cell { row, column });
+            let sample = || self.numbers.points.sample(SAMPLED_ROWS).into_iter().map(value);
+            let sketch = self.fitted_sketch(column).cloned();
+            let mut sound: Vec<f64> = (0..self.len()).map(value).collect();
+            self.broken.iter().for_each(|instance| sound[instance.row] = f64::NAN);
+            Domain::new(sketch.unwrap_or_else(|| Sketch::new(column, sample())), sound)
+        })
+    }
+
+    /// The table with these cells written. It gains the columns of the rules that it lacks.
+    pub fn edited<'b>(&self, cells: impl Iterator<Item = (Cell, &'b Number)>) -> Result<DataFrame> {
+        let unchanged = |&column: &usize| ColumnEdit {
+            name: self.name(column),
+            rows: Vec::new(),
+            values: Vec::new(),
+        };
+        let mut edits: Vec<ColumnEdit> = self.columns.iter().map(unchanged).collect();
+        for (cell, number) in cells {
+            let edit = &mut edits[self.columns.partition_point(|&column| column < cell.column)];
+            edit.rows.push(cell.row);
+            edit.values.push(number.clone());
+        }
+        edited(&self.table, &edits)
     }
 }

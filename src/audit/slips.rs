@@ -5,15 +5,16 @@
 
 use std::f64::consts::PI;
 
+use super::draft::WILD_RANGE;
 use crate::columns::Sketch;
-use crate::text::{quoted, rounded};
+use crate::text::rounded;
 
 /// The shares of all wrong cells.
 const POINT: f64 = 0.16;
 const SIGN: f64 = 0.08;
 const DIGITS_SWAPPED: f64 = 0.12;
 const ONE_DIGIT: f64 = 0.14;
-const ZERO: f64 = 0.05;
+pub(super) const ZERO: f64 = 0.05;
 pub(super) const CELLS_SWAPPED: f64 = 0.05;
 pub(super) const ROWS_SWAPPED: f64 = 0.02;
 const UNIT: f64 = 0.08;
@@ -48,46 +49,51 @@ const UNITS: [(&str, f64, f64); 19] = [
     ("°C and kelvin", 1.0, 273.15),
 ];
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Cause {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Slip {
     Point,
     Sign,
     DigitsSwapped,
     OneDigit,
     Zero,
-    /// With the cell at this place of the row.
-    CellsSwapped(usize),
-    /// With the cell of this row.
-    RowsSwapped(usize),
+    /// With another cell of the row.
+    CellsSwapped,
+    /// With the cell above or below.
+    RowsSwapped,
     Unit(&'static str),
     Any,
 }
 
-impl Cause {
-    pub fn text<'a>(self, name: impl Fn(usize) -> &'a str) -> String {
+impl Slip {
+    pub fn text(self) -> String {
         match self {
             Self::Point => "a decimal point slipped".into(),
             Self::Sign => "a wrong sign".into(),
             Self::DigitsSwapped => "two digits swapped".into(),
             Self::OneDigit => "one wrong digit".into(),
             Self::Zero => "a 0 in place of a missing value".into(),
-            Self::CellsSwapped(other) => format!("two cells swapped, with {}", quoted(name(other))),
-            Self::RowsSwapped(other) => format!("two cells swapped, with row {other}"),
+            Self::CellsSwapped | Self::RowsSwapped => "two cells swapped".into(),
             Self::Unit(units) => format!("another unit ({units})"),
             Self::Any => "no common slip".into(),
         }
     }
 }
 
-/// The values that one slip of the hand would have turned into `found`, each with its cause and the
-/// chance of that slip. Of those with one wrong digit, only the nearest to `wanted` are given.
-pub(super) fn undone(found: f64, wanted: f64, sketch: &Sketch) -> Vec<(f64, Cause, f64)> {
-    let mut all = vec![(-found, Cause::Sign, SIGN)];
+/// The chance that an arbitrary wrong value fits some change of units, if its ratio to the true one is
+/// known to this share.
+pub(super) fn chance_of_some_unit(blur: f64) -> f64 {
+    2.0 * blur * (2 * UNITS.len()) as f64 / WILD_RANGE
+}
+
+/// The values that one slip of the hand would have turned into `found`, each with that slip and
+/// its chance. Of those with one wrong digit, only the nearest to `wanted` are given.
+pub(super) fn undone(found: f64, wanted: f64, sketch: &Sketch) -> Vec<(f64, Slip, f64)> {
+    let mut all = vec![(-found, Slip::Sign, SIGN)];
     for (factor, share) in PLACES {
         for value in [found * factor, found / factor] {
             let value = rounded(value, FLOAT_DIGITS);
             if !sketch.is_rounded() || sketch.rounded(value) == value {
-                all.push((value, Cause::Point, POINT * share));
+                all.push((value, Slip::Point, POINT * share));
             }
         }
     }
@@ -101,75 +107,76 @@ pub(super) fn undone(found: f64, wanted: f64, sketch: &Sketch) -> Vec<(f64, Caus
     let digit = |place: i32| (whole / 10f64.powi(place)).floor() % 10.0;
     for place in 0..=count {
         let unit = step * 10f64.powi(place) * found.signum();
-        let mut push = |change: f64, cause, chance| {
-            all.extend(
-                (change != 0.0)
-                    .then(|| (rounded(found + change * unit, FLOAT_DIGITS), cause, chance)),
-            );
+        let mut push = |change: f64, slip, chance| {
+            let value = rounded(found + change * unit, FLOAT_DIGITS);
+            // Zero is written with one digit, so 1000 is no slip for it. And one digit has none to swap with.
+            let is_believable = change != 0.0
+                && (value != 0.0 || found.abs() < 10.0)
+                && (slip != Slip::DigitsSwapped || count > 1);
+            all.extend(is_believable.then_some((value, slip, chance)));
         };
         if place < count {
             push(
                 9.0 * (digit(place) - digit(place + 1)),
-                Cause::DigitsSwapped,
+                Slip::DigitsSwapped,
                 DIGITS_SWAPPED / f64::from(count),
             );
             let change = ((wanted - found) / unit).round().clamp(-digit(place), 9.0 - digit(place));
-            push(change, Cause::OneDigit, ONE_DIGIT / f64::from(9 * count));
+            push(change, Slip::OneDigit, ONE_DIGIT / f64::from(9 * count));
         }
     }
     all
 }
 
-/// The causes that would have turned a value, known to this deviation, into `found`, with the chance
+/// The slips that would have turned a value, known to this deviation, into `found`, with the chance
 /// of each doing so. `step` is the place of the last digit of `found`.
 pub(super) fn converted(
     found: f64,
     step: f64,
     value: f64,
     deviation: f64,
-) -> impl Iterator<Item = (Cause, f64)> {
+) -> impl Iterator<Item = (Slip, f64)> {
     let ways = UNITS.iter().enumerate().flat_map(|(at, &(name, factor, offset))| {
         // A number that is rounded after its point has slipped is no longer the same digits.
-        let cause = if at < PLACES.len() { Cause::Point } else { Cause::Unit(name) };
-        [(cause, factor, offset), (cause, factor.recip(), -offset / factor)]
+        let slip = if at < PLACES.len() { Slip::Point } else { Slip::Unit(name) };
+        [(slip, factor, offset), (slip, factor.recip(), -offset / factor)]
     });
-    let chance = move |(cause, factor, offset): (Cause, f64, f64)| {
+    let chance = move |(slip, factor, offset): (Slip, f64, f64)| {
         let width = (factor * deviation).hypot(step / crate::columns::STEPS_PER_DEVIATION);
         let z = (found - factor * value - offset) / width;
-        let density = (z.abs() < crate::discovery::OUTLYING)
+        let density = (z.abs() < crate::statistics::OUTLYING)
             .then(|| (-z * z / 2.0).exp() / (width * (2.0 * PI).sqrt()))?;
-        Some((cause, UNIT / (2 * UNITS.len()) as f64 * (density * step).min(1.0)))
+        Some((slip, UNIT / (2 * UNITS.len()) as f64 * (density * step).min(1.0)))
     };
-    ways.filter_map(chance).chain((found == 0.0).then_some((Cause::Zero, ZERO)))
+    ways.filter_map(chance)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    fn causes(found: f64, truth: f64) -> Vec<Cause> {
+    fn slips(found: f64, truth: f64) -> Vec<Slip> {
         let sketch = Sketch::new(0, (100..9000).map(|cents| f64::from(cents) / 100.0));
         undone(found, truth, &sketch)
             .into_iter()
-            .filter(|own| own.0 == truth)
-            .map(|own| own.1)
+            .filter_map(|(value, slip, _)| (value == truth).then_some(slip))
             .collect()
     }
 
     #[test]
     fn each_slip_is_undone_to_the_last_digit() {
-        assert_eq!(causes(31.8, 3.18), [Cause::Point]);
-        assert_eq!(causes(-3.18, 3.18), [Cause::Sign]);
-        assert_eq!(causes(-13.27, -31.27), [Cause::DigitsSwapped]);
-        assert_eq!(causes(1.5, 10.5), [Cause::DigitsSwapped]);
-        assert_eq!(causes(3.78, 3.18), [Cause::OneDigit]);
-        assert_eq!(causes(31.85, 3.185), []);
+        assert_eq!(slips(31.8, 3.18), [Slip::Point]);
+        assert_eq!(slips(-3.18, 3.18), [Slip::Sign]);
+        assert_eq!(slips(-13.27, -31.27), [Slip::DigitsSwapped]);
+        assert_eq!(slips(1.5, 10.5), [Slip::DigitsSwapped]);
+        assert_eq!(slips(3.78, 3.18), [Slip::OneDigit]);
+        assert_eq!([slips(31.85, 3.185), slips(1000.0, 0.0)], [[]; 2]);
     }
 
     #[test]
     fn a_unit_is_told_by_its_factor_and_the_shares_add_up() {
-        let found: Vec<Cause> = converted(70.9, 0.1, 180.0, 0.0).map(|own| own.0).collect();
-        assert_eq!(found, [Cause::Unit("inches and cm")]);
+        let found: Vec<Slip> = converted(70.9, 0.1, 180.0, 0.0).map(|(slip, _)| slip).collect();
+        assert_eq!(found, [Slip::Unit("inches and cm")]);
         let all = POINT
             + SIGN
             + DIGITS_SWAPPED

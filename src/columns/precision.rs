@@ -46,6 +46,11 @@ impl Precision {
         }
     }
 
+    /// Whether cells were rounded to no step, and kept in floats of 64 bits.
+    pub fn is_unrounded(&self) -> bool {
+        self.step == 0.0 && self.relative < f64::EPSILON.sqrt()
+    }
+
     pub fn is_valid(&self) -> bool {
         [self.step, self.absolute, self.relative].iter().all(|&size| size >= 0.0)
     }

@@ -15,6 +15,9 @@ const UNSEEN: f64 = 0.1;
 /// The digits of a column that was not rounded: those that a short calculation leaves whole.
 const DIGITS: usize = 13;
 
+/// Cents among whole amounts have so many more places. With more, a value was filled in unrounded.
+const MOST_RARE_PLACES: i32 = 2;
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Sketch {
     pub column: usize,
@@ -36,11 +39,26 @@ impl Sketch {
         }
         digits.step = digits.step.min(1.0);
         let values = (0..count).map(|at| cells[(2 * at + 1) * cells.len() / (2 * count)]).collect();
-        Self { column, values, digits }
+        let sketch = Self { column, values, digits };
+        // The digits are those of nearly all distinct values. One price of 2.5 among whole ones counts too.
+        let with_places = |more: i32| {
+            let digits = Precision { step: digits.step / 10f64.powi(more), ..digits };
+            Self { digits, ..sketch.clone() }
+        };
+        (0..=MOST_RARE_PLACES).map(with_places).find(Self::writes_its_values).unwrap_or(sketch)
+    }
+
+    fn writes_its_values(&self) -> bool {
+        self.values.iter().all(|&value| self.rounded(value) == value)
     }
 
     pub fn is_rounded(&self) -> bool {
         self.digits.step > 0.0
+    }
+
+    /// The digits that its cells are written with.
+    pub fn digits(&self) -> Precision {
+        self.digits
     }
 
     /// The place of this value's last digit.
@@ -117,6 +135,12 @@ mod tests {
         let chance = |value| cents().ln_chance(value).exp();
         assert!((chance(15.0) / 1e-3 - 1.0).abs() < 0.15, "{}", chance(15.0));
         assert!([150.0, 1.5, -15.0].iter().all(|&odd| chance(odd) < chance(15.0) / 5.0));
+    }
+
+    #[test]
+    fn a_rare_decimal_counts_among_the_digits_and_an_unrounded_value_does_not() {
+        let step = |rare: f64| Sketch::new(0, (1..100).map(f64::from).chain([rare])).step_at(7.0);
+        assert_eq!([step(2.5), step(7.0 / 3.0)], [0.1, 1.0]);
     }
 
     #[test]

@@ -134,7 +134,7 @@ pub(super) fn complete(laws: &mut Laws, table: &dyn Table, sample: &Sample) -> R
         laws.laws.iter().flat_map(|law| law.outliers.iter().copied()).collect();
     laws.outliers = outliers.into_iter().collect();
     let columns: BTreeSet<usize> =
-        laws.laws.iter().chain(&laws.approximations).flat_map(Law::table_columns).collect();
+        laws.enforced().chain(&laws.approximations).flat_map(Law::table_columns).collect();
     laws.sketches = columns
         .into_par_iter()
         .map(|column| Sketch::new(column, sample.cells[column].iter().copied()))
@@ -213,6 +213,8 @@ fn scale(set: &ZeroSet, residuals: &[f64], gap: f64) -> Scale {
     let noise = root_mean_square(
         residuals.iter().copied().filter(|&own| gaps::SAME_LEVEL * own >= largest),
     );
+    // Where most cells are zero, shuffled rows obey a product as well as the true ones do.
+    let gap = gap.max(1.0);
     Scale { degrees, noise, below, above: (below * gap).min(f64::MAX), approximate: false }
 }
 

@@ -384,7 +384,15 @@ pub(crate) fn value_deviations(gradient: &[Vec<f64>], deviations: &[Vec<f64>]) -
     for part in gradient.iter().zip(deviations).map(|(slope, cell)| times(slope, cell)) {
         sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part * part);
     }
-    sum.into_iter().map(f64::sqrt).collect()
+    let root = |(row, square): (usize, f64)| {
+        if square.is_normal() || square.is_nan() {
+            return square.sqrt();
+        }
+        // The square has left the range of floats, and its root need not have.
+        let parts = gradient.iter().zip(deviations).map(|(slopes, cells)| slopes[row] * cells[row]);
+        parts.fold(0.0, f64::hypot)
+    };
+    sum.into_iter().enumerate().map(root).collect()
 }
 
 #[cfg(test)]

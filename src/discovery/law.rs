@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::form::Form;
 use super::scope::{Scope, Variable};
-use super::verdict::{Reason, Support, Verdict};
+use super::verdict::{Grounds, Reason, Support, Verdict};
 use crate::columns::{Precision, Recoding};
 use crate::error::Result;
 use crate::geometry::{Measured, Shape};
@@ -54,6 +54,9 @@ pub struct Law {
 pub(crate) struct Given {
     pub text: String,
     pub constants: Vec<(String, Measured)>,
+    /// Whether a row may miss it by no more than the rounding of its cells can.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_bounded: bool,
 }
 
 /// The coefficients before they were rounded.
@@ -153,6 +156,7 @@ impl Law {
     }
 
     /// The rows, counted from 0, that break it: those more than six deviations from its zero set.
+    /// A formula that was given is held to the rounding of its cells: see [`Discovery::test`](crate::Discovery::test).
     pub fn outliers(&self) -> &[usize] {
         &self.outliers
     }
@@ -196,6 +200,11 @@ impl Law {
     pub(crate) fn has_relative_noise(&self) -> bool {
         self.verdict != Verdict::Exact
             && self.precisions.iter().any(|own| own.relative > 2.0 * f64::from(f32::EPSILON))
+    }
+
+    /// Whether the rows that obey it do so to their last digit.
+    pub(crate) fn has_no_miss(&self) -> bool {
+        self.support.is_some_and(|support| support.grounds == Grounds::NoMiss)
     }
 
     /// Whether it is a polynomial in plain columns, on all rows.

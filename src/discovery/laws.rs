@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::component::Component;
 use super::form::Form;
 use super::law::Law;
+use super::motion::Motion;
 use super::scope::Scope;
 use super::verdict::Rejection;
 use crate::columns::{Levels, Logarithm, Precision, Recoding, Sketch};
@@ -105,7 +106,7 @@ impl Scale {
     }
 
     fn is_valid(&self) -> bool {
-        self.noise >= 0.0 && self.below > 0.0 && self.above > 0.0 && self.gap().is_finite()
+        self.noise >= 0.0 && self.below > 0.0 && self.above >= 0.0 && self.gap().is_finite()
     }
 }
 
@@ -214,7 +215,7 @@ impl Laws {
         &self.usage.dropped_rows
     }
 
-    /// Saves the laws as JSON. If that fails, a file already at the path stays whole.
+    /// Saves the laws as JSON that `load` accepts. If that fails, a file already at the path stays whole.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         self.write(path.as_ref())
     }
@@ -224,14 +225,16 @@ impl Laws {
         Self::read(path.as_ref())
     }
 
-    /// The columns that some law needs, ascending.
+    /// What an audit holds the rows to: the laws, and then the given formulas that are none.
+    pub(crate) fn enforced(&self) -> impl Iterator<Item = &Law> {
+        let others = self.partial.iter().chain(&self.approximations);
+        self.laws.iter().chain(others.filter(|law| law.given.is_some()))
+    }
+
+    /// The columns that those need, ascending.
     pub(crate) fn needed_columns(&self) -> Vec<usize> {
-        let moved = self
-            .laws
-            .iter()
-            .filter_map(|law| law.scope.motion.as_ref())
-            .flat_map(|own| own.columns());
-        let all = self.laws.iter().flat_map(Law::table_columns).chain(moved);
+        let moved = self.motion().into_iter().flat_map(Motion::columns);
+        let all = self.enforced().flat_map(Law::table_columns).chain(moved);
         all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 

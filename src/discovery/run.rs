@@ -1,8 +1,11 @@
 //! One discovery from start to end: propose, judge, choose.
 
+use std::sync::Arc;
+
+use super::blanks::BlankSearch;
 use super::choose::Chosen;
 use super::clock::Clock;
-use super::formula::Formula;
+use super::formula::{Formula, names_in};
 use super::judge::Judge;
 use super::motion::Timeline;
 use super::parts::Splitter;
@@ -12,9 +15,9 @@ use super::search::{Search, Searched};
 use super::source::Source;
 use super::surveys::Surveys;
 use super::tidied::Writer;
-use super::{Discovery, Laws, MAX_DEGREE, MAX_SHORT_DEGREE, assemble, blanks, wider};
+use super::{Discovery, Laws, MAX_DEGREE, MAX_SHORT_DEGREE, assemble, wider};
 use crate::error::{Error, Result, require, require_non_negative};
-use crate::points::{Labels, Points, Table, Usage, worded_columns};
+use crate::points::{Labels, Points, Table, Usage, with_words_blanked, worded_columns};
 
 /// A table, with the columns that are searched, and those that order or group its rows.
 struct Parts<'a> {
@@ -37,6 +40,10 @@ impl Discovery {
     /// A name that is no column is a constant, which is fitted: see [`Law::constants`](crate::Law::constants).
     /// A formula that is no law is among the [`partial`](Laws::partial) ones or the
     /// [`approximations`](Laws::approximations), and the report says why.
+    ///
+    /// Whatever the verdict, [`Laws::check`] lists each row that misses a formula by more than the
+    /// rounding of its cells, and the [`noise`](Self::noise) if that is set. Only a law with fitted
+    /// constants is also allowed the noise that its fit shows.
     ///
     /// There are `+ - * / ^`, brackets, `pi`, and the functions `log`, `log10`, `log2`, `exp`, `sin`,
     /// `cos`, `sqrt`, `abs` and `max`. A name with spaces goes in quotes. A formula may have 1,000
@@ -85,7 +92,8 @@ impl Discovery {
         Ok(Parts { points, usage, notes, groupings, timeline })
     }
 
-    fn sample(&self, points: &Points, usage: &Usage, clock: &Clock) -> Result<Sample> {
+    fn sample(&self, blanks: &BlankSearch) -> Result<Sample> {
+        let (points, usage) = (blanks.points, blanks.source.usage);
         let place = |name: &String| {
             let missing =
                 || Error::MissingColumn { column: name.clone(), available: usage.columns.clone() };
@@ -96,7 +104,7 @@ impl Discovery {
             self.max_degree.unwrap_or(MAX_SHORT_DEGREE),
         );
         let plain = Sample::new(points, &[], max_degree);
-        let mut sample = match &blanks::meaning_zero(points, &plain, clock)[..] {
+        let mut sample = match &blanks.columns_meaning_zero(&plain)[..] {
             [] => plain,
             zeroed => Sample::new(points, zeroed, max_degree),
         };
@@ -114,21 +122,30 @@ impl Discovery {
             )?;
         }
         self.noise.map(|noise| require_non_negative("noise", noise)).transpose()?;
+        // A word among a formula's numbers is for the audit to report.
+        let blanked = with_words_blanked(table, &names_in(&self.known)?)?;
+        let table = blanked.as_ref().map_or(table, |blanked| blanked as &dyn Table);
         let Parts { points, usage, notes, groupings, timeline } = self.parts(table)?;
         let formulas: Vec<Formula> =
             self.known.iter().map(|text| Formula::new(text, &usage)).collect::<Result<_>>()?;
         let _threads = crate::linalg::hold_threads();
-        let (source, sample) =
-            (&Source::new(table, &usage, &points)?, &self.sample(&points, &usage, clock)?);
+        let source = &Source::new(table, &usage, &points)?;
+        let sample =
+            &self.sample(&BlankSearch { points: &points, source, groupings: &groupings, clock })?;
 
         // A given noise level may be in the table's units or in standard deviations. A survey tells which.
         let surveys = Surveys { sample, settings: self, clock };
         let first = self.noise.map(|_| surveys.of_all(Mode::Full)).transpose()?;
         let units =
             first.as_ref().map(|survey| survey.reported_units(sample, survey.is_standardized));
-        let mut chosen = Chosen::new(Judge { sample, noise: self.noise.zip(units) }, clock);
+        let judge = Judge { sample, noise: self.noise.zip(units) };
+        let names: Arc<[String]> = usage.columns.clone().into();
+        let (mut chosen, mut unjudged) = (Chosen::new(judge.clone(), clock), Vec::new());
         for formula in formulas {
-            chosen.give(formula.judged(&chosen.judge)?);
+            match formula.judged(&judge) {
+                Ok(finding) => chosen.give(finding),
+                Err(error) => unjudged.push(formula.unjudged(sample, &names).ok_or(error)?),
+            }
         }
         let search = Search { source, surveys: &surveys, groupings: &groupings };
         let Searched { survey, moving, short_were_cut } = match timeline {
@@ -137,7 +154,7 @@ impl Discovery {
             None => search.among_rows(first, &mut chosen)?,
         };
 
-        let writer = Writer { table, source, names: usage.columns.clone().into() };
+        let writer = Writer { table, source, names };
         let mut tidied = writer.tidied(chosen.finish(short_were_cut), sample)?;
         if is_search && self.time.is_none() {
             Splitter { writer: &writer, sample, settings: self, clock }.split(&mut tidied)?;
@@ -150,6 +167,12 @@ impl Discovery {
             more.retain(is_wanted);
             more.iter_mut().try_for_each(|law| source.audit(table, law))?;
             all.append(&mut more);
+        }
+        laws.approximations.append(&mut unjudged);
+        let shown = laws.laws.iter_mut().chain(&mut laws.partial).chain(&mut laws.approximations);
+        for formula in shown.filter(|law| law.given.is_some()) {
+            formula.bound_tolerance(&judge);
+            source.audit(table, formula)?;
         }
         laws.notes.extend(moving.notes.into_iter().chain(notes));
         assemble::complete(&mut laws, table, sample)?;

@@ -135,6 +135,11 @@ impl Sample {
         self.recodings.iter().filter(|own| columns.contains(&own.column)).cloned().collect()
     }
 
+    /// Whether a blank in this column was read as zero.
+    pub fn is_zeroed(&self, column: usize) -> bool {
+        self.recodings.iter().any(|recoding| recoding.column == column && recoding.blank_is_zero)
+    }
+
     pub fn rows(&self) -> Vec<usize> {
         (0..self.len()).collect()
     }

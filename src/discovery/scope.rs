@@ -74,7 +74,7 @@ impl Scope {
                     let above = rows_above(labels.as_ref(), points.len());
                     above.into_iter().map(|row| row.map_or(f64::NAN, cell)).collect()
                 }
-                Variable::Constant(index) => self.constant(index, labels.as_ref())?,
+                Variable::Constant(index) => self.constant(index, labels.as_ref()),
                 Variable::Track(column) if let Some(motion) = &self.motion => {
                     motion.track(column, table, points, recodings)?.into()
                 }
@@ -84,24 +84,36 @@ impl Scope {
         Ok(points.extended(more))
     }
 
-    fn constant(&self, index: usize, labels: Option<&Labels>) -> Result<Array1<f64>> {
-        let Some((groups, labels)) = self.groups.as_ref().zip(labels) else {
-            return Ok(Array1::zeros(0));
-        };
-        let known: HashMap<&str, f64> = (groups.all.iter())
-            .map(|(name, own)| (name.as_str(), own.get(index).map_or(f64::NAN, Measured::value)))
-            .collect();
-        let of = |name: &String| {
-            let unknown =
-                || Error::UnknownGroup { column: groups.column.clone(), group: name.clone() };
-            known.get(name.as_str()).copied().ok_or_else(unknown)
-        };
-        let values: Vec<f64> = labels.names.iter().map(of).collect::<Result<_>>()?;
-        Ok(labels
-            .groups
-            .iter()
-            .map(|group| group.map_or(f64::NAN, |group| values[group]))
-            .collect())
+    /// For each of the table's groups, its constants. `None` for one that the law has never seen.
+    pub fn constants_by_group(&self, labels: &Labels) -> Vec<Option<&[Measured]>> {
+        let groups = self.groups.iter().flat_map(|groups| &groups.all);
+        let known: HashMap<&String, &[Measured]> =
+            groups.map(|(name, constants)| (name, &constants[..])).collect();
+        labels.names.iter().map(|name| known.get(name).copied()).collect()
+    }
+
+    pub fn has_constants(&self) -> bool {
+        self.variables.contains(&Variable::Constant(0))
+    }
+
+    pub fn require_known_groups(&self, table: &dyn Table) -> Result<()> {
+        let labels = if self.has_constants() { self.labels(table)? } else { None };
+        let Some(labels) = labels else { return Ok(()) };
+        match self.constants_by_group(&labels).iter().position(Option::is_none) {
+            Some(group) => Err(Error::UnknownGroup {
+                group: labels.names[group].clone(),
+                column: labels.column,
+            }),
+            None => Ok(()),
+        }
+    }
+
+    /// One constant at each row, with NaN where the row's group has none.
+    fn constant(&self, index: usize, labels: Option<&Labels>) -> Array1<f64> {
+        let Some(labels) = labels else { return Array1::zeros(0) };
+        let constants = self.constants_by_group(labels);
+        let value = |group: Option<usize>| Some(constants[group?]?.get(index)?.value());
+        labels.groups.iter().map(|&group| value(group).unwrap_or(f64::NAN)).collect()
     }
 
     /// Whether no method can panic on a loaded value, in a table of so many columns.

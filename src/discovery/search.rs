@@ -30,13 +30,7 @@ pub(super) struct Searched {
 impl Search<'_> {
     fn wider(&self) -> Wider<'_> {
         let Surveys { sample, settings, clock } = self.surveys;
-        Wider {
-            source: self.source,
-            sample: sample.with(&sample.rows(), &[], Vec::new()),
-            functions: &settings.functions,
-            groupings: self.groupings,
-            clock,
-        }
+        Wider::new(self.source, sample, &settings.functions, self.groupings, clock)
     }
 
     /// `first` is the survey of all the columns, if that is at hand.

@@ -48,8 +48,8 @@ impl Discovery {
         }
     }
 
-    /// The columns to use. The default is every numeric column. One that a stray word made text is
-    /// then left out, with a note.
+    /// The columns to use. The default is every numeric column. One that a stray word made text, or
+    /// that has codes such as `00123`, is then left out, with a note.
     pub fn columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.selection.choose(names);
         self

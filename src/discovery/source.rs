@@ -26,6 +26,10 @@ impl<'a> Source<'a> {
         self.fitted.as_ref().map_or(fitted, |all| all[fitted])
     }
 
+    pub fn is_fitted(&self, row: usize) -> bool {
+        self.usage.dropped_rows.binary_search(&row).is_err()
+    }
+
     /// A cell of any of the table's rows, read as the sample's are.
     pub fn cell(&self, sample: &Sample, column: usize, row: usize) -> f64 {
         Some(Recoding::read_in(&sample.recodings, column, self.all.cell(column, row)))

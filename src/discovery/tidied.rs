@@ -60,6 +60,8 @@ impl Writer<'_> {
             self.printed(all, sample).map(|all| all.into_iter().map(|own| own.0).collect())
         };
         let laws = self.printed(&plain, sample)?;
+        let mut richer: Vec<Law> = bare(&richer)?;
+        richer.iter_mut().try_for_each(|law| law.refit_groups(self.table, self.source))?;
         Ok(Tidied {
             surplus: choice.surplus,
             sharpness: plain
@@ -68,12 +70,12 @@ impl Writer<'_> {
                 .fold(f64::EPSILON.recip(), f64::min),
             unwritten: plain.len() - laws.len(),
             is_replaced: false,
-            richer: bare(&richer)?,
             partial: self.printed(&choice.partial, sample)?,
             approximations: bare(&choice.approximations)?,
             rejected: choice.rejected,
             parts: Vec::new(),
             laws,
+            richer,
         })
     }
 }

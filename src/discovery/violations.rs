@@ -8,7 +8,7 @@ use super::fit::{OUTLYING, deviations};
 use super::form::{Cells, Factor, Form, value_deviations};
 use super::law::Law;
 use super::scope::Variable;
-use crate::columns::{Precision, Recoding};
+use crate::columns::{Precision, Recoding, STEPS_PER_DEVIATION};
 use crate::error::Result;
 use crate::linalg::spans;
 use crate::points::{Points, Table};
@@ -52,8 +52,25 @@ impl Law {
         Cow::Owned(law)
     }
 
-    /// The table's points, with the further columns that the law needs.
+    pub(crate) fn is_bounded(&self) -> bool {
+        self.given.as_ref().is_some_and(|given| given.is_bounded)
+    }
+
+    /// The most by which a row may miss it, in the deviations that its cells' precisions give.
+    pub(crate) fn allowed_deviations(&self) -> f64 {
+        if !self.is_bounded() {
+            return OUTLYING * self.scatter;
+        }
+        // Each of n cells errs by up to half a step, and a sum of n sizes is at most √n times their norm.
+        let rounded = self.precisions.iter().filter(|cell| cell.step > 0.0).count();
+        let count = if rounded == 0 { self.precisions.len() } else { rounded };
+        // A half that is rounded away lies on the bound, where floats may put it to either side.
+        (1.0 + f64::EPSILON.sqrt()) * (count as f64).sqrt() * STEPS_PER_DEVIATION / 2.0
+    }
+
+    /// The table's points, with the further columns that the law needs. It must know every group.
     pub(crate) fn points<'a>(&self, table: &dyn Table, points: &'a Points) -> Result<Points<'a>> {
+        self.scope.require_known_groups(table)?;
         self.scope.extend(table, points, &self.recodings)
     }
 
@@ -85,7 +102,8 @@ impl Law {
         let (design, deviations) = (self.form.design(cells), deviations(cells, &self.precisions));
         let (values, gradient) =
             (design.value(&self.coefficients), design.gradient(&self.coefficients));
-        let (spreads, reach) = (value_deviations(&gradient, &deviations), OUTLYING * self.scatter);
+        let (spreads, reach) =
+            (value_deviations(&gradient, &deviations), self.allowed_deviations());
         let is_near =
             |row: usize| values[row].is_finite() && values[row].abs() <= reach * spreads[row];
         let far: Vec<usize> = (0..cells.len()).filter(|&row| !is_near(row)).collect();

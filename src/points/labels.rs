@@ -4,7 +4,8 @@ use std::collections::HashMap;
 
 use polars::prelude::DataType;
 
-use super::{Contents, Table, Usage, column_named};
+use super::select::find_column;
+use super::{Contents, Points, Table, Usage, column_named};
 use crate::error::Result;
 
 pub(crate) struct Labels {
@@ -52,6 +53,14 @@ impl Labels {
         }
         rows
     }
+}
+
+/// The values of a column whose type is numeric, with NaN for null.
+pub(crate) fn numeric_column<'a>(table: &'a dyn Table, name: &str) -> Option<Points<'a>> {
+    if let Contents::Frame(frame) = table.contents() {
+        find_column(frame, name).ok().filter(|column| column.dtype().is_numeric())?;
+    }
+    Usage::of(&[name.to_owned()]).by_name(table).ok()
 }
 
 /// The columns that hold words, and so may name groups.

@@ -2,6 +2,7 @@
 
 mod edit;
 mod labels;
+mod lenient;
 mod numeric;
 mod output;
 mod select;
@@ -11,8 +12,9 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayBase, ArrayView1, Axis, CowRepr, Data, Ix1, Ix2, s};
 use polars::prelude::DataFrame;
 
-pub(crate) use edit::edited;
-pub(crate) use labels::{Labels, worded_columns};
+pub(crate) use edit::{ColumnEdit, edited};
+pub(crate) use labels::{Labels, numeric_column, worded_columns};
+pub(crate) use lenient::{Numbers, OddCell, with_words_blanked};
 pub use output::reindex;
 pub(crate) use output::{float_columns, frame, integers, texts};
 pub(crate) use select::{Selection, Usage, column_named, column_names};
@@ -24,16 +26,35 @@ pub(crate) use select::{Selection, Usage, column_named, column_names};
 pub trait Table: sealed::Sealed {}
 
 mod sealed {
+    /// A table that threads can share.
+    #[derive(Clone, Copy)]
     pub enum Contents<'a> {
         Frame(&'a polars::prelude::DataFrame),
-        Array(ndarray::ArrayView2<'a, f64>),
+        Array(ndarray::ArrayBase<ndarray::ViewRepr<&'a f64>, ndarray::Ix2, f64>),
     }
 
     pub trait Sealed {
         fn contents(&self) -> Contents<'_>;
     }
 }
-use sealed::{Contents, Sealed};
+pub(crate) use sealed::Contents;
+use sealed::Sealed;
+
+impl<'a> Contents<'a> {
+    pub(crate) fn of(table: &'a dyn Table) -> Self {
+        table.contents()
+    }
+}
+
+impl Table for Contents<'_> {}
+impl Sealed for Contents<'_> {
+    fn contents(&self) -> Contents<'_> {
+        match self {
+            Self::Frame(frame) => Contents::Frame(frame),
+            Self::Array(array) => Contents::Array(array.view()),
+        }
+    }
+}
 
 impl Table for DataFrame {}
 impl Sealed for DataFrame {

@@ -3,7 +3,7 @@
 use ndarray::{Array1, ArrayView1, CowArray, Ix1};
 use polars::prelude::{Column, DataFrame, DataType};
 
-use crate::cells::{is_meant_as_numbers, is_null, looks_numeric, numbers_in};
+use crate::cells::{is_meant_as_numbers, is_null, looks_numeric, numbers_in, parse};
 use crate::error::{Error, Result};
 
 /// The columns that a fit takes by default. Text that was meant to be numeric is an error.
@@ -50,6 +50,34 @@ fn cells(column: &Column) -> Option<impl Iterator<Item = Option<&str>>> {
 
 fn parsed(column: &Column) -> Option<Column> {
     numbers_in(column.name(), &cells(column)?.map(|cell| cell.map(Into::into)).collect())
+}
+
+/// The numbers of a text column, with a null for each word, and those words by their rows. `None` if
+/// it is no text, has no number, or leaves its decimal mark in doubt.
+pub(super) fn without_words(column: &Column) -> Option<(Column, Vec<(usize, String)>)> {
+    let mut words = Vec::new();
+    let mut number_in = |row: usize, cell: &str| {
+        if !looks_numeric(cell) {
+            words.push((row, cell.to_owned()));
+            return None;
+        }
+        Some(cell.to_owned().into())
+    };
+    let numbers = cells(column)?.enumerate().map(|(row, cell)| number_in(row, cell?)).collect();
+    Some((numbers_in(column.name(), &numbers)?, words))
+}
+
+/// Whether a text column has only runs of digits, as ids, postcodes and telephone numbers are.
+pub(super) fn is_codes(column: &Column) -> bool {
+    let is_code =
+        |cell: &str| cell.trim_start_matches('+').bytes().all(|byte| byte.is_ascii_digit());
+    cells(column).is_some_and(|cells| cells.flatten().all(is_code))
+}
+
+/// Whether a text column has a number that only a decimal comma makes one.
+pub(super) fn has_decimal_comma(column: &Column) -> bool {
+    let needs_comma = |cell: &str| parse(cell, false).is_none() && parse(cell, true).is_some();
+    cells(column).is_some_and(|cells| cells.flatten().any(needs_comma))
 }
 
 /// The error for a text column that was meant to be numeric.

@@ -1,10 +1,10 @@
 //! Chooses a table's columns, and checks every cell of them.
 
-use ndarray::{ArrayView1, Axis, ShapeBuilder};
+use ndarray::{ArrayView1, Axis};
 use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
-use super::numeric::{floats, numeric_names, sort_columns};
+use super::numeric::{floats, is_codes, numeric_names, sort_columns};
 use super::{Contents, Points, Table, default_name};
 use crate::error::{Error, Result, require};
 use crate::text::{counted, list, quoted, quoted_list};
@@ -35,14 +35,18 @@ impl Selection {
         self.columns = Some(crate::text::owned(names));
     }
 
-    /// The same, but a default choice leaves out the columns that a stray word made text, if there
-    /// are others. It gives what is wrong with each.
+    /// The same, but a default choice leaves out the text columns that are codes of digits, or that a
+    /// stray word made text, if there are others. It gives what is wrong with each.
     pub fn without_stray_text(&self, table: &dyn Table) -> (Self, Vec<Error>) {
         if let (None, Contents::Frame(frame)) = (&self.columns, table.contents()) {
             let (names, errors) = sort_columns(frame);
-            if !names.is_empty()
-                && errors.iter().all(|error| matches!(error, Error::StrayText { .. }))
-            {
+            let may_go = |error: &Error| match error {
+                Error::NumbersAsText { column, .. } => {
+                    find_column(frame, column).is_ok_and(is_codes)
+                }
+                _ => true,
+            };
+            if !names.is_empty() && errors.iter().all(may_go) {
                 return (Self { columns: Some(names), ..*self }, errors);
             }
         }
@@ -140,24 +144,6 @@ impl Usage {
         table.contents().take(&self.columns)
     }
 
-    /// The same as `points_with_gaps`, but a column that a DataFrame lacks is all null, unless it is `needed`.
-    pub fn points_with_absent<'a>(
-        &self,
-        table: &'a dyn Table,
-        needed: &[usize],
-    ) -> Result<Points<'a>> {
-        let Contents::Frame(frame) = table.contents() else { return self.points_with_gaps(table) };
-        require_distinct_columns(frame)?;
-        let nulls = ArrayView1::from_shape((frame.height(),).strides((0,)), &[f64::NAN]);
-        let nulls = nulls.map_err(|_| Error::out_of_range("the number of rows"))?;
-        let column = |(at, name): (usize, &String)| match find_column(frame, name) {
-            Ok(column) if column.null_count() < column.len() => floats(column),
-            Err(error) if needed.contains(&at) => Err(error),
-            _ => Ok(nulls.into()),
-        };
-        Ok(Points { columns: self.columns.iter().enumerate().map(column).collect::<Result<_>>()? })
-    }
-
     fn take<'a>(&self, contents: &Contents<'a>) -> Result<Points<'a>> {
         contents.require_distinct()?;
         let expected = self.columns.len();
@@ -240,7 +226,7 @@ impl<'a> Contents<'a> {
         Ok(Points { columns })
     }
 
-    fn missing(&self, name: &str) -> Error {
+    pub(super) fn missing(&self, name: &str) -> Error {
         Error::MissingColumn { column: name.to_owned(), available: self.names() }
     }
 
@@ -287,7 +273,7 @@ pub(crate) fn column_named<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a C
 
 /// polars' own lookup goes through a hash table that the frame keeps. Under evcxr each cell hashes
 /// with its own seed, so that lookup fails on a frame from an earlier cell.
-fn find_column<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
+pub(super) fn find_column<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
     let found = frame.columns().iter().find(|column| column.name() == name);
     found.ok_or_else(|| Contents::Frame(frame).missing(name))
 }

@@ -1,11 +1,16 @@
 //! Naming the wrong cell, mending it, and filling blanks.
 
+mod checking;
+mod properties;
+mod writing;
+
 use ndarray::{Array2, array};
 use polars::df;
 use polars::prelude::{Column, DataType};
 use vanishing_ideal::prelude::*;
 
 use crate::discovery::tables::{drawn, to};
+use crate::support::round_trip::discover;
 use crate::support::*;
 
 const NAMES: [&str; 6] = ["count", "price", "net", "tax", "fee", "total"];

@@ -4,7 +4,7 @@ mod cells;
 mod formulas;
 mod motion;
 mod parts;
-mod richer;
+pub(crate) mod richer;
 mod rough;
 pub mod tables;
 mod trust;
@@ -12,6 +12,7 @@ mod trust;
 use ndarray::{Array1, Axis, array, s, stack};
 use vanishing_ideal::prelude::*;
 
+use crate::support::round_trip::discover;
 use crate::support::varieties::{FURTHER, STANDARD, Variety};
 use crate::support::*;
 
@@ -23,7 +24,7 @@ fn printed(laws: &Laws) -> Vec<String> {
     laws.equations().iter().map(ToString::to_string).collect()
 }
 
-fn written(laws: &Laws) -> Vec<String> {
+pub(crate) fn written(laws: &Laws) -> Vec<String> {
     laws.laws().iter().map(ToString::to_string).collect()
 }
 
@@ -168,13 +169,32 @@ fn several_scales_are_listed_and_a_known_noise_level_chooses_one() {
     assert_eq!(laws.degrees(), [2]);
     for scale in laws.scales() {
         assert_eq!(
-            Discovery::new().noise(scale.noise()).fit(&points).unwrap().degrees(),
+            Discovery::new()
+                .noise(scale.noise())
+                .fit(&points)
+                .inspect(assert_round_trip)
+                .unwrap()
+                .degrees(),
             scale.degrees()
         );
     }
-    assert!(Discovery::new().noise(1e-6).fit(&points).unwrap().degrees().is_empty());
+    assert!(
+        Discovery::new()
+            .noise(1e-6)
+            .fit(&points)
+            .inspect(assert_round_trip)
+            .unwrap()
+            .degrees()
+            .is_empty()
+    );
     assert_eq!(
-        Discovery::new().max_degree(1).noise(0.04).fit(&points).unwrap().highest_degree(),
+        Discovery::new()
+            .max_degree(1)
+            .noise(0.04)
+            .fit(&points)
+            .inspect(assert_round_trip)
+            .unwrap()
+            .highest_degree(),
         1
     );
     assert_error(Discovery::new().max_degree(13).fit(&points), &["max_degree", "1 to 12"]);
@@ -186,7 +206,11 @@ fn outliers_keep_the_tables_row_numbers() {
     let mut points = variety("circle").sample(0.01, 0.0, 0);
     (points[[1, 0]], points[[4, 0]], points[[7, 1]], points[[9, 1]]) =
         (f64::NAN, 9999.0, -1e200, 3.0);
-    let laws = Discovery::new().drop_incomplete_rows(true).fit(&points).unwrap();
+    let laws = Discovery::new()
+        .drop_incomplete_rows(true)
+        .fit(&points)
+        .inspect(assert_round_trip)
+        .unwrap();
     assert_eq!(
         (laws.degrees(), laws.dropped_rows(), laws.outliers()),
         (vec![2], &[1][..], &[4, 7, 9][..])

@@ -128,6 +128,12 @@ fn decimals_and_half_floats_are_numbers() {
 }
 
 #[test]
+fn codes_of_digits_are_left_out_of_a_discovery_with_a_note() {
+    let laws = discover(&df!("x" => [1, 2, 4], "id" => ["00123", "7", "+4930"]).unwrap()).unwrap();
+    assert!(laws.columns() == ["x"] && laws.notes().iter().any(|note| note.contains("\"id\"")));
+}
+
+#[test]
 fn numbers_held_as_text_are_refused_until_they_are_named() {
     let table = |y: [&str; 3]| df!("x" => [1, 2, 4], "y" => y).unwrap();
     let (doubled, named) = (table(["2", " 4.0", "$8"]), Sbc::default().columns(["x", "y"]));

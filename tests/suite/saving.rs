@@ -152,6 +152,31 @@ fn a_wide_classifier_loads_to_the_same_bits() {
 }
 
 #[test]
+fn laws_at_extreme_scales_load_again() {
+    let plain = crate::discovery::tables::drawn(60, |[a, b, ..]: [f64; 5]| {
+        [a, b, a + b, a * b, a.hypot(b)]
+    });
+    for scale in [1e-300, 1e-150, 1e-30, 1e30, 1e150, 1e300] {
+        let one_column = &plain * &ndarray::array![1.0, 1.0, 1.0, scale, 1.0];
+        for table in [&plain * scale, one_column, &plain + scale] {
+            match discover(&table) {
+                Ok(laws) => assert_round_trip(&laws),
+                Err(error) => assert!(scale.log10().abs() > 100.0, "{scale:e}: {error}"),
+            }
+        }
+    }
+}
+
+/// Where most cells are zero, shuffled rows obey a product too, and a released version saved a gap of 0.
+#[test]
+fn a_file_with_a_gap_of_zero_opens() {
+    let mut file: Value = serde_json::from_slice(&std::fs::read(path(VERSION_2)).unwrap()).unwrap();
+    file["model"]["chosen"]["above"] = json!(0.0);
+    file["checksum"] = checksum(&file["model"]).into();
+    assert!(load_text("laws", file.to_string()).is_ok());
+}
+
+#[test]
 fn version_1_files_give_what_they_gave() {
     let expected: Value = serde_json::from_slice(&std::fs::read(kept("results")).unwrap()).unwrap();
     for kind in KINDS {

@@ -52,10 +52,11 @@ pub(super) struct Chosen<'a> {
 }
 
 /// The finest misses go first, and then the shortest equation. Among decimals, no miss at all is
-/// only a finer rounding.
+/// only a finer rounding, unless it is a sum: that holds to the last digit whatever the rows are.
 fn order(misses: Misses, length: f64, fit: &Fit) -> (Misses, u64) {
     let is_whole = || fit.cells.values.iter().flatten().all(|x| x.fract() == 0.0);
-    let misses = if misses == Misses::Zero && !is_whole() { Misses::Rounding } else { misses };
+    let is_rounding = misses == Misses::Zero && fit.form.degree() > 1 && !is_whole();
+    let misses = if is_rounding { Misses::Rounding } else { misses };
     (misses, (length + BROKEN * fit.broken_share()).to_bits())
 }
 

@@ -25,7 +25,7 @@ pub(super) const FEW_WILD: f64 = 0.12;
 pub(super) const MOST_WILD: f64 = 1.0 / 3.0;
 
 /// One or two rows may be what a free coefficient was fitted to.
-pub(super) const SEVERAL: usize = 3;
+pub(crate) const SEVERAL: usize = 3;
 
 /// The most steps of a fit. It ends when one moves the rows' distances by less than `SETTLED`
 /// standard errors of one coefficient.
@@ -144,6 +144,13 @@ impl Fit {
                 let cells = sample.take(columns, &rows).complete();
                 cells.len() >= SEVERAL && cells.len() >= SEVERAL + self.breaking(cells)
             }
+    }
+
+    /// Whether most of the rows that break the other break it too. It has the other's columns.
+    pub fn fails_with(&self, other: &Self, sample: &Sample) -> bool {
+        let rows: Vec<usize> = other.broken().map(|place| other.cells.rows[place]).collect();
+        let cells = sample.take(&self.cells.columns, &rows).complete();
+        cells.len() < 2 * self.breaking(cells)
     }
 
     /// How many deviations the column at this place moves a typical one of these rows by, over its spread.

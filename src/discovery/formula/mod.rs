@@ -5,11 +5,16 @@ mod expand;
 mod parse;
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use super::candidate::Candidate;
+use super::form::{Form, Term};
 use super::judge::{Finding, Judge, Screened, Written};
-use super::law::{Fitted, Given};
+use super::law::{Fitted, Given, Law};
 use super::numbers::rounded_together;
+use super::sample::Sample;
+use super::scope::Scope;
+use super::verdict::Verdict;
 use crate::error::{Error, Result};
 use crate::geometry::Measured;
 use crate::points::Usage;
@@ -38,6 +43,13 @@ pub(super) struct Formula {
     meanings: Vec<Meaning>,
     constants: Vec<Name>,
     columns: Vec<usize>,
+}
+
+/// The names that stand in these formulas, whether of columns or of constants.
+pub(super) fn names_in(formulas: &[String]) -> Result<Vec<String>> {
+    let parsed: Vec<(Node, Vec<Name>)> =
+        formulas.iter().map(|text| parse(text)).collect::<Result<_>>()?;
+    Ok(parsed.into_iter().flat_map(|(_, names)| names).map(|name| name.text).collect())
 }
 
 impl Formula {
@@ -170,8 +182,7 @@ impl Formula {
         let (mut finding, constants) = best.ok_or_else(|| self.unsettled())?;
         let mut widened = constants.clone();
         widened.errors *= finding.evidence.widening;
-        let is_alike =
-            |own: &(super::form::Form, Vec<f64>)| own.0.columns() == finding.fit.cells.columns;
+        let is_alike = |own: &(Form, Vec<f64>)| own.0.columns() == finding.fit.cells.columns;
         let expanded =
             |values: &[f64]| self.reading(values).equation(&self.tree).ok().filter(is_alike);
         let (form, values) =
@@ -184,24 +195,40 @@ impl Formula {
                 Measured::new(constants.values[at], constants.error(at).min(f64::MAX)),
             )
         };
-        let subject = self.subject().filter(|&column| printed.0.power_of(column).is_some());
-        let own = printed
-            .0
-            .terms
-            .iter()
-            .position(|term| term[0].iter().any(|factor| Some(factor.column) == subject));
-        let lead = own.map_or(1.0, |term| printed.1[term]);
-        finding.written = Some(Box::new(Written {
-            form: printed.0,
-            coefficients: printed.1.iter().map(|own| exactly(own / lead)).collect(),
-            subject,
-            fitted: self.errors(&constants).map(|errors| Fitted { form, values, errors }),
-            given: Some(Given {
-                text: self.text.clone(),
-                constants: self.constants.iter().enumerate().map(measured).collect(),
-            }),
-        }));
+        let mut written = self.written(printed);
+        written.fitted = self.errors(&constants).map(|errors| Fitted { form, values, errors });
+        written.given = Some(self.given(self.constants.iter().enumerate().map(measured).collect()));
+        finding.written = Some(Box::new(written));
         Ok(finding)
+    }
+
+    /// A formula with no constants as it stands, where the rows are too few for a verdict. `None` if
+    /// it has a value on none of them.
+    pub fn unjudged(&self, sample: &Sample, names: &Arc<[String]>) -> Option<Law> {
+        let reading = self.constants.is_empty().then(|| self.reading(&[]))?;
+        let Written { form, coefficients, subject, .. } =
+            self.written(reading.equation(&self.tree).ok()?);
+        let values = form.design(&sample.distinct(&form.columns(), ROWS)).value(&coefficients);
+        values.iter().any(|value| value.is_finite()).then(|| Law {
+            subject,
+            verdict: Verdict::Approximation,
+            recodings: sample.recodings_of(&form.columns()),
+            given: Some(self.given(Vec::new())),
+            ..Law::new(form, coefficients, Scope::default(), names)
+        })
+    }
+
+    fn given(&self, constants: Vec<(String, Measured)>) -> Given {
+        Given { text: self.text.clone(), constants, is_bounded: false }
+    }
+
+    /// The equation, scaled so that its subject has the coefficient 1.
+    fn written(&self, (form, coefficients): (Form, Vec<f64>)) -> Written {
+        let subject = self.subject().filter(|&column| form.power_of(column).is_some());
+        let has_subject = |term: &Term| term[0].iter().any(|factor| Some(factor.column) == subject);
+        let lead = form.terms.iter().position(has_subject).map_or(1.0, |term| coefficients[term]);
+        let coefficients = coefficients.iter().map(|value| exactly(value / lead)).collect();
+        Written { form, coefficients, subject, fitted: None, given: None }
     }
 
     /// The column that stands alone on the left, or else on the right, perhaps under a power or a function.
@@ -219,9 +246,10 @@ impl Formula {
     }
 }
 
-/// A coefficient without the dust of arithmetic, unless it stands for a fraction as it is.
+/// A coefficient without the dust of arithmetic, unless it is whole or stands for a fraction as it is.
 fn exactly(value: f64) -> f64 {
-    if super::Fraction::of(value.abs()).is_some() { value } else { rounded(value, DIGITS) }
+    let is_exact = crate::exact::is_whole(value) || super::Fraction::of(value.abs()).is_some();
+    if is_exact { value } else { rounded(value, DIGITS) }
 }
 
 fn nearest<'a>(name: &Name, usage: &'a Usage) -> Option<&'a String> {

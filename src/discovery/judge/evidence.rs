@@ -13,7 +13,7 @@ use crate::statistics::ln_choices;
 
 /// With more broken rows than this, an equation describes a part of the table. With a smaller
 /// part than `LEAST_PART`, there are too many ways to pick it.
-pub(in crate::discovery) const MOST_BROKEN: f64 = 0.25;
+pub(crate) const MOST_BROKEN: f64 = 0.25;
 pub(in crate::discovery) const LEAST_PART: f64 = 1.0 / 3.0;
 
 /// A dull model is only roughly fitted, so an equation that misses at all must be this many times closer.
@@ -119,7 +119,9 @@ impl Evidence {
         }
         let (is_partial, is_rare) = breadth(fit, misses, &savings, sample);
         let is_product = || {
-            factors::has_idle_column(fit, &savings.telling_rows, sample)
+            // A product that is zero for the blanks that were read so only says where they are.
+            form.terms.len() == 1 && fit.cells.columns.iter().any(|&at| sample.is_zeroed(at))
+                || factors::has_idle_column(fit, &savings.telling_rows, sample)
                 || factors::is_switched_off(fit, savings.column, MOST_BROKEN)
                 || !factors::linear_factors(fit, sample).is_empty()
         };

@@ -35,6 +35,8 @@ pub(super) fn novelty(laws: &[&Fit], fit: &Fit, places: &[usize], sample: &Sampl
     let laws = connected(laws, &fit.cells.columns, sample);
     if laws.is_empty() {
         return 1.0;
+    } else if laws.iter().any(|law| are_one_line(law, fit)) {
+        return 0.0;
     }
     let mut columns: Vec<usize> =
         laws.iter().chain([&fit]).flat_map(|law| law.cells.columns.clone()).collect();
@@ -115,6 +117,17 @@ pub(super) fn novelty(laws: &[&Fit], fit: &Fit, places: &[usize], sample: &Sampl
     };
     let all: Vec<f64> = (0..cells.len()).filter_map(left_at).collect();
     if all.is_empty() { 1.0 } else { median(all) }
+}
+
+/// Two exact lines through all the same rows are one, though floats may blur the slopes of long numbers.
+fn are_one_line(first: &Fit, second: &Fit) -> bool {
+    let is_exact_line = |fit: &&Fit| {
+        fit.cells.columns.len() == 2
+            && fit.form.degree() == 1
+            && fit.is_flawless()
+            && fit.inliers.len() == fit.cells.len()
+    };
+    first.cells.columns == second.cells.columns && [first, second].iter().all(is_exact_line)
 }
 
 /// An equation's gradient at some rows, and the deviation of its value.

@@ -22,7 +22,7 @@ pub(super) const TRUNCATION: f64 = 2.2;
 
 /// The share of a real table's rows that have a slip of some kind. A description of the misses
 /// that fails for no more of them than this has not failed.
-pub(in crate::discovery) const SLIPS: f64 = 0.05;
+pub(crate) const SLIPS: f64 = 0.05;
 
 /// A miss within this many times the bound is a tail of the others, and no population of its own.
 pub(super) const NEAR: f64 = 3.0;

@@ -26,10 +26,12 @@ use super::law::{Fitted, Given};
 use super::sample::Sample;
 use super::scope::Scope;
 use super::verdict::{Reason, Verdict};
-pub(super) use evidence::{Evidence, LEAST_PART, LEEWAY, MOST_BROKEN};
+pub(crate) use evidence::MOST_BROKEN;
+pub(super) use evidence::{Evidence, LEAST_PART, LEEWAY};
 pub(super) use factors::{PRODUCT_TERMS, linear_factors};
 pub(super) use known::implies;
-pub(super) use misses::{JUDGED_ROWS, Misses, SLIPS};
+pub(crate) use misses::SLIPS;
+pub(super) use misses::{JUDGED_ROWS, Misses};
 pub(super) use motion::{Contest, Trial, least_gain, price_of_rate};
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
 use regression::Company;
@@ -80,6 +82,7 @@ pub(super) struct Written {
     pub given: Option<Given>,
 }
 
+#[derive(Clone)]
 pub(super) struct Judge<'a> {
     pub sample: &'a Sample,
     /// The noise level that the user gave, and each column's unit of length for it.
@@ -318,7 +321,8 @@ impl Judge<'_> {
                     || law.fit.has_noise()
                         && !other.fit.has_noise()
                         && law.fit.broken_share() > other.fit.broken_share() / 2.0)
-                && implies(&[&other.fit], &law.fit, law.evidence.telling_rows(), self.sample)
+                && (implies(&[&other.fit], &law.fit, law.evidence.telling_rows(), self.sample)
+                    || law.fit.fails_with(&other.fit, self.sample))
         };
         let (evidence, is_noisy) = (&law.evidence, law.evidence.misses == Misses::Noise);
         let is_open = is_noisy && evidence.is_graph && evidence.pattern == 0.0;

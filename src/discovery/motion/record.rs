@@ -150,7 +150,7 @@ impl Record {
             return false;
         };
         let beyond = (own - b.max(c)).max(b.min(c) - own);
-        beyond > crate::discovery::OUTLYING * (a - b).abs().max((c - d).abs()).max((b - c).abs())
+        beyond > crate::statistics::OUTLYING * (a - b).abs().max((c - d).abs()).max((b - c).abs())
     }
 }
 

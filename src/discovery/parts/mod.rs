@@ -183,8 +183,13 @@ impl Splitter<'_> {
                 .map(|own| own.0.form.terms.len())
                 .sum::<usize>()
         };
-        let is_shorter =
-            is_whole && self.settings.noise.is_none() && terms(&union) < terms(&tidied.laws);
+        // A shape gives all its equations one noise level, at which a sum would not hold to the cent.
+        let mut known = tidied.laws.iter().map(|(law, _)| law).filter(|law| law.is_within(columns));
+        let blurs_a_sum = known.clone().any(Law::has_no_miss) && !known.all(Law::has_no_miss);
+        let is_shorter = is_whole
+            && self.settings.noise.is_none()
+            && !blurs_a_sum
+            && terms(&union) < terms(&tidied.laws);
         if is_law && !union.is_empty() && (standing == Standing::Better || is_shorter) {
             let kept = if terms(&tidied.laws) == 0 { tidied.surplus } else { 0 };
             tidied.give_up(Reason::Implied, |law| law.is_within(columns));

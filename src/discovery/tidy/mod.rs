@@ -12,6 +12,7 @@ use super::law::{Fitted, Law};
 use super::numbers::{rounded_together, short_origin};
 use super::sample::Sample;
 use super::verdict::Verdict;
+use crate::exact::is_whole;
 use crate::regression::Estimate;
 use crate::statistics::{SIGNIFICANT, bulk_deviation, median};
 pub(crate) use sides::Sum;
@@ -80,10 +81,24 @@ fn written(finding: &Finding, sample: &Sample) -> Option<Written> {
     }
     let (sign, exact) = (coefficients[0].signum(), estimate.relative_to(lead));
     coefficients.iter_mut().for_each(|coefficient| *coefficient *= sign);
+    make_constant_exact(&form, &mut coefficients, fit);
     let fitted =
         Fitted { form: general.form, values: (exact.values * sign).to_vec(), errors: exact.errors };
     let subject = sample.target.filter(|&column| form.power_of(column).is_some()).or(subject);
     Some(Written { form, coefficients, subject, fitted: Some(fitted), given: None })
+}
+
+/// A fit in floats blurs the last digits of a long constant, as in `id = n + 20240101123456`. In a sum
+/// of whole numbers the rows give them.
+fn make_constant_exact(form: &Form, coefficients: &mut [f64], fit: &Fit) {
+    let last = coefficients.len() - 1;
+    if fit.is_flawless()
+        && form.degree() == 1
+        && form.is_constant(last)
+        && coefficients.iter().chain(fit.cells.values.iter().flatten()).copied().all(is_whole)
+    {
+        coefficients[last] -= median(form.design(&fit.cells).value(coefficients));
+    }
 }
 
 /// A circle or sphere, measured from its own centre, rounded.

@@ -8,13 +8,13 @@ use crate::discovery::candidate::Candidate;
 use crate::discovery::choose::Chosen;
 use crate::discovery::fit::Fit;
 use crate::discovery::form::{Cells, Form, product};
-use crate::discovery::judge::{Finding, Judge};
+use crate::discovery::judge::{Finding, Judge, MOST_BROKEN};
 use crate::discovery::propose;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
 use crate::discovery::scope::{Groups, Scope, Variable, rows_above};
 use crate::points::Labels;
 use crate::regression::times;
-use crate::statistics::{correlation, mean, mode, ranks};
+use crate::statistics::{Events, correlation, is_significant, mean, mode, ranks};
 
 /// The rows on which a table's order is tested, and the correlation with the row above that shows one.
 /// In a law of up to five terms, some pair has at least this.
@@ -40,6 +40,37 @@ const MOST_FORMS: usize = 60;
 struct Reading<'a> {
     labels: Option<&'a Labels>,
     sample: Sample,
+}
+
+/// The rows of a sample that have a law's cells under one reading, and those of them that break it.
+struct Outcome {
+    tested: Vec<usize>,
+    broken: Vec<usize>,
+}
+
+impl Reading<'_> {
+    fn outcome(&self, fit: &Fit) -> Outcome {
+        let tested: Vec<usize> = self.sample.complete(&fit.cells.columns).collect();
+        let places = fit.breaking_rows(self.sample.take(&fit.cells.columns, &tested));
+        Outcome { broken: places.into_iter().map(|place| tested[place]).collect(), tested }
+    }
+}
+
+impl Outcome {
+    /// A reading that leaves out most rows is no better for it.
+    fn broken_share(&self) -> f64 {
+        (self.broken.len() + 1) as f64 / self.tested.len() as f64
+    }
+
+    /// Whether the law fails where one of so many `groupings` has another row above. Any grouping
+    /// hides some breaks by chance, and an audit would then miss a row that is lost between two groups.
+    fn breaks_where(&self, differs: impl Fn(usize) -> bool, groupings: usize) -> bool {
+        let count = |rows: &[usize]| rows.iter().filter(|&&row| differs(row)).count();
+        let differing = Events { rows: count(&self.tested), events: count(&self.broken) };
+        let all = Events { rows: self.tested.len(), events: self.broken.len() };
+        let ln_chance = differing.ln_chance_among(all);
+        self.broken_share() > MOST_BROKEN || is_significant(ln_chance, groupings)
+    }
 }
 
 impl Wider<'_> {
@@ -165,16 +196,20 @@ fn best_reading<'a>(
     judges: &'a [Judge<'a>],
 ) -> Option<(Finding, &'a Judge<'a>)> {
     let columns = &law.fit.cells.columns;
-    let rows = |own: &Reading| own.sample.complete(columns).collect::<Vec<usize>>();
-    // A reading that leaves out most rows is no better for it.
-    let broken = |own: &Reading| {
-        (law.fit.breaking(own.sample.take(columns, &rows(own))) + 1) as f64 / rows(own).len() as f64
+    let outcomes: Vec<Outcome> = readings.iter().map(|reading| reading.outcome(&law.fit)).collect();
+    let is_called_for = |&at: &usize| match readings[at].labels {
+        None => true,
+        Some(labels) => {
+            let differs = |row: usize| {
+                let cell = |at: usize, column: usize| readings[at].sample.cells[column][row];
+                columns.iter().any(|&column| cell(at, column) != cell(0, column))
+            };
+            !names.contains(&&labels.column) && outcomes[0].breaks_where(differs, readings.len())
+        }
     };
-    let shares: Vec<f64> = readings.iter().map(broken).collect();
-    let is_apart =
-        |&at: &usize| readings[at].labels.is_none_or(|own| !names.contains(&&own.column));
-    let best =
-        (0..readings.len()).filter(is_apart).min_by(|&a, &b| shares[a].total_cmp(&shares[b]))?;
+    let best = (0..readings.len())
+        .filter(is_called_for)
+        .min_by(|&a, &b| outcomes[a].broken_share().total_cmp(&outcomes[b].broken_share()))?;
     let (reading, judge) = (&readings[best], &judges[best]);
     let candidate = Candidate::fitted((law.fit.form.clone(), law.fit.coefficients.clone()));
     let found = judge.judge(&crate::discovery::judge::Screened::new(candidate, judge.sample)?)?;
@@ -248,4 +283,19 @@ fn likeness(sample: &Sample, columns: &[usize]) -> Vec<f64> {
         above.iter().map(|other| correlation(&own, other).abs()).fold(0.0, f64::max)
     };
     columns.iter().map(of).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_grouping_is_called_for_by_breaks_at_its_borders_and_not_by_hiding_a_few() {
+        let outcome =
+            |broken: &[usize]| Outcome { tested: (0..2000).collect(), broken: broken.into() };
+        let (accounts, days) = (|row: usize| row == 700, |row: usize| row.is_multiple_of(5));
+        assert!(outcome(&[13, 14, 700]).breaks_where(accounts, 3));
+        assert!(!outcome(&[13, 14, 700, 905]).breaks_where(days, 3));
+        assert!(outcome(&(0..1900).collect::<Vec<_>>()).breaks_where(|_| true, 3));
+    }
 }

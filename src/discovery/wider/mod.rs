@@ -4,6 +4,7 @@
 mod above;
 mod constants;
 mod groups;
+mod refit;
 
 use rayon::prelude::*;
 
@@ -20,15 +21,26 @@ use crate::points::Labels;
 pub(super) use groups::groupings;
 
 pub(super) struct Wider<'a> {
-    pub source: &'a Source<'a>,
+    source: &'a Source<'a>,
     /// The sample, in which no column is taken for a logarithm.
-    pub sample: Sample,
-    pub functions: &'a [Function],
-    pub groupings: &'a [Labels],
-    pub clock: &'a Clock,
+    sample: Sample,
+    functions: &'a [Function],
+    groupings: &'a [Labels],
+    clock: &'a Clock,
 }
 
-impl Wider<'_> {
+impl<'a> Wider<'a> {
+    pub fn new(
+        source: &'a Source<'a>,
+        sample: &Sample,
+        functions: &'a [Function],
+        groupings: &'a [Labels],
+        clock: &'a Clock,
+    ) -> Self {
+        let sample = sample.with(&sample.rows(), &[], Vec::new());
+        Self { source, sample, functions, groupings, clock }
+    }
+
     /// The groupings, but for those by a column that is in a law, and so a quantity.
     fn codes(&self, chosen: &Chosen) -> Vec<&Labels> {
         let columns: Vec<&String> = chosen

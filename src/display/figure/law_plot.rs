@@ -9,7 +9,7 @@ use crate::discovery::form::Cells;
 use crate::discovery::{Fitted, Law, Laws};
 use crate::error::{Error, Result};
 use crate::linalg::norm;
-use crate::points::{Points, Table, Usage};
+use crate::points::{Numbers, Points, Table, Usage};
 use crate::statistics::{median, quantile};
 use crate::text::{clipped, counted};
 
@@ -45,8 +45,10 @@ impl Law {
     pub fn plot_with(&self, table: &dyn Table, options: &PlotOptions) -> Result<Figure> {
         let usage = Usage::of(&self.equation.variables()[..self.width()]);
         let moved = self.scope.motion.iter().flat_map(|own| own.columns());
-        let points = usage
-            .points_with_absent(table, &moved.chain(self.table_columns()).collect::<Vec<_>>())?;
+        let needed: Vec<usize> = moved.chain(self.table_columns()).collect();
+        let numbers = Numbers::read(&usage, table, &needed)?;
+        numbers.require(&needed, table)?;
+        let points = numbers.points;
         if let Some(motion) = &self.scope.motion {
             let mut panels = self.over_time(motion, table, &points)?;
             let (notes, own) = (

@@ -2,9 +2,10 @@
 
 use super::scene::{Axis, GREY, Mark, Panel, Point, RED, Shape, colour};
 use super::view::MAX_POINTS;
-use crate::discovery::{Law, Motion, OUTLYING};
+use crate::discovery::{Law, Motion};
 use crate::error::{Error, Result};
 use crate::points::{Points, Table};
+use crate::statistics::OUTLYING;
 
 impl Law {
     /// A panel for each state.

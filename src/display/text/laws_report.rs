@@ -4,7 +4,7 @@ use polars::prelude::{Column, DataFrame};
 
 use super::reports::by_degree;
 use super::tables::{Report, frame_report, shown, strings};
-use crate::discovery::{Grounds, Law, Laws, Reason, Scale, Verdict};
+use crate::discovery::{Grounds, Law, Laws, MOST_BROKEN, Reason, Scale, Verdict};
 use crate::geometry::{Measured, Shape};
 use crate::points::{frame, integers, texts};
 use crate::text::{clipped, counted, list, quoted, short, significant};
@@ -20,11 +20,17 @@ const LONGEST_NAME: usize = 60;
 const MOST_COORDINATES: usize = 3;
 
 impl Law {
-    fn verdict_text(&self) -> String {
+    pub(super) fn verdict_text(&self) -> String {
         match (self.verdict, self.reason) {
+            (Verdict::Exact, _) if self.is_looser_than_checked() => {
+                "close, if all its cells were rounded".into()
+            }
             (Verdict::Exact, _) => "exact to rounding".into(),
             (Verdict::WithinNoise, _) => "within noise".into(),
             (Verdict::Partial, _) => format!("holds on {:.0}% of the rows", 100.0 * self.share()),
+            (_, None) if self.given.is_some() => {
+                "there are too few distinct rows to judge it".into()
+            }
             (_, reason) => reason.unwrap_or(Reason::Loose).text().into(),
         }
     }
@@ -57,6 +63,14 @@ impl Law {
         let given = self.given.as_ref().filter(|own| !own.constants.is_empty())?;
         let constants = given.constants.iter().map(|(name, own)| format!("{name} = {own}"));
         Some(format!("In {}, with standard errors: {}.", quoted(&given.text), list(constants)))
+    }
+
+    /// Whether it was given, and is a law only with more noise or rounding than its rows are checked to.
+    fn is_looser_than_checked(&self) -> bool {
+        let is_mostly_obeyed = self.share() >= 1.0 - MOST_BROKEN;
+        self.is_bounded()
+            && (self.verdict == Verdict::WithinNoise
+                || self.verdict == Verdict::Exact && !is_mostly_obeyed)
     }
 
     fn cells(&self) -> Vec<String> {
@@ -114,6 +128,12 @@ impl Laws {
             describe_support(&laws, &mut report);
         }
         self.all_given().for_each(|line| report.text(line));
+        if self.laws.iter().any(Law::is_looser_than_checked) {
+            report.text(
+                "A formula with no constant to fit is checked to the digits of its result. If the cells \
+                 are noisy measurements, say how noisy with `Discovery::noise`.",
+            );
+        }
         self.describe_shapes(&mut report);
         if !self.logarithms.is_empty() {
             report.text(format!(

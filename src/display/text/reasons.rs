@@ -141,6 +141,9 @@ impl Laws {
                 None if law.verdict == Verdict::Partial => {
                     format!("{law}. It holds on only {:.0}% of the rows.", 100.0 * law.share())
                 }
+                None if law.verdict == Verdict::Approximation => {
+                    format!("{law}. No law: {}.", law.verdict_text())
+                }
                 None => format!("{law}. It is a law. {}", law.why().unwrap_or_default()),
             })
             .collect();

@@ -5,6 +5,7 @@ use vanishing_ideal::prelude::*;
 use super::rough::reported;
 use super::tables::{drawn, to};
 use super::written;
+use crate::support::round_trip::discover;
 use crate::support::*;
 
 #[test]

@@ -5,6 +5,7 @@ use vanishing_ideal::prelude::*;
 
 use super::tables::{drawn, to};
 use super::written;
+use crate::support::round_trip::test_formula;
 use crate::support::*;
 
 /// p·v = 8.314·t, with noise of 0.2% on p.
@@ -95,7 +96,11 @@ fn constants_are_fitted_wherever_they_stand_and_whatever_their_size() {
 
 #[test]
 fn a_known_law_stays_and_the_search_adds_only_what_is_new() {
-    let laws = Discovery::new().known(["total - margin = 2*[sales tax]"]).fit(&bills()).unwrap();
+    let laws = Discovery::new()
+        .known(["total - margin = 2*[sales tax]"])
+        .fit(&bills())
+        .inspect(assert_round_trip)
+        .unwrap();
     let is_given = |law: &vanishing_ideal::Law| law.columns() == ["sales tax", "total", "margin"];
     assert!(laws.laws().len() == 2 && laws.laws().iter().any(is_given), "{laws}");
 }

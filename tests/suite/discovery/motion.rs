@@ -5,6 +5,7 @@ use vanishing_ideal::prelude::*;
 
 use super::richer::{assert_audits, with_labels};
 use super::written;
+use crate::support::round_trip::discover;
 use crate::support::*;
 
 const ROWS: usize = 240;
@@ -24,7 +25,7 @@ fn swings(runs: usize, damping: f64, noise: f64) -> DataFrame {
 }
 
 fn over_time(table: &DataFrame) -> Laws {
-    Discovery::new().time("t").fit(table).unwrap()
+    Discovery::new().time("t").fit(table).inspect(assert_round_trip).unwrap()
 }
 
 #[test]

@@ -7,6 +7,7 @@ use vanishing_ideal::{Component, ShapeKind, Verdict};
 
 use super::richer::reloaded;
 use super::tables::to;
+use crate::support::round_trip::discover;
 use crate::support::scenes::{Part, ROWS_EACH, Scene, labels};
 use crate::support::varieties::normal;
 use crate::support::*;
@@ -179,7 +180,7 @@ fn smooth_surfaces_clumps_and_lattices_are_not_cut_into_shapes() {
         }));
     }
     for points in all {
-        let laws = Discovery::new().functions(&[]).fit(&points).unwrap();
+        let laws = Discovery::new().functions(&[]).fit(&points).inspect(assert_round_trip).unwrap();
         assert!(laws.components().is_empty(), "{laws}");
     }
 }

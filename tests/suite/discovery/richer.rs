@@ -7,9 +7,10 @@ use vanishing_ideal::{Function, Verdict};
 
 use super::tables::{drawn, to};
 use super::written;
+use crate::support::round_trip::discover;
 use crate::support::*;
 
-pub(super) fn with_labels(
+pub(crate) fn with_labels(
     mut table: DataFrame,
     name: &str,
     label: impl Fn(usize) -> String,
@@ -88,8 +89,11 @@ fn each_kind_of_function_is_found_and_printed_as_it_is_written() {
             let b = if wanted.contains('°') { 40.0 * b } else { b };
             [a, b, c, law([a, b, c])]
         });
-        let laws =
-            Discovery::new().target("y").fit(&named(&["a", "b", "c", "y"], &points)).unwrap();
+        let laws = Discovery::new()
+            .target("y")
+            .fit(&named(&["a", "b", "c", "y"], &points))
+            .inspect(assert_round_trip)
+            .unwrap();
         let parts = |text: &str| {
             text.replace(" − ", " + −")
                 .split([' ', '+', '='])
@@ -121,7 +125,16 @@ fn a_logarithm_is_a_law_like_any_other_unless_functions_are_off() {
     assert_eq!(laws.laws()[0].to_plain(), "v_seen - v_size + 5*(log(v_parallax)/log(10)) - 10");
     assert_audits(&laws, &stars(), (3, "parallax"), 1e-3);
     for functions in [&[][..], &[Function::Sin, Function::Cos]] {
-        assert_eq!(written(&Discovery::new().functions(functions).fit(&stars()).unwrap()), [""; 0]);
+        assert_eq!(
+            written(
+                &Discovery::new()
+                    .functions(functions)
+                    .fit(&stars())
+                    .inspect(assert_round_trip)
+                    .unwrap()
+            ),
+            [""; 0]
+        );
     }
 }
 
@@ -129,7 +142,10 @@ fn a_logarithm_is_a_law_like_any_other_unless_functions_are_off() {
 fn a_target_leaves_other_laws_out_and_stands_alone() {
     let points = drawn(200, |[a, b, c, ..]: [f64; 5]| [a, b, c, a * b, b + c]);
     let table = named(&["a", "b", "c", "product", "sum"], &points);
-    assert_eq!(written(&Discovery::new().target("a").fit(&table).unwrap()), ["a = product / b"]);
+    assert_eq!(
+        written(&Discovery::new().target("a").fit(&table).inspect(assert_round_trip).unwrap()),
+        ["a = product / b"]
+    );
     assert_error(Discovery::new().target("z").fit(&table), &["\"z\"", "missing"]);
 }
 
@@ -164,10 +180,11 @@ fn a_constant_for_each_group_is_found_in_large_groups_and_in_small_ones() {
         );
         assert_audits(&laws, &orders(items), (11, "cost"), 1e-9);
     }
-    assert_error(
-        discover(&orders(6)).unwrap().check(&orders(7)),
-        &["\"item\"", "\"item 6\"", "never seen"],
-    );
+    let laws = discover(&orders(6)).unwrap();
+    let untested = laws.check(&orders(7)).unwrap();
+    assert_eq!(values(&untested, "row"), (6..600).step_by(7).map(f64::from).collect::<Vec<_>>());
+    assert!(words(&untested, "law")[0].contains("\"item 6\" of \"item\" was never seen"));
+    assert_error(laws.laws()[0].plot(&orders(7)), &["\"item\"", "\"item 6\"", "never seen"]);
     assert_error(Discovery::new().by("kind").fit(&orders(6)), &["\"kind\"", "missing"]);
 }
 

@@ -5,6 +5,7 @@ use vanishing_ideal::prelude::*;
 use vanishing_ideal::{Measured, Shape, ShapeKind, Verdict};
 
 use super::{assert_right, variety, written};
+use crate::support::round_trip::discover;
 use crate::support::varieties::{CUSPED, ROUGH};
 use crate::support::*;
 
@@ -90,7 +91,12 @@ fn a_curve_that_is_not_algebraic_gets_candidates_and_no_law() {
         let t = Array1::linspace(-2.0, 2.0, 1000);
         let points = ndarray::stack![ndarray::Axis(1), t, t.mapv(curve)]
             + gaussian(&mut seeded(0), 1000, 2) * 0.03;
-        assert_eq!(written(&Discovery::new().functions(&[]).fit(&points).unwrap()), [""; 0]);
+        assert_eq!(
+            written(
+                &Discovery::new().functions(&[]).fit(&points).inspect(assert_round_trip).unwrap()
+            ),
+            [""; 0]
+        );
     }
     let angle = |row: usize| row as f64 * 0.002;
     let sliver =

@@ -9,6 +9,7 @@ use vanishing_ideal::Verdict;
 use vanishing_ideal::prelude::*;
 
 use super::{printed, written};
+use crate::support::round_trip::discover;
 use crate::support::*;
 
 pub fn to(decimals: i32, x: f64) -> f64 {
@@ -52,8 +53,12 @@ fn laws_read_as_a_person_writes_them_and_dull_columns_come_last() {
         laws.laws().iter().all(|law| law.verdict() == Verdict::Exact && law.outliers().is_empty())
     );
     assert_eq!(printed(&laws)[2..], ["smoker² − smoker"]);
-    let plain =
-        Discovery::new().functions(&[]).fit(&named(&PEOPLE, &people())).unwrap().to_string();
+    let plain = Discovery::new()
+        .functions(&[])
+        .fit(&named(&PEOPLE, &people()))
+        .inspect(assert_round_trip)
+        .unwrap()
+        .to_string();
     assert!(
         ["lwage = ln(wage)", "smoker ∈ {0, 1}"].iter().all(|line| plain.contains(line)),
         "{plain}"
@@ -81,7 +86,16 @@ fn a_null_costs_a_row_only_to_the_laws_of_its_column() {
     (0..100).for_each(|row| points[[row, [0, 2][row % 2]]] = f64::NAN);
     let rows = |laws: Laws| laws.laws().iter().map(|law| law.rows()).collect::<Vec<_>>();
     assert_eq!(rows(discover(&points).unwrap()), [400, 350, 400]);
-    assert_eq!(rows(Discovery::new().drop_incomplete_rows(true).fit(&points).unwrap()), [300; 3]);
+    assert_eq!(
+        rows(
+            Discovery::new()
+                .drop_incomplete_rows(true)
+                .fit(&points)
+                .inspect(assert_round_trip)
+                .unwrap()
+        ),
+        [300; 3]
+    );
 }
 
 #[test]
@@ -162,7 +176,11 @@ fn columns_that_are_mostly_zero_or_mostly_equal_breed_no_law() {
 
 #[test]
 fn at_the_time_limit_it_says_what_it_did_not_try() {
-    let laws = Discovery::new().time_limit(Duration::ZERO).fit(&people()).unwrap();
+    let laws = Discovery::new()
+        .time_limit(Duration::ZERO)
+        .fit(&people())
+        .inspect(assert_round_trip)
+        .unwrap();
     assert!(
         laws.laws().is_empty()
             && laws
@@ -180,7 +198,15 @@ fn a_noise_level_in_standard_deviations_chooses_its_own_scale() {
     let laws = discover(&points).unwrap();
     assert!(laws.to_string().contains("standard deviations"), "{laws}");
     assert_close(&[laws.noise().unwrap()], &[0.01 * 2f64.sqrt()], 0.2, 0.0, "noise");
-    assert_eq!(Discovery::new().noise(laws.noise().unwrap()).fit(&points).unwrap().degrees(), [2]);
+    assert_eq!(
+        Discovery::new()
+            .noise(laws.noise().unwrap())
+            .fit(&points)
+            .inspect(assert_round_trip)
+            .unwrap()
+            .degrees(),
+        [2]
+    );
 }
 
 #[test]

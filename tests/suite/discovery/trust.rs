@@ -8,6 +8,7 @@ use vanishing_ideal::prelude::*;
 
 use super::tables::{drawn, to};
 use super::{assert_right, variety, written};
+use crate::support::round_trip::discover;
 use crate::support::*;
 
 fn texts(laws: &[vanishing_ideal::Law]) -> Vec<String> {
@@ -171,6 +172,7 @@ fn no_stage_runs_once_the_time_is_up() {
     let laws = Discovery::new()
         .time_limit(Duration::ZERO)
         .fit(&gaussian(&mut seeded(0), 900, 800))
+        .inspect(assert_round_trip)
         .unwrap();
     assert!(
         laws.highest_degree() == 0 && laws.notes().iter().any(|note| note.contains("time limit")),
@@ -192,7 +194,12 @@ fn the_laws_do_not_depend_on_the_number_of_threads() {
 fn a_given_noise_level_makes_no_law_of_an_approximation() {
     let t = Array1::linspace(0.0, 1.0, 400);
     let points = stack![Axis(1), t, t.exp()] + gaussian(&mut seeded(0), 400, 2) * 0.001;
-    let laws = Discovery::new().functions(&[]).noise(0.03).fit(&points).unwrap();
+    let laws = Discovery::new()
+        .functions(&[])
+        .noise(0.03)
+        .fit(&points)
+        .inspect(assert_round_trip)
+        .unwrap();
     assert!(laws.laws().is_empty() && !laws.approximations().is_empty(), "{laws}");
 }
 
@@ -201,7 +208,11 @@ fn a_law_that_repeated_rows_or_a_given_noise_level_rule_out_is_accounted_for() {
     let sums = drawn(100, |[a, b, _]| [a, b, a + b]);
     let points = concatenate![Axis(0), sums, Array2::ones((90, 3))];
     assert_eq!(texts(discover(&points).unwrap().partial()), ["x3 = x1 + x2"]);
-    let laws = Discovery::new().noise(1e-5).fit(&variety("circle").sample(0.01, 0.0, 0)).unwrap();
+    let laws = Discovery::new()
+        .noise(1e-5)
+        .fit(&variety("circle").sample(0.01, 0.0, 0))
+        .inspect(assert_round_trip)
+        .unwrap();
     assert!(
         laws.laws().is_empty() && laws.why_not("x1 x2").unwrap().contains("given noise"),
         "{laws}"

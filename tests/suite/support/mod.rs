@@ -7,8 +7,11 @@ use vanishing_ideal::prelude::*;
 
 pub mod plain;
 pub mod plain_border;
+pub mod round_trip;
 pub mod scenes;
 pub mod varieties;
+
+pub use round_trip::assert_round_trip;
 
 pub const NORMALIZATIONS: [Normalization; 4] = [
     Normalization::Gradient,

@@ -1,0 +1,86 @@
+//! What an audit must know of a law that has constants for each group.
+
+use super::rule::{Residual, Rule};
+use super::sheet::{Instance, Sheet};
+use crate::points::Labels;
+use crate::text::quoted;
+
+/// Among more groups than this, some group's constants fit any wrong cell of four digits plausibly often.
+const MOST_GROUPS_TO_MISTAKE: usize = 500;
+
+impl Rule<'_> {
+    fn groups_with_constants(&self) -> Option<&Labels> {
+        self.groups.as_ref().filter(|_| self.law.scope.has_constants())
+    }
+}
+
+impl Sheet<'_> {
+    /// For each group, the rows that obey a law with constants, less those that break it.
+    pub fn majorities(&self, rule: &Rule, broken: &[usize]) -> Vec<isize> {
+        let Some(labels) = rule.groups_with_constants() else {
+            return Vec::new();
+        };
+        let mut majorities = vec![0; labels.names.len()];
+        for row in (0..self.len()).filter(|&row| self.is_tested(rule, row)) {
+            let vote = if broken.binary_search(&row).is_ok() { -1 } else { 1 };
+            labels.groups[row].iter().for_each(|&group| majorities[group] += vote);
+        }
+        majorities
+    }
+
+    /// The same for the group of one row.
+    pub fn group_majority(&self, Instance { row, rule }: Instance) -> Option<isize> {
+        let group = self.rules[rule].groups.as_ref()?.groups[row]?;
+        self.outcomes[rule].majorities.get(group).copied()
+    }
+
+    /// The rows whose group has no constants under a rule, each with the reason.
+    pub fn untested_groups(&self, rule: &Rule) -> Vec<(usize, String)> {
+        let Some(labels) = rule.groups_with_constants() else {
+            return Vec::new();
+        };
+        let constants = rule.law.scope.constants_by_group(labels);
+        let untested = |(row, group): (usize, &Option<usize>)| {
+            let reason = match constants[(*group)?] {
+                None => "was never seen",
+                Some([]) if self.needs_constants(rule, row) => "had too few rows for its constants",
+                Some(_) => return None,
+            };
+            let (name, column) = (quoted(&labels.names[(*group)?]), quoted(&labels.column));
+            Some((row, format!("untested: the group {name} of {column} {reason}")))
+        };
+        labels.groups.iter().enumerate().filter_map(untested).collect()
+    }
+
+    /// Whether a row has all its cells, and the law's constants would matter there.
+    fn needs_constants(&self, rule: &Rule, row: usize) -> bool {
+        let residual = self.residual_with(rule, row, std::iter::repeat(1.0));
+        let by_constants = &residual.gradient[rule.law.table_columns().len()..];
+        residual.value.is_finite() && by_constants.iter().any(|&slope| slope != 0.0)
+    }
+
+    /// Names another group under whose constants the row would obey the law, if there is one.
+    pub fn other_group_text(&self, Instance { row, rule }: Instance) -> Option<String> {
+        let rule = &self.rules[rule];
+        let groups = rule.law.scope.groups.as_ref().filter(|_| rule.law.scope.has_constants());
+        let groups = groups.filter(|groups| groups.all.len() <= MOST_GROUPS_TO_MISTAKE)?;
+        let (name, _) = groups.all.iter().find(|(_, constants)| {
+            let values = constants.iter().map(|constant| constant.value());
+            !constants.is_empty() && self.residual_with(rule, row, values).holds()
+        })?;
+        Some(format!("its {} is wrong, since it fits {}", quoted(&groups.column), quoted(name)))
+    }
+
+    /// The residual at a row with these constants, which are the last operands.
+    fn residual_with(
+        &self,
+        rule: &Rule,
+        row: usize,
+        constants: impl Iterator<Item = f64>,
+    ) -> Residual {
+        let mut values = rule.values(row, None, |cell| self.value(cell));
+        let places = values.iter_mut().skip(rule.law.table_columns().len());
+        places.zip(constants).for_each(|(value, constant)| *value = constant);
+        rule.residual(&values)
+    }
+}

@@ -1,0 +1,79 @@
+//! Mends the cells that are wrong beyond doubt.
+
+use polars::prelude::DataFrame;
+
+use super::diagnosis::Diagnosis;
+use super::draft::{Change, Estimate, Estimates};
+use super::finding::Suspect;
+use super::sheet::Sheet;
+use super::suspects::Line;
+use crate::discovery::Laws;
+use crate::error::Result;
+use crate::exact::{self, Number};
+use crate::points::{Table, Usage};
+
+impl Laws {
+    /// The table with the sure repairs made, and a list of them with the columns of [`suspects`](Self::suspects).
+    ///
+    /// A repair is sure if a slip of a named kind explains the row at odds of 100 to 1, against other
+    /// cells, wrong rows and an incomplete law together. The new value must be one that its column
+    /// takes, and the row must then obey every law. No other cell changes.
+    ///
+    /// ```
+    /// use vanishing_ideal::prelude::*;
+    ///
+    /// let diamonds = read_table("data/diamonds.csv.gz")?.slice(48_000, 1_000);
+    /// let (mended, changes) = discover(&diamonds)?.repair(&diamonds)?;
+    /// assert_eq!(mended.column("z")?.f64()?.get(410), Some(3.18)); // It was 31.8.
+    /// # Ok::<(), Error>(())
+    /// ```
+    pub fn repair(&self, table: &dyn Table) -> Result<(DataFrame, DataFrame)> {
+        let sheet = Sheet::new(self, table)?;
+        let (usage, mut lines) = (Usage::of(&sheet.numbers.names), Vec::new());
+        let mut mended = sheet.mended(&mut lines)?;
+
+        // One repair may settle another, and a second run must find nothing left to do.
+        let mut known = 0;
+        while lines.len() > known {
+            known = lines.len();
+            mended = Sheet::with_absent_columns(self, &usage, &mended)?.mended(&mut lines)?;
+        }
+        Ok((mended, sheet.listing(lines)?))
+    }
+}
+
+impl Sheet<'_> {
+    /// The table with its sure repairs, which are added to the `lines`.
+    fn mended(&self, lines: &mut Vec<Line>) -> Result<DataFrame> {
+        let mut repairs = Estimates::new();
+        let findings = Diagnosis::new(self).findings(&self.broken);
+        for finding in findings.iter().filter(|finding| finding.is_sure) {
+            if self.try_to_add(&finding.suspects, &mut repairs) {
+                lines.extend(finding.suspects.iter().map(|suspect| self.line(suspect)));
+            }
+        }
+        self.edited(repairs.iter().map(|(&cell, repair)| (cell, &repair.number)))
+    }
+
+    /// Adds the repairs of one row, if every law of their cells then holds beside the earlier ones.
+    fn try_to_add(&self, suspects: &[Suspect], repairs: &mut Estimates) -> bool {
+        let change =
+            |suspect: &Suspect| Some(Change { cell: suspect.cell, value: suspect.expected? });
+        let changes: Vec<Change> = suspects.iter().filter_map(change).collect();
+        let draft = self.draft_with(repairs).trying(&changes);
+        let is_unsafe = |&Change { cell, value }: &Change| {
+            let has_lost_digits =
+                self.numbers.is_exact(cell.column) && exact::decimal(value).is_none();
+            has_lost_digits || repairs.contains_key(&cell) || draft.breaks_a_law_at(cell)
+        };
+        if changes.len() < suspects.len() || changes.iter().any(is_unsafe) {
+            return false;
+        }
+
+        let repair = |Change { cell, value }: Change| {
+            (cell, Estimate { number: Number::approximate(value), deviation: 0.0, rule: 0 })
+        };
+        repairs.extend(changes.into_iter().map(repair));
+        true
+    }
+}
