@@ -1,11 +1,13 @@
 //! Mends the cells that are wrong beyond doubt.
 
+use std::collections::HashSet;
+
 use polars::prelude::DataFrame;
 
 use super::diagnosis::Diagnosis;
 use super::draft::{Change, Estimate, Estimates};
-use super::finding::Suspect;
-use super::sheet::Sheet;
+use super::finding::{Finding, Suspect};
+use super::sheet::{Cell, Sheet};
 use super::suspects::Line;
 use crate::discovery::Laws;
 use crate::error::Result;
@@ -22,9 +24,10 @@ impl Laws {
     /// ```
     /// use vanishing_ideal::prelude::*;
     ///
-    /// let diamonds = read_table("data/diamonds.csv.gz")?.slice(48_000, 1_000);
-    /// let (mended, changes) = discover(&diamonds)?.repair(&diamonds)?;
-    /// assert_eq!(mended.column("z")?.f64()?.get(410), Some(3.18)); // It was 31.8.
+    /// let statement = read_table("data/statement.csv")?;
+    /// let (mended, changes) = discover(&statement)?.repair(&statement)?;
+    /// assert_eq!(changes.height(), 1);
+    /// assert_eq!(mended.column("withdrawal")?.f64()?.get(20), Some(208.3)); // It was 2083.
     /// # Ok::<(), Error>(())
     /// ```
     pub fn repair(&self, table: &dyn Table) -> Result<(DataFrame, DataFrame)> {
@@ -43,11 +46,14 @@ impl Laws {
 }
 
 impl Sheet<'_> {
-    /// The table with its sure repairs, which are added to the `lines`.
+    /// The table with its sure repairs, which are added to the `lines`. No cell is changed twice.
     fn mended(&self, lines: &mut Vec<Line>) -> Result<DataFrame> {
         let mut repairs = Estimates::new();
         let findings = Diagnosis::new(self).findings(&self.broken);
-        for finding in findings.iter().filter(|finding| finding.is_sure) {
+        let mended: HashSet<Cell> = lines.iter().map(|line| line.cell).collect();
+        let is_new =
+            |finding: &&Finding| finding.suspects.iter().all(|at| !mended.contains(&at.cell));
+        for finding in findings.iter().filter(|finding| finding.is_sure).filter(is_new) {
             if self.try_to_add(&finding.suspects, &mut repairs) {
                 lines.extend(finding.suspects.iter().map(|suspect| self.line(suspect)));
             }

@@ -9,7 +9,7 @@ use crate::polynomial::{Polynomial, Term, round_origin};
 use crate::text::rounded;
 
 /// The most levels. Their equation has this degree, which is the highest that is tried by default.
-const MOST_LEVELS: usize = 6;
+pub(crate) const MOST_LEVELS: usize = 6;
 
 /// Values are levels, and not just few, if there are this many cells for each.
 const CELLS_PER_LEVEL: usize = 4;

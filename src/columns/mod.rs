@@ -12,7 +12,7 @@ use ndarray::ArrayView1;
 
 use crate::statistics::{bulk_deviation, mean, median, mode, root_mean_square};
 pub(crate) use guides::{Guide, guides};
-pub(crate) use levels::Levels;
+pub(crate) use levels::{Levels, MOST_LEVELS};
 pub(crate) use logarithms::{Logarithm, logarithms};
 pub(crate) use precision::{Precision, STEPS_PER_DEVIATION};
 pub(crate) use recoding::{Recoding, missing_codes};

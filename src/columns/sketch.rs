@@ -139,8 +139,10 @@ mod tests {
 
     #[test]
     fn a_rare_decimal_counts_among_the_digits_and_an_unrounded_value_does_not() {
-        let step = |rare: f64| Sketch::new(0, (1..100).map(f64::from).chain([rare])).step_at(7.0);
-        assert_eq!([step(2.5), step(7.0 / 3.0)], [0.1, 1.0]);
+        let step = |rare: f64| {
+            Sketch::new(0, (1..100).map(|n| f64::from(n) / 10.0).chain([rare])).step_at(7.0)
+        };
+        assert_eq!([step(2.55), step(7.0 / 3.0)], [0.01, 0.1]);
     }
 
     #[test]

@@ -45,16 +45,18 @@ impl Law {
         let broken = self.violations(cells);
         let still_broken = self.with_precisions(coarser).violations(cells);
         let gradient = self.form.design(cells).gradient(&self.coefficients);
-        let spreads = value_deviations(&gradient, &deviations(cells, coarser));
+        let [finer_spreads, spreads] = [&self.precisions[..], coarser]
+            .map(|precisions| value_deviations(&gradient, &deviations(cells, precisions)));
 
-        // The misses lie on a lattice, and rounding spreads them over some of its points.
+        // Rounding spreads the misses over a lattice, of which the finer tolerance covers a point or more.
         let chance_of_no_miss = |row: usize| {
             let columns = gradient.iter().zip(&cells.values).zip(coarser);
             let steps = columns.map(|((slopes, values), precision)| {
                 (slopes[row] * precision.step_at(values[row])).abs()
             });
             let lattice = steps.filter(|&step| step > 0.0).fold(f64::INFINITY, f64::min);
-            (lattice / (std::f64::consts::TAU.sqrt() * spreads[row])).min(EXACT_DESPITE_ROUNDING)
+            let covered = lattice.max(2.0 * self.allowed_deviations() * finer_spreads[row]);
+            (covered / (std::f64::consts::TAU.sqrt() * spreads[row])).min(EXACT_DESPITE_ROUNDING)
         };
         let rows = (0..cells.len()).filter(|row| still_broken.binary_search(row).is_err());
         let rows: Vec<RowTest> = rows
@@ -133,6 +135,7 @@ impl Law {
 mod tests {
     use super::*;
     use crate::discovery::form::Form;
+    use crate::discovery::law::Given;
     use crate::discovery::sample::Sample;
     use crate::random::{Random, uniform};
 
@@ -145,9 +148,11 @@ mod tests {
         let (form, names) = (Form::with(terms), ["a", "b", "c"].map(String::from).into());
         let mut coefficients = vec![1.0; terms.len()];
         coefficients[terms.len() - 1] = -1.0;
-        let law = Law { subject: Some(2), ..Law::new(form, coefficients, <_>::default(), &names) };
+        let given = Some(Given { text: String::new(), constants: Vec::new(), is_bounded: true });
+        let law =
+            Law { subject: Some(2), given, ..Law::new(form, coefficients, <_>::default(), &names) };
         let judge = Judge { sample: &Sample::drawn(400, row), noise: None };
-        law.rounding_of_cells(&judge).iter().map(|precision| precision.step).collect()
+        law.rounding_of_cells(&judge).iter().map(|precision| cents(precision.step)).collect()
     }
 
     #[test]

@@ -4,11 +4,13 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::Pattern;
 use crate::audit::sheet::{Instance, Sheet};
+use crate::columns::MOST_LEVELS;
 use crate::points::{Labels, Table, numeric_column};
 use crate::statistics::{Events, is_significant};
 use crate::text::quoted;
 
-/// A numeric column with more distinct values than this is a measurement, and no code.
+/// A column of more distinct whole numbers than this is a measurement, and no code. So is one with
+/// fractions and more than a few levels.
 const MOST_CODES: usize = 2_000;
 
 /// A shorter run of broken rows may be the work of two slips, or of two rows that were swapped.
@@ -55,6 +57,8 @@ pub(super) fn partitions(table: &dyn Table, column: &str) -> Vec<Partition> {
     let signs = ["negative", "0", "positive"].map(String::from).into();
     let by_sign = partition(signs, values.iter().map(sign).collect(), false);
 
+    let are_whole = values.iter().all(|value| value.is_nan() || value.fract() == 0.0);
+    let most_values = if are_whole { MOST_CODES } else { MOST_LEVELS };
     let (mut classes, mut names, mut groups) = (HashMap::new(), Vec::new(), Vec::new());
     for value in values.iter().map(|value| value + 0.0) {
         groups.push((!value.is_nan()).then(|| {
@@ -63,7 +67,7 @@ pub(super) fn partitions(table: &dyn Table, column: &str) -> Vec<Partition> {
                 names.len() - 1
             })
         }));
-        if names.len() > MOST_CODES {
+        if names.len() > most_values {
             return vec![by_sign];
         }
     }
