@@ -4,6 +4,7 @@ use super::fit::{SEVERAL, deviations};
 use super::form::{Cells, value_deviations};
 use super::judge::{JUDGED_ROWS, Judge, SLIPS};
 use super::law::Law;
+use super::sample::Sample;
 use super::verdict::Verdict;
 use crate::columns::{Precision, Rounding};
 use crate::statistics::PLAUSIBLE;
@@ -77,8 +78,13 @@ impl Law {
             return;
         };
         given.is_bounded = judge.noise.is_none();
+        let was_relative = self.has_relative_noise();
+        let cells = judge.sample.distinct(&self.form.columns(), JUDGED_ROWS);
         self.scatter = 1.0;
-        self.precisions = self.rounding_of_cells(judge);
+        self.precisions = self.rounding_of_cells(&cells, judge.sample);
+        if was_relative {
+            self.miss = Some(self.typical_miss(&cells));
+        }
         if let Some((noise, units)) = &judge.noise {
             for (precision, column) in self.precisions.iter_mut().zip(self.form.columns()) {
                 *precision = precision.with_noise(noise * units[column], 0.0);
@@ -88,28 +94,26 @@ impl Law {
 
     /// A plain sum has nothing to round, and any other formula its result. The other decimals, and then
     /// the whole numbers, count as rounded only if the misses look like it.
-    fn rounding_of_cells(&self, Judge { sample, .. }: &Judge) -> Vec<Precision> {
-        let columns = self.form.columns();
-        let cells = sample.distinct(&columns, JUDGED_ROWS);
-        let reading = |of: fn(&Rounding) -> Precision| sample.precisions(&columns, of);
-        let all = reading(|cells| cells.stepped);
+    fn rounding_of_cells(&self, cells: &Cells, sample: &Sample) -> Vec<Precision> {
+        let reading = |of: fn(&Rounding) -> Precision| sample.precisions(&cells.columns, of);
+        let all = reading(|column| column.stepped);
         let result = self.subject.map(|column| cells.place(column));
-        let mut decimals = reading(|cells| cells.written);
+        let mut decimals = reading(|column| column.written);
         result.into_iter().for_each(|result| decimals[result] = all[result]);
 
-        let mut least = reading(|cells| cells.stored);
+        let mut least = reading(|column| column.stored);
         match result {
             _ if self.is_plain_sum() => {}
             // Trailing zeros of a whole result are no sign of rounding.
             Some(result) => {
-                least[result].step = reading(|cells| cells.decimal)[result].step.min(1.0)
+                least[result].step = reading(|column| column.decimal)[result].step.min(1.0)
             }
             None => least.clone_from(&decimals),
         }
         [decimals, all].into_iter().fold(least, |finer, coarser| {
             let law = self.with_precisions(&finer);
             let is_rounded =
-                law.is_missed_on_both_sides(&cells) && law.is_missed_by_rounding(&coarser, &cells);
+                law.is_missed_on_both_sides(cells) && law.is_missed_by_rounding(&coarser, cells);
             if is_rounded { coarser } else { finer }
         })
     }
@@ -136,7 +140,6 @@ mod tests {
     use super::*;
     use crate::discovery::form::Form;
     use crate::discovery::law::Given;
-    use crate::discovery::sample::Sample;
     use crate::random::{Random, uniform};
 
     fn cents(amount: f64) -> f64 {
@@ -151,8 +154,9 @@ mod tests {
         let given = Some(Given { text: String::new(), constants: Vec::new(), is_bounded: true });
         let law =
             Law { subject: Some(2), given, ..Law::new(form, coefficients, <_>::default(), &names) };
-        let judge = Judge { sample: &Sample::drawn(400, row), noise: None };
-        law.rounding_of_cells(&judge).iter().map(|precision| cents(precision.step)).collect()
+        let sample = Sample::drawn(400, row);
+        let precisions = law.rounding_of_cells(&sample.distinct(&[0, 1, 2], 400), &sample);
+        precisions.iter().map(|precision| cents(precision.step)).collect()
     }
 
     #[test]

@@ -6,10 +6,16 @@ use std::ops::Range;
 use polars::prelude::{AnyValue, Column, DataFrame};
 
 use crate::display::protocol::emit;
-use crate::text::{clipped, counted, markup, plain, significant};
+use crate::text::{clipped, counted, markup, plain, rounded, significant};
 
 pub const MAX_ROWS: usize = 24;
 const MAX_COLUMNS: usize = 14;
+
+/// A computed float has 16 or 17 digits, and so few by chance once in ten thousand times.
+const WRITTEN_DIGITS: usize = 12;
+
+/// Those that are shown of a computed number.
+const COMPUTED_DIGITS: usize = 5;
 
 enum Part {
     Heading(String),
@@ -184,10 +190,16 @@ pub(super) fn strings<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(String::from).into()
 }
 
+/// A number that was written down shows whole, since a cent may be all that is wrong with it.
+fn float_text(value: f64) -> String {
+    let is_written = rounded(value, WRITTEN_DIGITS) == value;
+    significant(value, if is_written { WRITTEN_DIGITS } else { COMPUTED_DIGITS })
+}
+
 fn cell(column: &Column, row: usize) -> String {
     match column.get(row) {
-        Ok(AnyValue::Float64(value)) => significant(value, 5),
-        Ok(AnyValue::Float32(value)) => significant(value.into(), 5),
+        Ok(AnyValue::Float64(value)) => float_text(value),
+        Ok(AnyValue::Float32(value)) => significant(value.into(), COMPUTED_DIGITS),
         Ok(other) => clipped(&other.str_value(), 100),
         Err(_) => String::new(),
     }
@@ -214,4 +226,14 @@ pub fn frame_report(table: &DataFrame) -> Report {
         ));
     }
     report
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_amount_keeps_its_cents_and_a_computed_number_is_shortened() {
+        assert_eq!([1_675_627.17, 2.0 / 3.0].map(float_text), ["1675627.17", "0.66667"]);
+    }
 }
