@@ -88,7 +88,8 @@ impl Sheet<'_> {
             let (name, text) = (quoted(self.name(cell.column)), quoted(&cell.text));
             (cell.row, format!("untested: {name} has {text}, which is not a number"))
         });
-        let mut lines: Vec<Line> = (odd_rows.chain(self.untested_groups(rule)))
+        let without_constants = self.untested_rows(rule).into_iter().map(|at| (at.row, at.reason));
+        let mut lines: Vec<Line> = (odd_rows.chain(without_constants))
             .map(|(row, reason)| Line::untested(Some(row), format!("{law} ({reason})")))
             .collect();
         if rule.law.given.is_some() && tested_rows == 0 && lines.is_empty() {

@@ -8,6 +8,12 @@ use crate::text::quoted;
 /// Among more groups than this, some group's constants fit any wrong cell of four digits plausibly often.
 const MOST_GROUPS_TO_MISTAKE: usize = 500;
 
+pub(super) struct Untested {
+    pub row: usize,
+    pub reason: String,
+    pub is_new_group: bool,
+}
+
 impl Rule<'_> {
     fn groups_with_constants(&self) -> Option<&Labels> {
         self.groups.as_ref().filter(|_| self.law.scope.has_constants())
@@ -34,20 +40,20 @@ impl Sheet<'_> {
         self.outcomes[rule].majorities.get(group).copied()
     }
 
-    /// The rows whose group has no constants under a rule, each with the reason.
-    pub fn untested_groups(&self, rule: &Rule) -> Vec<(usize, String)> {
-        let Some(labels) = rule.groups_with_constants() else {
-            return Vec::new();
-        };
+    /// The rows whose group has no constants under a rule.
+    pub fn untested_rows(&self, rule: &Rule) -> Vec<Untested> {
+        let Some(labels) = rule.groups_with_constants() else { return Vec::new() };
         let constants = rule.law.scope.constants_by_group(labels);
         let untested = |(row, group): (usize, &Option<usize>)| {
-            let reason = match constants[(*group)?] {
+            let group = (*group)?;
+            let reason = match constants[group] {
                 None => "was never seen",
                 Some([]) if self.needs_constants(rule, row) => "had too few rows for its constants",
                 Some(_) => return None,
             };
-            let (name, column) = (quoted(&labels.names[(*group)?]), quoted(&labels.column));
-            Some((row, format!("untested: the group {name} of {column} {reason}")))
+            let (name, column) = (quoted(&labels.names[group]), quoted(&labels.column));
+            let reason = format!("untested: the group {name} of {column} {reason}");
+            Some(Untested { row, reason, is_new_group: constants[group].is_none() })
         };
         labels.groups.iter().enumerate().filter_map(untested).collect()
     }

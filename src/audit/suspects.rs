@@ -8,6 +8,7 @@ use rayon::prelude::*;
 
 use super::diagnosis::Diagnosis;
 use super::finding::{Finding, Suspect};
+use super::groups::Untested;
 use super::sheet::{Cell, Instance, Sheet};
 use crate::discovery::{Laws, WorstRow};
 use crate::error::Result;
@@ -58,9 +59,11 @@ impl Laws {
         }
 
         for rule in &sheet.rules {
-            let untested = sheet.untested_groups(rule).into_iter();
-            let cell = |row| Cell { row, column: rule.subject() };
-            suspects.extend(untested.map(|(row, reason)| Suspect::remark(cell(row), None, reason)));
+            let is_new = |untested: &Untested| untested.is_new_group;
+            for Untested { row, reason, .. } in sheet.untested_rows(rule).into_iter().filter(is_new)
+            {
+                suspects.push(Suspect::remark(Cell { row, column: rule.subject() }, None, reason));
+            }
         }
         sheet.listing(suspects.iter().map(|suspect| sheet.line(suspect)).collect())
     }

@@ -8,6 +8,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
+use super::hypotheses::SURE;
 use super::sheet::{Instance, Sheet};
 use crate::points::column_names;
 
@@ -26,7 +27,8 @@ pub(super) struct Patterns {
     all: Vec<Pattern>,
     /// The index of the first pattern that covers an instance. The clear ones come first.
     by_instance: HashMap<Instance, usize>,
-    /// The rules with a clear offset or factor, of which nothing tells which rows have it.
+    /// The rules with an offset or factor in too many rows for a fill to be sure, since nothing tells
+    /// which rows have it.
     unpredictable: Vec<usize>,
 }
 
@@ -53,7 +55,11 @@ impl Patterns {
             let mut rows = sheet.outcomes[tally.rule].broken.clone();
             rows.retain(|row| !is_explained(row));
             let found = offsets::find(sheet, tally.rule, &rows);
-            patterns.unpredictable.extend(found.iter().any(|at| at.is_clear).then_some(tally.rule));
+            let offset_rows: usize =
+                found.iter().filter(|at| at.is_clear).map(|at| at.rows.len()).sum();
+            if SURE * offset_rows as f64 > sheet.outcomes[tally.rule].tested as f64 {
+                patterns.unpredictable.push(tally.rule);
+            }
             patterns.add(found);
             patterns.add(widespread(sheet, tally.rule, rows).into_iter().collect());
         }

@@ -105,6 +105,19 @@ fn rows_that_a_label_another_column_or_an_offset_explains_are_left_alone() {
 }
 
 #[test]
+fn an_unlisted_fee_stops_a_fill_only_if_over_one_row_in_a_hundred_has_it() {
+    let (laws, sound) = (laws_of("unlisted-fee-learn"), file("unlisted-fee-learn"));
+    let totals = values(&sound, "total");
+    let fills = |rows_with_fee: usize| {
+        let fees =
+            (1..=rows_with_fee).map(|count| (7 * count, Some(to(2, totals[7 * count] + 2.0))));
+        let table = with_cells(&sound, "total", &fees.chain([(0, None)]).collect::<Vec<_>>());
+        laws.fills(&table.vstack(&sound).unwrap()).unwrap().height()
+    };
+    assert_eq!([fills(4), fills(9)], [1, 0]);
+}
+
+#[test]
 fn a_slip_among_refunds_is_mended_and_a_refund_is_not_filled_as_a_sale() {
     let (laws, table) = (laws_of("refunds"), file("refunds"));
     let table = with_cells(&table, "total", &[(1, Some(2082.6)), (2, None), (30, None)]);
