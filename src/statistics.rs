@@ -15,6 +15,9 @@ pub(crate) const OUTLYING: f64 = 6.0;
 /// An explanation is plausible unless the odds against it are this many to 1: the usual 5% level.
 pub(crate) const PLAUSIBLE: f64 = 20.0;
 
+/// An explanation is sure at these odds against all others together. A cell is written at no less.
+pub(crate) const SURE: f64 = 100.0;
+
 /// Some rows, and how many of them had an event.
 #[derive(Clone, Copy)]
 pub(crate) struct Events {

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
+use super::cell::{Cell, Instance};
 use super::draft::{Draft, Estimate, Estimates};
 use super::extrapolation::Limits;
 use super::patterns::Patterns;
 use super::precision::is_too_long_for_floats;
 use super::rule::Rule;
-use super::sheet::{Cell, Instance, Sheet};
+use super::sheet::Sheet;
 
 struct Solver<'a> {
     sheet: &'a Sheet<'a>,

@@ -1,7 +1,7 @@
 //! Chooses among the several values that a square or a sine allows in a cell, if the rows settle it.
 
+use super::cell::{Cell, Instance};
 use super::draft::{Change, Draft, Estimate};
-use super::sheet::{Cell, Instance};
 
 impl Draft<'_> {
     /// The one solution that is left once the other laws, and then the column's signs, its range and

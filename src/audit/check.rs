@@ -2,8 +2,9 @@
 
 use polars::prelude::{Column, DataFrame};
 
+use super::cell::Cell;
 use super::rule::Rule;
-use super::sheet::{Cell, Sheet};
+use super::sheet::Sheet;
 use crate::columns::Levels;
 use crate::discovery::form::Cells;
 use crate::discovery::{Laws, SEVERAL, SLIPS};

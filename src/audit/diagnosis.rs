@@ -4,12 +4,13 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
+use super::cell::{Cell, Instance};
 use super::finding::{Finding, Suspect, review};
 use super::hypotheses::Hypothesis;
 use super::inquiry::Blame;
 use super::order::Fault;
 use super::patterns::Patterns;
-use super::sheet::{Cell, Instance, Sheet};
+use super::sheet::Sheet;
 use super::slips::Slip;
 use crate::statistics::PLAUSIBLE;
 use crate::text::{list, quoted};

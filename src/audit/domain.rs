@@ -2,10 +2,11 @@
 
 use std::ops::RangeInclusive;
 
-use super::hypotheses::SURE;
-use super::sheet::SAMPLED_ROWS;
 use crate::columns::{Rounding, Sketch};
-use crate::statistics::{distinct, quantile};
+use crate::statistics::{SURE, distinct, quantile};
+
+/// The rows that a column's digits are read from. The judge reads no more either.
+pub(super) const SAMPLED_ROWS: usize = 10_000;
 
 /// The range reaches this share of its width past the cells at either end. Of a dozen values that are
 /// spread evenly, the outermost falls short of the true end by about as much.

@@ -5,14 +5,12 @@ use std::f64::consts::TAU;
 
 use num_traits::Zero;
 
+use super::cell::{Cell, Instance};
 use super::rule::{Residual, Rule};
-use super::sheet::{Cell, Instance, Sheet};
+use super::sheet::Sheet;
+use super::slips::WILD_RANGE;
 use crate::exact::{self, Number, Rational};
 use crate::statistics::OUTLYING;
-
-/// An amount that nothing explains is taken to be as likely in any power of ten, on either side.
-/// Over four powers, its density is 1 over this many times its size.
-pub(super) const WILD_RANGE: f64 = 2.0 * 4.0 * std::f64::consts::LN_10;
 
 /// An approximation's residuals are taken to follow Student's t with so many degrees of freedom.
 const HINT_FREEDOM: f64 = 3.0;

@@ -2,9 +2,8 @@
 
 use num_traits::{One, Pow, Signed, Zero};
 
-use super::rule::{Operand, Rule};
-use crate::discovery::Fraction;
-use crate::discovery::form::{Factor, Product};
+use crate::discovery::form::{Factor, Form, Product};
+use crate::discovery::{Fraction, Law, Variable};
 use crate::exact::{self, Rational};
 
 pub(super) struct ExactForm {
@@ -22,11 +21,11 @@ pub(super) struct ExactRoot {
 
 impl ExactForm {
     /// `None` unless the law is a polynomial with simple numbers that allows for no rounding or noise.
-    pub fn of(rule: &Rule) -> Option<Self> {
-        let (law, form) = (&rule.tested, rule.form());
+    /// `form` is the law's, with its operands' indices for columns.
+    pub fn of(law: &Law, form: &Form) -> Option<Self> {
         let has_no_noise = if law.given.is_some() { law.is_bounded() } else { law.has_no_miss() };
         let is_of_cells = form.applied().next().is_none()
-            && !rule.operands.iter().any(|operand| matches!(operand, Operand::Derived(_)));
+            && law.scope.variables.iter().all(|variable| matches!(variable, Variable::Previous(_)));
         if !(has_no_noise && is_of_cells && law.precisions.iter().all(|cell| cell.is_unrounded())) {
             return None;
         }
@@ -36,7 +35,7 @@ impl ExactForm {
             let coefficient = rational(coefficient)?;
             terms.extend(term.iter().map(|product| (product.clone(), coefficient.clone())));
         }
-        let origins = (0..rule.operands.len()).map(|operand| exact::decimal(form.origin(operand)));
+        let origins = (0..law.precisions.len()).map(|operand| exact::decimal(form.origin(operand)));
         Some(Self { terms, origins: origins.collect::<Option<_>>()? })
     }
 

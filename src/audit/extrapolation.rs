@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use super::sheet::{Instance, Sheet};
+use super::cell::Instance;
+use super::sheet::Sheet;
 
 /// For each operand of a rule, the values that are not known to be past its limits.
 pub(super) struct Limits(Vec<RangeInclusive<f64>>);

@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::sheet::{Cell, Instance, Sheet};
+use super::cell::{Cell, Instance};
+use super::sheet::Sheet;
 use super::slips::{self, Slip};
 use crate::discovery::SEVERAL;
 use crate::statistics::is_significant;

@@ -1,7 +1,8 @@
 //! What an audit must know of a law that has constants for each group.
 
+use super::cell::Instance;
 use super::rule::{Residual, Rule};
-use super::sheet::{Instance, Sheet};
+use super::sheet::Sheet;
 use crate::points::Labels;
 use crate::text::quoted;
 

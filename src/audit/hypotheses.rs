@@ -2,14 +2,11 @@
 
 use std::f64::consts::TAU;
 
+use super::cell::{Cell, Instance};
 use super::domain::CLOSE;
-use super::draft::{Change, Draft, Estimate, WILD_RANGE};
-use super::sheet::{Cell, Instance};
-use super::slips::{self, Slip};
-use crate::statistics::{OUTLYING, PLAUSIBLE};
-
-/// A cell is written only at these odds, against all other explanations together.
-pub(super) const SURE: f64 = 100.0;
+use super::draft::{Change, Draft, Estimate};
+use super::slips::{self, Slip, WILD_RANGE};
+use crate::statistics::{OUTLYING, PLAUSIBLE, SURE};
 
 #[derive(Clone)]
 pub(super) struct Hypothesis {

@@ -1,9 +1,10 @@
 //! Blames cells for the laws that one row breaks, and says whether they may be written.
 
+use super::cell::Instance;
 use super::draft::Change;
-use super::hypotheses::{Hypothesis, SURE};
-use super::sheet::{Instance, Sheet};
-use crate::statistics::PLAUSIBLE;
+use super::hypotheses::Hypothesis;
+use super::sheet::Sheet;
+use crate::statistics::{PLAUSIBLE, SURE};
 use crate::text::roundest;
 
 /// The most wrong cells that are sought in one row.

@@ -8,6 +8,7 @@
 
 mod blanks;
 mod branches;
+mod cell;
 mod check;
 mod diagnosis;
 mod domain;

@@ -3,8 +3,9 @@
 
 use std::collections::HashMap;
 
+use super::cell::{Cell, Instance};
 use super::rule::Rule;
-use super::sheet::{Cell, Instance, Sheet};
+use super::sheet::Sheet;
 use crate::text::{quoted, rounded, roundest, significant};
 
 /// A row that is out of order is matched with so many breaks on either side. Moving one row makes

@@ -4,8 +4,9 @@
 use num_traits::Zero;
 use rayon::prelude::*;
 
+use super::domain::SAMPLED_ROWS;
 use super::rule::{Operand, Rule};
-use super::sheet::{SAMPLED_ROWS, Sheet};
+use super::sheet::Sheet;
 use crate::columns::{Precision, Rounding, STEPS_PER_DEVIATION, Sketch};
 use crate::discovery::form::Cells;
 use crate::discovery::tolerance::{EXACT_DESPITE_ROUNDING, RowTest, is_rounding};

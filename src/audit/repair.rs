@@ -4,10 +4,11 @@ use std::collections::HashSet;
 
 use polars::prelude::DataFrame;
 
+use super::cell::Cell;
 use super::diagnosis::Diagnosis;
 use super::draft::{Change, Estimate, Estimates};
 use super::finding::{Finding, Suspect};
-use super::sheet::{Cell, Sheet};
+use super::sheet::Sheet;
 use super::suspects::Line;
 use crate::discovery::Laws;
 use crate::error::Result;

@@ -2,9 +2,9 @@
 
 use ndarray::Array1;
 
+use super::cell::Cell;
 use super::exact_form::ExactForm;
 use super::roots;
-use super::sheet::Cell;
 use crate::discovery::form::{Factor, Form};
 use crate::discovery::{Function, Law, Variable, rows_above};
 use crate::points::{Labels, Points};

@@ -4,7 +4,8 @@ use std::sync::OnceLock;
 
 use polars::prelude::DataFrame;
 
-use super::domain::Domain;
+use super::cell::{Cell, Instance};
+use super::domain::{Domain, SAMPLED_ROWS};
 use super::exact_form::ExactForm;
 use super::rule::Rule;
 use crate::columns::{Recoding, Sketch};
@@ -12,23 +13,6 @@ use crate::discovery::{Law, Laws, MOST_BROKEN, SEVERAL};
 use crate::error::Result;
 use crate::exact::{Number, Rational};
 use crate::points::{ColumnEdit, Contents, Numbers, OddCell, Table, Usage, edited};
-
-/// The rows that a column's digits are read from. The judge reads no more either.
-pub(super) const SAMPLED_ROWS: usize = 10_000;
-
-/// A row of the table, and a column of the laws.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Cell {
-    pub row: usize,
-    pub column: usize,
-}
-
-/// One rule at one row.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Instance {
-    pub row: usize,
-    pub rule: usize,
-}
 
 /// How the rows fare under one rule.
 pub(super) struct Outcome {
@@ -116,7 +100,7 @@ impl<'a> Sheet<'a> {
         // Where a blank is read as 0, so was an odd cell.
         broken.retain(|&row| self.is_tested(&rule, row));
 
-        rule.exact_form = ExactForm::of(&rule);
+        rule.exact_form = ExactForm::of(&rule.tested, rule.form());
         let mut is_exact = false;
         if rule.exact_form.is_some() && self.has_long_numbers(&rule) {
             match self.exact_misses(&rule, &broken) {

@@ -1,7 +1,7 @@
 //! The unknown cells of a row that several linear laws give together, as a sum and a difference do.
 
+use super::cell::{Cell, Instance};
 use super::draft::{Change, Draft, Estimate};
-use super::sheet::{Cell, Instance};
 use super::solutions::with_digits;
 use crate::exact::Number;
 use crate::linalg::{Span, norm};

@@ -5,7 +5,6 @@
 
 use std::f64::consts::PI;
 
-use super::draft::WILD_RANGE;
 use crate::columns::Sketch;
 use crate::text::rounded;
 
@@ -19,6 +18,10 @@ pub(super) const CELLS_SWAPPED: f64 = 0.05;
 pub(super) const ROWS_SWAPPED: f64 = 0.02;
 const UNIT: f64 = 0.08;
 pub(super) const ANY: f64 = 0.3;
+
+/// An amount that nothing explains is taken to be as likely in any power of ten, on either side.
+/// Over four powers, its density is 1 over this many times its size.
+pub(super) const WILD_RANGE: f64 = 2.0 * 4.0 * std::f64::consts::LN_10;
 
 /// A decimal point slips by one place four times as often as by two.
 const PLACES: [(f64, f64); 2] = [(10.0, 0.4), (100.0, 0.1)];

@@ -1,7 +1,7 @@
 //! The values of one cell for which some laws hold.
 
+use super::cell::{Cell, Instance};
 use super::draft::{Change, Draft, Estimate};
-use super::sheet::{Cell, Instance};
 use crate::columns::Sketch;
 use crate::exact::{self, Number};
 use crate::statistics::OUTLYING;

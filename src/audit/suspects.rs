@@ -6,10 +6,11 @@ use std::collections::HashSet;
 use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
+use super::cell::{Cell, Instance};
 use super::diagnosis::Diagnosis;
 use super::finding::{Finding, Suspect};
 use super::groups::Untested;
-use super::sheet::{Cell, Instance, Sheet};
+use super::sheet::Sheet;
 use crate::discovery::{Laws, WorstRow};
 use crate::error::Result;
 use crate::points::{OddCell, Table, frame, integers, texts};

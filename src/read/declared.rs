@@ -3,7 +3,7 @@
 use super::layout::{Heading, Layout};
 use super::ply;
 use super::problem::Parsed;
-use super::records::{Line, SPACES};
+use super::records::{Line, SPACES, after};
 use super::section::Section;
 
 /// `None` if the text is in no such format.
@@ -21,12 +21,6 @@ pub(super) fn section<'a>(
         }
         _ => Ok(None),
     }
-}
-
-/// The rest of a line that starts with this word, in any case.
-pub(super) fn after<'a>(keyword: &str, line: &'a str) -> Option<&'a str> {
-    let (first, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
-    first.eq_ignore_ascii_case(keyword).then(|| rest.trim())
 }
 
 fn arff<'a>(mut lines: impl Iterator<Item = Line<'a>>) -> Parsed<Section> {

@@ -272,3 +272,9 @@ fn quoted_length(text: &str, quote: u8) -> Option<usize> {
         length += 2;
     }
 }
+
+/// The rest of a line that starts with this word, in any case.
+pub(super) fn after<'a>(keyword: &str, line: &'a str) -> Option<&'a str> {
+    let (first, rest) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
+    first.eq_ignore_ascii_case(keyword).then(|| rest.trim())
+}

@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Pattern;
-use crate::audit::sheet::{Instance, Sheet};
+use crate::audit::cell::Instance;
+use crate::audit::sheet::Sheet;
 use crate::columns::MOST_LEVELS;
 use crate::points::{Labels, Table, numeric_column};
 use crate::statistics::{Events, is_significant};

@@ -8,9 +8,10 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::hypotheses::SURE;
-use super::sheet::{Instance, Sheet};
+use super::cell::Instance;
+use super::sheet::Sheet;
 use crate::points::column_names;
+use crate::statistics::SURE;
 
 /// What some of a law's broken rows have in common.
 pub(super) struct Pattern {

@@ -1,7 +1,8 @@
 //! Broken rows that miss a law by one amount, as with a fee, or by one factor, as with a discount.
 
 use super::Pattern;
-use crate::audit::sheet::{Cell, Instance, Sheet};
+use crate::audit::cell::{Cell, Instance};
+use crate::audit::sheet::Sheet;
 use crate::audit::slips::Slip;
 use crate::discovery::{SEVERAL, SLIPS};
 use crate::text::{counted, quoted, roundest};

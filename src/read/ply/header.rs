@@ -1,8 +1,7 @@
 //! The lines above a PLY file's data, which are text in all of its formats.
 
-use crate::read::declared::after;
 use crate::read::problem::Parsed;
-use crate::read::records::Line;
+use crate::read::records::{Line, after};
 
 pub(super) const END: &str = "end_header";
 
