@@ -34,13 +34,14 @@ impl Laws {
     pub fn repair(&self, table: &dyn Table) -> Result<(DataFrame, DataFrame)> {
         let sheet = Sheet::new(self, table)?;
         let (usage, mut lines) = (Usage::of(&sheet.numbers.names), Vec::new());
-        let mut mended = sheet.mended(&mut lines)?;
+        let mut mended = sheet.with_sure_repairs(&mut lines)?;
 
         // One repair may settle another, and a second run must find nothing left to do.
-        let mut known = 0;
-        while lines.len() > known {
-            known = lines.len();
-            mended = Sheet::with_absent_columns(self, &usage, &mended)?.mended(&mut lines)?;
+        let mut earlier_repairs = 0;
+        while lines.len() > earlier_repairs {
+            earlier_repairs = lines.len();
+            mended =
+                Sheet::with_absent_columns(self, &usage, &mended)?.with_sure_repairs(&mut lines)?;
         }
         Ok((mended, sheet.listing(lines)?))
     }
@@ -48,12 +49,13 @@ impl Laws {
 
 impl Sheet<'_> {
     /// The table with its sure repairs, which are added to the `lines`. No cell is changed twice.
-    fn mended(&self, lines: &mut Vec<Line>) -> Result<DataFrame> {
+    fn with_sure_repairs(&self, lines: &mut Vec<Line>) -> Result<DataFrame> {
         let mut repairs = Estimates::new();
         let findings = Diagnosis::new(self).findings(&self.broken);
-        let mended: HashSet<Cell> = lines.iter().map(|line| line.cell).collect();
-        let is_new =
-            |finding: &&Finding| finding.suspects.iter().all(|at| !mended.contains(&at.cell));
+        let already_changed: HashSet<Cell> = lines.iter().map(|line| line.cell).collect();
+        let is_new = |finding: &&Finding| {
+            finding.suspects.iter().all(|suspect| !already_changed.contains(&suspect.cell))
+        };
         for finding in findings.iter().filter(|finding| finding.is_sure).filter(is_new) {
             if self.try_to_add(&finding.suspects, &mut repairs) {
                 lines.extend(finding.suspects.iter().map(|suspect| self.line(suspect)));

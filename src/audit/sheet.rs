@@ -62,7 +62,12 @@ impl<'a> Sheet<'a> {
         let mut sheet = Self {
             laws,
             table: Contents::of(table),
-            recodings: laws.recodings.iter().filter(|at| numbers.has(at.column)).cloned().collect(),
+            recodings: laws
+                .recodings
+                .iter()
+                .filter(|recoding| numbers.has(recoding.column))
+                .cloned()
+                .collect(),
             domains: usage.columns.iter().map(|_| OnceLock::new()).collect(),
             numbers,
             columns,

@@ -56,8 +56,11 @@ impl Patterns {
             let mut rows = sheet.outcomes[tally.rule].broken.clone();
             rows.retain(|row| !is_explained(row));
             let found = offsets::find(sheet, tally.rule, &rows);
-            let offset_rows: usize =
-                found.iter().filter(|at| at.is_clear).map(|at| at.rows.len()).sum();
+            let offset_rows: usize = found
+                .iter()
+                .filter(|pattern| pattern.is_clear)
+                .map(|pattern| pattern.rows.len())
+                .sum();
             if SURE * offset_rows as f64 > sheet.outcomes[tally.rule].tested as f64 {
                 patterns.unpredictable.push(tally.rule);
             }

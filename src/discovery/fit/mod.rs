@@ -139,18 +139,21 @@ impl Fit {
         columns.len() > other.cells.columns.len()
             && other.cells.columns.iter().all(|own| columns.contains(own))
             && {
-                let rows: Vec<usize> =
-                    other.broken().map(|place| other.cells.rows[place]).collect();
-                let cells = sample.take(columns, &rows).complete();
+                let cells = self.cells_that_break(other, sample);
                 cells.len() >= SEVERAL && cells.len() >= SEVERAL + self.breaking(cells)
             }
     }
 
     /// Whether most of the rows that break the other break it too. It has the other's columns.
     pub fn fails_with(&self, other: &Self, sample: &Sample) -> bool {
-        let rows: Vec<usize> = other.broken().map(|place| other.cells.rows[place]).collect();
-        let cells = sample.take(&self.cells.columns, &rows).complete();
+        let cells = self.cells_that_break(other, sample);
         cells.len() < 2 * self.breaking(cells)
+    }
+
+    /// Its own columns, at the rows that break the other and are complete in them.
+    fn cells_that_break(&self, other: &Self, sample: &Sample) -> Cells {
+        let rows: Vec<usize> = other.broken().map(|place| other.cells.rows[place]).collect();
+        sample.take(&self.cells.columns, &rows).complete()
     }
 
     /// How many deviations the column at this place moves a typical one of these rows by, over its spread.

@@ -8,8 +8,7 @@ use super::field::{Field, Integrator};
 use super::record::Record;
 use crate::linalg::{Span, add_scaled, norm};
 use crate::regression::Regression;
-use crate::statistics::OUTLYING;
-use crate::statistics::{bulk_deviation, correlation, root_mean_square};
+use crate::statistics::{OUTLYING, bulk_deviation, correlation, root_mean_square};
 
 /// The rows of the shortest stretch, and how many times longer each next length is.
 pub(super) const SHORTEST: usize = 24;
