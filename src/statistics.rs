@@ -2,6 +2,16 @@
 
 use statrs::function::{beta::checked_beta_reg, erf::erfc, gamma::ln_gamma};
 
+/// One or two rows may be what a free coefficient was fitted to.
+pub(crate) const SEVERAL: usize = 3;
+
+/// The share of a real table's rows that have a slip of some kind. A description of the misses
+/// that fails for no more of them than this has not failed.
+pub(crate) const SLIPS: f64 = 0.05;
+
+/// With more broken rows than this, an equation describes a part of the table.
+pub(crate) const MOST_BROKEN: f64 = 0.25;
+
 /// The median of |x| for a standard normal x.
 pub(crate) const MEDIAN_DEVIATION: f64 = 0.6745;
 

@@ -2,6 +2,9 @@
 
 use std::fmt::Write;
 
+/// The significant digits that tell any two floats apart.
+pub(crate) const ALL_DIGITS: usize = 17;
+
 /// Names as a caller gives them, to keep.
 pub(crate) fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
     names.into_iter().map(|name| name.as_ref().to_owned()).collect()

@@ -5,11 +5,11 @@ use polars::prelude::{Column, DataFrame};
 use super::cell::Cell;
 use super::rule::Rule;
 use super::sheet::Sheet;
-use crate::columns::Levels;
-use crate::discovery::form::Cells;
-use crate::discovery::{Laws, SEVERAL, SLIPS};
+use crate::columns::{Cells, Levels};
 use crate::error::Result;
+use crate::law::Laws;
 use crate::points::{Table, frame, texts};
+use crate::statistics::{SEVERAL, SLIPS};
 use crate::text::{quoted, rounded};
 
 struct Line {

@@ -2,9 +2,9 @@
 
 use num_traits::{One, Pow, Signed, Zero};
 
-use crate::discovery::form::{Factor, Form, Product};
-use crate::discovery::{Fraction, Law, Variable};
-use crate::exact::{self, Rational};
+use crate::exact::{self, Fraction, Rational};
+use crate::form::{Factor, Form, Product};
+use crate::law::{Law, Variable};
 
 pub(super) struct ExactForm {
     terms: Vec<(Product, Rational)>,
@@ -76,8 +76,8 @@ fn rational(coefficient: f64) -> Option<Rational> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::discovery::form::product;
     use crate::exact::scaled;
+    use crate::form::product;
 
     #[test]
     fn a_root_keeps_every_digit_and_says_whether_it_is_a_quotient() {

@@ -4,8 +4,8 @@ use polars::prelude::{Column, DataFrame};
 
 use super::draft::{Estimate, Estimates};
 use super::sheet::Sheet;
-use crate::discovery::Laws;
 use crate::error::Result;
+use crate::law::Laws;
 use crate::points::{Table, frame, integers, texts};
 
 impl Laws {

@@ -5,8 +5,7 @@ use std::collections::HashMap;
 use super::cell::{Cell, Instance};
 use super::sheet::Sheet;
 use super::slips::{self, Slip};
-use crate::discovery::SEVERAL;
-use crate::statistics::is_significant;
+use crate::statistics::{SEVERAL, is_significant};
 use crate::text::quoted;
 
 /// One line of `suspects`.

@@ -25,7 +25,6 @@ mod patterns;
 mod precision;
 mod projection;
 mod repair;
-mod roots;
 mod rule;
 mod sheet;
 mod simultaneous;

@@ -5,9 +5,9 @@ use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
 use crate::columns::Recoding;
-use crate::discovery::Laws;
 use crate::error::{Error, Result};
-use crate::geometry::Foot;
+use crate::geometry::NearestPoint;
+use crate::law::Laws;
 use crate::linalg::norm;
 use crate::points::{Points, Table, frame};
 
@@ -69,7 +69,7 @@ impl Laws {
         self.project_points(&self.usage.points_with_gaps(points)?)
     }
 
-    fn foot(&self, mut row: Vec<f64>, metric: &[f64]) -> Foot {
+    fn foot(&self, mut row: Vec<f64>, metric: &[f64]) -> NearestPoint {
         /// A null moves this many times more easily than a known cell.
         const FREELY: f64 = 1e4;
         (0..)
@@ -104,7 +104,7 @@ impl Laws {
 
     pub(crate) fn project_points(&self, points: &Points) -> Result<Projection> {
         let metric = self.zero_set.euclidean();
-        let feet: Vec<Foot> = (0..points.len())
+        let feet: Vec<NearestPoint> = (0..points.len())
             .into_par_iter()
             .with_min_len(32)
             .map(|row| self.foot(points.row(row), &metric))

@@ -10,9 +10,9 @@ use super::draft::{Change, Estimate, Estimates};
 use super::finding::{Finding, Suspect};
 use super::sheet::Sheet;
 use super::suspects::Line;
-use crate::discovery::Laws;
 use crate::error::Result;
 use crate::exact::{self, Number};
+use crate::law::Laws;
 use crate::points::{Table, Usage};
 
 impl Laws {

@@ -4,10 +4,11 @@ use ndarray::Array1;
 
 use super::cell::Cell;
 use super::exact_form::ExactForm;
-use super::roots;
-use crate::discovery::form::{Factor, Form};
-use crate::discovery::{Function, Law, Variable, rows_above};
+use crate::expr::Function;
+use crate::form::{Factor, Form};
+use crate::law::{Law, Variable, rows_above};
 use crate::points::{Labels, Points};
+use crate::solve::roots;
 
 /// Where a variable of a law gets its value.
 pub(super) enum Operand {
@@ -187,7 +188,7 @@ impl<'a> Rule<'a> {
                 let outer =
                     self.times(lowered * f64::from(factor.power), &product[index + 1..], values);
                 for operand in (0..values.len()).filter(|&operand| factor.has(operand)) {
-                    gradient[operand] += outer * factor.slope_of(|at| values[at], operand);
+                    gradient[operand] += outer * factor.derivative_of(|at| values[at], operand);
                 }
                 earlier = lowered * base;
             }
@@ -243,7 +244,7 @@ impl<'a> Rule<'a> {
             for factor in product {
                 let constant = self.base(factor, &at_origin);
                 let slope =
-                    if factor.has(operand) { factor.slope_of(|_| 0.0, operand) } else { 0.0 };
+                    if factor.has(operand) { factor.derivative_of(|_| 0.0, operand) } else { 0.0 };
                 for _ in 0..factor.power {
                     for power in (1..term.len()).rev() {
                         term[power] = constant * term[power] + slope * term[power - 1];

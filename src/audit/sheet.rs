@@ -9,10 +9,11 @@ use super::domain::{Domain, SAMPLED_ROWS};
 use super::exact_form::ExactForm;
 use super::rule::Rule;
 use crate::columns::{Recoding, Sketch};
-use crate::discovery::{Law, Laws, MOST_BROKEN, SEVERAL};
 use crate::error::Result;
 use crate::exact::{Number, Rational};
+use crate::law::{Law, Laws};
 use crate::points::{ColumnEdit, Contents, Numbers, OddCell, Table, Usage, edited};
+use crate::statistics::{MOST_BROKEN, SEVERAL};
 
 /// How the rows fare under one rule.
 pub(super) struct Outcome {

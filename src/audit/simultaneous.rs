@@ -5,7 +5,7 @@ use super::draft::{Change, Draft, Estimate};
 use super::solutions::with_digits;
 use crate::exact::Number;
 use crate::linalg::{Span, norm};
-use crate::regression::Regression;
+use crate::solve::Regression;
 
 /// The first step of least squares finds the cells' sizes, and the second has the weights for those.
 const STEPS: usize = 2;

@@ -11,8 +11,8 @@ use super::diagnosis::Diagnosis;
 use super::finding::{Finding, Suspect};
 use super::groups::Untested;
 use super::sheet::Sheet;
-use crate::discovery::{Laws, WorstRow};
 use crate::error::Result;
+use crate::law::{Laws, WorstRow};
 use crate::points::{OddCell, Table, frame, integers, texts};
 use crate::text::quoted;
 

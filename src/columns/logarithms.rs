@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::Profile;
-use crate::regression::Regression;
+use crate::solve::Regression;
 use crate::statistics::{quantile, root_mean_square};
 use crate::text::roundest;
 

@@ -1,5 +1,6 @@
 //! What each column is: how it was rounded, whether it has a few levels, and whose logarithm it is.
 
+mod cells;
 mod guides;
 mod levels;
 mod logarithms;
@@ -11,6 +12,7 @@ mod sketch;
 use ndarray::ArrayView1;
 
 use crate::statistics::{bulk_deviation, mean, median, mode, root_mean_square};
+pub(crate) use cells::{Cells, deviations};
 pub(crate) use guides::{Guide, guides};
 pub(crate) use levels::{Levels, MOST_LEVELS};
 pub(crate) use logarithms::{Logarithm, logarithms};

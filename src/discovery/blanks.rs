@@ -6,10 +6,9 @@ use super::clock::Clock;
 use super::judge::{Finding, Judge};
 use super::propose;
 use super::sample::Sample;
-use super::scope::{Variable, rows_above};
 use super::source::Source;
-use super::verdict::Verdict;
 use super::wider::Wider;
+use crate::law::{Variable, Verdict, rows_above};
 use crate::points::{Labels, Points};
 
 /// A column needs so many blanks, and a sum must hold on this share of them.

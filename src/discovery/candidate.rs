@@ -1,6 +1,6 @@
 //! What the searches hand to the judge.
 
-use super::form::Form;
+use crate::form::{Equation, Form};
 
 /// An equation to be judged.
 #[derive(Clone)]
@@ -21,11 +21,11 @@ impl Candidate {
         Self { form, start: None, is_fixed: false, is_given: false, noisy: None }
     }
 
-    pub fn fitted((form, start): (Form, Vec<f64>)) -> Self {
-        Self { start: Some(start), ..Self::of(form) }
+    pub fn fitted(Equation { form, coefficients }: Equation) -> Self {
+        Self { start: Some(coefficients), ..Self::of(form) }
     }
 
-    pub fn given(equation: (Form, Vec<f64>)) -> Self {
+    pub fn given(equation: Equation) -> Self {
         Self { is_fixed: true, is_given: true, ..Self::fitted(equation) }
     }
 }

@@ -5,22 +5,14 @@ mod blanks;
 mod candidate;
 mod choose;
 mod clock;
-mod component;
-mod factor;
 mod fit;
-pub(crate) mod form;
 mod formula;
-pub(crate) mod function;
 mod judge;
-mod law;
-mod laws;
 mod motion;
-mod numbers;
 mod parts;
 mod propose;
 mod run;
 mod sample;
-mod scope;
 mod search;
 mod settings;
 mod source;
@@ -28,31 +20,12 @@ mod surveys;
 mod tidied;
 mod tidy;
 pub(crate) mod tolerance;
-mod verdict;
-mod violations;
 mod wider;
 
 use crate::error::Result;
+use crate::law::Laws;
 use crate::points::Table;
-pub use component::Component;
-pub(crate) use component::owners;
-pub(crate) use fit::SEVERAL;
-pub use function::Function;
-pub(crate) use judge::{MOST_BROKEN, SLIPS};
-pub(crate) use law::Fitted;
-pub use law::Law;
-pub(crate) use laws::WorstRow;
-pub use laws::{Laws, Scale};
-pub(crate) use motion::Motion;
-pub(crate) use numbers::Fraction;
-pub(crate) use scope::{Variable, rows_above};
 pub use settings::Discovery;
-pub(crate) use tidy::Sum;
-pub use verdict::Verdict;
-pub(crate) use verdict::{Grounds, Reason, Support};
-
-/// The highest degree that may be asked for.
-const MAX_DEGREE: usize = 12;
 
 /// The highest degree of a short law, unless a lower is asked for. No known law comes near it.
 const MAX_SHORT_DEGREE: usize = 40;

@@ -7,7 +7,6 @@ use super::choose::Chosen;
 use super::clock::Clock;
 use super::formula::{Formula, names_in};
 use super::judge::Judge;
-use super::motion::Timeline;
 use super::parts::Splitter;
 use super::propose::gaps::Mode;
 use super::sample::Sample;
@@ -15,8 +14,10 @@ use super::search::{Search, Searched};
 use super::source::Source;
 use super::surveys::Surveys;
 use super::tidied::Writer;
-use super::{Discovery, Laws, MAX_DEGREE, MAX_SHORT_DEGREE, assemble, wider};
+use super::{Discovery, MAX_SHORT_DEGREE, assemble, wider};
 use crate::error::{Error, Result, require, require_non_negative};
+use crate::law::{Laws, MAX_SEARCHED_DEGREE};
+use crate::motion::Timeline;
 use crate::points::{Labels, Points, Table, Usage, with_words_blanked, worded_columns};
 
 /// A table, with the columns that are searched, and those that order or group its rows.
@@ -115,10 +116,10 @@ impl Discovery {
     fn run(&self, table: &dyn Table, is_search: bool, clock: &Clock) -> Result<Laws> {
         if let Some(degree) = self.max_degree {
             require(
-                (1..=MAX_DEGREE).contains(&degree),
+                (1..=MAX_SEARCHED_DEGREE).contains(&degree),
                 "max_degree",
                 degree,
-                format!("from 1 to {MAX_DEGREE}"),
+                format!("from 1 to {MAX_SEARCHED_DEGREE}"),
             )?;
         }
         self.noise.map(|noise| require_non_negative("noise", noise)).transpose()?;
@@ -160,7 +161,7 @@ impl Discovery {
             Splitter { writer: &writer, sample, settings: self, clock }.split(&mut tidied)?;
         }
         let mut laws = assemble::assemble(usage.clone(), &surveys, tidied, survey);
-        let is_wanted = |law: &super::Law| sample.is_wanted(&law.table_columns());
+        let is_wanted = |law: &crate::Law| sample.is_wanted(&law.table_columns());
         for (all, mut more) in
             [(&mut laws.laws, moving.laws), (&mut laws.approximations, moving.approximations)]
         {

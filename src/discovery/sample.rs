@@ -7,13 +7,13 @@ use ndarray::{ArrayView1, CowArray};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
-use super::form::{Cells, Form};
-use super::scope::Variable;
 use crate::columns::{
-    Guide, Levels, Logarithm, Precision, Profile, Recoding, Rounding, guides, logarithms,
+    Cells, Guide, Levels, Logarithm, Precision, Profile, Recoding, Rounding, guides, logarithms,
     missing_codes,
 };
+use crate::form::Form;
 use crate::geometry::without_rest;
+use crate::law::Variable;
 use crate::points::Points;
 use crate::statistics::quantile;
 

@@ -2,13 +2,15 @@
 
 use super::candidate::Candidate;
 use super::choose::Chosen;
-use super::motion::{self, Timeline};
-use super::propose::{self, gaps::Survey};
+use super::motion::{self};
+use super::propose::gaps::Survey;
+use super::propose::{self};
 use super::source::Source;
 use super::surveys::Surveys;
-use super::verdict::Verdict;
 use super::wider::Wider;
 use crate::error::Result;
+use crate::law::Verdict;
+use crate::motion::Timeline;
 use crate::points::Labels;
 
 pub(super) struct Search<'a> {

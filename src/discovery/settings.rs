@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::function::Function;
+use crate::expr::Function;
 use crate::points::Selection;
 
 const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);

@@ -1,9 +1,9 @@
 //! The table that a discovery runs on, and how its rows are numbered once some are dropped.
 
-use super::law::Law;
 use super::sample::Sample;
 use crate::columns::Recoding;
 use crate::error::Result;
+use crate::law::Law;
 use crate::points::{Points, Table, Usage};
 
 pub(super) struct Source<'a> {

@@ -7,7 +7,7 @@ use super::clock::Clock;
 use super::fit::{FEW_WILD, MOST_WILD};
 use super::judge::Finding;
 use super::propose::gaps::{self, Mode, Survey};
-use super::propose::{feet_of, fullest_view, plateau};
+use super::propose::{fullest_view, plateau, projections_of};
 use super::sample::Sample;
 use crate::error::Result;
 use crate::geometry::densest;
@@ -148,7 +148,7 @@ impl Surveys<'_> {
             return Ok(());
         }
         let survey = gaps::survey(
-            &feet_of(&laws, &columns, self.sample),
+            &projections_of(&laws, &columns, self.sample),
             self.settings,
             Mode::Brief,
             self.clock,

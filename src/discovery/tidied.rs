@@ -5,14 +5,14 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::choose::Choice;
-use super::component::Component;
 use super::fit::Fit;
 use super::judge::Finding;
 use super::sample::Sample;
 use super::source::Source;
 use super::tidy::tidy;
-use super::{Law, Reason};
 use crate::error::Result;
+use crate::law::Component;
+use crate::law::{Law, Reason};
 use crate::points::Table;
 
 /// A law, and its fit with the coefficients as printed.

@@ -1,13 +1,11 @@
 //! How far a row may miss a formula that was given, and whether misses are rounding or slips.
 
-use super::fit::{SEVERAL, deviations};
-use super::form::{Cells, value_deviations};
-use super::judge::{JUDGED_ROWS, Judge, SLIPS};
-use super::law::Law;
+use super::judge::{JUDGED_ROWS, Judge};
 use super::sample::Sample;
-use super::verdict::Verdict;
-use crate::columns::{Precision, Rounding};
-use crate::statistics::PLAUSIBLE;
+use crate::columns::{Cells, Precision, Rounding, deviations};
+use crate::form::value_deviations;
+use crate::law::{Law, Verdict};
+use crate::statistics::{PLAUSIBLE, SEVERAL, SLIPS};
 
 /// A sum of three cells that were rounded one by one still holds exactly on three rows in four, and
 /// no equation of rounded cells does so more often.
@@ -97,7 +95,7 @@ impl Law {
     fn rounding_of_cells(&self, cells: &Cells, sample: &Sample) -> Vec<Precision> {
         let reading = |of: fn(&Rounding) -> Precision| sample.precisions(&cells.columns, of);
         let all = reading(|column| column.stepped);
-        let result = self.subject.map(|column| cells.place(column));
+        let result = self.subject.map(|column| cells.index_of(column));
         let mut decimals = reading(|column| column.written);
         result.into_iter().for_each(|result| decimals[result] = all[result]);
 
@@ -138,8 +136,8 @@ impl Law {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::discovery::form::Form;
-    use crate::discovery::law::Given;
+    use crate::form::Form;
+    use crate::law::Given;
     use crate::random::{Random, uniform};
 
     fn cents(amount: f64) -> f64 {

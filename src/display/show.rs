@@ -5,7 +5,8 @@ use polars::prelude::{Column, DataFrame, PolarsResult, Series};
 use super::Figure;
 use super::protocol::emit;
 use super::text::tables::{MAX_ROWS, frame_report, shown};
-use crate::{Basis, Component, EpsilonPath, Law, Laws, Model, Polynomial, Projection, Shape};
+use crate::law::{Law, Laws};
+use crate::{Basis, Component, EpsilonPath, Model, Polynomial, Projection, Shape};
 
 const MAX_TERMS: usize = 40;
 

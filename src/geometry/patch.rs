@@ -65,7 +65,7 @@ impl Patch {
     /// Of these points, in random order. `clutter` is the number of stray points in a unit of volume.
     pub fn new(Trial { primitive, noise }: Trial, points: &[DVec3], clutter: f64) -> Self {
         let feet: Vec<DVec3> =
-            points.iter().take(ANCHORS).map(|&point| primitive.foot(point)).collect();
+            points.iter().take(ANCHORS).map(|&point| primitive.project(point)).collect();
         // An anchor is its own nearest, and does not count.
         let reaches: Vec<f64> =
             feet.iter().map(|&foot| reach_of::<{ NEIGHBOURS + 1 }>(foot, &feet)).collect();
@@ -92,7 +92,7 @@ impl Patch {
 
     /// The logarithm of the odds that a point is its own and no clutter, if it may be at all.
     fn odds(&self, point: DVec3) -> Option<f64> {
-        let miss = self.primitive.miss(point);
+        let miss = self.primitive.residual(point);
         let square = Some(miss.length_squared() / (self.noise * self.noise))
             .filter(|&own| own <= OUTLYING * OUTLYING)?;
         let apart = Some(reach_of::<NEIGHBOURS>(point - miss, &self.anchors))

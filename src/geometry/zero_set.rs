@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::linalg::{Span, Triangle, add_scaled, dot, norm};
 use crate::polynomial::Polynomial;
-use crate::regression::inverse_with_floor;
+use crate::solve::inverse_with_floor;
 use crate::storage::{Check, check};
 
 /// The most points of the set that are kept as starts.
@@ -73,7 +73,7 @@ pub(crate) struct ZeroSet {
 }
 
 /// A point of the set, and whether it is the nearest one around.
-pub(crate) struct Foot {
+pub(crate) struct NearestPoint {
     pub point: Vec<f64>,
     pub distance: f64,
     pub converged: bool,
@@ -260,11 +260,12 @@ impl ZeroSet {
     }
 
     /// The nearest point of the set, with its distance in the metric.
-    pub fn nearest(&self, target: &[f64], metric: &[f64]) -> Foot {
+    pub fn nearest(&self, target: &[f64], metric: &[f64]) -> NearestPoint {
         let direct = self.approach(target, metric);
-        let is_close = |foot: &Foot| norm(&offset(&foot.point, target, &self.units)) <= CLOSE;
+        let is_close =
+            |foot: &NearestPoint| norm(&offset(&foot.point, target, &self.units)) <= CLOSE;
         if let Some(foot) = direct.as_ref().filter(|foot| is_close(foot)) {
-            return Foot { point: foot.point.clone(), ..*foot };
+            return NearestPoint { point: foot.point.clone(), ..*foot };
         }
         let mut anchors: Vec<(f64, usize)> = (self.anchors.outer_iter().zip(0..))
             .map(|(anchor, index)| {
@@ -287,12 +288,13 @@ impl ZeroSet {
             .map_or_else(|| self.land(target.to_vec(), metric), |foot| Some(foot.point.clone()))
             .into_iter()
             .chain(from_anchors);
-        let merit =
-            |foot: &Foot| foot.distance * if foot.converged { 1.0 } else { 1.0 + UNCONVERGED };
+        let merit = |foot: &NearestPoint| {
+            foot.distance * if foot.converged { 1.0 } else { 1.0 + UNCONVERGED }
+        };
         let best = starts
             .map(|start| self.slide(start, target, metric))
             .min_by(|a, b| merit(a).total_cmp(&merit(b)));
-        best.unwrap_or_else(|| Foot {
+        best.unwrap_or_else(|| NearestPoint {
             point: target.to_vec(),
             distance: f64::INFINITY,
             converged: false,
@@ -300,7 +302,7 @@ impl ZeroSet {
     }
 
     /// Projects onto the tangent plane of the last foot, again and again. Fast when the set is near.
-    fn approach(&self, target: &[f64], metric: &[f64]) -> Option<Foot> {
+    fn approach(&self, target: &[f64], metric: &[f64]) -> Option<NearestPoint> {
         let mut point = target.to_vec();
         for _ in 0..APPROACH_STEPS {
             let local = self.local(&point, metric)?;
@@ -311,21 +313,25 @@ impl ZeroSet {
             point = moved(&point, 1.0, &step, metric);
             if norm(&step) <= self.precision(1e3 * distance) {
                 let distance = norm(&offset(&point, target, metric));
-                return self.is_on_set(&local).then_some(Foot { point, distance, converged: true });
+                return self.is_on_set(&local).then_some(NearestPoint {
+                    point,
+                    distance,
+                    converged: true,
+                });
             }
         }
         None
     }
 
     /// Moves along the set for as long as that comes closer to the target.
-    fn slide(&self, mut point: Vec<f64>, target: &[f64], metric: &[f64]) -> Foot {
+    fn slide(&self, mut point: Vec<f64>, target: &[f64], metric: &[f64]) -> NearestPoint {
         let away = |point: &[f64]| norm(&offset(point, target, metric));
         let (mut distance, mut stride) = (away(&point), 1.0);
         for _ in 0..SLIDING_STEPS {
             let mut direction = offset(&point, target, metric);
             let length = self.along(&point, metric, &mut direction);
             if length <= SQUARE_ON * distance + self.precision(0.0) {
-                return Foot { point, distance, converged: true };
+                return NearestPoint { point, distance, converged: true };
             }
             let try_stride = |stride: f64| {
                 let next = self.land(moved(&point, stride, &direction, metric), metric)?;
@@ -335,7 +341,7 @@ impl ZeroSet {
                 .map(|halvings| (2.0f64 * stride).min(2.0 / length) * 0.5f64.powi(halvings));
             let Some(mut best) = strides.find_map(try_stride) else {
                 // No better point is in reach: a foot to the precision of the equations, or a corner of the set.
-                return Foot {
+                return NearestPoint {
                     point,
                     distance,
                     converged: length <= CORNER * distance + self.slack,
@@ -347,7 +353,7 @@ impl ZeroSet {
             }
             (distance, point, stride) = best;
         }
-        Foot { point, distance, converged: false }
+        NearestPoint { point, distance, converged: false }
     }
 }
 

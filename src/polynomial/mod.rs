@@ -12,14 +12,12 @@ use serde::{Deserialize, Serialize};
 use crate::error::{Error, Result};
 use crate::linalg::norm;
 use crate::points::{Table, Usage};
+use crate::text::ALL_DIGITS;
 pub(crate) use monomials::{MAX_CANCELLATION, Monomials};
 pub(crate) use print::{superscript, text_name};
 
 /// The highest degree that anything in this crate reaches.
 pub(crate) const MAX_DEGREE: usize = 200;
-
-/// The significant digits that tell any two floats apart.
-pub(crate) const ALL_DIGITS: usize = 17;
 
 /// A polynomial in a table's columns. It prints as `x² + y² − 1`.
 ///

@@ -4,7 +4,7 @@ use super::Pattern;
 use crate::audit::cell::{Cell, Instance};
 use crate::audit::sheet::Sheet;
 use crate::audit::slips::Slip;
-use crate::discovery::{SEVERAL, SLIPS};
+use crate::statistics::{SEVERAL, SLIPS};
 use crate::text::{counted, quoted, roundest};
 
 /// Slips that happen to miss alike are few among all, so a miss is the explanation only if this share

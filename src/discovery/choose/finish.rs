@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::{Chosen, place};
 use crate::discovery::fit::Fit;
 use crate::discovery::judge::Finding;
-use crate::discovery::verdict::{Reason, Verdict};
+use crate::law::{Reason, Verdict};
 
 /// The partial laws, and the approximations, that are shown.
 const MOST_SHOWN: usize = 3;

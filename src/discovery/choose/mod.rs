@@ -11,9 +11,9 @@ use rayon::prelude::*;
 use super::candidate::Candidate;
 use super::clock::Clock;
 use super::fit::Fit;
-use super::form::Term;
-use super::judge::{self, Finding, Judge, Misses, Screened};
-use super::verdict::Reason;
+use super::judge::{self, Finding, Judge, ResidualKind, Screened};
+use crate::form::Term;
+use crate::law::Reason;
 pub(super) use finish::Choice;
 
 /// The most candidates of one search that are judged, the most noisy ones, and the most noisy ones
@@ -53,14 +53,14 @@ pub(super) struct Chosen<'a> {
 
 /// The finest misses go first, and then the shortest equation. Among decimals, no miss at all is
 /// only a finer rounding, unless it is a sum: that holds to the last digit whatever the rows are.
-fn order(misses: Misses, length: f64, fit: &Fit) -> (Misses, u64) {
+fn order(misses: ResidualKind, length: f64, fit: &Fit) -> (ResidualKind, u64) {
     let is_whole = || fit.cells.values.iter().flatten().all(|x| x.fract() == 0.0);
-    let is_rounding = misses == Misses::Zero && fit.form.degree() > 1 && !is_whole();
-    let misses = if is_rounding { Misses::Rounding } else { misses };
+    let is_rounding = misses == ResidualKind::Zero && fit.form.degree() > 1 && !is_whole();
+    let misses = if is_rounding { ResidualKind::Rounding } else { misses };
     (misses, (length + BROKEN * fit.broken_share()).to_bits())
 }
 
-fn place(own: &Finding) -> (Misses, u64) {
+fn place(own: &Finding) -> (ResidualKind, u64) {
     order(own.evidence.misses, own.evidence.length, &own.fit)
 }
 
@@ -119,7 +119,7 @@ impl<'a> Chosen<'a> {
         judge::implies(&self.first(count), fit, &fit.inliers, self.judge.sample)
     }
 
-    fn before(&self, order: (Misses, u64)) -> usize {
+    fn before(&self, order: (ResidualKind, u64)) -> usize {
         self.singles.partition_point(|law| place(law) <= order)
     }
 
@@ -159,7 +159,7 @@ impl<'a> Chosen<'a> {
         let promise = |own: &Screened| own.sharpness.ln() / own.fit.form.length().sqrt();
         all.retain(Screened::may_be_noisy);
         all.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
-        let exact = self.singles.partition_point(|law| law.evidence.misses != Misses::Noise);
+        let exact = self.singles.partition_point(|law| law.evidence.misses != ResidualKind::Noise);
         let mut kept: [Vec<Screened>; 2] = Default::default();
         for own in all {
             let like = &mut kept[usize::from(is_special(&own))];
@@ -193,7 +193,7 @@ impl<'a> Chosen<'a> {
             if budget == 0 || !self.clock.allows(JUDGING) {
                 return;
             }
-            let judged = |(order, own): &((Misses, u64), Screened)| {
+            let judged = |(order, own): &((ResidualKind, u64), Screened)| {
                 let may_replace = |law: &Finding| {
                     own.fit.mends(&law.fit, sample)
                         || law.fit.has_noise()
@@ -249,7 +249,7 @@ impl<'a> Chosen<'a> {
             match judge::implies(
                 &self.first(self.singles.len()),
                 &own.fit,
-                own.evidence.telling_rows(),
+                own.evidence.informative_rows(),
                 self.judge.sample,
             ) {
                 true => self.lose(own),
@@ -264,8 +264,8 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::discovery::form::Form;
     use crate::discovery::sample::Sample;
+    use crate::form::Form;
     use crate::random::uniform;
 
     #[test]

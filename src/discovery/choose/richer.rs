@@ -5,11 +5,11 @@ use rayon::prelude::*;
 use super::{Chosen, JUDGING, place};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::Fit;
-use crate::discovery::form::{Factor, Form};
-use crate::discovery::function::{Applied, Function};
 use crate::discovery::judge::{self, Finding, Judge, Screened};
 use crate::discovery::sample::Sample;
-use crate::discovery::verdict::{Reason, Verdict};
+use crate::expr::Function;
+use crate::form::{Applied, Equation, Factor, Form};
+use crate::law::{Reason, Verdict};
 
 /// The most candidates of one search that are judged: those that may be exact, and the others.
 const MOST_EXACT: usize = 36;
@@ -161,8 +161,8 @@ impl Chosen<'_> {
                 constants.iter().fold(*coefficient, |all, own| all * fit.cells.of(own.column)[row]),
             )
         };
-        let (form, coefficients) =
-            Form::weighted(fit.form.products().zip(&fit.coefficients).map(fixed).collect());
+        let Equation { form, coefficients } =
+            Equation::of_terms(fit.form.products().zip(&fit.coefficients).map(fixed).collect());
         let is_alike = |&other: &usize| {
             (fit.cells.columns.iter().zip(&fit.cells.values))
                 .all(|(&at, own)| at < width || own[other] == own[row])

@@ -5,7 +5,7 @@ use super::{Chosen, JUDGING, place};
 use crate::discovery::candidate::System;
 use crate::discovery::fit::Fit;
 use crate::discovery::judge::{self, Finding};
-use crate::discovery::verdict::Verdict;
+use crate::law::Verdict;
 
 /// A law with more fitted numbers reads no better than a system's, which is written about a better origin.
 fn is_plain(law: &Finding) -> bool {

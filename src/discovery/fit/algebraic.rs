@@ -2,9 +2,10 @@
 
 use ndarray::{Array1, Array2};
 
-use crate::discovery::form::{Cells, Design, Form, value_deviations};
+use crate::columns::Cells;
+use crate::form::{Design, Form, value_deviations};
 use crate::linalg::{dot, invert_lower};
-use crate::regression::{times, unit_triangle};
+use crate::solve::{times, unit_triangle};
 use crate::statistics::{mean, root_mean_square};
 
 /// Squarings of the matrix whose largest eigenvector is wanted. Its 256th power parts any two
@@ -27,7 +28,7 @@ pub(in crate::discovery) fn least_extent(
     let weighted: Vec<Vec<f64>> = design.values.iter().map(|term| times(term, weights)).collect();
     let (lower, lengths) = unit_triangle(&weighted)?;
     let mut gradients = Array2::<f64>::zeros(lower.dim());
-    for (slopes, deviation) in design.slopes.iter().zip(deviations) {
+    for (slopes, deviation) in design.derivatives.iter().zip(deviations) {
         let scaled = |(term, slope): &(usize, Vec<f64>)| {
             let parts = slope.iter().zip(deviation).zip(weights);
             (

@@ -1,7 +1,7 @@
 //! What chance alone would give: the same rows, with their columns shuffled.
 
 use super::{Fit, deviations};
-use crate::discovery::form::value_deviations;
+use crate::form::value_deviations;
 use crate::statistics::bulk_deviation;
 
 impl Fit {
@@ -37,8 +37,8 @@ impl Fit {
 mod tests {
     use super::*;
     use crate::columns::Precision;
-    use crate::discovery::form::Form;
     use crate::discovery::sample::Sample;
+    use crate::form::Form;
     use crate::random::normal;
 
     #[test]

@@ -9,13 +9,12 @@ mod noise;
 
 use ndarray::{Array1, Array2, s};
 
-use super::form::{Cells, Design, Form, value_deviations};
 use super::sample::Sample;
-use crate::columns::Precision;
+use crate::columns::{Cells, Precision, deviations};
+use crate::form::{Design, Equation, Form, value_deviations};
 use crate::linalg::norm;
-use crate::regression::{Estimate, Regression, times};
-pub(crate) use crate::statistics::OUTLYING;
-use crate::statistics::{MEDIAN_DEVIATION, median, root_mean_square};
+use crate::solve::{Estimate, Regression, times};
+use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, SEVERAL, median, root_mean_square};
 pub(super) use algebraic::{least_extent, robust_start};
 pub(super) use noise::{LIKE_SPREADS, Noise};
 
@@ -23,9 +22,6 @@ pub(super) use noise::{LIKE_SPREADS, Noise};
 /// median would set the noise level.
 pub(super) const FEW_WILD: f64 = 0.12;
 pub(super) const MOST_WILD: f64 = 1.0 / 3.0;
-
-/// One or two rows may be what a free coefficient was fitted to.
-pub(crate) const SEVERAL: usize = 3;
 
 /// The most steps of a fit. It ends when one moves the rows' distances by less than `SETTLED`
 /// standard errors of one coefficient.
@@ -44,8 +40,8 @@ pub(super) struct Fit {
     /// For each of the cells' columns.
     pub precisions: Vec<Precision>,
     /// Each row's nearest point on the set. Under rounding alone that is as good as the row itself.
-    pub feet: Cells,
-    has_feet: bool,
+    pub projections: Cells,
+    has_projections: bool,
     noisy: Option<usize>,
     /// At the feet: the terms, the cells' deviations, the gradient, and the value's deviation.
     design: std::sync::Arc<Design>,
@@ -66,14 +62,6 @@ pub(super) fn holds_at(extent: f64, noise: f64) -> bool {
     extent <= LEEWAY * noise
 }
 
-/// The deviation of each cell.
-pub(super) fn deviations(cells: &Cells, precisions: &[Precision]) -> Vec<Vec<f64>> {
-    let of = |(values, precision): (&Vec<f64>, &Precision)| {
-        values.iter().map(|&x| precision.deviation(x)).collect()
-    };
-    cells.values.iter().zip(precisions).map(of).collect()
-}
-
 impl Fit {
     pub fn new(
         form: Form,
@@ -89,8 +77,8 @@ impl Fit {
             coefficients: coefficients.iter().map(|c| c / unit).collect(),
             deviations: deviations(&cells, &precisions),
             design: design.into(),
-            feet: cells.clone(),
-            has_feet: false,
+            projections: cells.clone(),
+            has_projections: false,
             level: 1.0,
             noisy: None,
             inliers: (0..cells.len()).collect(),
@@ -103,6 +91,10 @@ impl Fit {
         };
         fit.measure();
         fit
+    }
+
+    pub fn equation(&self) -> Equation {
+        Equation { form: self.form.clone(), coefficients: self.coefficients.clone() }
     }
 
     /// The same rows and noise, with another equation in the same columns or fewer.
@@ -118,8 +110,8 @@ impl Fit {
     /// The same noise, with another equation on other rows.
     pub fn like(&self, form: Form, coefficients: Vec<f64>, cells: Cells) -> Self {
         let mut fit = Self::new(form, coefficients, cells, self.precisions.clone());
-        (fit.has_feet, fit.noisy) = (self.has_feet, self.noisy);
-        fit.move_feet();
+        (fit.has_projections, fit.noisy) = (self.has_projections, self.noisy);
+        fit.project_rows();
         fit
     }
 
@@ -164,24 +156,24 @@ impl Fit {
 
     /// The one column that has noise beyond its rounding, if there is just one.
     pub fn sole_noisy_column(&self) -> Option<usize> {
-        self.noisy.filter(|_| self.has_feet)
+        self.noisy.filter(|_| self.has_projections)
     }
 
     /// Takes these precisions, which include noise, and from now on measures from the feet.
     pub fn assume(&mut self, precisions: Vec<Precision>) {
-        (self.precisions, self.has_feet) = (precisions, true);
-        self.deviations = deviations(&self.feet, &self.precisions);
+        (self.precisions, self.has_projections) = (precisions, true);
+        self.deviations = deviations(&self.projections, &self.precisions);
         self.measure();
-        self.move_feet();
+        self.project_rows();
     }
 
     /// Whether it allows for no rounding and no noise, but the floats' own.
     pub fn is_flawless(&self) -> bool {
-        !self.has_feet && self.precisions.iter().all(|own| own.step == 0.0)
+        !self.has_projections && self.precisions.iter().all(|own| own.step == 0.0)
     }
 
     pub fn has_noise(&self) -> bool {
-        self.has_feet
+        self.has_projections
     }
 
     /// The paper's measure at the inliers, given a unit of length for each of the table's columns:
@@ -202,11 +194,11 @@ impl Fit {
         self.gradient = self.design.gradient(&self.coefficients);
         self.spreads = value_deviations(&self.gradient, &self.deviations);
         let mut values = self.design.value(&self.coefficients);
-        for ((slopes, cells), feet) in
-            self.gradient.iter().zip(&self.cells.values).zip(&self.feet.values)
+        for ((slopes, cells), projections) in
+            self.gradient.iter().zip(&self.cells.values).zip(&self.projections.values)
         {
             for (row, value) in values.iter_mut().enumerate() {
-                *value += slopes[row] * (cells[row] - feet[row]);
+                *value += slopes[row] * (cells[row] - projections[row]);
             }
         }
         let distance = |(value, spread): (&f64, &f64)| {
@@ -223,7 +215,7 @@ impl Fit {
         // A law of a part of the rows is held to its precisions, which the median row may be far outside.
         let is_close = |&row: &usize| self.distances[row].abs() <= OUTLYING / 3.0;
         self.inliers = finite.iter().copied().filter(is_close).collect();
-        if self.has_feet
+        if self.has_projections
             || 4 * self.inliers.len() < finite.len()
             || self.inliers.len() < 2 * self.form.terms.len()
         {
@@ -238,22 +230,22 @@ impl Fit {
         }
     }
 
-    fn move_feet(&mut self) {
-        if !self.has_feet {
+    fn project_rows(&mut self) {
+        if !self.has_projections {
             return;
         }
-        let mut feet = self.cells.clone();
-        for ((feet, slopes), deviations) in
-            feet.values.iter_mut().zip(&self.gradient).zip(&self.deviations)
+        let mut projections = self.cells.clone();
+        for ((projections, slopes), deviations) in
+            projections.values.iter_mut().zip(&self.gradient).zip(&self.deviations)
         {
             for &row in &self.inliers {
                 let part = slopes[row] * deviations[row] / self.spreads[row];
-                feet[row] -= self.distances[row] * part * deviations[row];
+                projections[row] -= self.distances[row] * part * deviations[row];
             }
         }
-        self.design = self.form.design(&feet).into();
-        self.deviations = deviations(&feet, &self.precisions);
-        self.feet = feet;
+        self.design = self.form.design(&projections).into();
+        self.deviations = deviations(&projections, &self.precisions);
+        self.projections = projections;
         self.measure();
     }
 
@@ -359,7 +351,7 @@ impl Fit {
         let others = self.coefficients.iter_mut().enumerate().filter(|(term, _)| *term != head);
         others.zip(&found.weights).for_each(|((_, coefficient), change)| *coefficient -= change);
         self.measure();
-        self.move_feet();
+        self.project_rows();
         Some((before - found.residual.powi(2)).max(0.0).sqrt())
     }
 

@@ -122,7 +122,7 @@ struct Misses {
     squares: Vec<f64>,
     /// For each column: the equation's slopes, and the feet.
     slopes: Vec<Vec<f64>>,
-    feet: Vec<Vec<f64>>,
+    projections: Vec<Vec<f64>>,
 }
 
 impl Misses {
@@ -135,14 +135,16 @@ impl Misses {
                 .map(|&row| (fit.distances[row] * fit.spreads[row]).powi(2))
                 .collect(),
             slopes: fit.gradient.iter().map(pick).collect(),
-            feet: fit.feet.values.iter().map(pick).collect(),
+            projections: fit.projections.values.iter().map(pick).collect(),
         }
     }
 
     fn variances(&self, noise: &Noise) -> Vec<f64> {
         let mut sum = vec![0.0; self.squares.len()];
-        for ((slopes, feet), level) in self.slopes.iter().zip(&self.feet).zip(&noise.levels) {
-            for ((sum, slope), foot) in sum.iter_mut().zip(slopes).zip(feet) {
+        for ((slopes, projections), level) in
+            self.slopes.iter().zip(&self.projections).zip(&noise.levels)
+        {
+            for ((sum, slope), foot) in sum.iter_mut().zip(slopes).zip(projections) {
                 *sum += (slope * level * if noise.is_relative { *foot } else { 1.0 }).powi(2);
             }
         }
@@ -177,7 +179,7 @@ impl Misses {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::discovery::form::Form;
+    use crate::form::Form;
     use crate::random::{normal, uniform};
 
     /// The deviations found for a·b = c at a = b = 3, given how the cells are disturbed.

@@ -7,12 +7,12 @@ use rayon::prelude::*;
 
 use super::Formula;
 use super::parse::Kind;
-use crate::descent::{NUDGE, descend};
-use crate::discovery::fit::{Fit, deviations};
-use crate::discovery::form::{Cells, value_deviations};
+use crate::columns::{Cells, deviations};
+use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
+use crate::form::{Equation, value_deviations};
 use crate::random::{seeded, uniform};
-use crate::regression::{Estimate, unit_triangle};
+use crate::solve::{Estimate, NUDGE, descend, unit_triangle};
 
 /// The starts that are tried, on so many rows and for so many steps each. A frequency is found from
 /// about one start in thirty.
@@ -126,10 +126,11 @@ impl Formula {
     /// The constants that bring the rows nearest to the zero set, under this fit's noise.
     pub(super) fn refit(&self, start: &[f64], fit: &Fit) -> Option<Estimate> {
         let cells = fit.cells.select(&fit.inliers);
-        let deviations = deviations(&fit.feet.select(&fit.inliers), &fit.precisions);
+        let deviations = deviations(&fit.projections.select(&fit.inliers), &fit.precisions);
         let distances = |constants: &[f64]| {
             let found = self.reading(constants).equation(&self.tree).ok();
-            let Some((form, coefficients)) = found.filter(|own| own.0.columns() == cells.columns)
+            let Some(Equation { form, coefficients }) =
+                found.filter(|own| own.form.columns() == cells.columns)
             else {
                 return vec![f64::NAN; cells.len()];
             };
@@ -149,10 +150,11 @@ impl Formula {
     pub(super) fn errors(&self, constants: &Estimate) -> Option<Array2<f64>> {
         let at =
             |values: ndarray::Array1<f64>| self.reading(&values.to_vec()).equation(&self.tree).ok();
-        let (form, here) = at(constants.values.clone())?;
+        let Equation { form, coefficients: here } = at(constants.values.clone())?;
         let mut errors = Array2::zeros((constants.errors.nrows(), here.len()));
         for (own, mut row) in constants.errors.outer_iter().zip(errors.outer_iter_mut()) {
-            let (_, there) = at(&constants.values + &own).filter(|own| own.0 == form)?;
+            let Equation { coefficients: there, .. } =
+                at(&constants.values + &own).filter(|own| own.form == form)?;
             row.assign(&(ndarray::Array1::from(there) - ndarray::aview1(&here)));
         }
         Some(errors)

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::parse::{Kind, Node};
-use crate::discovery::form::{Factor, Form, Product, degree, product};
-use crate::discovery::function::{Applied, Function};
+use crate::expr::Function;
+use crate::form::{Applied, Equation, Factor, Product, degree, product};
 
 /// The most terms and the highest degree of a formula, once it is multiplied out.
 const MOST_TERMS: usize = 100;
@@ -118,7 +118,7 @@ impl Ratio {
         let (below, divisor) = self.below.first_key_value().filter(|_| self.below.len() == 1)?;
         let mut above = self.above.clone();
         let shift = above.remove(below).unwrap_or(0.0) / divisor;
-        let (form, coefficients) = Form::weighted(above.into_iter().collect());
+        let Equation { form, coefficients } = Equation::of_terms(above.into_iter().collect());
         let rest = form.clone().reduced();
         let mut powers = BTreeMap::<Factor, i32>::new();
         for (own, sign) in
@@ -155,9 +155,13 @@ pub(super) struct Reading<'a> {
 
 impl Reading<'_> {
     /// The polynomial that is zero where the node is.
-    pub fn equation(&self, node: &Node) -> Result<(Form, Vec<f64>), Fault> {
-        let (form, coefficients) = Form::weighted(self.ratio(node)?.above.into_iter().collect());
-        Ok((if form.terms.len() > 1 { form.reduced() } else { form }, coefficients))
+    pub fn equation(&self, node: &Node) -> Result<Equation, Fault> {
+        let Equation { form, coefficients } =
+            Equation::of_terms(self.ratio(node)?.above.into_iter().collect());
+        Ok(Equation {
+            form: if form.terms.len() > 1 { form.reduced() } else { form },
+            coefficients,
+        })
     }
 
     fn ratio(&self, node: &Node) -> Result<Ratio, Fault> {
@@ -266,7 +270,7 @@ mod tests {
 
     use super::super::parse::parse;
     use super::*;
-    use crate::discovery::form::Cells;
+    use crate::columns::Cells;
 
     /// The formula's value as written, and multiplied out, at one row. a, b and c are columns.
     fn values(text: &str) -> Option<[f64; 2]> {
@@ -284,7 +288,7 @@ mod tests {
         let cells =
             Cells { columns: vec![0, 1, 2], values: row.map(|x| vec![x]).into(), rows: vec![0] };
         let [above, below] = [ratio.above, ratio.below].map(|sum| {
-            let (form, coefficients) = Form::weighted(sum.into_iter().collect());
+            let Equation { form, coefficients } = Equation::of_terms(sum.into_iter().collect());
             if coefficients.is_empty() { 0.0 } else { form.design(&cells).value(&coefficients)[0] }
         });
         Some([reading.value(&tree, &|column| row[column]), above / below])

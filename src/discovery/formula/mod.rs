@@ -8,17 +8,14 @@ use std::f64::consts::PI;
 use std::sync::Arc;
 
 use super::candidate::Candidate;
-use super::form::{Form, Term};
 use super::judge::{Finding, Judge, Screened, Written};
-use super::law::{Fitted, Given, Law};
-use super::numbers::rounded_together;
 use super::sample::Sample;
-use super::scope::Scope;
-use super::verdict::Verdict;
 use crate::error::{Error, Result};
+use crate::form::{Equation, Term};
 use crate::geometry::Measured;
+use crate::law::{Fitted, Given, Law, Scope, Verdict};
 use crate::points::Usage;
-use crate::regression::Estimate;
+use crate::solve::{Estimate, rounded_together};
 use crate::text::{quoted, rounded};
 use expand::{Meaning, Reading};
 use parse::{Kind, Name, Node, fault, parse};
@@ -77,7 +74,7 @@ impl Formula {
             });
         }
         let generic = constants::generic(formula.constants.len(), 0);
-        let (form, _) = formula
+        let Equation { form, .. } = formula
             .reading(&generic)
             .equation(&formula.tree)
             .map_err(|(at, problem)| fault(text, at, problem))?;
@@ -153,8 +150,9 @@ impl Formula {
     pub fn judged(&self, judge: &Judge) -> Result<Finding> {
         let judged = |constants: &[f64]| {
             let equation = self.reading(constants).equation(&self.tree).ok();
-            let equation = equation
-                .filter(|own| !own.0.columns().is_empty() && own.1.iter().all(|c| c.is_normal()))?;
+            let equation = equation.filter(|own| {
+                !own.form.columns().is_empty() && own.coefficients.iter().all(|c| c.is_normal())
+            })?;
             judge
                 .judge(&Screened::new(Candidate::given(equation), judge.sample)?)
                 .filter(|own| !own.fit.inliers.is_empty())
@@ -182,13 +180,13 @@ impl Formula {
         let (mut finding, constants) = best.ok_or_else(|| self.unsettled())?;
         let mut widened = constants.clone();
         widened.errors *= finding.evidence.widening;
-        let is_alike = |own: &(Form, Vec<f64>)| own.0.columns() == finding.fit.cells.columns;
+        let is_alike = |own: &Equation| own.form.columns() == finding.fit.cells.columns;
         let expanded =
             |values: &[f64]| self.reading(values).equation(&self.tree).ok().filter(is_alike);
-        let (form, values) =
+        let Equation { form, coefficients: values } =
             expanded(&constants.values.to_vec()).ok_or_else(|| self.unsettled())?;
-        let printed =
-            expanded(&rounded_together(widened).1).unwrap_or((form.clone(), values.clone()));
+        let printed = expanded(&rounded_together(widened).1)
+            .unwrap_or(Equation { form: form.clone(), coefficients: values.clone() });
         let measured = |(at, name): (usize, &Name)| {
             (
                 name.text.clone(),
@@ -223,7 +221,7 @@ impl Formula {
     }
 
     /// The equation, scaled so that its subject has the coefficient 1.
-    fn written(&self, (form, coefficients): (Form, Vec<f64>)) -> Written {
+    fn written(&self, Equation { form, coefficients }: Equation) -> Written {
         let subject = self.subject().filter(|&column| form.power_of(column).is_some());
         let has_subject = |term: &Term| term[0].iter().any(|factor| Some(factor.column) == subject);
         let lead = form.terms.iter().position(has_subject).map_or(1.0, |term| coefficients[term]);
@@ -248,7 +246,8 @@ impl Formula {
 
 /// A coefficient without the dust of arithmetic, unless it is whole or stands for a fraction as it is.
 fn exactly(value: f64) -> f64 {
-    let is_exact = crate::exact::is_whole(value) || super::Fraction::of(value.abs()).is_some();
+    let is_exact =
+        crate::exact::is_whole(value) || crate::exact::Fraction::of(value.abs()).is_some();
     if is_exact { value } else { rounded(value, DIGITS) }
 }
 

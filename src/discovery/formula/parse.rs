@@ -1,7 +1,7 @@
 //! Reads a formula's text into a tree.
 
-use crate::discovery::function::Function;
 use crate::error::{Error, Result};
+use crate::expr::Function;
 use crate::text::{clipped, plain};
 
 /// The most characters of a formula, and the deepest nesting of its brackets, signs and powers.
@@ -182,7 +182,7 @@ impl Parser<'_> {
         let (start, at) = (base.at, self.at);
         let number = |value: f64| Node { at, kind: Kind::Number(value) };
         if self.eat("°") {
-            let degree = number(crate::discovery::function::DEGREE);
+            let degree = number(crate::form::DEGREE);
             base = Node { at: start, kind: Kind::Product(vec![(false, base), (false, degree)]) };
         }
         let sign = if self.eat("⁻") { -1.0 } else { 1.0 };

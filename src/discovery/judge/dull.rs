@@ -33,8 +33,8 @@ pub(super) struct Savings {
     pub unused: f64,
     /// The share of those rows that the dull model does not give for nothing, as it does zeros, and
     /// the places of some.
-    pub telling: f64,
-    pub telling_rows: Vec<usize>,
+    pub informative_share: f64,
+    pub informative_rows: Vec<usize>,
 }
 
 impl Savings {
@@ -45,7 +45,7 @@ impl Savings {
         let mut places: Vec<(f64, usize)> = columns
             .iter()
             .filter(|&&column| column < sample.table_width)
-            .map(|&column| fit.cells.place(column))
+            .map(|&column| fit.cells.index_of(column))
             .map(|place| (fit.influence(place, rows, sample), place))
             .collect();
         places.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -58,8 +58,8 @@ impl Savings {
             over_own: 0.0,
             weight: 1.0,
             unused: 0.0,
-            telling: 0.0,
-            telling_rows: Vec::new(),
+            informative_share: 0.0,
+            informative_rows: Vec::new(),
         };
         all.filter(|own| own.per_row.is_finite())
             .max_by(|a, b| a.per_row.total_cmp(&b.per_row))
@@ -107,7 +107,7 @@ impl Savings {
         let has_repeats = fit.has_noise() && 2 * distinct(values.iter().copied()).len() < count;
         let most = if has_repeats { priced(false).1.0 / rows.len() as f64 } else { f64::INFINITY };
         let (scatter, branches) =
-            (fit.measured_scatter().max(super::misses::NO_MISS), branches(fit, place));
+            (fit.measured_scatter().max(super::residuals::NO_RESIDUAL), branches(fit, place));
         let width =
             |row: usize| TAU.sqrt() * scatter * fit.spreads[row] / fit.gradient[place][row].abs();
         let gain = |row: usize, dull: f64| {
@@ -125,8 +125,8 @@ impl Savings {
                 .clamp(f64::NEG_INFINITY, most.max(0.0)),
             unused: mean(rows.iter().map(|&row| ((steps[row] / width(row)).ln() - 0.5).max(0.0))),
             over_own: mean(rows.iter().map(|&row| gain(row, own[row]))),
-            telling: mean(gains.iter().map(|gain| (gain / LN_2).clamp(0.0, 1.0))),
-            telling_rows: rows
+            informative_share: mean(gains.iter().map(|gain| (gain / LN_2).clamp(0.0, 1.0))),
+            informative_rows: rows
                 .iter()
                 .zip(&gains)
                 .filter(|own| *own.1 > LN_2 / 2.0)
@@ -210,7 +210,7 @@ fn costs(values: &[f64], steps: &[f64], is_noisy: bool) -> Vec<f64> {
 mod tests {
     use super::*;
     use crate::columns::Precision;
-    use crate::discovery::form::Form;
+    use crate::form::Form;
     use crate::random::{normal, seeded};
 
     #[test]

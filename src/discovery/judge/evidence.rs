@@ -1,19 +1,17 @@
 //! What the rows say of one equation, and the one score that follows from it.
 
 use super::dull::Savings;
-use super::misses::{self, Misses};
 use super::naming::{self, Numbers};
-use super::regression::{self, Company, Rival};
+use super::regression::{self, Corroboration, Rival};
+use super::residuals::{self, ResidualKind};
 use super::{SURPRISE, factors, far, odds, pattern};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::{Fit, MOST_WILD};
 use crate::discovery::sample::Sample;
-use crate::discovery::verdict::{Grounds, Reason, Support};
-use crate::statistics::ln_choices;
+use crate::law::{Grounds, Reason, Support};
+use crate::statistics::{MOST_BROKEN, SLIPS, ln_choices};
 
-/// With more broken rows than this, an equation describes a part of the table. With a smaller
-/// part than `LEAST_PART`, there are too many ways to pick it.
-pub(crate) const MOST_BROKEN: f64 = 0.25;
+/// With a smaller part of the rows than this, there are too many ways to pick it.
 pub(in crate::discovery) const LEAST_PART: f64 = 1.0 / 3.0;
 
 /// A dull model is only roughly fitted, so an equation that misses at all must be this many times closer.
@@ -37,7 +35,7 @@ const CHECKED: usize = 4;
 
 #[derive(Clone)]
 pub(in crate::discovery) struct Evidence {
-    pub misses: Misses,
+    pub misses: ResidualKind,
     /// How many times further the rows are once their columns are shuffled.
     pub sharpness: f64,
     /// The factor by which the coefficients may be further from the truth than their standard errors say.
@@ -71,19 +69,19 @@ pub(in crate::discovery) struct Evidence {
 }
 
 /// Rounding errors do not quite average out, and a fit of curved distances has a bias of second order in the noise.
-pub(super) fn widening(fit: &Fit, misses: Misses, sharpness: f64) -> f64 {
-    let bias = if misses == Misses::Noise { (0.5 / sharpness).min(COMMON) } else { COMMON };
+pub(super) fn widening(fit: &Fit, misses: ResidualKind, sharpness: f64) -> f64 {
+    let bias = if misses == ResidualKind::Noise { (0.5 / sharpness).min(COMMON) } else { COMMON };
     (1.0 + fit.inliers.len() as f64 * bias * bias).sqrt()
 }
 
 impl Evidence {
     pub(super) fn new(
         fit: &Fit,
-        misses: Misses,
+        misses: ResidualKind,
         candidate: &Candidate,
         sample: &Sample,
     ) -> Option<Self> {
-        let (form, is_noisy) = (&fit.form, misses == Misses::Noise);
+        let (form, is_noisy) = (&fit.form, misses == ResidualKind::Noise);
         // Near a cusp all rows miss an equation of whole numbers on one side, which is no pattern of theirs.
         let is_fixed = candidate.is_fixed && !candidate.is_given;
         let (sharpness, estimate) = (fit.sharpness(), fit.estimate()?);
@@ -102,7 +100,7 @@ impl Evidence {
         let (numbers, of_form) =
             (Numbers::new(fit, &estimate, widening), naming::of_form(form, sample.width()));
         let free = numbers.free_count(form);
-        let is_graph = (misses != Misses::Zero || free > 1)
+        let is_graph = (misses != ResidualKind::Zero || free > 1)
             && (regression::is_graph(fit)
                 || !(is_fixed && is_noisy) && regression::lies_along_a_graph(fit));
 
@@ -112,20 +110,23 @@ impl Evidence {
             let over_flat = (estimate.significance(0).powi(2) / fit.freedom() as f64).ln_1p() / 2.0;
             savings.per_row = savings.per_row.min(over_flat);
         }
-        if misses == Misses::Zero && free == 0 && fit.inliers.len() >= CHECKED * form.terms.len() {
+        if misses == ResidualKind::Zero
+            && free == 0
+            && fit.inliers.len() >= CHECKED * form.terms.len()
+        {
             // A repeated row is no new evidence, but many repeats show that the columns have few other rows to give.
-            let rows = sample.complete(&fit.cells.columns).take(misses::JUDGED_ROWS).count();
+            let rows = sample.complete(&fit.cells.columns).take(residuals::JUDGED_ROWS).count();
             savings.weight += (rows as f64 / fit.cells.len() as f64).max(1.0).ln();
         }
         let (is_partial, is_rare) = breadth(fit, misses, &savings, sample);
         let is_product = || {
             // A product that is zero for the blanks that were read so only says where they are.
             form.terms.len() == 1 && fit.cells.columns.iter().any(|&at| sample.is_zeroed(at))
-                || factors::has_idle_column(fit, &savings.telling_rows, sample)
+                || factors::has_idle_column(fit, &savings.informative_rows, sample)
                 || factors::is_switched_off(fit, savings.column, MOST_BROKEN)
                 || !factors::linear_factors(fit, sample).is_empty()
         };
-        let may_stray = !is_fixed && misses != Misses::Zero && numbers.free.len() > 1;
+        let may_stray = !is_fixed && misses != ResidualKind::Zero && numbers.free.len() > 1;
         let flaw = (is_rare.then_some(Reason::Broken))
             .or((bias > MOST_BIAS).then_some(Reason::Biased))
             .or_else(|| is_product().then_some(Reason::Product))
@@ -136,10 +137,11 @@ impl Evidence {
                     .then_some(Reason::Far)
             });
 
-        let bound = if misses == Misses::Rounding { misses::odds_of_bound(fit) } else { None };
+        let bound =
+            if misses == ResidualKind::Rounding { residuals::odds_of_bound(fit) } else { None };
         let exponents = match misses {
-            Misses::Zero => 0.0,
-            Misses::Noise if !is_fixed => odds::of_exponents(fit, 1.0),
+            ResidualKind::Zero => 0.0,
+            ResidualKind::Noise if !is_fixed => odds::of_exponents(fit, 1.0),
             _ if bound.is_some() => odds::of_exponents(fit, widening).max(0.0),
             _ => odds::of_exponents(fit, widening),
         };
@@ -173,9 +175,9 @@ impl Evidence {
                     .map(|tails| tails + numbers.odds),
             },
             keeps_to_its_kind: match misses {
-                Misses::Noise => true,
-                Misses::Rounding if bound.is_none() && free > 0 => false,
-                _ => fit.is_within(misses::TRUNCATION),
+                ResidualKind::Noise => true,
+                ResidualKind::Rounding if bound.is_none() && free > 0 => false,
+                _ => fit.is_within(residuals::TRUNCATION),
             },
             is_lone: fit.cells.columns.len() == 1,
             misses,
@@ -192,8 +194,8 @@ impl Evidence {
         })
     }
 
-    pub fn telling_rows(&self) -> &[usize] {
-        &self.savings.telling_rows
+    pub fn informative_rows(&self) -> &[usize] {
+        &self.savings.informative_rows
     }
 
     /// Whether it still beats the dull models, on enough rows, if it may save only on these columns.
@@ -211,13 +213,14 @@ impl Evidence {
     pub(super) fn survives(&self, share: f64) -> bool {
         let per_row = self.savings.per_row.min(self.savings.over_own + share.ln());
         let own = Self { savings: Savings { per_row, ..self.savings.clone() }, ..self.clone() };
-        own.score(Company::Alone).0 > 0.0 || self.score(Company::Alone).0 <= 0.0
+        own.score(Corroboration::Alone).0 > 0.0 || self.score(Corroboration::Alone).0 <= 0.0
     }
 
     fn over_one_column(&self) -> f64 {
-        let leeway = if self.misses == Misses::Zero { 0.0 } else { LEEWAY.ln() };
+        let leeway = if self.misses == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() };
         // Each free coefficient can be made to fit one row, and needs another to check it.
-        let unspent = 1.0 - 2.0 * self.free as f64 / (self.rows * self.savings.telling).max(1.0);
+        let unspent =
+            1.0 - 2.0 * self.free as f64 / (self.rows * self.savings.informative_share).max(1.0);
         self.rows * self.savings.weight * (unspent.max(0.0) * self.savings.per_row - leeway)
             - self.savings.weight * self.exceptions
             - self.naming
@@ -227,22 +230,22 @@ impl Evidence {
     /// rows, which counts for most if a search has `fitted` them to all.
     pub(super) fn may_pass(&self, fitted: bool) -> bool {
         let is_close = self.savings.per_row
-            > if self.misses == Misses::Zero { 0.0 } else { LEEWAY.ln() / 2.0 };
+            > if self.misses == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() / 2.0 };
         let may_be_whole = self.pattern == 0.0 && (fitted || self.odds > -SURPRISE / 2.0);
-        let company = if fitted { Company::Curved } else { Company::Alone };
+        let corroboration = if fitted { Corroboration::Curved } else { Corroboration::Alone };
         self.flaw.is_none()
             && !self.is_partial
             && is_close
-            && (may_be_whole || self.by_closeness(company) > -self.rows * LEEWAY.ln())
+            && (may_be_whole || self.by_closeness(corroboration) > -self.rows * LEEWAY.ln())
     }
 
     /// The nats that the equation saves over the best dull model, less what it costs to name, and
     /// that model if it wins.
-    pub(super) fn score(&self, company: Company) -> (f64, Option<Reason>) {
-        let over_regression = self.by_closeness(company).max(self.by_whole_numbers());
-        let over_heavy_tails = match (self.tails, company) {
-            (Some(tails), Company::Alone) => tails + self.by_whole_numbers(),
-            (Some(tails), Company::Flat(count)) => {
+    pub(super) fn score(&self, corroboration: Corroboration) -> (f64, Option<Reason>) {
+        let over_regression = self.by_closeness(corroboration).max(self.by_whole_numbers());
+        let over_heavy_tails = match (self.tails, corroboration) {
+            (Some(tails), Corroboration::Alone) => tails + self.by_whole_numbers(),
+            (Some(tails), Corroboration::Flat(count)) => {
                 tails + self.by_whole_numbers() + SURPRISE * (1.0 - (count as f64).recip())
             }
             _ => f64::INFINITY,
@@ -250,7 +253,7 @@ impl Evidence {
         let all = [
             // On its own, a column that varies little is only in small units.
             (
-                if self.is_lone && company == Company::Alone {
+                if self.is_lone && corroboration == Corroboration::Alone {
                     0.0
                 } else {
                     self.over_one_column()
@@ -266,17 +269,19 @@ impl Evidence {
     }
 
     /// A regression comes only so close, and the more so with free coefficients and a pattern to follow.
-    fn by_closeness(&self, company: Company) -> f64 {
-        let reach = match company {
-            _ if self.misses == Misses::Zero && self.free <= 1 => return f64::INFINITY,
-            Company::Vouched if self.pattern_in_cells == 0.0 => return f64::INFINITY,
+    fn by_closeness(&self, corroboration: Corroboration) -> f64 {
+        let reach = match corroboration {
+            _ if self.misses == ResidualKind::Zero && self.free <= 1 => return f64::INFINITY,
+            Corroboration::Vouched if self.pattern_in_cells == 0.0 => return f64::INFINITY,
             // A regression is as close as its closest equation, and seldom has others at the same level.
-            Company::Flat(count) => self.rival.reach - (count as f64).ln(),
-            Company::Alone | Company::Vouched if self.is_graph => self.rival.reach,
-            Company::Curved if self.is_graph && self.pattern > SLIGHT_PATTERN => self.rival.reach,
+            Corroboration::Flat(count) => self.rival.closeness - (count as f64).ln(),
+            Corroboration::Alone | Corroboration::Vouched if self.is_graph => self.rival.closeness,
+            Corroboration::Curved if self.is_graph && self.pattern > SLIGHT_PATTERN => {
+                self.rival.closeness
+            }
             _ => self.rival.threading.max(LEEWAY.ln()),
         };
-        let unused = if self.misses == Misses::Zero { self.savings.unused } else { 0.0 };
+        let unused = if self.misses == ResidualKind::Zero { self.savings.unused } else { 0.0 };
         let per_row =
             self.savings.per_row + unused - reach - pattern::worth(self.pattern) * self.rival.bends;
         self.rows * per_row - self.of_form
@@ -302,8 +307,8 @@ impl Evidence {
     /// The same, as a saved law keeps it.
     pub fn support(&self, score: f64) -> Support {
         let grounds = match self.misses {
-            Misses::Zero => Grounds::NoMiss,
-            _ if self.by_closeness(Company::Alone) <= SURPRISE
+            ResidualKind::Zero => Grounds::NoMiss,
+            _ if self.by_closeness(Corroboration::Alone) <= SURPRISE
                 && self.by_whole_numbers() > SURPRISE =>
             {
                 Grounds::WholeNumbers
@@ -318,16 +323,16 @@ impl Evidence {
 
 /// Whether it holds on only a part of the rows, and whether on too few even for that. A row that a
 /// dull model gives for nothing, such as one of zeros, does not count for an exact equation.
-fn breadth(fit: &Fit, misses: Misses, savings: &Savings, sample: &Sample) -> (bool, bool) {
-    let telling = if misses == Misses::Noise { 1.0 } else { savings.telling };
-    let (of_all, weight) = misses::with_repeats(fit, sample);
+fn breadth(fit: &Fit, misses: ResidualKind, savings: &Savings, sample: &Sample) -> (bool, bool) {
+    let telling = if misses == ResidualKind::Noise { 1.0 } else { savings.informative_share };
+    let (of_all, weight) = residuals::with_repeats(fit, sample);
     let broken = weight * fit.broken().count() as f64;
     let share = broken / (broken + telling * fit.inliers.len() as f64).max(1.0);
     let share = share.max(of_all);
     // A slip seldom lands next to the truth, unless a cell has few values to take: under about twenty.
-    let slips = misses::SLIPS * (savings.per_row / 20f64.ln()).clamp(0.0, 1.0).powi(2);
-    let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && misses::are_wild(fit))
-        || misses == Misses::Zero && fit.form.terms.len() == 1 && fit.broken_share() > slips
-        || misses == Misses::Zero && weight * misses::just_missed(fit, sample) > slips;
+    let slips = SLIPS * (savings.per_row / 20f64.ln()).clamp(0.0, 1.0).powi(2);
+    let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && residuals::are_wild(fit))
+        || misses == ResidualKind::Zero && fit.form.terms.len() == 1 && fit.broken_share() > slips
+        || misses == ResidualKind::Zero && weight * residuals::just_missed(fit, sample) > slips;
     (is_partial, share > 1.0 - LEAST_PART)
 }

@@ -1,10 +1,10 @@
 //! Whether a curved equation is only linear ones multiplied, as a quadric is for two tax rates.
 
-use crate::discovery::fit::{Fit, SEVERAL};
-use crate::discovery::form::{Factor, Form};
+use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
+use crate::form::{Equation, Factor};
 use crate::linalg::{dot, norm};
-use crate::statistics::{mean, median, root_mean_square};
+use crate::statistics::{SEVERAL, mean, median, root_mean_square};
 
 /// The rows whose normals are compared, each with each.
 const ROWS: usize = 120;
@@ -25,7 +25,7 @@ pub(in crate::discovery) const PRODUCT_TERMS: usize = 4;
 /// The planes on which many rows lie, with their coefficients. There are none if the equation only
 /// says that a product is zero. If it gives some column as a formula of the others, there can only be
 /// one plane for all its rows, as when a fraction would cancel.
-pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<(Form, Vec<f64>)> {
+pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<Equation> {
     let (form, columns) = (&fit.form, &fit.cells.columns);
     let is_formula = columns.iter().any(|&column| form.degree_in(column) == 1);
     if form.terms.len() < 3
@@ -56,7 +56,7 @@ pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<(F
     while let Some((row, own)) = open.pop() {
         let is_on_plane = |(other, normal): &(usize, Vec<f64>)| {
             let apart = fit
-                .feet
+                .projections
                 .values
                 .iter()
                 .zip(columns)
@@ -78,7 +78,7 @@ pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<(F
 
 /// The slope by the column at this place, as a share of its terms' slopes.
 fn uncancelled(fit: &Fit, place: usize, row: usize) -> f64 {
-    let parts = fit.design().slopes[place]
+    let parts = fit.design().derivatives[place]
         .iter()
         .map(|(term, slope)| (fit.coefficients[*term] * slope[row]).abs());
     Some(fit.gradient[place][row].abs() / parts.sum::<f64>())
@@ -114,7 +114,7 @@ pub(super) fn has_idle_column(fit: &Fit, rows: &[usize], sample: &Sample) -> boo
 /// partial law, times a factor that is zero on the other rows. Under noise a few such rows show it:
 /// only a factor can make fitted coefficients cancel to the last digit.
 pub(super) fn is_switched_off(fit: &Fit, column: usize, share: f64) -> bool {
-    let (place, tiny) = (fit.cells.place(column), f64::EPSILON.sqrt());
+    let (place, tiny) = (fit.cells.index_of(column), f64::EPSILON.sqrt());
     let slopes = fit.at_inliers(&fit.gradient[place]);
     let least = tiny * root_mean_square(slopes.iter().copied());
     let cancelled = fit.inliers.iter().filter(|&&row| uncancelled(fit, place, row) <= tiny);
@@ -123,21 +123,22 @@ pub(super) fn is_switched_off(fit: &Fit, column: usize, share: f64) -> bool {
             || fit.has_noise() && cancelled.count() >= SEVERAL)
 }
 
-fn tangent(fit: &Fit, row: usize, sample: &Sample) -> (Form, Vec<f64>) {
+fn tangent(fit: &Fit, row: usize, sample: &Sample) -> Equation {
     let slopes = fit
         .cells
         .columns
         .iter()
         .zip(&fit.gradient)
         .map(|(&at, slopes)| (vec![Factor::of(at)], slopes[row]));
-    let parts = fit.gradient.iter().zip(&fit.feet.values).map(|(slopes, x)| -slopes[row] * x[row]);
+    let parts =
+        fit.gradient.iter().zip(&fit.projections.values).map(|(slopes, x)| -slopes[row] * x[row]);
     let (constant, size): (f64, f64) = (parts.clone().sum(), parts.map(f64::abs).sum());
     let span: f64 =
         slopes.clone().map(|own| own.1.abs() * sample.profiles[own.0[0].column].spread).sum();
     // A constant is the arithmetic's if it is tiny beside both its parts and the change across the rows.
     let is_real = constant.abs() > f64::EPSILON.sqrt() * size.min(span);
     let constant = is_real.then_some((Vec::new(), constant));
-    Form::weighted(slopes.chain(constant).collect())
+    Equation::of_terms(slopes.chain(constant).collect())
 }
 
 #[cfg(test)]
@@ -145,6 +146,7 @@ mod tests {
     use super::*;
     use crate::discovery::candidate::Candidate;
     use crate::discovery::judge::Screened;
+    use crate::form::Form;
     use crate::random::uniform;
 
     fn slopes(terms: &[&[usize]], row: fn(f64, bool) -> [f64; 2]) -> Vec<f64> {
@@ -152,7 +154,7 @@ mod tests {
         let fit = Screened::new(Candidate::of(Form::with(terms)), &sample).unwrap().fit;
         let mut all: Vec<f64> = linear_factors(&fit, &sample)
             .iter()
-            .map(|own| (-100.0 * own.1[0] / own.1[1]).round())
+            .map(|own| (-100.0 * own.coefficients[0] / own.coefficients[1]).round())
             .collect();
         all.sort_by(f64::total_cmp);
         all
@@ -166,7 +168,7 @@ mod tests {
         });
         let (form, cells) = (Form::with(&[&[0], &[1], &[]]), sample.distinct(&[0, 1], 50));
         let fit = Fit::new(form, vec![1.0, -1.0, 5.0], cells, vec![Default::default(); 2]);
-        let (_, found) = tangent(&fit, 0, &sample);
+        let found = tangent(&fit, 0, &sample).coefficients;
         assert!((found[2] / found[0] - 5.0).abs() < 1e-5, "{found:?}");
     }
 

@@ -1,10 +1,10 @@
 //! Whether an equation holds far from the rows that it was fitted to.
 
-use super::misses::{NEAR, SLIPS};
-use crate::discovery::fit::{Fit, OUTLYING};
+use super::residuals::NEAR;
+use crate::discovery::fit::Fit;
 use crate::linalg::{dot, norm};
-use crate::regression::{Regression, times};
-use crate::statistics::{mean, root_mean_square};
+use crate::solve::{Regression, times};
+use crate::statistics::{OUTLYING, SLIPS, mean, root_mean_square};
 
 /// The most rows, and the most columns, that are split.
 const ROWS: usize = 1_500;
@@ -51,7 +51,7 @@ pub(super) fn growth(fit: &Fit, free: &[usize], widening: f64) -> f64 {
         [rising, at_end(&order)]
     };
     mean(
-        fit.feet
+        fit.projections
             .values
             .iter()
             .take((MOST_WORK / free.len().pow(2)).clamp(1, MOST_COLUMNS))
@@ -73,8 +73,8 @@ pub(super) fn has_a_tail(fit: &Fit) -> bool {
 mod tests {
     use super::*;
     use crate::columns::Precision;
-    use crate::discovery::form::Form;
     use crate::discovery::sample::Sample;
+    use crate::form::Form;
     use crate::random::{normal, uniform};
 
     fn of_a_cubic_along(curve: fn(f64) -> f64) -> f64 {

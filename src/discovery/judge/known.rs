@@ -1,10 +1,11 @@
 //! What the kept laws already say. An equation says nothing new if its gradient lies in the span of
 //! theirs, as far as their noise can tell. This is the paper's reduction.
 
-use crate::discovery::fit::{Fit, deviations};
-use crate::discovery::form::{Cells, value_deviations};
-use crate::discovery::function::Function;
+use crate::columns::{Cells, deviations};
+use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
+use crate::expr::Function;
+use crate::form::value_deviations;
 use crate::linalg::{Span, norm};
 use crate::statistics::{bulk_deviation, median};
 
@@ -67,7 +68,7 @@ pub(super) fn novelty(laws: &[&Fit], fit: &Fit, places: &[usize], sample: &Sampl
             || (fit.form.degree() == 1 || fit.form.terms.len() == 1)
                 && fit.cells.columns.contains(&column);
         let is_still = has_levels(column) || sample.profiles[column].usual == Some(cell);
-        if is_still && !is_summed && !are_all_levels { 0.0 } else { widths[cells.place(column)] }
+        if is_still && !is_summed && !are_all_levels { 0.0 } else { widths[cells.index_of(column)] }
     };
     let (own, others): (_, Vec<_>) =
         (Slopes::new(fit, &cells), laws.iter().map(|law| Slopes::new(law, &cells)).collect());
@@ -97,7 +98,7 @@ pub(super) fn novelty(laws: &[&Fit], fit: &Fit, places: &[usize], sample: &Sampl
         for log in sample.logarithms() {
             let (mut vector, [own, argument]) = (
                 vec![0.0; columns.len() + others.len()],
-                [log.column, log.argument].map(|at| cells.place(at)),
+                [log.column, log.argument].map(|at| cells.index_of(at)),
             );
             vector[own] = -spreads[own];
             vector[argument] =
@@ -143,7 +144,7 @@ impl Slopes {
         let gradient = fit.form.design(&own).gradient(&fit.coefficients);
         let spreads = value_deviations(&gradient, &deviations(&own, &fit.precisions));
         Self {
-            places: own.columns.iter().map(|&column| cells.place(column)).collect(),
+            places: own.columns.iter().map(|&column| cells.index_of(column)).collect(),
             noise: spreads.iter().map(|spread| spread * fit.level).collect(),
             gradient,
         }
@@ -191,8 +192,8 @@ fn rows_for(fit: &Fit, places: &[usize], columns: &[usize], sample: &Sample) -> 
 mod tests {
     use super::*;
     use crate::discovery::candidate::Candidate;
-    use crate::discovery::form::Form;
     use crate::discovery::judge::Screened;
+    use crate::form::Form;
     use crate::random::uniform;
 
     fn is_implied(row: fn([f64; 3]) -> [f64; 5], forms: &[&[&[usize]]]) -> bool {

@@ -6,13 +6,13 @@ mod evidence;
 mod factors;
 mod far;
 mod known;
-mod misses;
 mod motion;
 mod naming;
 mod odds;
 mod part;
 mod pattern;
 mod regression;
+mod residuals;
 mod rivals;
 mod screen;
 mod union;
@@ -21,20 +21,16 @@ use rayon::prelude::*;
 
 use super::candidate::{Candidate, System};
 use super::fit::{Fit, holds_at};
-use super::form::Form;
-use super::law::{Fitted, Given};
 use super::sample::Sample;
-use super::scope::Scope;
-use super::verdict::{Reason, Verdict};
-pub(crate) use evidence::MOST_BROKEN;
+use crate::form::{Equation, Form};
+use crate::law::{Fitted, Given, Reason, Scope, Verdict};
 pub(super) use evidence::{Evidence, LEAST_PART, LEEWAY};
 pub(super) use factors::{PRODUCT_TERMS, linear_factors};
 pub(super) use known::implies;
-pub(crate) use misses::SLIPS;
-pub(super) use misses::{JUDGED_ROWS, Misses};
 pub(super) use motion::{Contest, Trial, least_gain, price_of_rate};
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
-use regression::Company;
+use regression::Corroboration;
+pub(super) use residuals::{JUDGED_ROWS, ResidualKind};
 pub(super) use screen::Screened;
 pub(super) use union::{Incumbent, Standing, Surface, Union};
 
@@ -56,7 +52,7 @@ const SETTLED: f64 = 3.0;
 const MOST_SQUARES: usize = 4;
 
 /// Fits an equation from these coefficients to so many rows.
-type Fitter<'a> = &'a dyn Fn(&[f64], usize) -> Option<(Fit, Misses)>;
+type Fitter<'a> = &'a dyn Fn(&[f64], usize) -> Option<(Fit, ResidualKind)>;
 
 /// An equation that has been judged.
 #[derive(Clone)]
@@ -94,31 +90,36 @@ impl Judge<'_> {
     /// nothing is left, or the rows do not settle its coefficients.
     pub fn judge(&self, screened: &Screened) -> Option<Finding> {
         let (fit, evidence) = self.weigh(screened)?;
-        Some(self.verdict(fit, evidence, Company::Alone))
+        Some(self.verdict(fit, evidence, Corroboration::Alone))
     }
 
     /// The verdicts on a system's equations, each of which has the others to speak for it.
     pub fn judge_together(&self, system: &System) -> Vec<Option<Finding>> {
         let is_curved = system.members.iter().any(|own| own.form.degree() > 1);
         let has_ties = system.members.iter().any(|own| own.form.columns().len() > 1);
-        let company = match system.members.len() {
-            _ if self.noise.is_some() => Company::Vouched,
-            _ if system.codimension < 2 || !system.is_clear || !has_ties => Company::Alone,
-            _ if is_curved => Company::Curved,
-            count => Company::Flat(count),
+        let corroboration = match system.members.len() {
+            _ if self.noise.is_some() => Corroboration::Vouched,
+            _ if system.codimension < 2 || !system.is_clear || !has_ties => Corroboration::Alone,
+            _ if is_curved => Corroboration::Curved,
+            count => Corroboration::Flat(count),
         };
         let judged = |member: &Candidate| {
             let (fit, evidence) = self.weigh(&Screened::new(member.clone(), self.sample)?)?;
             // A coordinate that holds only noise has a spread unlike the others', and is told by its noise level alone.
-            let is_backed = fit.cells.columns.len() == 1 && has_ties && company == Company::Alone;
-            Some(self.verdict(fit, evidence, if is_backed { Company::Curved } else { company }))
+            let is_backed =
+                fit.cells.columns.len() == 1 && has_ties && corroboration == Corroboration::Alone;
+            Some(self.verdict(
+                fit,
+                evidence,
+                if is_backed { Corroboration::Curved } else { corroboration },
+            ))
         };
         system.members.par_iter().map(judged).collect()
     }
 
     /// The verdict on one of those without the others.
     pub fn alone(&self, finding: Finding) -> Finding {
-        self.verdict(finding.fit, finding.evidence, Company::Alone)
+        self.verdict(finding.fit, finding.evidence, Corroboration::Alone)
     }
 
     /// The verdict, for the whole table, on a law of some of its rows.
@@ -126,16 +127,17 @@ impl Judge<'_> {
         Finding { verdict: Verdict::Partial, ..finding }
     }
 
-    fn verdict(&self, fit: Fit, evidence: Evidence, company: Company) -> Finding {
-        let (score, mut reason) = evidence.score(company);
-        if let (Some((noise, units)), None, Misses::Noise) = (&self.noise, reason, evidence.misses)
+    fn verdict(&self, fit: Fit, evidence: Evidence, corroboration: Corroboration) -> Finding {
+        let (score, mut reason) = evidence.score(corroboration);
+        if let (Some((noise, units)), None, ResidualKind::Noise) =
+            (&self.noise, reason, evidence.misses)
         {
             reason = (!holds_at(fit.extent(units), *noise)).then_some(Reason::AboveNoise);
         }
         let verdict = match evidence.misses {
             _ if reason.is_some() => Verdict::Approximation,
             _ if evidence.is_partial => Verdict::Partial,
-            Misses::Noise => Verdict::WithinNoise,
+            ResidualKind::Noise => Verdict::WithinNoise,
             _ => Verdict::Exact,
         };
         Finding { fit, evidence, score, verdict, reason, scope: Scope::default(), written: None }
@@ -145,7 +147,7 @@ impl Judge<'_> {
     fn weigh(&self, screened: &Screened) -> Option<(Fit, Evidence)> {
         let (sample, candidate, columns) =
             (self.sample, &screened.candidate, &screened.fit.cells.columns);
-        let all = misses::rows_for(screened);
+        let all = residuals::rows_for(screened);
         // Only an equation that may pass on a few rows is fitted to all. A long one needs them from the start.
         let first = if screened.fit.form.terms.len() * ROWS_PER_TERM > FIRST_ROWS {
             all
@@ -164,12 +166,12 @@ impl Judge<'_> {
             self.without_needless_terms(screened, fit, misses)
         };
         let exact = |start: &[f64], rows: usize| {
-            misses::to_rounding(screened, start, sample.distinct(columns, rows), sample)
+            residuals::to_rounding(screened, start, sample.distinct(columns, rows), sample)
         };
         let noisy = |start: &[f64], rows: usize| {
             Some((
-                misses::to_noise(screened, start, sample.moving(columns, rows), sample)?,
-                Misses::Noise,
+                residuals::to_noise(screened, start, sample.moving(columns, rows), sample)?,
+                ResidualKind::Noise,
             ))
         };
         let found =
@@ -183,13 +185,13 @@ impl Judge<'_> {
         &self,
         screened: &Screened,
         mut fit: Fit,
-        misses: Misses,
+        misses: ResidualKind,
     ) -> Option<(Fit, Evidence)> {
         let (sample, is_fixed) = (self.sample, screened.candidate.is_fixed);
         let widening = evidence::widening(&fit, misses, fit.sharpness());
         while !is_fixed
             && fit.form.terms.len() > 1
-            && let Some((form, start)) = match fit.estimate()? {
+            && let Some(Equation { form, coefficients: start }) = match fit.estimate()? {
                 own if fit.form.terms.len() > PRUNED_SINGLY => {
                     rivals::without_idle_terms(&fit, own, widening)
                 }
@@ -212,8 +214,10 @@ impl Judge<'_> {
             }
         }
         let evidence = Evidence::new(&fit, misses, &screened.candidate, sample)?;
-        match (misses == Misses::Rounding && evidence.free > 0 && !screened.candidate.is_given)
-            .then(|| misses::with_simple_numbers(&fit))
+        match (misses == ResidualKind::Rounding
+            && evidence.free > 0
+            && !screened.candidate.is_given)
+            .then(|| residuals::with_simple_numbers(&fit))
             .flatten()
         {
             Some(simple) => {
@@ -243,7 +247,7 @@ impl Judge<'_> {
                 || !own.evidence.saves_on(&new, &own.fit, self.sample)
         };
         !own.fit.is_flawless() && columns.iter().all(is_exact)
-            || match known::novelty(laws, &own.fit, own.evidence.telling_rows(), self.sample) {
+            || match known::novelty(laws, &own.fit, own.evidence.informative_rows(), self.sample) {
                 0.0 => true,
                 share => !own.fit.is_flawless() && !own.evidence.survives(share),
             }
@@ -266,7 +270,7 @@ impl Judge<'_> {
         // A shorter equation that leaves no pattern leaves a longer one only noise to fit, or a second branch to hide it in.
         let [shorter, longer] =
             if own.length <= other.length { [first, second] } else { [second, first] };
-        if own.misses == Misses::Noise
+        if own.misses == ResidualKind::Noise
             && shorter.evidence.pattern == 0.0
             && shorter.score > longer.score + SURPRISE
         {
@@ -275,18 +279,18 @@ impl Judge<'_> {
         // Along a smooth function, each free coefficient takes up a digit of a pattern.
         let taken_up = if own.is_graph { regression::DIGIT.ln() } else { pattern::TAKEN_UP };
         let (mut gain, rows) = rivals::advantage(&first.fit, &second.fit, self.sample);
-        if !(own.is_graph && other.is_graph) && own.misses == Misses::Noise {
+        if !(own.is_graph && other.is_graph) && own.misses == ResidualKind::Noise {
             // A zero set of a higher degree has more branches, and each row must be told which is its own.
             gain -= rows as f64
                 * (first.fit.form.degree() as f64 / second.fit.form.degree() as f64).ln()
                 / 2.0;
         }
         match own.misses {
-            Misses::Noise if own.pattern > 0.0 => {
+            ResidualKind::Noise if own.pattern > 0.0 => {
                 gain - taken_up * rows as f64 * (own.free as f64 - other.free as f64) - own.naming
                     + other.naming
             }
-            Misses::Noise => gain - own.naming + other.naming,
+            ResidualKind::Noise => gain - own.naming + other.naming,
             _ => {
                 gain + rows as f64 * rivals::closer_within_rounding(&first.fit, &second.fit)
                     - own.length
@@ -321,12 +325,12 @@ impl Judge<'_> {
                     || law.fit.has_noise()
                         && !other.fit.has_noise()
                         && law.fit.broken_share() > other.fit.broken_share() / 2.0)
-                && (implies(&[&other.fit], &law.fit, law.evidence.telling_rows(), self.sample)
+                && (implies(&[&other.fit], &law.fit, law.evidence.informative_rows(), self.sample)
                     || law.fit.fails_with(&other.fit, self.sample))
         };
-        let (evidence, is_noisy) = (&law.evidence, law.evidence.misses == Misses::Noise);
+        let (evidence, is_noisy) = (&law.evidence, law.evidence.misses == ResidualKind::Noise);
         let is_open = is_noisy && evidence.is_graph && evidence.pattern == 0.0;
-        let reason = if evidence.misses != Misses::Zero
+        let reason = if evidence.misses != ResidualKind::Zero
             && (short_were_cut || any_was_cut && (is_noisy || evidence.free > 1))
         {
             Reason::CutShort

@@ -1,10 +1,10 @@
 //! The score of an equation of motion. Its misses are those of the integrated system, and its dull
 //! model is a straight line through each stretch of rows.
 
-use super::regression::flat_reach;
+use super::regression::flat_closeness;
 use super::{SETTLED, SURPRISE, naming};
-use crate::discovery::form::Form;
-use crate::discovery::verdict::Reason;
+use crate::form::Form;
+use crate::law::Reason;
 
 /// However alike neighbouring misses are, a record counts as this many independent rows.
 const FEWEST_ROWS: f64 = 20.0;
@@ -106,7 +106,7 @@ impl Contest<'_> {
         let rows = (self.rows as f64 * (1.0 - correlation) / (1.0 + correlation)).max(FEWEST_ROWS);
         // A power or a function was picked from many, and takes up a smooth error as a fitted number would.
         let is_picked = correlation > SMOOTH && (own.form.degree() > 1 || functions(&own.form) > 0);
-        let score = rows * (digits - flat_reach(usize::from(is_picked)))
+        let score = rows * (digits - flat_closeness(usize::from(is_picked)))
             - price_of_rate(&own.form, self.width, rows)
             - SURPRISE;
         let shorter = self.trials.iter().filter(|other| other.form.terms.len() < terms);

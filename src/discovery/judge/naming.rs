@@ -6,12 +6,11 @@
 use std::f64::consts::{LN_2, LN_10, PI, TAU};
 
 use crate::discovery::fit::Fit;
-use crate::discovery::form::{Form, Product};
-use crate::discovery::function::{Applied, Function};
-use crate::polynomial::ALL_DIGITS;
-use crate::regression::Estimate;
+use crate::expr::Function;
+use crate::form::{Applied, Form, Product};
+use crate::solve::Estimate;
 use crate::statistics::{distinct, ln_factorial};
-use crate::text::rounded;
+use crate::text::{ALL_DIGITS, rounded};
 
 /// p/q has the chance 0.4 / (p·q)², which adds up to 1 over all fractions.
 const ONE: f64 = 0.9;

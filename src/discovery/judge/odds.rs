@@ -3,8 +3,8 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::discovery::fit::Fit;
-use crate::discovery::form::Factor;
-use crate::regression::{Estimate, Regression, times};
+use crate::form::Factor;
+use crate::solve::{Estimate, Regression, times};
 use crate::statistics::{mean, root_mean_square};
 
 /// The most terms of an equation whose exponents are set free. A longer one has all the monomials of its degree to choose from.
@@ -33,7 +33,7 @@ pub(super) fn of_exponents(fit: &Fit, widening: f64) -> f64 {
         spacing /= f64::from(factors.remove(unit).1.power);
     }
     let slope = |&(term, factor): &(usize, &Factor)| {
-        let bases = form.base_at(factor, &fit.feet).into_iter();
+        let bases = form.base_at(factor, &fit.projections).into_iter();
         let logs = bases.map(|x| x.abs().max(f64::MIN_POSITIVE).ln() * fit.coefficients[term]);
         times(&terms[term], &logs.collect::<Vec<_>>())
     };
@@ -83,8 +83,8 @@ pub(super) fn of_light_tails(fit: &Fit) -> f64 {
 mod tests {
     use super::*;
     use crate::columns::Precision;
-    use crate::discovery::form::Form;
     use crate::discovery::sample::Sample;
+    use crate::form::Form;
     use crate::random::{Random, normal, uniform};
 
     /// a·b = c, where c is a·b to this power, and noise.

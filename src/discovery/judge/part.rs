@@ -4,11 +4,13 @@
 use glam::DVec3;
 
 use super::evidence::SLIGHT_PATTERN;
-use super::regression::{ARC_BENDS, ARC_REACH, PER_BEND, TIED_REACH, flat_reach};
-use super::{SLIPS, SURPRISE, pattern};
-use crate::discovery::verdict::{Grounds, Support};
+use super::regression::{ARC_BENDS, ARC_CLOSENESS, PER_BEND, TIED_CLOSENESS, flat_closeness};
+use super::{SURPRISE, pattern};
 use crate::geometry::{Axes, Frame, Kind, Primitive, Trial, nearest_rows};
-use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, correlation, ln_choices, median, mode, ranks};
+use crate::law::{Grounds, Support};
+use crate::statistics::{
+    MEDIAN_DEVIATION, OUTLYING, SLIPS, correlation, ln_choices, median, mode, ranks,
+};
 
 /// A shape is curved if its normals, seen from their mean, turn as much as those of a 60° arc do.
 /// A flatter one is hard to tell from a regression with a small square term.
@@ -46,7 +48,7 @@ pub(in crate::discovery) fn price_of_shape(numbers: usize, rows: usize) -> f64 {
 /// What it costs, for each row, to call a shape curved that hardly turns: as an arc, it must be closer than its chord.
 pub(in crate::discovery) fn price_of_bend(primitive: &Primitive, points: &[DVec3]) -> f64 {
     if primitive.kind.degree() > 1 && primitive.turning(points) < CURVED {
-        ARC_REACH.ln()
+        ARC_CLOSENESS.ln()
     } else {
         0.0
     }
@@ -141,7 +143,7 @@ impl PartEvidence {
         self.runs_on()
             && self.promise() > 0.0
             && self.rows as f64 * self.sides() >= FEWEST_MISSES
-            && self.closeness().ln() >= flat_reach(2)
+            && self.closeness().ln() >= flat_closeness(2)
     }
 
     /// Whether so many such points show it to be only a piece of something.
@@ -190,7 +192,7 @@ impl PartEvidence {
 
     /// Its score over a lump as wide as itself, which is all that can be said before the other parts are known.
     pub fn promise(&self) -> f64 {
-        let per_row = self.sides() * (self.width / self.trial.noise / TIED_REACH).ln();
+        let per_row = self.sides() * (self.width / self.trial.noise / TIED_CLOSENESS).ln();
         self.rows as f64 * (per_row - self.unexplained()) - self.naming()
     }
 
@@ -199,8 +201,8 @@ impl PartEvidence {
         let rows = self.rows as f64;
         let over_scatter = rows * self.per_row() - ln_choices(self.around.rows, self.rows);
         // A regression seldom has others beside it that are as close.
-        let reach =
-            flat_reach(if self.is_curved() { 1 } else { 2 }) - (parts as f64 * self.sides()).ln();
+        let reach = flat_closeness(if self.is_curved() { 1 } else { 2 })
+            - (parts as f64 * self.sides()).ln();
         let may_be_a_stretch =
             parts == 1 || self.is_widened || self.continuing.len() as f64 > SLIPS / 2.0 * rows;
         let unexplained = match self.is_arc() && may_be_a_stretch {
@@ -250,19 +252,23 @@ fn width_by_patches(points: &[DVec3]) -> f64 {
 /// The share of the misses' variance that the place on the shape predicts, or the nearest point along it.
 fn pattern_of(Trial { primitive, noise }: Trial, points: &[DVec3]) -> f64 {
     let points = &points[..points.len().min(pattern::PAIRED_ROWS)];
-    let feet =
-        [0, 1, 2].map(|at| points.iter().map(|&own| primitive.foot(own)[at]).collect::<Vec<f64>>());
-    let (nearest, places) = (nearest_rows(&feet, points.len()), feet.map(|own| ranks(&own)));
+    let projections = [0, 1, 2]
+        .map(|at| points.iter().map(|&own| primitive.project(own)[at]).collect::<Vec<f64>>());
+    let (nearest, places) =
+        (nearest_rows(&projections, points.len()), projections.map(|own| ranks(&own)));
     let of_side = |side: usize| {
         let miss = |&own: &DVec3| {
-            primitive.sides(own)[side].miss.clamp(-OUTLYING * noise, OUTLYING * noise)
+            primitive.sides(own)[side].residual.clamp(-OUTLYING * noise, OUTLYING * noise)
         };
         let misses: Vec<f64> = points.iter().map(miss).collect();
         let theirs: Vec<f64> = nearest.iter().map(|&other| misses[other]).collect();
         let places = &places[..3 - usize::from(primitive.is_planar)];
-        let by_places =
-            pattern::by_places(places, &misses, points.len().saturating_sub(primitive.numbers()));
-        by_places.max(pattern::of_pairs(correlation(&misses, &theirs), points.len()))
+        let by_positions = pattern::by_positions(
+            places,
+            &misses,
+            points.len().saturating_sub(primitive.numbers()),
+        );
+        by_positions.max(pattern::of_pairs(correlation(&misses, &theirs), points.len()))
     };
     (0..primitive.kind.codimension()).map(of_side).fold(0.0, f64::max).min(pattern::MOST)
 }

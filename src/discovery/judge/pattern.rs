@@ -7,7 +7,7 @@ use crate::discovery::sample::Sample;
 use crate::geometry::nearest_rows;
 use crate::linalg::norm;
 use crate::polynomial::Monomials;
-use crate::regression::{Regression, times};
+use crate::solve::{Regression, times};
 use crate::statistics::{chance_of_explaining, correlation, ranks, unit_deviations};
 
 /// The most features of a longer equation, and the rows that each needs.
@@ -36,8 +36,8 @@ fn is_beyond_chance(chance: f64, tests: usize) -> bool {
     chance * 4.0 * tests as f64 <= (-SURPRISE).exp()
 }
 
-fn feet(fit: &Fit) -> Vec<Vec<f64>> {
-    fit.feet.values.iter().map(|values| ranks(&fit.at_inliers(values))).collect()
+fn projections(fit: &Fit) -> Vec<Vec<f64>> {
+    fit.projections.values.iter().map(|values| ranks(&fit.at_inliers(values))).collect()
 }
 
 /// The largest share that the row's own cells predict, and that those or the row above do. If the
@@ -56,19 +56,20 @@ pub(super) fn shares(fit: &Fit, sharpness: f64, sample: &Sample) -> [f64; 2] {
 
 /// By a polynomial in the rows' places on the zero set: whether a longer equation fits better.
 fn along_the_set(fit: &Fit) -> f64 {
-    by_places(&feet(fit), &fit.at_inliers(&fit.distances), fit.freedom())
+    by_positions(&projections(fit), &fit.at_inliers(&fit.distances), fit.freedom())
 }
 
 /// The same, from the ranks of the feet's columns, and misses with so many degrees of freedom.
-pub(super) fn by_places(feet: &[Vec<f64>], misses: &[f64], freedom: usize) -> f64 {
+pub(super) fn by_positions(projections: &[Vec<f64>], misses: &[f64], freedom: usize) -> f64 {
     let most = MOST_FEATURES.min(misses.len() / ROWS_PER_FEATURE) as f64;
     let degrees =
-        (1..=HIGHEST_DEGREE).filter(|&degree| Monomials::count(feet.len(), degree) <= most);
-    let places = ndarray::Array2::from_shape_fn((feet.len(), misses.len()), |(column, row)| {
-        feet[column][row]
-    });
+        (1..=HIGHEST_DEGREE).filter(|&degree| Monomials::count(projections.len(), degree) <= most);
+    let places =
+        ndarray::Array2::from_shape_fn((projections.len(), misses.len()), |(column, row)| {
+            projections[column][row]
+        });
     let explained = |degree: usize| {
-        let values = Monomials::new(feet.len(), degree).values(places.view());
+        let values = Monomials::new(projections.len(), degree).values(places.view());
         let vectors: Vec<Vec<f64>> =
             values.outer_iter().map(|row| row.to_vec()).chain([misses.to_vec()]).collect();
         let share = 1.0 - (Regression::new(&vectors)?.residual / norm(misses)).powi(2);
@@ -118,9 +119,10 @@ fn by_other_columns(fit: &Fit, sample: &Sample) -> f64 {
 
 /// By the miss of the nearest row on the zero set: whether the rows follow a smooth curve beside it.
 fn by_neighbours(fit: &Fit) -> f64 {
-    let (feet, count) = (feet(fit), fit.inliers.len().min(PAIRED_ROWS));
+    let (projections, count) = (projections(fit), fit.inliers.len().min(PAIRED_ROWS));
     let misses = unit_deviations(&ranks(&fit.at_inliers(&fit.distances)[..count]));
-    let theirs: Vec<f64> = nearest_rows(&feet, count).into_iter().map(|row| misses[row]).collect();
+    let theirs: Vec<f64> =
+        nearest_rows(&projections, count).into_iter().map(|row| misses[row]).collect();
     of_pairs(correlation(&misses, &theirs), count)
 }
 
@@ -151,7 +153,7 @@ pub(super) fn autocorrelation(fit: &Fit, sample: &Sample) -> f64 {
 mod tests {
     use super::*;
     use crate::columns::Precision;
-    use crate::discovery::form::Form;
+    use crate::form::Form;
     use crate::random::{normal, uniform};
 
     /// The three shares, for a line through y = x + noise + `extra`(x, z).

@@ -6,10 +6,10 @@
 use super::SURPRISE;
 use super::naming::Numbers;
 use crate::discovery::fit::Fit;
-use crate::discovery::form::{Factor, product};
-use crate::discovery::function::Function;
+use crate::expr::Function;
+use crate::form::{Factor, product};
 use crate::geometry::nearest_rows;
-use crate::regression::Estimate;
+use crate::solve::Estimate;
 use crate::statistics::{ln_choices, mean, quantile, unit_deviations};
 
 /// Every so many free coefficients can follow one more bend of a pattern.
@@ -22,10 +22,10 @@ pub(super) const ARC_BENDS: f64 = 10.0;
 pub(super) const MOST_FREE: usize = 2;
 
 /// How many times closer than the best other dull model a sum with no free coefficient must be.
-pub(super) const TIED_REACH: f64 = 4.0;
+pub(super) const TIED_CLOSENESS: f64 = 4.0;
 
 /// How many times closer than its chord a circle's arc must be: the paper's least gap.
-pub(super) const ARC_REACH: f64 = 3.0;
+pub(super) const ARC_CLOSENESS: f64 = 3.0;
 
 /// No approximation of a degree that is tried gains more than ten digits.
 const MOST_REACH: f64 = 23.0;
@@ -49,7 +49,7 @@ const PAIRED_ROWS: usize = 600;
 
 /// What else speaks for an equation.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Company {
+pub(super) enum Corroboration {
     Alone,
     /// It is one of so many linear equations with one noise level.
     Flat(usize),
@@ -63,7 +63,7 @@ pub(super) enum Company {
 #[derive(Clone)]
 pub(super) struct Rival {
     /// The nats that it may save on each row, over the other dull models.
-    pub reach: f64,
+    pub closeness: f64,
     /// The same for a curve that is no graph, and is threaded through clumps of rows.
     pub threading: f64,
     /// How many times over it gains from a pattern in the misses, which free coefficients can follow.
@@ -84,7 +84,7 @@ impl Rival {
         let is_heavy = free > 0 && tails.is_some_and(|tails| tails < -SURPRISE / 2.0);
         let fitted = if is_noisy_line(fit) { 2 } else { free };
         Self {
-            reach: reach(fit, fitted, is_bounded) + if is_heavy { DIGIT.ln() } else { 0.0 },
+            closeness: closeness(fit, fitted, is_bounded) + if is_heavy { DIGIT.ln() } else { 0.0 },
             threading: if is_ellipsoid(fit) {
                 0.0
             } else {
@@ -102,7 +102,10 @@ impl Rival {
     /// With a constant for each group, it comes as close as a noisy line. Where the misses are
     /// rounding, and have no tails to tell it by, it comes as close as any sum.
     pub fn within_groups(self, is_noisy: bool) -> Self {
-        Self { reach: self.reach.max(flat_reach(if is_noisy { 2 } else { MOST_CAUSES })), ..self }
+        Self {
+            closeness: self.closeness.max(flat_closeness(if is_noisy { 2 } else { MOST_CAUSES })),
+            ..self
+        }
     }
 }
 
@@ -155,7 +158,7 @@ fn is_corrected(fit: &Fit, estimate: &Estimate, numbers: &Numbers) -> bool {
 /// The nats that a regression with so many free coefficients may save on each row. Whole exponents
 /// were picked from many, and count as one more. `is_bounded` says that the misses are the
 /// rounding's, so that the columns do follow some formula, and only its form is in doubt.
-fn reach(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
+fn closeness(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
     // In a³·b² = c⁵ the exponents are fractions, and some fraction is near any fitted number.
     let powers = || fit.form.products().flatten().map(|factor| factor.power);
     let has_fractions =
@@ -165,17 +168,17 @@ fn reach(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
     let further =
         (free.saturating_sub(1) + usize::from(has_fractions) + picked) as f64 * DIGIT.ln();
     if fit.form.is_round() {
-        ARC_REACH.ln()
+        ARC_CLOSENESS.ln()
     } else if fit.form.degree() == 1 || fit.form.is_tied() {
-        flat_reach(free)
+        flat_closeness(free)
     } else {
-        (further + if is_bounded { DIGIT.ln() } else { flat_reach(1) }).min(MOST_REACH)
+        (further + if is_bounded { DIGIT.ln() } else { flat_closeness(1) }).min(MOST_REACH)
     }
 }
 
 /// The same for a sum.
-pub(super) fn flat_reach(free: usize) -> f64 {
-    TIED_REACH.ln() + 2.0 * (free.min(MOST_CAUSES) as f64).ln_1p()
+pub(super) fn flat_closeness(free: usize) -> f64 {
+    TIED_CLOSENESS.ln() + 2.0 * (free.min(MOST_CAUSES) as f64).ln_1p()
 }
 
 /// Whether some column is a function of the others, as in any regression. On a circle none is.
@@ -193,8 +196,9 @@ pub(super) fn is_graph(fit: &Fit) -> bool {
 /// Whether its rows make such a function, though they are on several branches. Fitted coefficients
 /// can lay branches side by side to take in the noise. Whole ones do so only near a cusp.
 pub(super) fn lies_along_a_graph(fit: &Fit) -> bool {
-    let feet = fit.feet.select(&fit.inliers).first(PAIRED_ROWS);
-    let columns: Vec<Vec<f64>> = feet.values.iter().map(|own| unit_deviations(own)).collect();
+    let projections = fit.projections.select(&fit.inliers).first(PAIRED_ROWS);
+    let columns: Vec<Vec<f64>> =
+        projections.values.iter().map(|own| unit_deviations(own)).collect();
     let is_function = |place: usize| {
         let mut others = columns.clone();
         let own = others.remove(place);

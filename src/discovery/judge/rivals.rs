@@ -1,13 +1,14 @@
 //! Compares an equation with another for the same rows: a rival, or itself without a term.
 
 use super::evidence::LEEWAY;
-use super::misses::{NO_MISS, SLIPS};
+use super::residuals::NO_RESIDUAL;
 use super::{SURPRISE, naming};
-use crate::discovery::fit::{Fit, OUTLYING};
-use crate::discovery::form::Form;
+use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
+use crate::form::{Equation, Form};
 use crate::linalg::norm;
-use crate::regression::Estimate;
+use crate::solve::Estimate;
+use crate::statistics::{OUTLYING, SLIPS};
 
 /// A broken row is written down in full, and named: one among 400.
 const BROKEN: f64 = SURPRISE;
@@ -69,7 +70,7 @@ pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usi
 /// What the first of two exact equations saves on each row by being closer. The bound of rounding
 /// allows for every cell, but where only the result was rounded, a stand-in has room within it.
 pub(super) fn closer_within_rounding(first: &Fit, second: &Fit) -> f64 {
-    let [own, other] = [first, second].map(|fit| fit.scatter().max(NO_MISS).ln());
+    let [own, other] = [first, second].map(|fit| fit.scatter().max(NO_RESIDUAL).ln());
     // A longer equation may seem closer only because it is a multiple: a square halves every distance.
     let [closer, further] = if own < other { [first, second] } else { [second, first] };
     let are_alike =
@@ -86,7 +87,7 @@ pub(super) fn without_needless_term(
     estimate: &Estimate,
     widening: f64,
     width: usize,
-) -> Option<(Form, Vec<f64>)> {
+) -> Option<Equation> {
     let (form, head, freedom) = (&fit.form, fit.head(), fit.freedom() as f64);
     let (weights, scatter) = (fit.at_inliers(&fit.weights()), fit.scatter());
     let distances = fit.at_inliers(&fit.distances);
@@ -124,7 +125,7 @@ pub(super) fn without_needless_term(
         terms.map(surplus).filter(|own| own.0 < 0.0).min_by(|a, b| a.0.total_cmp(&b.0))?;
     let mut coefficients = without(term).to_vec();
     coefficients.remove(term);
-    Some((form.without_term(term), coefficients))
+    Some(Equation { form: form.without_term(term), coefficients })
 }
 
 /// The same without all the terms that the rows plainly do not need, if there are any.
@@ -132,14 +133,16 @@ pub(super) fn without_idle_terms(
     fit: &Fit,
     mut estimate: Estimate,
     widening: f64,
-) -> Option<(Form, Vec<f64>)> {
+) -> Option<Equation> {
     let kept = estimate.drop_idle(widening * (2.0 * SURPRISE).sqrt(), fit.head());
     let form = Form {
         terms: kept.iter().map(|&term| fit.form.terms[term].clone()).collect(),
         origins: fit.form.origins.clone(),
     };
-    (kept.len() < fit.form.terms.len())
-        .then(|| (form, kept.iter().map(|&term| estimate.values[term]).collect()))
+    (kept.len() < fit.form.terms.len()).then(|| Equation {
+        form,
+        coefficients: kept.iter().map(|&term| estimate.values[term]).collect(),
+    })
 }
 
 /// Longer equations come from all the rows at once, and no single row put a term there.

@@ -1,11 +1,12 @@
 //! A first look at a candidate, on a few rows. It decides only which candidates are judged first.
 
-use super::misses::{Misses, NO_MISS};
 use super::naming;
+use super::residuals::{NO_RESIDUAL, ResidualKind};
+use crate::columns::deviations;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::fit::{Fit, deviations, robust_start};
-use crate::discovery::form::Form;
+use crate::discovery::fit::{Fit, robust_start};
 use crate::discovery::sample::Sample;
+use crate::form::Form;
 
 /// The rows of a first look: enough to know a typical miss to a tenth.
 const ROWS: usize = 96;
@@ -60,16 +61,16 @@ impl Screened {
     }
 
     /// What its misses seem to be.
-    pub fn misses(&self) -> Misses {
+    pub fn misses(&self) -> ResidualKind {
         match self.fit.typical() {
-            ..=NO_MISS => Misses::Zero,
-            ..=ROUNDING_AT_MOST if self.may_be_noisy() => Misses::Rounding,
-            _ => Misses::Noise,
+            ..=NO_RESIDUAL => ResidualKind::Zero,
+            ..=ROUNDING_AT_MOST if self.may_be_noisy() => ResidualKind::Rounding,
+            _ => ResidualKind::Noise,
         }
     }
 
     pub fn may_be_exact(&self) -> bool {
-        self.misses() != Misses::Noise
+        self.misses() != ResidualKind::Noise
     }
 
     pub fn may_be_noisy(&self) -> bool {

@@ -1,7 +1,8 @@
 //! Whether a cloud's parts, each of which has passed, describe it better than the laws in its columns.
 
-use super::{LEAST_PART, LEEWAY, MOST_BROKEN, PartEvidence, SLIPS};
+use super::{LEAST_PART, LEEWAY, PartEvidence};
 use crate::geometry::Kind;
+use crate::statistics::{MOST_BROKEN, SLIPS};
 
 /// How the parts of a cloud stand to the laws in its columns.
 #[derive(Clone, Copy, Debug, PartialEq)]

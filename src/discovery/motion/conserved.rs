@@ -1,10 +1,10 @@
 //! Proposes the quantities that a system conserves: sums H of a few terms with ∇H · x′ = 0.
 
-use super::weak::Rate;
-use crate::discovery::form::{Cells, Form, Product};
+use crate::columns::Cells;
 use crate::discovery::propose::Pursuit;
+use crate::form::{Equation, Form, Product};
 use crate::linalg::norm;
-use crate::regression::times;
+use crate::solve::times;
 
 /// The most terms, and the sets that are grown at each size.
 const MOST_TERMS: usize = 5;
@@ -17,8 +17,9 @@ const CANCELLED: f64 = 0.01;
 const MOST_FORMS: usize = 6;
 
 /// The cells are points off the runs, with a column for each rate. On a run, far more cancels.
-pub(super) fn conserved(rates: &[Rate], terms: &[Product], cells: &Cells) -> Vec<Form> {
-    let speeds: Vec<Vec<f64>> = rates.iter().map(|own| own.0.design(cells).value(&own.1)).collect();
+pub(super) fn conserved(rates: &[Equation], terms: &[Product], cells: &Cells) -> Vec<Form> {
+    let speeds: Vec<Vec<f64>> =
+        rates.iter().map(|own| own.form.design(cells).value(&own.coefficients)).collect();
     let rate = |term: &Product| {
         let parts: Vec<Vec<f64>> = Form::of([term.clone()])
             .design(cells)
@@ -56,7 +57,7 @@ pub(super) fn conserved(rates: &[Rate], terms: &[Product], cells: &Cells) -> Vec
     };
     let is_simple = |&target: &usize| {
         terms[target].iter().all(|own| own.applied.is_none())
-            && crate::discovery::form::degree(terms[target]) <= 2
+            && crate::form::degree(terms[target]) <= 2
     };
     let mut found: Vec<(Form, f64)> = (0..terms.len())
         .filter(is_simple)

@@ -4,21 +4,17 @@ use std::sync::Arc;
 
 use ndarray::{Array2, s};
 
-use super::record::{Record, Timeline};
 use super::search::{System, system};
-use super::shooting::{Course, SHORTEST};
-use super::weak::{self, Rate};
-use super::{Equation, Motion, conserved};
+use super::{conserved, weak};
+use crate::columns::Cells;
 use crate::discovery::clock::Clock;
-use crate::discovery::form::{Cells, Factor, Form};
-use crate::discovery::function::Function;
-use crate::discovery::law::{Fitted, Law};
-use crate::discovery::numbers::rounded_together;
 use crate::discovery::sample::Sample;
-use crate::discovery::scope::{Scope, Variable};
-use crate::discovery::verdict::{Grounds, Support, Verdict};
+use crate::expr::Function;
+use crate::form::{Equation, Factor, Form};
+use crate::law::{Fitted, Grounds, Law, Scope, Support, Variable, Verdict};
+use crate::motion::{Course, Motion, RateEquation, Record, SHORTEST, Timeline};
 use crate::points::Points;
-use crate::regression::Estimate;
+use crate::solve::{Estimate, rounded_together};
 use crate::statistics::bulk_deviation;
 
 /// The most columns that rates are sought among, the most rows, and the fewest.
@@ -32,7 +28,7 @@ const SMALL_STEP: f64 = 0.15;
 /// The shares of a column's spread that integration in floats leaves, and that count as no miss:
 /// about what a solver with its usual settings leaves in a record that was computed.
 const ARITHMETIC: f64 = 1e-9;
-const NO_MISS: f64 = 1e-6;
+const NO_RESIDUAL: f64 = 1e-6;
 
 /// The points at which a conserved quantity is sought.
 const POINTS: usize = 300;
@@ -77,7 +73,7 @@ pub(in crate::discovery) fn find(
     let terms = weak::terms(sample, &columns, functions);
     let is_state = |&place: &usize| sample.profiles[columns[place]].levels.is_none();
     let places: Vec<usize> = (0..columns.len()).filter(is_state).collect();
-    let mut open: Vec<(usize, Vec<Rate>)> =
+    let mut open: Vec<(usize, Vec<Equation>)> =
         places.iter().copied().zip(weak::rates(&record, &terms, &places)).collect();
     open.retain(|own| !own.1.is_empty());
     let floors: Vec<f64> =
@@ -86,7 +82,7 @@ pub(in crate::discovery) fn find(
     let mut work = 0;
     // A column whose rate is no law becomes an input of the others.
     while !open.is_empty() {
-        let (states, candidates): (Vec<usize>, Vec<&[Rate]>) =
+        let (states, candidates): (Vec<usize>, Vec<&[Equation]>) =
             open.iter().map(|own| (own.0, &own.1[..])).unzip();
         let Some(system) =
             system(&search.record, &floors, &states, &candidates, (clock, &mut work))
@@ -101,7 +97,7 @@ pub(in crate::discovery) fn find(
             if system
                 .rates
                 .iter()
-                .flat_map(|own| own.0.columns())
+                .flat_map(|own| own.form.columns())
                 .all(|place| states.contains(&place))
             {
                 found.conserved = search.conserved(&system, &terms);
@@ -154,18 +150,19 @@ impl Search<'_> {
         field.coefficients = rounded_together(fitted.clone()).1;
         let column = |state: usize| self.columns[system.places[state]];
         let spread = |state: usize| self.sample.profiles[column(state)].spread;
-        let floors: Vec<f64> = (0..count).map(|state| NO_MISS * spread(state)).collect();
+        let floors: Vec<f64> = (0..count).map(|state| NO_RESIDUAL * spread(state)).collect();
         let course = Course {
             record: &self.record.only(&system.places),
             floors: &floors,
             are_coefficients_free: false,
         };
         let printed = course.shoot(field, &shot.tracks, shot.span);
-        let first =
-            |state: usize| system.rates[..state].iter().map(|own| own.1.len()).sum::<usize>();
-        let equation = |state: usize| Equation {
+        let first = |state: usize| {
+            system.rates[..state].iter().map(|own| own.coefficients.len()).sum::<usize>()
+        };
+        let equation = |state: usize| RateEquation {
             column: column(state),
-            form: system.rates[state].0.renamed(|place| self.columns[place]),
+            form: system.rates[state].form.renamed(|place| self.columns[place]),
             coefficients: printed.field.coefficients[first(state)..first(state + 1)].to_vec(),
             noise: printed.noise[state],
         };
@@ -176,7 +173,7 @@ impl Search<'_> {
             rates: (0..count).map(equation).collect(),
             span: shot.span * self.stride,
         };
-        let law = |(state, own): (usize, &Equation)| {
+        let law = |(state, own): (usize, &RateEquation)| {
             let (width, terms) = (self.names.len(), first(state)..first(state + 1));
             let form = Form {
                 terms: [&[vec![vec![Factor::of(width)]]], &own.form.terms[..]].concat(),
@@ -232,7 +229,7 @@ impl Search<'_> {
         motion.rates.iter().enumerate().map(law).collect()
     }
 
-    fn conserved(&self, system: &System, terms: &[crate::discovery::form::Product]) -> Vec<Form> {
+    fn conserved(&self, system: &System, terms: &[crate::form::Product]) -> Vec<Form> {
         let states = &system.places[..system.rates.len()];
         // Each column is taken at other rows, which leaves the runs.
         let shuffled = |(state, track): (usize, &Vec<f64>)| {

@@ -2,14 +2,12 @@
 
 use rayon::prelude::*;
 
-use super::field::Field;
-use super::record::Record;
-use super::shooting::{Course, SHORTEST, Shot};
-use super::weak::Rate;
 use crate::discovery::clock::Clock;
 use crate::discovery::judge::{Contest, Trial};
-use crate::discovery::verdict::Reason;
-use crate::regression::Regression;
+use crate::form::Equation;
+use crate::law::Reason;
+use crate::motion::{Course, Field, Record, SHORTEST, Shot};
+use crate::solve::Regression;
 
 /// Longer stretches are taken while the misses grow by no more than this, which chance may add on few rows.
 pub(super) const GROWTH: f64 = 1.25;
@@ -29,30 +27,23 @@ const WORK: &str = "equations of motion";
 pub(super) struct System {
     /// The states, and then the inputs.
     pub places: Vec<usize>,
-    pub rates: Vec<Rate>,
+    pub rates: Vec<Equation>,
     pub shot: Shot,
     pub correlations: Vec<f64>,
     pub verdicts: Vec<(f64, f64, Option<Reason>)>,
 }
 
 /// The field of these rates, whose forms are in the record's own places.
-pub(super) fn field(rates: &[Rate], places: &[usize]) -> Field {
-    let place = |own: usize| places.iter().take_while(|&&other| other != own).count();
-    let terms = rates.iter().enumerate().flat_map(|(state, rate)| {
-        rate.0.renamed(place).terms.into_iter().flatten().map(move |own| (state, own))
-    });
-    Field {
-        states: rates.len(),
-        places: places.len(),
-        terms: terms.collect(),
-        coefficients: rates.iter().flat_map(|own| own.1.clone()).collect(),
-    }
-}
-
 /// The same rates with the coefficients of a fit.
-fn refitted(rates: &[Rate], shot: &Shot) -> Vec<Rate> {
+fn refitted(rates: &[Equation], shot: &Shot) -> Vec<Equation> {
     let mut all = shot.field.coefficients.iter().copied();
-    rates.iter().map(|own| (own.0.clone(), all.by_ref().take(own.1.len()).collect())).collect()
+    rates
+        .iter()
+        .map(|own| Equation {
+            form: own.form.clone(),
+            coefficients: all.by_ref().take(own.coefficients.len()).collect(),
+        })
+        .collect()
 }
 
 /// `candidates` has some for each of the `states`, the likeliest first. All other places are inputs.
@@ -60,7 +51,7 @@ pub(super) fn system(
     record: &Record,
     floors: &[f64],
     states: &[usize],
-    candidates: &[&[Rate]],
+    candidates: &[&[Equation]],
     (clock, work): (&Clock, &mut usize),
 ) -> Option<System> {
     let is_partial = *work > 0;
@@ -69,36 +60,42 @@ pub(super) fn system(
     let (record, floors) =
         (&record.only(&places), &states.iter().map(|&place| floors[place]).collect::<Vec<_>>());
     let course = Course { record, floors, are_coefficients_free: true };
-    let (mut rates, first): (Vec<Rate>, _) =
+    let (mut rates, first): (Vec<Equation>, _) =
         (candidates.iter().map(|own| own[0].clone()).collect(), course.first_tracks());
-    let mut shot = course.ladder(field(&rates, &places), usize::MAX, GROWTH);
+    let mut shot = course.ladder(Field::new(&rates, &places), usize::MAX, GROWTH);
     let mut verdicts = Vec::new();
     *work += shot.work;
     for turn in 0..TURNS {
-        let before: Vec<_> = rates.iter().map(|own| own.0.clone()).collect();
+        let before: Vec<_> = rates.iter().map(|own| own.form.clone()).collect();
         verdicts.clear();
         for state in 0..states.len() {
             rates = refitted(&rates, &shot);
-            let shorter =
-                (0..rates[state].1.len()).filter(|_| rates[state].1.len() > 1).map(|term| {
-                    let mut coefficients = rates[state].1.clone();
+            let shorter = (0..rates[state].coefficients.len())
+                .filter(|_| rates[state].coefficients.len() > 1)
+                .map(|term| {
+                    let mut coefficients = rates[state].coefficients.clone();
                     coefficients.remove(term);
-                    (rates[state].0.without_term(term), coefficients)
+                    Equation { form: rates[state].form.without_term(term), coefficients }
                 });
-            let mut others: Vec<Rate> =
-                candidates[state].iter().filter(|own| own.0 != rates[state].0).cloned().collect();
+            let mut others: Vec<Equation> = candidates[state]
+                .iter()
+                .filter(|own| own.form != rates[state].form)
+                .cloned()
+                .collect();
             others.extend(
-                shorter.filter(|own| candidates[state].iter().all(|other| other.0 != own.0)),
+                shorter.filter(|own| candidates[state].iter().all(|other| other.form != own.form)),
             );
             // No further term can gain much once the misses are about the arithmetic's.
             let is_done = shot.noise[state] <= NEARLY * floors[state];
-            others.retain(|own| !is_done || own.1.len() <= rates[state].1.len());
-            let tried = |rate: &Rate| {
+            others.retain(|own| {
+                !is_done || own.coefficients.len() <= rates[state].coefficients.len()
+            });
+            let tried = |rate: &Equation| {
                 let mut all = rates.clone();
                 all[state] = rate.clone();
                 let short = clock
                     .allows(WORK)
-                    .then(|| course.shoot(field(&all, &places), &first, SHORTEST))?;
+                    .then(|| course.shoot(Field::new(&all, &places), &first, SHORTEST))?;
                 // What misses by far more on short stretches does so on long ones too.
                 let is_out = short.noise[state] > GROWTH * GROWTH * shot.noise[state];
                 Some(if is_out || shot.span == SHORTEST {
@@ -114,8 +111,8 @@ pub(super) fn system(
             }
             others.push(rates[state].clone());
             shots.push(shot.clone());
-            let trial = |(rate, own): (&Rate, &Shot)| Trial {
-                form: rate.0.clone(),
+            let trial = |(rate, own): (&Equation, &Shot)| Trial {
+                form: rate.form.clone(),
                 noise: own.noise.clone(),
                 correlations: course.autocorrelations(own),
             };
@@ -132,7 +129,7 @@ pub(super) fn system(
             let best = contest.best();
             (rates[state], shot) = (others.swap_remove(best), shots.swap_remove(best));
         }
-        if rates.iter().map(|own| &own.0).eq(&before) || turn + 1 == TURNS {
+        if rates.iter().map(|own| &own.form).eq(&before) || turn + 1 == TURNS {
             break;
         }
         shot = course.ladder(shot.field, usize::MAX, GROWTH);

@@ -3,15 +3,16 @@
 //! An equation x′ = Σ cⱼ·fⱼ is integrated against smooth bumps φ, and the derivative is moved onto
 //! the bump: −∫φ′·x = Σ cⱼ·∫φ·fⱼ (Messenger and Bortz, 2021).
 
-use super::record::Record;
-use crate::discovery::form::{Cells, Factor, Form, Product, product};
-use crate::discovery::function::{Applied, Function};
+use crate::columns::Cells;
 use crate::discovery::judge::{least_gain, price_of_rate};
 use crate::discovery::propose::{Pursuit, variables};
 use crate::discovery::sample::Sample;
+use crate::expr::Function;
+use crate::form::{Applied, Equation, Factor, Form, Product, product};
 use crate::linalg::{dot, norm};
+use crate::motion::Record;
 use crate::polynomial::Monomials;
-use crate::regression::Regression;
+use crate::solve::Regression;
 
 /// The rows from a bump's middle to its end. Narrow ones follow fast motion, and wide ones average noise.
 const HALF_WIDTHS: [usize; 3] = [16, 6, 48];
@@ -48,9 +49,6 @@ const MOST_LEFT: f64 = 0.5;
 
 /// Inner products tell no smaller shares apart.
 const RESOLVED: f64 = 1e-7;
-
-/// A right side, and its coefficients.
-pub(super) type Rate = (Form, Vec<f64>);
 
 /// The terms that a rate may have, in the record's places. `columns` are the sample's for those.
 pub(super) fn terms(sample: &Sample, columns: &[usize], functions: &[Function]) -> Vec<Product> {
@@ -119,7 +117,7 @@ fn bumps(record: &Record, half: usize) -> Vec<(usize, [Vec<f64>; 2])> {
             let [from, to] = [start, start + 2 * half].map(|row| record.times[row]);
             let first = record.stencil(run, start, from).0;
             let mut weights = [0; 2].map(|_| {
-                vec![0.0; (start + 2 * half + super::record::STENCIL).min(run.end) - first]
+                vec![0.0; (start + 2 * half + crate::motion::STENCIL).min(run.end) - first]
             });
             for (row, (share, weight)) in
                 (start..start + 2 * half).flat_map(|row| GAUSS.map(|own| (row, own)))
@@ -149,7 +147,7 @@ fn bumps(record: &Record, half: usize) -> Vec<(usize, [Vec<f64>; 2])> {
 }
 
 /// For each of these places of a record with no nulls, its likeliest rates. There are none if nothing predicts it.
-pub(super) fn rates(record: &Record, terms: &[Product], places: &[usize]) -> Vec<Vec<Rate>> {
+pub(super) fn rates(record: &Record, terms: &[Product], places: &[usize]) -> Vec<Vec<Equation>> {
     let cells = Cells {
         columns: (0..record.cells.len()).collect(),
         values: record.cells.clone(),
@@ -158,7 +156,7 @@ pub(super) fn rates(record: &Record, terms: &[Product], places: &[usize]) -> Vec
     let form =
         Form { terms: terms.iter().map(|own| vec![own.clone()]).collect(), origins: Vec::new() };
     let (values, mut all) =
-        (form.design(&cells).values, vec![(Vec::<Rate>::new(), 1.0f64); places.len()]);
+        (form.design(&cells).values, vec![(Vec::<Equation>::new(), 1.0f64); places.len()]);
     for half in HALF_WIDTHS {
         let bumps = bumps(record, half);
         if bumps.len() < 2 * MOST_TERMS {
@@ -181,7 +179,7 @@ pub(super) fn rates(record: &Record, terms: &[Product], places: &[usize]) -> Vec
                 let found = Regression::new(
                     &set.iter().chain([&target]).map(|&at| atoms[at].clone()).collect::<Vec<_>>(),
                 )?;
-                let rate = Form::weighted(
+                let rate = Equation::of_terms(
                     set.iter()
                         .map(|&at| terms[at].clone())
                         .zip(found.weights.iter().copied())
@@ -191,7 +189,7 @@ pub(super) fn rates(record: &Record, terms: &[Product], places: &[usize]) -> Vec
                     (found.residual / norm(&atoms[target]), (record.len() / half) as f64);
                 Some((
                     rows * left.max(RESOLVED).ln()
-                        + price_of_rate(&rate.0, record.cells.len(), rows),
+                        + price_of_rate(&rate.form, record.cells.len(), rows),
                     left,
                     rate,
                 ))
@@ -209,28 +207,30 @@ pub(super) fn rates(record: &Record, terms: &[Product], places: &[usize]) -> Vec
             let charge = least_gain(-closest.max(RESOLVED).ln())
                 .min(-closest.ln() / MOST_TERMS as f64)
                 * (record.len() / half) as f64;
-            let cost = |own: &&(f64, f64, Rate)| own.0 + charge * own.2.1.len() as f64;
+            let cost =
+                |own: &&(f64, f64, Equation)| own.0 + charge * own.2.coefficients.len() as f64;
             let Some(first) = found.iter().min_by(|a, b| cost(a).total_cmp(&cost(b))) else {
                 continue;
             };
-            let size = first.2.1.len();
-            rates.retain(|other| other.0 != first.2.0);
+            let size = first.2.coefficients.len();
+            rates.retain(|other| other.form != first.2.form);
             rates.insert(if first.1 < *least { 0 } else { rates.len() }, first.2.clone());
             *least = least.min(first.1);
             let alike = found
                 .iter()
-                .filter(|own| own.2.1.len() == size && own.1 <= RIVAL * first.1)
+                .filter(|own| own.2.coefficients.len() == size && own.1 <= RIVAL * first.1)
                 .take(BEST);
             // The best of the sizes round it show whether the gains go on.
-            let of_size = |size: usize| found.iter().find(|own| own.2.0.terms.len() == size);
-            let gains = |own: &&(f64, f64, Rate)| own.2.1.len() < size || own.0 < first.0;
+            let of_size = |size: usize| found.iter().find(|own| own.2.form.terms.len() == size);
+            let gains =
+                |own: &&(f64, f64, Equation)| own.2.coefficients.len() < size || own.0 < first.0;
             let others = [size - 1, size + 1, size + 2]
                 .into_iter()
                 .filter_map(of_size)
                 .chain(found.first())
                 .filter(gains);
             for (.., rate) in alike.chain(others) {
-                if rates.iter().all(|other| other.0 != rate.0) {
+                if rates.iter().all(|other| other.form != rate.form) {
                     rates.push(rate.clone());
                 }
             }

@@ -7,17 +7,18 @@ mod segment;
 mod subsets;
 mod write;
 
+use super::Discovery;
 use super::clock::Clock;
-use super::component::{Component, owners};
 use super::fit::{Fit, holds_at};
-use super::form::Cells;
-use super::judge::{Incumbent, MOST_BROKEN, SLIPS, Standing, Surface, Union};
+use super::judge::{Incumbent, Standing, Surface, Union};
 use super::sample::Sample;
 use super::tidied::{Printed, Tidied, Writer};
-use super::{Discovery, Law, Reason, Verdict};
+use crate::columns::Cells;
 use crate::error::Result;
 use crate::geometry::ShapeKind;
-use crate::statistics::{SIGNIFICANT, root_mean_square};
+use crate::law::Component;
+use crate::law::{Law, Reason, Verdict, owners};
+use crate::statistics::{MOST_BROKEN, SIGNIFICANT, SLIPS, root_mean_square};
 use cloud::Cloud;
 use segment::Part;
 
@@ -49,7 +50,7 @@ fn holds_all_over(laws: &[&Printed], cloud: &Cloud, part: &Part) -> bool {
         (&cloud.frame, cloud.at(part.piece.places.iter().copied().take(write::ROWS)));
     let between = rows
         .windows(2)
-        .map(|pair| frame.cells(part.patch.primitive.foot(pair[0].midpoint(pair[1]))));
+        .map(|pair| frame.cells(part.patch.primitive.project(pair[0].midpoint(pair[1]))));
     let values = (0..frame.columns.len()).map(|at| between.clone().map(|own| own[at]).collect());
     let cells = Cells {
         columns: frame.columns.clone(),

@@ -4,12 +4,13 @@
 use super::Splitter;
 use super::cloud::NEIGHBOURHOOD;
 use crate::discovery::choose::Chosen;
-use crate::discovery::component::Component;
 use crate::discovery::fit::Fit;
-use crate::discovery::judge::{Judge, MOST_BROKEN, PRODUCT_TERMS, SLIPS};
+use crate::discovery::judge::{Judge, PRODUCT_TERMS};
+use crate::discovery::propose;
 use crate::discovery::tidied::{Printed, Tidied};
-use crate::discovery::{Reason, Verdict, propose};
 use crate::error::Result;
+use crate::law::{Component, Reason, Verdict};
+use crate::statistics::{MOST_BROKEN, SLIPS};
 
 /// The laws whose other rows are searched, and the most parts. Each search takes about a tenth of a second.
 const MOST_TRIED: usize = 2;

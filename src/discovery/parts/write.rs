@@ -7,19 +7,16 @@ use ndarray::{Array2, Axis};
 use super::Splitter;
 use super::cloud::Cloud;
 use super::segment::Part;
-use crate::columns::Precision;
-use crate::discovery::component::Component;
+use crate::columns::{Cells, Precision};
 use crate::discovery::fit::{Fit, holds_at};
-use crate::discovery::form::{Cells, Form, degree};
-use crate::discovery::law::Fitted;
-use crate::discovery::numbers::{rounded_together, short_origin};
-use crate::discovery::scope::Scope;
 use crate::discovery::tidied::Printed;
-use crate::discovery::{Law, Verdict};
-use crate::polynomial::{ALL_DIGITS, Polynomial, round_origin};
-use crate::regression::Estimate;
+use crate::exact::short_origin;
+use crate::form::{Equation, Form, degree};
+use crate::law::{Component, Fitted, Law, Scope, Verdict};
+use crate::polynomial::{Polynomial, round_origin};
+use crate::solve::{Estimate, rounded_together};
 use crate::statistics::{SIGNIFICANT, median, root_mean_square};
-use crate::text::roundest;
+use crate::text::{ALL_DIGITS, roundest};
 
 /// The rows that a written law is measured on. They give a typical miss to a twentieth.
 pub(super) const ROWS: usize = 300;
@@ -35,7 +32,12 @@ impl Splitter<'_> {
     }
 
     /// An equation on some cells that have this much noise.
-    fn plain(&self, (form, coefficients): (Form, Vec<f64>), cells: &Cells, noise: f64) -> Printed {
+    fn plain(
+        &self,
+        Equation { form, coefficients }: Equation,
+        cells: &Cells,
+        noise: f64,
+    ) -> Printed {
         let columns = form.columns();
         let precisions = vec![Precision::default().with_noise(noise, 0.0); columns.len()];
         let fit =
@@ -53,7 +55,7 @@ impl Splitter<'_> {
 
     fn of_polynomial(&self, polynomial: &Polynomial, cells: &Cells, noise: f64) -> Printed {
         let all: Vec<usize> = (0..self.sample.width()).collect();
-        self.plain(Form::of_polynomial(polynomial, &all), cells, noise)
+        self.plain(Equation::of_polynomial(polynomial, &all), cells, noise)
     }
 
     /// The part, with its laws beside it. `is_whole` says that it is the only one, and has most rows.
@@ -93,7 +95,8 @@ impl Splitter<'_> {
         let written = |(equation, estimate): (Polynomial, Estimate)| {
             let (fitted, coefficients, subject) =
                 rounded(&self.of_polynomial(&equation, &cells, noise).1, &estimate, places.len())?;
-            let (mut law, fit) = self.plain((fitted.form.clone(), coefficients), &cells, noise);
+            let (mut law, fit) =
+                self.plain(Equation { form: fitted.form.clone(), coefficients }, &cells, noise);
             let shape = (trial.primitive.kind.codimension() == 1).then(|| shape.clone());
             let support = Some(part.evidence.support(part.score, law.form.columns()[0]));
             law = Law { verdict, subject, shape, support, fitted: Some(fitted), ..law };

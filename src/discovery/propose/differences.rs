@@ -7,9 +7,10 @@ use super::Lead;
 use super::pursuit::CLEAR_DROP;
 use super::sums::{Dictionary, singles};
 use super::views::{is_small_set, passes};
+use crate::columns::Cells;
 use crate::discovery::fit::LIKE_SPREADS;
-use crate::discovery::form::{Cells, Factor, Form, Product};
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::form::{Factor, Form, Product};
 use crate::linalg::gram;
 use crate::statistics::mean;
 

@@ -1,11 +1,11 @@
 //! The searches that propose equations. They are quick and hopeful: the judge has the last word.
 
 mod differences;
-mod feet;
 mod functions;
 pub(super) mod gaps;
 mod plateau;
 mod power_sums;
+mod projections;
 mod pursuit;
 mod quotients;
 mod ratios;
@@ -22,12 +22,12 @@ use rayon::prelude::*;
 
 use super::candidate::Candidate;
 use super::clock::Clock;
-use super::form::Form;
 use super::sample::Sample;
-pub(super) use feet::feet_of;
+use crate::form::Form;
 pub(super) use functions::{of_logarithm, variables, with_functions, with_the_row_above};
 pub(super) use plateau::plateau;
 pub(super) use power_sums::power_sums;
+pub(super) use projections::projections_of;
 pub(super) use pursuit::Pursuit;
 pub(super) use rounds::{are_alike, quadric, round};
 pub(super) use views::fullest_view;

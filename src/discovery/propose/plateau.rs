@@ -10,8 +10,9 @@
 
 use ndarray::{Array1, Array2};
 
+use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::form::{Cells, Factor, Form, product};
+use crate::form::{Equation, Factor, product};
 use crate::linalg::{Cholesky, eigen, reduced_lattice, scale_rows};
 use crate::polynomial::{Monomials, round_origin};
 use crate::statistics::{mean, quantile, root_mean_square};
@@ -59,13 +60,15 @@ pub(in crate::discovery) fn plateau(cells: &Cells, max_degree: usize) -> Vec<Can
             (product(factors.map(|at| Factor::of(cells.columns[at]))), coefficient)
         };
         let terms = coefficients.into_iter().enumerate().filter(|term| term.1 != 0.0);
-        let (mut form, coefficients) = Form::weighted(terms.map(term).collect());
+        let Equation { mut form, coefficients } = Equation::of_terms(terms.map(term).collect());
         let origins = cells.columns.iter().copied().zip(origins.iter().copied());
         form.origins = origins.filter(|origin| origin.1 != 0.0).collect();
         let is_sound =
             form.columns() == cells.columns && coefficients.iter().all(|x| x.is_normal());
-        is_sound
-            .then(|| Candidate { is_fixed: is_whole, ..Candidate::fitted((form, coefficients)) })
+        is_sound.then(|| Candidate {
+            is_fixed: is_whole,
+            ..Candidate::fitted(Equation { form, coefficients })
+        })
     };
     let degrees = || (2..=top).filter(|&degree| levels[degree] < MOST_NOISE);
     let whole = degrees().filter_map(|degree| {

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use ndarray::Array2;
 
 use crate::linalg::{Span, gram, norm};
-use crate::regression::{Estimate, Regression};
+use crate::solve::{Estimate, Regression};
 
 /// A vector belongs to a relation if the fit is this many times worse without it. Chance gives
 /// that with few rows only, and the judge counts the rows.

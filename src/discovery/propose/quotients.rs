@@ -8,8 +8,8 @@ use rayon::prelude::*;
 use super::Lead;
 use super::pursuit::{Pruned, prune};
 use super::views::{PASS_ROWS, views};
-use crate::discovery::form::{Factor, Form, product};
 use crate::discovery::sample::Sample;
+use crate::form::{Factor, Form, product};
 use crate::linalg::norm;
 use crate::statistics::mean;
 

@@ -5,8 +5,9 @@ use rayon::prelude::*;
 use super::Lead;
 use super::pursuit::{Pruned, Pursuit, best_sets, prune};
 use super::views::passes;
-use crate::discovery::form::{Cells, Factor, Form, product};
+use crate::columns::Cells;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::form::{Factor, Form, product};
 
 /// The most columns of such a law.
 const MOST_FACTORS: usize = 9;

@@ -7,8 +7,8 @@ use super::pursuit::CLEAR_DROP;
 use super::sums::singles;
 use super::views::PASS_ROWS;
 use crate::discovery::fit::LIKE_SPREADS;
-use crate::discovery::form::{Factor, Form, Term, product};
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::form::{Factor, Form, Term, product};
 use crate::linalg::{Cholesky, gram};
 use crate::polynomial::round_origin;
 

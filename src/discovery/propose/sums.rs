@@ -6,10 +6,11 @@ use super::pursuit::{Pursuit, prune};
 use super::triples::triples;
 use super::views::{passes, weights};
 use super::{Lead, MOST_TERMS};
-use crate::discovery::form::{Cells, Factor, Form, Product, degree, product};
+use crate::columns::Cells;
 use crate::discovery::sample::{MOST_COLUMNS, MOST_SUMMED, Sample};
+use crate::form::{Factor, Form, Product, degree, product};
 use crate::polynomial::Monomials;
-use crate::regression::times;
+use crate::solve::times;
 
 /// The most products that a search adds to its first: enough for a 3 × 3 determinant.
 const FURTHER_PRODUCTS: usize = 5;

@@ -1,8 +1,9 @@
 //! Parts that add up to a constant, each counted once: the shares of a whole, or the squares of a
 //! fixed distance. With its coefficients tied, such a sum cannot bend to a pattern in its misses.
 
-use crate::discovery::form::{Cells, Factor, Form, Term};
+use crate::columns::Cells;
 use crate::discovery::sample::Sample;
+use crate::form::{Factor, Form, Term};
 use crate::statistics::{bulk_deviation, median};
 
 /// The rows on which parts are tried.

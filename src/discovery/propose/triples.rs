@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::Lead;
 use super::pursuit::CLEAR_DROP;
 use super::views::PASS_ROWS;
-use crate::discovery::form::{Factor, Form, product};
 use crate::discovery::sample::{MOST_SUMMED, Sample};
+use crate::form::{Factor, Form, product};
 
 /// The pairs of rows that are compared, and the fewest that a triple must have.
 const PAIRS: usize = 64;

@@ -1,6 +1,6 @@
 //! Rectangles of cells with no gap in them, and the sets of rows that a search runs on.
 
-use crate::discovery::form::Cells;
+use crate::columns::Cells;
 use crate::discovery::sample::Sample;
 use crate::statistics::root_mean_square;
 

@@ -9,9 +9,10 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::views::views;
+use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::form::{Cells, Factor, Form, product};
 use crate::discovery::sample::Sample;
+use crate::form::{Equation, Factor, product};
 
 const PRIME: u64 = (1 << 61) - 1;
 
@@ -123,12 +124,12 @@ fn written(terms: Vec<(Monomial, u64)>, cells: &Cells, sample: &Sample) -> Optio
         ))
     };
     let is_short = terms.len() <= MOST_TERMS || terms.iter().all(|term| term.0.len() <= 1);
-    let (form, start) =
-        Form::weighted(is_short.then(|| terms.iter().map(term).collect::<Option<_>>())??);
+    let Equation { form, coefficients: start } =
+        Equation::of_terms(is_short.then(|| terms.iter().map(term).collect::<Option<_>>())??);
     // One that is linear in no column lists the few values of some sum, and a common factor makes it two equations.
     let is_formula = form.columns().iter().any(|&column| form.degree_in(column) == 1);
     (is_formula && form.clone().reduced() == form && sample.admits(&form))
-        .then(|| Candidate::fitted((form, start)))
+        .then(|| Candidate::fitted(Equation { form, coefficients: start }))
 }
 
 /// The independent monomials so far, in echelon form.
@@ -197,6 +198,7 @@ fn fraction(residue: u64) -> Option<(i128, i128)> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::form::Form;
 
     #[test]
     fn a_small_fraction_comes_back_from_its_residue() {

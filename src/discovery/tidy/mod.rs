@@ -1,21 +1,18 @@
 //! Writes a finding the way a person would: solved for the right column, with simple numbers.
 
 mod shapes;
-mod sides;
 
 use std::sync::Arc;
 
 use super::fit::Fit;
-use super::form::{Cells, Form, degree};
 use super::judge::{Finding, Written};
-use super::law::{Fitted, Law};
-use super::numbers::{rounded_together, short_origin};
 use super::sample::Sample;
-use super::verdict::Verdict;
-use crate::exact::is_whole;
-use crate::regression::Estimate;
+use crate::columns::Cells;
+use crate::exact::{is_whole, short_origin};
+use crate::form::{Equation, Form, degree};
+use crate::law::{Fitted, Law, Verdict};
+use crate::solve::{Estimate, rounded_together};
 use crate::statistics::{SIGNIFICANT, bulk_deviation, median};
-pub(crate) use sides::Sum;
 
 /// A longer equation is a shape, and reads best with all its terms on one side.
 const MOST_SOLVED_TERMS: usize = 6;
@@ -73,7 +70,7 @@ fn written(finding: &Finding, sample: &Sample) -> Option<Written> {
     if form.is_tied() {
         // About its centre a circle has no linear terms, and one term for each part reads as usual.
         let squares = form.terms[0].iter().map(|square| (square.clone(), 1.0));
-        let (plain, values) = Form::weighted(
+        let Equation { form: plain, coefficients: values } = Equation::of_terms(
             squares.chain([(Vec::new(), coefficients[coefficients.len() - 1])]).collect(),
         );
         form.origins.retain(|origin| origin.1 != 0.0);
@@ -178,7 +175,7 @@ const NOT_THE_LAST: f64 = 0.1;
 const INSIDE: f64 = 2.0;
 
 fn cost_of_subject(fit: &Fit, lead: usize, column: usize, width: usize) -> f64 {
-    let place = fit.cells.place(column);
+    let place = fit.cells.index_of(column);
     let share = |&row: &usize| {
         (fit.gradient[place][row] * fit.deviations[place][row] / fit.spreads[row]).powi(2)
     };

@@ -3,9 +3,9 @@
 use ndarray::{Array1, Array2, ArrayView1};
 
 use crate::discovery::fit::{Fit, least_extent};
-use crate::discovery::form::Form;
 use crate::discovery::propose::{are_alike, quadric, round};
 use crate::discovery::sample::Sample;
+use crate::form::Form;
 use crate::geometry::{Quadric, Shape, ShapeKind, Uncertain};
 
 /// An ellipse must fit better than a circle by this much, in χ², for each coefficient that it
@@ -49,7 +49,7 @@ pub(super) fn shape(fit: &Fit, sample: &Sample, names: &[String]) -> Option<Shap
 
 fn refitted(fit: &Fit, form: Form) -> Option<Fit> {
     // The feet are free of noise, so the algebraic fit to them has no bias.
-    let (start, _) = least_extent(&form.design(&fit.feet), &fit.deviations, &fit.weights())?;
+    let (start, _) = least_extent(&form.design(&fit.projections), &fit.deviations, &fit.weights())?;
     let mut fit = fit.with(form, start);
     fit.settle().map(|()| fit)
 }
@@ -66,7 +66,7 @@ fn uncertain(fit: &Fit) -> Option<Uncertain> {
             for product in term {
                 let places: Vec<usize> = product
                     .iter()
-                    .flat_map(|factor| vec![cells.place(factor.column); factor.power.into()])
+                    .flat_map(|factor| vec![cells.index_of(factor.column); factor.power.into()])
                     .collect();
                 match places[..] {
                     [a, b] => {

@@ -4,17 +4,18 @@
 use rayon::prelude::*;
 
 use super::Wider;
+use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::choose::Chosen;
 use crate::discovery::fit::Fit;
-use crate::discovery::form::{Cells, Form, product};
-use crate::discovery::judge::{Finding, Judge, MOST_BROKEN};
+use crate::discovery::judge::{Finding, Judge};
 use crate::discovery::propose;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
-use crate::discovery::scope::{Groups, Scope, Variable, rows_above};
+use crate::form::{Form, product};
+use crate::law::{Groups, Scope, Variable, rows_above};
 use crate::points::Labels;
-use crate::regression::times;
-use crate::statistics::{Events, correlation, is_significant, mean, mode, ranks};
+use crate::solve::times;
+use crate::statistics::{Events, MOST_BROKEN, correlation, is_significant, mean, mode, ranks};
 
 /// The rows on which a table's order is tested, and the correlation with the row above that shows one.
 /// In a law of up to five terms, some pair has at least this.
@@ -128,7 +129,7 @@ impl Wider<'_> {
             let (own, sample) = (&law.fit, &readings[0].sample);
             let moved: Vec<usize> =
                 own.cells.columns.iter().map(|&column| above(column)).collect::<Option<_>>()?;
-            let form = own.form.renamed(|column| moved[own.cells.place(column)]);
+            let form = own.form.renamed(|column| moved[own.cells.index_of(column)]);
             Some(own.like(form, own.coefficients.clone(), sample.distinct(&moved, ROWS)))
         };
         let known: Vec<Fit> = chosen.laws().chain(chosen.richer()).filter_map(shifted).collect();
@@ -211,7 +212,7 @@ fn best_reading<'a>(
         .filter(is_called_for)
         .min_by(|&a, &b| outcomes[a].broken_share().total_cmp(&outcomes[b].broken_share()))?;
     let (reading, judge) = (&readings[best], &judges[best]);
-    let candidate = Candidate::fitted((law.fit.form.clone(), law.fit.coefficients.clone()));
+    let candidate = Candidate::fitted(law.fit.equation());
     let found = judge.judge(&crate::discovery::judge::Screened::new(candidate, judge.sample)?)?;
     let groups = reading.labels.map(|own| Groups { column: own.column.clone(), all: Vec::new() });
     let scope = Scope { variables: reading.sample.variables.clone(), groups, motion: None };

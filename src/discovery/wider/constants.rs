@@ -1,10 +1,10 @@
 //! Fits one form to groups of rows, with some coefficients common to all and the others each group's own.
 
-use crate::discovery::form::{Cells, Form};
-use crate::discovery::numbers::rounded_together;
+use crate::columns::Cells;
+use crate::form::Form;
 use crate::geometry::Measured;
 use crate::linalg::{Span, add_scaled, norm};
-use crate::regression::{Estimate, Regression, times};
+use crate::solve::{Estimate, Regression, rounded_together, times};
 use crate::statistics::{MEDIAN_DEVIATION, bulk_deviation, distinct, median, root_mean_square};
 
 /// The rounds of reweighting, each of which halves the pull of the wild rows or better.

@@ -7,16 +7,15 @@ use ndarray::{Array2, aview1};
 
 use super::Wider;
 use super::constants::{Solved, Split, fitted};
-use crate::columns::Profile;
+use crate::columns::{Cells, Profile};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::choose::Chosen;
-use crate::discovery::form::{Cells, Factor, Form, product};
 use crate::discovery::judge::{Finding, JUDGED_ROWS, Judge, Screened, Written};
 use crate::discovery::propose;
 use crate::discovery::sample::Sample;
-use crate::discovery::scope::{Groups, Scope, Variable};
-use crate::discovery::verdict::Verdict;
 use crate::error::Result;
+use crate::form::{Equation, Factor, Form, product};
+use crate::law::{Groups, Scope, Variable, Verdict};
 use crate::points::{Labels, Points, Table, Usage, worded_columns};
 use crate::statistics::{distinct, median};
 
@@ -230,10 +229,10 @@ impl Wider<'_> {
         let variables: Vec<Variable> = (0..count).map(Variable::Constant).collect();
         let wider =
             sample.with(&sample.rows(), &variables, more.into_iter().map(profiled).collect());
-        let (form, coefficients) = equation(&whole, &split, &solved, sample.width());
+        let Equation { form, coefficients } = equation(&whole, &split, &solved, sample.width());
         let judge = Judge { sample: &wider, noise: None };
         let finding = judge.judge(&Screened::new(
-            Candidate::given((form.clone(), coefficients.clone())),
+            Candidate::given(Equation { form: form.clone(), coefficients: coefficients.clone() }),
             &wider,
         )?)?;
         let mut all: Vec<_> = labels.names.iter().map(|name| (name.clone(), Vec::new())).collect();
@@ -267,11 +266,11 @@ impl Wider<'_> {
 }
 
 /// The equation with a column for each constant, from this one on.
-fn equation(form: &Form, split: &Split, solved: &Solved, first: usize) -> (Form, Vec<f64>) {
+fn equation(form: &Form, split: &Split, solved: &Solved, first: usize) -> Equation {
     let term = |at: usize| form.terms[at][0].clone();
     let common = split.common.iter().zip(&solved.common.values).map(|(&at, c)| (term(at), -c));
     let varying = (first..)
         .zip(&split.varying)
         .map(|(column, &at)| (product(term(at).into_iter().chain([Factor::of(column)])), -1.0));
-    Form::weighted([(term(split.lead), 1.0)].into_iter().chain(common).chain(varying).collect())
+    Equation::of_terms([(term(split.lead), 1.0)].into_iter().chain(common).chain(varying).collect())
 }

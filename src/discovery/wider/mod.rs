@@ -10,13 +10,13 @@ use rayon::prelude::*;
 
 use super::choose::Chosen;
 use super::clock::Clock;
-use super::form::Form;
-use super::function::Function;
 use super::judge::Judge;
 use super::propose;
 use super::sample::Sample;
 use super::source::Source;
-use super::verdict::Verdict;
+use crate::expr::Function;
+use crate::form::Form;
+use crate::law::Verdict;
 use crate::points::Labels;
 pub(super) use groups::groupings;
 

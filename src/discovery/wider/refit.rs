@@ -2,14 +2,14 @@
 
 use rayon::prelude::*;
 
-use crate::discovery::fit::deviations;
-use crate::discovery::form::{Cells, value_deviations};
-use crate::discovery::law::Law;
+use crate::columns::{Cells, deviations};
 use crate::discovery::source::Source;
 use crate::error::Result;
+use crate::form::value_deviations;
 use crate::geometry::Measured;
+use crate::law::Law;
 use crate::points::{Labels, Table};
-use crate::regression::Regression;
+use crate::solve::Regression;
 
 /// The least sets of rows that a fit is started from. With three constants and a third of the rows
 /// wrong, all of these have a wrong row once in 68 times.
@@ -132,8 +132,8 @@ impl<'a> Group<'a> {
 mod tests {
     use super::*;
     use crate::columns::Precision;
-    use crate::discovery::form::Form;
-    use crate::discovery::scope::{Scope, Variable};
+    use crate::form::Form;
+    use crate::law::{Scope, Variable};
 
     #[test]
     fn the_constant_is_that_of_most_rows_though_the_first_and_largest_is_wrong() {

@@ -2,8 +2,9 @@
 
 use super::scene::{Axis, GREY, Mark, Panel, Point, RED, Shape, colour};
 use super::view::MAX_POINTS;
-use crate::discovery::{Law, Motion};
 use crate::error::{Error, Result};
+use crate::law::Law;
+use crate::motion::Motion;
 use crate::points::{Points, Table};
 use crate::statistics::OUTLYING;
 

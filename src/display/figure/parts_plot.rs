@@ -9,10 +9,10 @@ use super::Figure;
 use super::contour::Grid;
 use super::scene::{GREY, Mark, Point, Shape, colour, padded};
 use super::view::{PlotOptions, View};
-use crate::discovery::form::Cells;
-use crate::discovery::{Component, Laws, owners};
+use crate::columns::Cells;
 use crate::error::{Error, Result};
 use crate::geometry::{Frame, Kind, Primitive, reach_of};
+use crate::law::{Component, Laws, owners};
 use crate::points::Points;
 use crate::statistics::median;
 

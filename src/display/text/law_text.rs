@@ -5,11 +5,12 @@ use std::fmt;
 use super::numbers::{added, number, parts};
 use super::variables::Style;
 use crate::columns::{Levels, Logarithm};
-use crate::discovery::form::{Factor, Form, Product, product};
-use crate::discovery::{Function, Law, Sum, Variable};
+use crate::expr::Function;
+use crate::form::{Factor, Form, Product, product};
 use crate::geometry::{Measured, ShapeKind};
-use crate::polynomial::{ALL_DIGITS, superscript, text_name};
-use crate::text::{plain, significant};
+use crate::law::{Law, Sum, Variable};
+use crate::polynomial::{superscript, text_name};
+use crate::text::{ALL_DIGITS, plain, significant};
 
 struct Writer<'a> {
     /// Each column's name as it is shown. A group's constants are among them.

@@ -4,9 +4,10 @@ use polars::prelude::{Column, DataFrame};
 
 use super::reports::by_degree;
 use super::tables::{Report, frame_report, shown, strings};
-use crate::discovery::{Grounds, Law, Laws, MOST_BROKEN, Reason, Scale, Verdict};
 use crate::geometry::{Measured, Shape};
+use crate::law::{Grounds, Law, Laws, Reason, Scale, Verdict};
 use crate::points::{frame, integers, texts};
+use crate::statistics::MOST_BROKEN;
 use crate::text::{clipped, counted, list, quoted, short, significant};
 
 /// The characters of a law that a table shows.

@@ -1,8 +1,7 @@
 //! Writes the numbers of a law.
 
-use crate::discovery::Fraction;
-use crate::polynomial::ALL_DIGITS;
-use crate::text::significant;
+use crate::exact::Fraction;
+use crate::text::{ALL_DIGITS, significant};
 
 /// All the digits that a number has, with a true minus sign.
 pub(super) fn number(value: f64) -> String {

@@ -1,8 +1,8 @@
 //! What a shape and the parts of a union say about themselves.
 
 use super::tables::{Report, strings};
-use crate::discovery::{Component, Laws};
 use crate::geometry::{Measured, Shape, ShapeKind};
+use crate::law::{Component, Laws};
 use crate::text::{clipped, counted, list, significant};
 
 /// The characters of a part's equations that a table shows.

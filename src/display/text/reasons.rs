@@ -1,12 +1,11 @@
 //! Says in plain words why a law is trusted, and why a candidate lost.
 
+use super::numbers::number;
 use crate::columns::Recoding;
-use crate::discovery::{Grounds, Law, Laws, Reason, Support, Verdict};
 use crate::error::{Result, require};
+use crate::law::{Grounds, Law, Laws, Reason, Support, Verdict};
 use crate::polynomial::text_name;
 use crate::text::{list, plain, quoted, quoted_list, significant};
-
-use super::numbers::number;
 
 /// A score of so many nats is odds of a billion to one, and the lesser one of a thousand to one.
 const BEYOND_DOUBT: f64 = 21.0;

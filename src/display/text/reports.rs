@@ -6,9 +6,8 @@ use super::tables::{Report, frame_report, shown, strings};
 use crate::audit::Projection;
 use crate::basis::Basis;
 use crate::classifier::Model;
-use crate::discovery::Component;
-use crate::discovery::Laws;
 use crate::geometry::Shape;
+use crate::law::{Component, Laws};
 use crate::sbc::EpsilonPath;
 use crate::text::{clipped, counted, list, quoted, short};
 

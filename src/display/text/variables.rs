@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::numbers::{added, number, parts};
-use crate::discovery::form::{Factor, Form};
-use crate::discovery::function::DEGREE;
-use crate::discovery::{Function, Law, Variable};
+use crate::expr::Function;
+use crate::form::{DEGREE, Factor, Form};
+use crate::law::{Law, Variable};
 use crate::polynomial::{superscript, text_name};
 
 #[derive(Clone, Copy, PartialEq)]

@@ -2,7 +2,7 @@
 
 use super::numbers::number;
 use super::tables::{Cell, Report, strings};
-use crate::discovery::{Laws, WorstRow};
+use crate::law::{Laws, WorstRow};
 use crate::polynomial::text_name;
 use crate::text::{clipped, counted, list, rounded};
 

@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2};
 use super::{Kind, Primitive};
 use crate::geometry::{Measured, Shape, ShapeKind};
 use crate::polynomial::Polynomial;
-use crate::regression::Estimate;
+use crate::solve::Estimate;
 
 /// A shape whose error is a combination of these amounts of its moves, with standard normal factors.
 pub(crate) struct Uncertain {

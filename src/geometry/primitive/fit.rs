@@ -60,9 +60,9 @@ impl Primitive {
         let (moves, mut sums) = (self.moves(), [[0.0; MOST]; MOST]);
         for &point in points {
             let sides = self.sides(point);
-            let weight = weight(sides.iter().map(|side| side.miss * side.miss).sum());
+            let weight = weight(sides.iter().map(|side| side.residual * side.residual).sum());
             for side in &sides[..self.kind.codimension()] {
-                let mut row = [side.miss; MOST];
+                let mut row = [side.residual; MOST];
                 row.iter_mut()
                     .zip(&moves)
                     .for_each(|(out, &own)| *out = self.slope(point, side, own));

@@ -46,7 +46,7 @@ pub(crate) struct Primitive {
 /// How far a point is off a shape in one direction, and how that changes with the shape's sizes.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Side {
-    pub miss: f64,
+    pub residual: f64,
     pub normal: DVec3,
     by_sizes: [f64; 2],
 }
@@ -87,7 +87,7 @@ impl Primitive {
 
     /// A surface has one side, and its second is zero.
     pub fn sides(&self, point: DVec3) -> [Side; 2] {
-        let side = |miss, normal, by_sizes| Side { miss, normal, by_sizes };
+        let side = |residual, normal, by_sizes| Side { residual, normal, by_sizes };
         let only = |own: Side| [own, Side::default()];
         let (offset, [radius, second]) = (point - self.centre, self.sizes);
         let along = offset.dot(self.axis);
@@ -108,7 +108,7 @@ impl Primitive {
             }
             Kind::Cone => {
                 let (round, (sin, cos)) = (round(), second.sin_cos());
-                let (apart, wall) = (round.miss + radius, radius * cos + along * sin);
+                let (apart, wall) = (round.residual + radius, radius * cos + along * sin);
                 let half = wall.signum();
                 let by_angle = -apart * sin - half * (along * cos - radius * sin);
                 let normal = round.normal * cos - self.axis * (half * sin);
@@ -117,7 +117,7 @@ impl Primitive {
             Kind::Torus => {
                 let round = round();
                 let (normal, length) =
-                    (round.normal * round.miss + self.axis * along).normalize_and_length();
+                    (round.normal * round.residual + self.axis * along).normalize_and_length();
                 only(side(length - second, normal, [-normal.dot(round.normal), -1.0]))
             }
         }
@@ -125,17 +125,17 @@ impl Primitive {
 
     /// The square of a point's distance.
     pub fn square(&self, point: DVec3) -> f64 {
-        self.sides(point).iter().map(|side| side.miss * side.miss).sum()
+        self.sides(point).iter().map(|side| side.residual * side.residual).sum()
     }
 
     /// The shortest way from the shape to a point.
-    pub fn miss(&self, point: DVec3) -> DVec3 {
-        self.sides(point).iter().map(|side| side.normal * side.miss).sum()
+    pub fn residual(&self, point: DVec3) -> DVec3 {
+        self.sides(point).iter().map(|side| side.normal * side.residual).sum()
     }
 
     /// The nearest point of the shape.
-    pub fn foot(&self, point: DVec3) -> DVec3 {
-        point - self.miss(point)
+    pub fn project(&self, point: DVec3) -> DVec3 {
+        point - self.residual(point)
     }
 
     /// A surface's normal, or a curve's tangent in space, at a point's foot.
@@ -187,7 +187,7 @@ impl Primitive {
     fn centred(mut self, point: DVec3) -> Self {
         let along = (point - self.centre).dot(self.axis);
         match self.kind {
-            Kind::Plane => self.centre = self.foot(point),
+            Kind::Plane => self.centre = self.project(point),
             Kind::Line | Kind::Cylinder | Kind::Cone => {
                 self.centre += self.axis * along;
                 self.sizes[0] += along * self.sizes[1].tan();
@@ -251,7 +251,7 @@ impl Primitive {
         random: &mut crate::random::Random,
     ) -> Vec<DVec3> {
         let mut vector = || DVec3::from_array([0; 3].map(|_| crate::random::normal(random)));
-        (0..count).map(|_| self.foot(self.centre + 0.5 * vector()) + noise * vector()).collect()
+        (0..count).map(|_| self.project(self.centre + 0.5 * vector()) + noise * vector()).collect()
     }
 }
 
@@ -267,7 +267,7 @@ mod tests {
             let others = own.drawn(2000, 0.0, &mut crate::random::seeded(0));
             let least =
                 others.iter().map(|other| other.distance_squared(POINT)).fold(9.0, f64::min);
-            assert!(own.square(own.foot(POINT)) < 1e-24, "{own:?}");
+            assert!(own.square(own.project(POINT)) < 1e-24, "{own:?}");
             assert!((0.0..0.02).contains(&(least - own.square(POINT))), "{own:?}");
         }
     }
@@ -278,7 +278,7 @@ mod tests {
             for (at, way) in own.moves().into_iter().enumerate() {
                 let moved = own.moved((0..7).map(|other| 1e-7 * f64::from(other == at)));
                 let change = (moved.square(POINT) - own.square(POINT)) / 1e-7;
-                let part = |side: &Side| 2.0 * side.miss * own.slope(POINT, side, way);
+                let part = |side: &Side| 2.0 * side.residual * own.slope(POINT, side, way);
                 let slope: f64 = own.sides(POINT).iter().map(part).sum();
                 assert!((change - slope).abs() < 1e-5, "{own:?}, move {at}");
             }

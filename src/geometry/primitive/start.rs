@@ -4,7 +4,7 @@ use glam::{DMat3, DVec3};
 
 use super::{Kind, Primitive};
 use crate::linalg::eigen;
-use crate::regression::Regression;
+use crate::solve::Regression;
 
 /// The principal axes of some points.
 pub(crate) struct Axes {

@@ -1,7 +1,8 @@
 //! A column that is some smooth function of one argument, and its values at some rows.
 
 use super::rough::{Neighbours, size};
-use crate::discovery::form::{Cells, Factor};
+use crate::columns::Cells;
+use crate::form::Factor;
 use crate::statistics::quantile;
 
 /// The rows of a scan.
@@ -69,7 +70,7 @@ fn picked(rows: &Rows, places: &[usize]) -> Rows {
 pub(super) fn smoothest(rows: &Rows) -> (Rows, f64) {
     let ratios: Vec<f64> = rows.target.iter().zip(&rows.times).map(|(y, m)| y / m).collect();
     let near = Neighbours::new(&rows.argument);
-    let misses = crate::regression::times(&near.misses(&ratios), &near.weights(&rows.times));
+    let misses = crate::solve::times(&near.misses(&ratios), &near.weights(&rows.times));
     let most = quantile(misses.iter().map(|own| own.abs()), 0.9);
     let mut places: Vec<usize> =
         near.rows().zip(&misses).filter(|own| own.1.abs() <= most).map(|own| own.0).collect();

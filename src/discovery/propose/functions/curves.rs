@@ -9,14 +9,15 @@ use super::super::views::{PASS_ROWS, fullest_view};
 use super::curve::Curve;
 use super::rough::Neighbours;
 use super::templates::best;
+use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::clock::Clock;
-use crate::discovery::form::{Cells, Factor};
-use crate::discovery::function::{Function, MOST_OTHERS};
 use crate::discovery::sample::Sample;
-use crate::discovery::scope::Variable;
+use crate::expr::Function;
+use crate::form::{Factor, MOST_OTHERS};
+use crate::law::Variable;
 use crate::linalg::norm;
-use crate::regression::{Regression, times};
+use crate::solve::{Regression, times};
 use crate::statistics::root_mean_square;
 
 /// Among up to so many columns, the argument may be a product of powers or have a difference.

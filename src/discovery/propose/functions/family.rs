@@ -3,7 +3,8 @@
 use std::f64::consts::PI;
 
 use super::curve::{Curve, Rows};
-use crate::discovery::function::{Applied, DEGREE, Function};
+use crate::expr::Function;
+use crate::form::{Applied, DEGREE};
 use crate::statistics::quantile;
 
 /// A scan has so many values of an exponential's rate, a kink's place or a power, and four for each half period of a wave.

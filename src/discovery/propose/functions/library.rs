@@ -5,11 +5,12 @@ use rayon::prelude::*;
 use super::super::pursuit::{CLEAR_DROP, Pursuit};
 use super::super::views::{PASS_ROWS, passes, weights};
 use super::{cleared, variables};
+use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::form::{Cells, Factor, Form};
-use crate::discovery::function::Function;
 use crate::discovery::sample::Sample;
-use crate::regression::{Regression, times};
+use crate::expr::Function;
+use crate::form::{Equation, Factor};
+use crate::solve::{Regression, times};
 use crate::statistics::mean;
 
 /// The most further atoms of a relation, and the sets that are grown at each size.
@@ -134,15 +135,15 @@ fn relations(
             let equation = if is_product {
                 as_product(parts.collect(), cells)?
             } else {
-                Form::weighted(
+                Equation::of_terms(
                     parts
                         .map(|(atom, c)| (vec![atom], c))
                         .chain([(Vec::new(), found[set.len()])])
                         .collect(),
                 )
             };
-            equation.0.applied().next().map(|_| {
-                (left.max(1e-4).ln() / equation.0.length(), Candidate::fitted(equation.clone()))
+            equation.form.applied().next().map(|_| {
+                (left.max(1e-4).ln() / equation.form.length(), Candidate::fitted(equation.clone()))
             })
         };
         clear.filter(|own| own.1 <= most).filter_map(written).collect::<Vec<_>>()
@@ -154,7 +155,7 @@ fn relations(
 }
 
 /// Π bᵉ = a constant, if the exponents are whole.
-fn as_product(powers: Vec<(Factor, f64)>, cells: &Cells) -> Option<(Form, Vec<f64>)> {
+fn as_product(powers: Vec<(Factor, f64)>, cells: &Cells) -> Option<Equation> {
     let whole = |(base, power): (Factor, f64)| {
         ((power - power.round()).abs() <= NEAR && (1.0..=4.0).contains(&power.round().abs()))
             .then(|| (base, power.round() as i32))

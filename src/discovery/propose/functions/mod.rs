@@ -14,9 +14,9 @@ use rayon::prelude::*;
 use crate::columns::Logarithm;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::clock::Clock;
-use crate::discovery::form::{Factor, Form};
-use crate::discovery::function::{Applied, DEGREE, Function};
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::expr::Function;
+use crate::form::{Applied, DEGREE, Equation, Factor};
 use crate::statistics::quantile;
 use crate::text::rounded;
 
@@ -95,7 +95,7 @@ pub(in crate::discovery) fn of_logarithm(log: &Logarithm) -> Candidate {
         (vec![Factor::of(log.column)], -1.0),
         (Vec::new(), log.offset),
     ];
-    in_the_plainest_base(Candidate::fitted(Form::weighted(
+    in_the_plainest_base(Candidate::fitted(Equation::of_terms(
         terms.into_iter().filter(|own| own.1 != 0.0).collect(),
     )))
 }
@@ -129,7 +129,7 @@ fn in_the_plainest_base(candidate: Candidate) -> Candidate {
     };
     Candidate {
         noisy: candidate.noisy,
-        ..Candidate::fitted(Form::weighted(terms.iter().cloned().map(in_base).collect()))
+        ..Candidate::fitted(Equation::of_terms(terms.iter().cloned().map(in_base).collect()))
     }
 }
 
@@ -152,7 +152,7 @@ fn exponents(count: usize, most: usize) -> Vec<Vec<i32>> {
 }
 
 /// The terms of Σ c·Π bᵉ, multiplied through so that no exponent is negative.
-fn cleared(terms: Vec<(Vec<(Factor, i32)>, f64)>) -> Option<(Form, Vec<f64>)> {
+fn cleared(terms: Vec<(Vec<(Factor, i32)>, f64)>) -> Option<Equation> {
     let power = |term: &[(Factor, i32)], base: &Factor| {
         term.iter().filter(|own| own.0 == *base).map(|own| own.1).sum::<i32>()
     };
@@ -163,9 +163,9 @@ fn cleared(terms: Vec<(Vec<(Factor, i32)>, f64)>) -> Option<(Form, Vec<f64>)> {
         let factors = bases
             .iter()
             .map(|base| Factor { power: (power(own, base) - least(base)) as u8, ..*base });
-        coefficient.is_normal().then(|| (crate::discovery::form::product(factors), *coefficient))
+        coefficient.is_normal().then(|| (crate::form::product(factors), *coefficient))
     };
-    Some(Form::weighted(terms.iter().map(term).collect::<Option<_>>()?))
+    Some(Equation::of_terms(terms.iter().map(term).collect::<Option<_>>()?))
 }
 
 #[cfg(test)]

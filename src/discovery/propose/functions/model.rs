@@ -5,11 +5,11 @@ use super::cleared;
 use super::curve::{Curve, Rows};
 use super::family::{Family, Shape};
 use super::rough::size;
-use crate::descent::descend;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::form::Factor;
-use crate::discovery::function::{Applied, DEGREE, Function};
-use crate::discovery::numbers::simplest;
+use crate::exact::simplest;
+use crate::expr::Function;
+use crate::form::{Applied, DEGREE, Factor};
+use crate::solve::descend;
 
 /// The steps of a full fit.
 pub(super) const STEPS: usize = 16;
@@ -172,8 +172,8 @@ impl Model {
         let is_wave = matches!(self.family.function, Some(Function::Sin | Function::Cos));
         let is_shift =
             !is_wave && !matches!(self.family.function, Some(Function::Exp | Function::Power));
-        let (inner, price) = match plain.is_telling {
-            _ if is_wave && degrees.is_telling && [0.5, 1.0, 2.0].contains(&degrees.value) => {
+        let (inner, price) = match plain.is_convincing {
+            _ if is_wave && degrees.is_convincing && [0.5, 1.0, 2.0].contains(&degrees.value) => {
                 (degrees.value * DEGREE, SIMPLE)
             }
             true => (plain.value, (SIMPLE * (0.5 + plain.length)).min(FREE)),

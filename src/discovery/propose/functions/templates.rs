@@ -5,8 +5,8 @@ use super::family::{Family, SHAPES, families};
 use super::model::{ARITHMETIC, FREE, Model, STEPS};
 use super::rough::size;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::function::Function;
 use crate::discovery::sample::Sample;
+use crate::expr::Function;
 
 /// The rows of a fit, the models of one contest that are fitted, and those of each length that are scanned finely.
 const FITTED_ROWS: usize = 2_000;

@@ -7,12 +7,13 @@ use super::super::pursuit::Pursuit;
 use super::super::views::{PASS_ROWS, fullest_view};
 use super::curves::NARROW;
 use super::{cleared, exponents, variables};
+use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::form::{Cells, Factor};
-use crate::discovery::function::{Applied, Function};
 use crate::discovery::sample::Sample;
+use crate::expr::Function;
+use crate::form::{Applied, Factor};
 use crate::linalg::norm;
-use crate::regression::{Regression, times};
+use crate::solve::{Regression, times};
 use crate::statistics::{ranks, root_mean_square};
 
 /// The most products of powers, and so a third of the atoms, the most terms, and the sets that are grown at each size.

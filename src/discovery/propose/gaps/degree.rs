@@ -7,13 +7,13 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 use super::frame::{ABOVE_FLOOR, Frame};
 use super::moments::{Evaluated, Moments, Spectrum};
 use super::multiples::Generators;
-use crate::discovery::fit::{FEW_WILD, MOST_WILD, OUTLYING};
+use crate::discovery::fit::{FEW_WILD, MOST_WILD};
 use crate::error::Result;
 use crate::linalg::{
     Cholesky, gram, invert_lower, normalize_rows, product, scale_rows, select_columns, select_rows,
 };
 use crate::polynomial::Monomials;
-use crate::statistics::{MEDIAN_DEVIATION, SIGNIFICANT, median};
+use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, SIGNIFICANT, median};
 
 /// Extents within this factor belong to one noise level.
 pub(in crate::discovery) const SAME_LEVEL: f64 = 2.0;
@@ -284,7 +284,7 @@ impl<'a> Degree<'a> {
         let at = self.evaluate(equation);
         let lengths = at.squared_gradients().sqrt() + f64::MIN_POSITIVE;
         let offset = |place: usize| at.values[[0, place]] / lengths[[0, place]];
-        let feet =
+        let projections =
             Array2::from_shape_fn((places.len(), self.frame.dimension()), |(place, axis)| {
                 let place = places[place];
                 self.table[[1 + axis, place]] * self.frame.spreads[axis]
@@ -292,9 +292,10 @@ impl<'a> Degree<'a> {
             });
         let change = |own: usize| {
             let apart = |other: usize| {
-                feet.row(own)
+                projections
+                    .row(own)
                     .iter()
-                    .zip(feet.row(other))
+                    .zip(projections.row(other))
                     .map(|(a, b)| (a - b) * (a - b))
                     .sum::<f64>()
             };

@@ -14,14 +14,16 @@ mod scales;
 mod search;
 mod sparse;
 
+use crate::columns::Cells;
+use crate::discovery::Discovery;
 use crate::discovery::candidate::{Candidate, System};
 use crate::discovery::clock::Clock;
 use crate::discovery::fit::MOST_WILD;
-use crate::discovery::form::{Cells, Form};
 use crate::discovery::sample::Sample;
-use crate::discovery::{Discovery, Scale};
 use crate::error::Result;
+use crate::form::Equation;
 use crate::geometry::densest;
+use crate::law::Scale;
 use crate::points::default_name;
 use crate::polynomial::Polynomial;
 use crate::statistics::root_mean_square;
@@ -61,7 +63,7 @@ pub(in crate::discovery) struct Survey {
 
 impl Survey {
     pub fn system(&self) -> System {
-        let member = |equation| Candidate::fitted(Form::of_polynomial(equation, &self.columns));
+        let member = |equation| Candidate::fitted(Equation::of_polynomial(equation, &self.columns));
         let terms: usize = self.equations.iter().map(|own| own.raw_terms().len()).sum();
         System {
             members: self

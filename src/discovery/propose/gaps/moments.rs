@@ -7,7 +7,7 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, svd};
 use crate::polynomial::Monomials;
-use crate::regression::inverse_with_floor;
+use crate::solve::inverse_with_floor;
 
 /// The gradient that a polynomial is taken to have at least, as a share of its size. A product of
 /// two equations has almost none, and must not be added without bound. For others it is rounding error.

@@ -15,9 +15,9 @@ use crate::geometry::residual;
 use crate::linalg::{
     Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,
 };
-use crate::polynomial::{ALL_DIGITS, Monomials, Polynomial, Term, round_origin};
+use crate::polynomial::{Monomials, Polynomial, Term, round_origin};
 use crate::statistics::root_mean_square;
-use crate::text::roundest;
+use crate::text::{ALL_DIGITS, roundest};
 
 /// A centre is rounded to within this many of its standard errors, and lies within `FARTHEST_CENTRE` ranges of the rows.
 const CENTRE_ROOM: f64 = 3.0;

@@ -6,10 +6,10 @@ use super::moments::{Evaluated, Moments};
 use super::sparse::Sparse;
 use crate::error::Result;
 use crate::linalg::{scale_rows, select_rows};
-use crate::polynomial::{ALL_DIGITS, Monomials};
-use crate::regression::Estimate;
+use crate::polynomial::Monomials;
+use crate::solve::Estimate;
 use crate::statistics::{SIGNIFICANT, median, root_mean_square};
-use crate::text::rounded;
+use crate::text::{ALL_DIGITS, rounded};
 
 /// A row counts as if its gradient were at least this share of the typical one, so that those near a
 /// singular point do not decide alone. The typical one is at least `LEAST_TYPICAL` of the mean.

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::model::{Model, Monomial, Rows};
 use crate::linalg::{Span, dot, norm};
-use crate::regression::{Estimate, Regression, times};
+use crate::solve::{Estimate, Regression, times};
 use crate::statistics::{mean, root_mean_square};
 
 /// The most monomials of a model.

@@ -2,11 +2,12 @@
 
 use rayon::prelude::*;
 
-use crate::discovery::form::{Cells, Factor};
+use crate::columns::Cells;
 use crate::discovery::propose::views::{PASS_ROWS, views};
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::form::Factor;
 use crate::linalg::{Span, dot, norm};
-use crate::regression::{Regression, times};
+use crate::solve::{Regression, times};
 use crate::statistics::{chance_of_explaining, mean, ranks, unit_deviations};
 
 /// The most inputs of a law, and the most targets that are tried.

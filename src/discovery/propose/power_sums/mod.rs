@@ -14,8 +14,8 @@ use rayon::prelude::*;
 
 use crate::discovery::candidate::Candidate;
 use crate::discovery::clock::Clock;
-use crate::discovery::form::{Factor, Form, product};
 use crate::discovery::sample::Sample;
+use crate::form::{Equation, Factor, product};
 use crate::statistics::{mean, root_mean_square};
 use inputs::{Problem, problems};
 use model::{Model, Rows};
@@ -132,8 +132,12 @@ fn written_out(model: &Model, problem: &Problem, unit: f64, scales: &[f64]) -> O
             .map(|at| Factor { power: (exponents[at] - least[at]) as u8, ..bases[at] });
         coefficient.is_normal().then(|| (product(factors), coefficient))
     };
-    let (form, start) = Form::weighted(all.into_iter().map(term).collect::<Option<_>>()?);
-    Some(Candidate { noisy: Some(problem.target), ..Candidate::fitted((form, start)) })
+    let Equation { form, coefficients: start } =
+        Equation::of_terms(all.into_iter().map(term).collect::<Option<_>>()?);
+    Some(Candidate {
+        noisy: Some(problem.target),
+        ..Candidate::fitted(Equation { form, coefficients: start })
+    })
 }
 
 #[cfg(test)]
@@ -141,6 +145,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
+    use crate::form::Form;
     use crate::random::{normal, uniform};
 
     fn finds(law: fn([f64; 3]) -> f64, terms: &[&[usize]]) -> bool {

@@ -112,11 +112,9 @@ impl Model {
                 let parts = ndarray::Zip::from(out).and(&own).and(&rows.logs[input]);
                 parts.for_each(|out, own, log| *out = coefficient * own * log);
             } else {
-                own = crate::regression::times(
-                    &values.slopes[usize::from(is_below)],
-                    &values.terms[term],
-                )
-                .into();
+                own =
+                    crate::solve::times(&values.slopes[usize::from(is_below)], &values.terms[term])
+                        .into();
                 out.assign(&own);
             }
         }

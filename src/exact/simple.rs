@@ -2,10 +2,8 @@
 
 use std::f64::consts::PI;
 
-use crate::polynomial::ALL_DIGITS;
-use crate::regression::Estimate;
 use crate::statistics::SIGNIFICANT;
-use crate::text::{rounded, roundest};
+use crate::text::{ALL_DIGITS, rounded, roundest};
 
 /// A simple number is taken if it is within this many standard errors,
 const ROOM: f64 = 3.0;
@@ -14,9 +12,6 @@ const ROOM: f64 = 3.0;
 /// than a wrong last digit.
 const DIGITS_BY_CHANCE: f64 = 0.3;
 const FRACTION_BY_CHANCE: f64 = 0.01;
-
-/// No coefficient is known more finely than this share of it, after a fit in floats.
-const FINEST: f64 = 1e-13;
 
 /// The largest whole numbers above and below the line.
 const LARGEST: u32 = 32;
@@ -61,15 +56,15 @@ impl Fraction {
     }
 }
 
-pub(super) struct Simple {
+pub(crate) struct Simple {
     pub value: f64,
     /// About the digits that it takes to write.
     pub length: f64,
     /// Whether it is much simpler than its error asks for, and so likely the truth.
-    pub is_telling: bool,
+    pub is_convincing: bool,
 }
 
-pub(super) fn simplest(value: f64, error: f64) -> Simple {
+pub(crate) fn simplest(value: f64, error: f64) -> Simple {
     /// A number with a decimal point reads as this much longer.
     const POINT: f64 = 0.6;
     let (size, room) = (value.abs(), ROOM * error);
@@ -93,45 +88,15 @@ pub(super) fn simplest(value: f64, error: f64) -> Simple {
         },
         (None, None) => {
             let length = (size / error).log10().clamp(1.0, ALL_DIGITS as f64) + POINT;
-            return Simple { value: roundest(value, error), length, is_telling: false };
+            return Simple { value: roundest(value, error), length, is_convincing: false };
         }
     };
-    Simple { value: short.copysign(value), length, is_telling: true }
+    Simple { value: short.copysign(value), length, is_convincing: true }
 }
 
 /// A coordinate of a centre, as short as its error allows.
-pub(super) fn short_origin(value: f64, error: f64) -> f64 {
+pub(crate) fn short_origin(value: f64, error: f64) -> f64 {
     if value.abs() <= SIGNIFICANT * error { 0.0 } else { simplest(value, error).value }
-}
-
-/// Rounds one number at a time, and lets the others make up for it. Those that are plainly simple
-/// go first, and then the least certain. It gives the digits that they take in all.
-pub(super) fn rounded_together(mut estimate: Estimate) -> (f64, Vec<f64>) {
-    let mut open: Vec<usize> =
-        (0..estimate.values.len()).filter(|&at| estimate.error(at) > 0.0).collect();
-    let mut length = 0.0;
-    loop {
-        let options = open.iter().map(|&at| {
-            (
-                at,
-                simplest(
-                    estimate.values[at],
-                    estimate.error(at).max(FINEST * estimate.values[at].abs()),
-                ),
-            )
-        });
-        let rank = |(at, own): &(usize, Simple)| {
-            if own.is_telling { (false, own.length) } else { (true, estimate.significance(*at)) }
-        };
-        let Some((at, simple)) = options
-            .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
-        else {
-            return (length, estimate.values.to_vec());
-        };
-        estimate.fix(at, simple.value);
-        length += simple.length;
-        open.retain(|&other| other != at);
-    }
 }
 
 #[cfg(test)]
@@ -145,21 +110,12 @@ mod tests {
         assert_eq!(simplest(0.333_34, 1e-5).value, 1.0 / 3.0);
         assert_eq!(simplest(8.314_08, 4e-5).value, 8.314);
         assert_eq!(simplest(0.499_9, 1e-4).value, 0.5);
-        assert!(!simplest(2.684_28, 3e-3).is_telling);
+        assert!(!simplest(2.684_28, 3e-3).is_convincing);
     }
 
     #[test]
     fn a_printed_coefficient_gives_back_its_fraction() {
         assert_eq!(Fraction::of(3.0 / (20.0 * PI)), Some(Fraction { above: 3, below: 20, pi: -1 }));
         assert_eq!((Fraction::of(0.25), Fraction::of(PI + 1e-5)), (None, None));
-    }
-
-    #[test]
-    fn rounding_one_number_settles_another_that_moves_with_it() {
-        let pair = Estimate {
-            values: ndarray::array![495.23, -450.22],
-            errors: ndarray::array![[0.2, -0.19], [0.004, 0.0]],
-        };
-        assert_eq!(rounded_together(pair).1, [495.0, -450.0]);
     }
 }

@@ -6,34 +6,13 @@ use std::hash::{Hash, Hasher};
 
 use serde::{Deserialize, Serialize};
 
+use crate::expr::Function;
+
 /// The most columns in a function's argument, beside its first.
 pub(crate) const MOST_OTHERS: usize = 4;
 
 /// The scale of an angle in degrees.
 pub(crate) const DEGREE: f64 = PI / 180.0;
-
-/// A function that a law may apply to a column, a difference of two, or a product of powers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Function {
-    /// The logarithm: natural, or to the base 2 or 10.
-    Log,
-    /// The exponential.
-    Exp,
-    /// The sine, of radians or degrees.
-    Sin,
-    /// The cosine, of radians or degrees.
-    Cos,
-    /// The square root.
-    Sqrt,
-    /// The absolute value.
-    Abs,
-    /// The larger of the argument and 0. A constant inside moves the kink.
-    Max,
-    /// A power that is no whole positive number.
-    Power,
-}
 
 /// A float that can be sorted and hashed, as a part of a form must be.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -51,20 +30,6 @@ pub(crate) struct Applied {
     pub shift: Number,
     /// A logarithm's base, with 0 for e, or a power's exponent.
     pub index: Number,
-}
-
-impl Function {
-    /// All of them, which is what a search tries by default.
-    pub const ALL: &'static [Self] = &[
-        Self::Log,
-        Self::Exp,
-        Self::Sin,
-        Self::Cos,
-        Self::Sqrt,
-        Self::Abs,
-        Self::Max,
-        Self::Power,
-    ];
 }
 
 impl Applied {

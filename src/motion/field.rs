@@ -1,6 +1,6 @@
 //! A system of differential equations, integrated with its derivatives by the start and the coefficients.
 
-use crate::discovery::form::Product;
+use crate::form::{Equation, Product};
 
 /// Cash and Karp's pair of orders 5 and 4: each stage's time and weights, and the two results' weights.
 const STAGES: [(f64, [f64; 5]); 6] = [
@@ -20,7 +20,7 @@ const FOURTH: [f64; 6] =
 
 /// Factors name places: the states, and then the inputs.
 #[derive(Clone)]
-pub(super) struct Field {
+pub(crate) struct Field {
     pub states: usize,
     pub places: usize,
     /// Each term: the state whose rate it adds to, and its factors.
@@ -29,9 +29,9 @@ pub(super) struct Field {
 }
 
 /// Writes the inputs at a time.
-pub(super) type Inputs<'a> = &'a dyn Fn(f64, &mut [f64]);
+pub(crate) type Inputs<'a> = &'a dyn Fn(f64, &mut [f64]);
 
-pub(super) struct Integrator<'a> {
+pub(crate) struct Integrator<'a> {
     field: &'a Field,
     /// The error that a step may make in each state.
     tolerances: &'a [f64],
@@ -46,6 +46,19 @@ pub(super) struct Integrator<'a> {
 }
 
 impl Field {
+    pub fn new(rates: &[Equation], places: &[usize]) -> Self {
+        let place = |own: usize| places.iter().take_while(|&&other| other != own).count();
+        let terms = rates.iter().enumerate().flat_map(|(state, rate)| {
+            rate.form.renamed(place).terms.into_iter().flatten().map(move |own| (state, own))
+        });
+        Self {
+            states: rates.len(),
+            places: places.len(),
+            terms: terms.collect(),
+            coefficients: rates.iter().flat_map(|own| own.coefficients.clone()).collect(),
+        }
+    }
+
     fn slope(&self, values: &[f64], point: &[f64], out: &mut [f64]) {
         let (count, cell) = (self.states, |place: usize| point[place]);
         out.fill(0.0);
@@ -65,7 +78,7 @@ impl Field {
                         * lowered
                         * f64::from(factor.power)
                         * later.product::<f64>()
-                        * factor.slope_of(cell, factor.column);
+                        * factor.derivative_of(cell, factor.column);
                     for start in (count..values.len()).step_by(count) {
                         out[start + state] += slope * values[start + factor.column];
                     }
@@ -151,7 +164,7 @@ impl<'a> Integrator<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::discovery::form::Factor;
+    use crate::form::Factor;
 
     /// x′ = k·x² gives x = x₀ / (1 − k·x₀·t).
     #[test]

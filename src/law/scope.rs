@@ -5,10 +5,10 @@ use std::collections::HashMap;
 use ndarray::Array1;
 use serde::{Deserialize, Serialize};
 
-use super::motion::Motion;
 use crate::columns::Recoding;
 use crate::error::{Error, Result};
 use crate::geometry::Measured;
+use crate::motion::Motion;
 use crate::points::{Labels, Points, Table};
 
 /// A column that the table does not have.

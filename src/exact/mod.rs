@@ -1,7 +1,11 @@
 //! Rational numbers, for whole numbers and decimals that floats would round.
 
+mod simple;
+
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
+
+pub(crate) use simple::{Fraction, Simple, short_origin, simplest};
 
 pub(crate) type Rational = BigRational;
 

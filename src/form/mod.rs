@@ -1,13 +1,21 @@
 //! The terms of an equation, without its coefficients, and their values at some rows.
 
+mod applied;
+mod equation;
+mod factor;
+mod subject;
+
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use super::factor::{Factor, Product, degree, product};
+use crate::columns::Cells;
 use crate::linalg::add_scaled;
 use crate::polynomial::{self, Polynomial};
-use crate::regression::times;
+use crate::solve::times;
+pub(crate) use applied::{Applied, DEGREE, MOST_OTHERS};
+pub(crate) use equation::Equation;
+pub(crate) use factor::{Factor, Product, degree, product};
 
 /// Products that are added, and share one coefficient, as x² + y² do in a circle.
 pub(crate) type Term = Vec<Product>;
@@ -20,21 +28,11 @@ pub(crate) struct Form {
     pub origins: Vec<(usize, f64)>,
 }
 
-/// Some rows of some columns.
-#[derive(Clone)]
-pub(crate) struct Cells {
-    pub columns: Vec<usize>,
-    /// A vector for each column.
-    pub values: Vec<Vec<f64>>,
-    /// Where each row is in the sample or table that it came from.
-    pub rows: Vec<usize>,
-}
-
 /// Each term's values at some rows, and their derivatives.
 pub(crate) struct Design {
     pub values: Vec<Vec<f64>>,
     /// For each column, the terms that have it, with their derivatives by it.
-    pub slopes: Vec<Vec<(usize, Vec<f64>)>>,
+    pub derivatives: Vec<Vec<(usize, Vec<f64>)>>,
 }
 
 impl Factor {
@@ -54,7 +52,7 @@ impl Factor {
         cells: &Cells,
         of: impl Fn(&Self, &dyn Fn(usize) -> f64) -> f64,
     ) -> Vec<f64> {
-        let own = self.renamed(|column| cells.place(column));
+        let own = self.renamed(|column| cells.index_of(column));
         (0..cells.len()).map(|row| of(&own, &|place| cells.values[place][row])).collect()
     }
 }
@@ -75,30 +73,6 @@ impl Form {
     /// One term for each product.
     pub fn of(products: impl IntoIterator<Item = Product>) -> Self {
         Self::new(products.into_iter().map(|product| vec![product]).collect(), Vec::new())
-    }
-
-    /// The same for distinct products, with their coefficients put in the form's order.
-    pub fn weighted(terms: Vec<(Product, f64)>) -> (Self, Vec<f64>) {
-        let form = Self::of(terms.iter().map(|term| term.0.clone()));
-        let coefficient = |product: &Product| {
-            terms.iter().filter(|term| term.0 == *product).map(|term| term.1).sum()
-        };
-        let coefficients = form.products().map(coefficient).collect::<Vec<f64>>();
-        (form, coefficients)
-    }
-
-    /// Of a polynomial whose variables are these columns.
-    pub fn of_polynomial(polynomial: &Polynomial, columns: &[usize]) -> (Self, Vec<f64>) {
-        let term = |term: &polynomial::Term| {
-            (product(term.factors.iter().map(|&at| Factor::of(columns[at]))), term.coefficient)
-        };
-        let (mut form, coefficients) =
-            Self::weighted(polynomial.raw_terms().iter().map(term).collect());
-        let used = form.columns();
-        let origins = columns.iter().copied().zip(polynomial.origin().iter().copied());
-        form.origins =
-            origins.filter(|origin| origin.1 != 0.0 && used.contains(&origin.0)).collect();
-        (form, coefficients)
     }
 
     /// With its differences multiplied out. The last names are those of its functions.
@@ -125,7 +99,8 @@ impl Form {
             }
         }
         let origin = (0..names.len()).map(|column| self.origin(column)).collect();
-        Polynomial::new(names.clone(), origin, Vec::new(), polynomial::ALL_DIGITS).with_terms(terms)
+        Polynomial::new(names.clone(), origin, Vec::new(), crate::text::ALL_DIGITS)
+            .with_terms(terms)
     }
 
     /// The same, divided by the factors that all of its products have.
@@ -249,7 +224,7 @@ impl Form {
     pub fn design(&self, cells: &Cells) -> Design {
         let mut design = Design {
             values: vec![vec![0.0; cells.len()]; self.terms.len()],
-            slopes: vec![Vec::new(); cells.columns.len()],
+            derivatives: vec![Vec::new(); cells.columns.len()],
         };
         for (index, term) in self.terms.iter().enumerate() {
             term.iter().for_each(|product| self.add_product(index, product, cells, &mut design));
@@ -281,66 +256,19 @@ impl Form {
                 let outer = multiplied(f64::from(factor.power), Some(place));
                 for at in factor
                     .columns()
-                    .map(|column| cells.place(column))
+                    .map(|column| cells.index_of(column))
                     .collect::<std::collections::BTreeSet<_>>()
                 {
-                    let inner = factor.at_rows(cells, |own, cell| own.slope_of(cell, at));
-                    design.slopes[at].push((term, times(&outer, &inner)));
+                    let inner = factor.at_rows(cells, |own, cell| own.derivative_of(cell, at));
+                    design.derivatives[at].push((term, times(&outer, &inner)));
                 }
                 continue;
             }
             for (column, sign) in factor.columns().zip([1.0, -1.0]) {
                 let slope = multiplied(sign * f64::from(factor.power), Some(place));
-                design.slopes[cells.place(column)].push((term, slope));
+                design.derivatives[cells.index_of(column)].push((term, slope));
             }
         }
-    }
-}
-
-impl Cells {
-    pub fn len(&self) -> usize {
-        self.rows.len()
-    }
-
-    /// Where one of its columns is.
-    pub fn place(&self, column: usize) -> usize {
-        self.columns.iter().take_while(|&&own| own != column).count()
-    }
-
-    pub fn of(&self, column: usize) -> &[f64] {
-        &self.values[self.place(column)]
-    }
-
-    pub fn select(&self, places: &[usize]) -> Self {
-        let of = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect();
-        Self {
-            columns: self.columns.clone(),
-            values: self.values.iter().map(of).collect(),
-            rows: places.iter().map(|&place| self.rows[place]).collect(),
-        }
-    }
-
-    /// The same rows of some of its columns.
-    pub fn only(&self, columns: &[usize]) -> Self {
-        let values = columns.iter().map(|&column| self.of(column).to_vec()).collect();
-        Self { columns: columns.to_vec(), values, rows: self.rows.clone() }
-    }
-
-    /// Its rows that have no null.
-    pub fn complete(&self) -> Self {
-        let is_complete = |&place: &usize| self.values.iter().all(|own| !own[place].is_nan());
-        self.select(&(0..self.len()).filter(is_complete).collect::<Vec<_>>())
-    }
-
-    pub fn first(&self, count: usize) -> Self {
-        self.select(&(0..count.min(self.len())).collect::<Vec<_>>())
-    }
-
-    /// With a point in each row.
-    pub fn to_array(&self) -> ndarray::Array2<f64> {
-        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, at)| {
-            self.values[at][row]
-        })
     }
 }
 
@@ -374,7 +302,7 @@ impl Design {
                 .for_each(|(term, slope)| add_scaled(&mut sum, coefficients[*term], slope));
             sum
         };
-        self.slopes.iter().map(by_column).collect()
+        self.derivatives.iter().map(by_column).collect()
     }
 }
 

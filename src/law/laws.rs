@@ -5,18 +5,21 @@ use std::sync::OnceLock;
 
 use serde::{Deserialize, Serialize};
 
+use super::Law;
 use super::component::Component;
-use super::form::Form;
-use super::law::Law;
-use super::motion::Motion;
 use super::scope::Scope;
 use super::verdict::Rejection;
 use crate::columns::{Levels, Logarithm, Precision, Recoding, Sketch};
 use crate::error::Result;
+use crate::form::Equation;
 use crate::geometry::ZeroSet;
+use crate::motion::Motion;
 use crate::points::Usage;
 use crate::polynomial::Polynomial;
 use crate::storage::{self, Check, Saved, check};
+
+/// The highest degree that may be asked for.
+pub(crate) const MAX_SEARCHED_DEGREE: usize = 12;
 
 /// The independent equations of a table, with the evidence for them. [`discover`](crate::discover) makes it.
 #[derive(Clone, Serialize, Deserialize)]
@@ -269,7 +272,7 @@ impl Saved for Laws {
         let (all, noise): (Vec<usize>, _) =
             ((0..self.columns().len()).collect(), self.noise().unwrap_or(0.0));
         let law = |equation: &Polynomial| {
-            let (form, coefficients) = Form::of_polynomial(equation, &all);
+            let Equation { form, coefficients } = Equation::of_polynomial(equation, &all);
             let precision = |column: usize| {
                 let unit = self.zero_set.units[column];
                 let noise = if self.standardized { noise * unit } else { noise };
@@ -301,7 +304,7 @@ impl Saved for Laws {
             "scales",
         )?;
         check(
-            self.extents.len() <= super::MAX_DEGREE
+            self.extents.len() <= MAX_SEARCHED_DEGREE
                 && self.extents.iter().flatten().all(|&extent| extent >= 0.0),
             "extents",
         )?;

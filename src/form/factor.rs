@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::function::{Applied, Function, MOST_OTHERS};
+use super::applied::{Applied, MOST_OTHERS};
+use crate::expr::Function;
 
 /// The order of the fields sorts factors of one base together.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -105,7 +106,7 @@ impl Factor {
     }
 
     /// The derivative of that by one column.
-    pub fn slope_of(&self, cell: impl Fn(usize) -> f64, column: usize) -> f64 {
+    pub fn derivative_of(&self, cell: impl Fn(usize) -> f64, column: usize) -> f64 {
         let outer = self.applied.map_or(1.0, |applied| applied.at(self.argument(&cell, None))[1]);
         outer * self.argument(&cell, Some(column))
     }
@@ -137,7 +138,7 @@ mod tests {
         for column in 0..3 {
             let moved = bell.base_of(|at| row[at] + 1e-7 * f64::from(at == column));
             let change = (moved - bell.base_of(|at| row[at])) / 1e-7;
-            assert!((change - bell.slope_of(|at| row[at], column)).abs() < 1e-6);
+            assert!((change - bell.derivative_of(|at| row[at], column)).abs() < 1e-6);
         }
     }
 }

@@ -4,32 +4,27 @@ use std::collections::BTreeMap;
 
 use super::naming::Numbers;
 use super::screen::Screened;
-use crate::columns::{Precision, Rounding, STEPS_PER_DEVIATION};
-use crate::discovery::fit::{Fit, Noise, OUTLYING, deviations};
-use crate::discovery::form::Cells;
+use crate::columns::{Cells, Precision, Rounding, STEPS_PER_DEVIATION, deviations};
+use crate::discovery::fit::{Fit, Noise};
 use crate::discovery::sample::Sample;
-use crate::statistics::{mean, median, normal_tail};
+use crate::statistics::{OUTLYING, SLIPS, mean, median, normal_tail};
 
 /// The most rows that a verdict rests on, and the most entries of a long equation's design.
 pub(in crate::discovery) const JUDGED_ROWS: usize = 10_000;
 const MOST_ENTRIES: usize = 100_000;
 
 /// Rounding leaves at least this share of its deviation, unless it never took place.
-pub(super) const NO_MISS: f64 = 1e-3;
+pub(super) const NO_RESIDUAL: f64 = 1e-3;
 
 /// Cutting digits off misses by twice as much as rounding does. A tenth more allows for sampling.
 pub(super) const TRUNCATION: f64 = 2.2;
-
-/// The share of a real table's rows that have a slip of some kind. A description of the misses
-/// that fails for no more of them than this has not failed.
-pub(crate) const SLIPS: f64 = 0.05;
 
 /// A miss within this many times the bound is a tail of the others, and no population of its own.
 pub(super) const NEAR: f64 = 3.0;
 
 /// The part of the mixture that holds most rows, finest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::discovery) enum Misses {
+pub(in crate::discovery) enum ResidualKind {
     Zero,
     Rounding,
     Noise,
@@ -46,7 +41,7 @@ pub(super) fn to_rounding(
     start: &[f64],
     cells: Cells,
     sample: &Sample,
-) -> Option<(Fit, Misses)> {
+) -> Option<(Fit, ResidualKind)> {
     let (form, columns) = (&screened.fit.form, &screened.fit.cells.columns);
     let fitted = |start: &[f64], precisions: Vec<Precision>| {
         let mut fit = Fit::new(form.clone(), start.to_vec(), cells.clone(), precisions);
@@ -64,10 +59,9 @@ pub(super) fn to_rounding(
         fit = finer.filter(|finer| finer.broken_share() <= most).unwrap_or(fit);
     }
     match fit.is_flawless() {
-        true => Some((fit, Misses::Zero)),
-        false => {
-            (tail(&fit, &fit.precisions, 2.0) <= SLIPS / 2.0).then_some((fit, Misses::Rounding))
-        }
+        true => Some((fit, ResidualKind::Zero)),
+        false => (tail(&fit, &fit.precisions, 2.0) <= SLIPS / 2.0)
+            .then_some((fit, ResidualKind::Rounding)),
     }
 }
 
@@ -135,7 +129,7 @@ pub(super) fn to_noise(
 ) -> Option<Fit> {
     let (candidate, columns) = (&screened.candidate, cells.columns.clone());
     let noise = match candidate.noisy {
-        Some(column) => Noise::only(sample, &columns, cells.place(column)),
+        Some(column) => Noise::only(sample, &columns, cells.index_of(column)),
         None => Noise::even(sample, &columns),
     };
     let rounding = sample.precisions(&columns, |rounding| rounding.written);
@@ -206,11 +200,11 @@ pub(super) fn with_repeats(fit: &Fit, sample: &Sample) -> (f64, f64) {
 mod tests {
     use super::*;
     use crate::discovery::candidate::Candidate;
-    use crate::discovery::form::Form;
+    use crate::form::Form;
     use crate::random::{normal, uniform};
 
     /// What a·b = c misses by, if c is made like this from the product and a normal number.
-    fn of(cell: fn(f64, f64) -> f64) -> Option<(Misses, bool)> {
+    fn of(cell: fn(f64, f64) -> f64) -> Option<(ResidualKind, bool)> {
         let sample = Sample::drawn(1000, |r| {
             let [a, b] = [0; 2].map(|_| uniform(r, 1.0, 9.0));
             [a, b, cell(a * b, normal(r))]
@@ -227,9 +221,12 @@ mod tests {
 
     #[test]
     fn rounding_has_a_hard_bound_and_noise_of_its_size_has_none() {
-        assert_eq!(of(|c, _| c).unwrap().0, Misses::Zero);
-        assert_eq!(of(|c, _| (10.0 * c).round() / 10.0), Some((Misses::Rounding, true)));
-        assert_eq!(of(|c, z| (10.0 * c + 0.3 * z).round() / 10.0), Some((Misses::Rounding, false)));
+        assert_eq!(of(|c, _| c).unwrap().0, ResidualKind::Zero);
+        assert_eq!(of(|c, _| (10.0 * c).round() / 10.0), Some((ResidualKind::Rounding, true)));
+        assert_eq!(
+            of(|c, z| (10.0 * c + 0.3 * z).round() / 10.0),
+            Some((ResidualKind::Rounding, false))
+        );
         assert_eq!(of(|c, z| (10.0 * c + z).round() / 10.0), None);
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::points::{Labels, Points, Table, Usage};
 
 /// The rows that a value between rows is interpolated from.
-pub(super) const STENCIL: usize = 6;
+pub(crate) const STENCIL: usize = 6;
 
 pub(crate) struct Timeline {
     pub column: String,
@@ -20,7 +20,7 @@ pub(crate) struct Timeline {
 
 /// Some columns at some rows of a timeline.
 #[derive(Clone)]
-pub(super) struct Record {
+pub(crate) struct Record {
     /// The table's number for each row.
     pub rows: Vec<usize>,
     pub times: Vec<f64>,
@@ -71,7 +71,7 @@ impl Timeline {
         all.find_map(|own| Self::new(table, column, Some(own)).ok()).map_or(whole, Ok)
     }
 
-    pub(super) fn record(
+    pub(crate) fn record(
         &self,
         points: &Points,
         columns: &[usize],

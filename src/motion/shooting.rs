@@ -7,12 +7,12 @@ use ndarray::Array2;
 use super::field::{Field, Integrator};
 use super::record::Record;
 use crate::linalg::{Span, add_scaled, norm};
-use crate::regression::Regression;
+use crate::solve::Regression;
 use crate::statistics::{OUTLYING, bulk_deviation, correlation, root_mean_square};
 
 /// The rows of the shortest stretch, and how many times longer each next length is.
-pub(super) const SHORTEST: usize = 24;
-pub(super) const LONGER: usize = 4;
+pub(crate) const SHORTEST: usize = 24;
+pub(crate) const LONGER: usize = 4;
 
 /// The most Gauss–Newton steps, the shares of a step that are tried, and the gain in nats at which a fit ends.
 const MOST_STEPS: usize = 9;
@@ -33,7 +33,7 @@ const REACH: f64 = 4.0;
 
 /// A system, fitted.
 #[derive(Clone)]
-pub(super) struct Shot {
+pub(crate) struct Shot {
     pub field: Field,
     /// Of the coefficients, if the misses are independent.
     pub errors: Array2<f64>,
@@ -46,7 +46,7 @@ pub(super) struct Shot {
 }
 
 /// A record whose first columns are the states, with the least noise that each can have.
-pub(super) struct Course<'a> {
+pub(crate) struct Course<'a> {
     pub record: &'a Record,
     pub floors: &'a [f64],
     pub are_coefficients_free: bool,
@@ -247,7 +247,7 @@ impl Course<'_> {
             let (weights, misses): (Vec<f64>, Vec<f64>) = places.map(weight).unzip();
             let mut all: Vec<Vec<f64>> = slopes
                 .iter()
-                .map(|own| crate::regression::times(own, &weights))
+                .map(|own| crate::solve::times(own, &weights))
                 .chain([misses])
                 .collect();
             if !all.iter().all(|own| norm(own).is_finite()) {

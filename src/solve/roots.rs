@@ -9,7 +9,7 @@ fn value(coefficients: &[f64], x: f64) -> f64 {
 
 /// Of a polynomial, given its coefficients from the constant up. Where a parabola just misses zero,
 /// its vertex stands in, since rounding can do that to a double root.
-pub(super) fn of_polynomial(coefficients: &[f64]) -> Vec<f64> {
+pub(crate) fn of_polynomial(coefficients: &[f64]) -> Vec<f64> {
     let all =
         &coefficients[..coefficients.iter().rposition(|&c| c != 0.0).map_or(0, |last| last + 1)];
     let mut roots = match *all {
@@ -37,7 +37,7 @@ pub(super) fn of_polynomial(coefficients: &[f64]) -> Vec<f64> {
 
 /// Of a function that gives its value and its slope, between these ascending places. Two roots on
 /// either side of a turn are found too.
-pub(super) fn of_function(places: &[f64], function: &dyn Fn(f64) -> [f64; 2]) -> Vec<f64> {
+pub(crate) fn of_function(places: &[f64], function: &dyn Fn(f64) -> [f64; 2]) -> Vec<f64> {
     let turns = between(places, &|x| function(x)[1]);
     between(&crate::statistics::distinct([places, &turns].concat()), &|x| function(x)[0])
 }

@@ -3,7 +3,7 @@
 use ndarray::Array1;
 
 use crate::linalg::norm;
-use crate::regression::{Estimate, Regression, times};
+use crate::solve::{Estimate, Regression, times};
 use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, bulk_deviation, median};
 
 /// A difference quotient is best at about the square root of a float's precision, and a step must

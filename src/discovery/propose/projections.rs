@@ -1,17 +1,22 @@
 //! The rows, moved onto the set that some laws cut out.
 
 use super::gaps::MAX_ROWS;
-use crate::discovery::fit::{Fit, OUTLYING};
-use crate::discovery::form::Cells;
+use crate::columns::Cells;
+use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
 use crate::geometry::ZeroSet;
 use crate::points::default_name;
+use crate::statistics::OUTLYING;
 
 /// Without noise, so many rows are plenty.
 const ROWS: usize = MAX_ROWS / 3;
 
 /// In these columns, which include all of the laws'. Rows that break a law are left out.
-pub(in crate::discovery) fn feet_of(laws: &[&Fit], columns: &[usize], sample: &Sample) -> Cells {
+pub(in crate::discovery) fn projections_of(
+    laws: &[&Fit],
+    columns: &[usize],
+    sample: &Sample,
+) -> Cells {
     let mut rows = sample.moving(columns, ROWS).rows;
     for law in laws {
         let (limit, own) = (OUTLYING * law.level, law.on(sample.take(&law.cells.columns, &rows)));
@@ -28,8 +33,13 @@ pub(in crate::discovery) fn feet_of(laws: &[&Fit], columns: &[usize], sample: &S
     let equations =
         laws.iter().map(|law| law.form.to_polynomial(&law.coefficients, &names)).collect();
     let set = ZeroSet::new(equations, laws.len(), points.view(), units.clone(), 0.0, f64::EPSILON);
-    let feet: Vec<Vec<f64>> =
+    let projections: Vec<Vec<f64>> =
         points.outer_iter().filter_map(|row| set.land(row.to_vec(), &units)).collect();
-    let values = columns.iter().map(|&column| feet.iter().map(|foot| foot[column]).collect());
-    Cells { columns: columns.to_vec(), values: values.collect(), rows: (0..feet.len()).collect() }
+    let values =
+        columns.iter().map(|&column| projections.iter().map(|foot| foot[column]).collect());
+    Cells {
+        columns: columns.to_vec(),
+        values: values.collect(),
+        rows: (0..projections.len()).collect(),
+    }
 }

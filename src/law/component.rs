@@ -4,9 +4,8 @@ use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::form::Cells;
 use super::{Law, Laws};
-use crate::columns::Recoding;
+use crate::columns::{Cells, Recoding};
 use crate::error::Result;
 use crate::geometry::{Frame, Patch, Shape, owner};
 use crate::points::{Points, Table, frame};

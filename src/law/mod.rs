@@ -1,19 +1,33 @@
 //! One law: its equation, its verdict, and the rows that break it.
 
+mod component;
+mod integrate;
+mod laws;
+mod scope;
+mod sides;
+mod verdict;
+mod violations;
+
 use std::sync::Arc;
 
 use ndarray::Array2;
 use polars::prelude::{Column, DataFrame};
 use serde::{Deserialize, Serialize};
 
-use super::form::Form;
-use super::scope::{Scope, Variable};
-use super::verdict::{Grounds, Reason, Support, Verdict};
 use crate::columns::{Precision, Recoding};
 use crate::error::Result;
+use crate::form::Form;
 use crate::geometry::{Measured, Shape};
 use crate::points::{frame, texts};
 use crate::polynomial::{MAX_DEGREE, Polynomial};
+pub use component::Component;
+pub(crate) use component::owners;
+pub use laws::{Laws, Scale};
+pub(crate) use laws::{MAX_SEARCHED_DEGREE, WorstRow};
+pub(crate) use scope::{Groups, Scope, Variable, rows_above};
+pub(crate) use sides::Sum;
+pub use verdict::Verdict;
+pub(crate) use verdict::{Grounds, Reason, Rejection, Support};
 
 /// An equation in a few of a table's columns. It prints the way a person writes it: `bmi = 10000·wt / ht²`.
 #[derive(Clone, Serialize, Deserialize)]

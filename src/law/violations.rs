@@ -4,37 +4,17 @@ use std::borrow::Cow;
 
 use rayon::prelude::*;
 
-use super::fit::{OUTLYING, deviations};
-use super::form::{Cells, Factor, Form, value_deviations};
-use super::law::Law;
+use super::Law;
 use super::scope::Variable;
-use crate::columns::{Precision, Recoding, STEPS_PER_DEVIATION};
+use crate::columns::{Cells, Precision, STEPS_PER_DEVIATION, deviations};
 use crate::error::Result;
+use crate::form::{Factor, Form, value_deviations};
 use crate::linalg::spans;
 use crate::points::{Points, Table};
+use crate::statistics::OUTLYING;
 
 /// The rows that are checked at once. Their terms then fit in the processor's cache.
 const BLOCK: usize = 2_048;
-
-impl Cells {
-    /// Those of the rows that are complete in these columns, once they are recoded.
-    pub(crate) fn of_points(
-        points: &Points,
-        columns: &[usize],
-        recodings: &[Recoding],
-        rows: impl Iterator<Item = usize>,
-    ) -> Self {
-        let all: Vec<_> = points.columns().collect();
-        let cell =
-            |column: usize, row: usize| Recoding::read_in(recodings, column, all[column][row]);
-        let rows: Vec<usize> = rows
-            .filter(|&row| columns.iter().all(|&column| cell(column, row).is_finite()))
-            .collect();
-        let values =
-            columns.iter().map(|&column| rows.iter().map(|&row| cell(column, row)).collect());
-        Self { columns: columns.to_vec(), values: values.collect(), rows }
-    }
-}
 
 impl Law {
     /// What its rows are tested by: itself, or for an equation of motion, that the column keeps to its track.

@@ -1,0 +1,87 @@
+//! Some rows of some columns, as fits and tests take them.
+
+use super::{Precision, Recoding};
+use crate::points::Points;
+
+/// Some rows of some columns.
+#[derive(Clone)]
+pub(crate) struct Cells {
+    pub columns: Vec<usize>,
+    /// A vector for each column.
+    pub values: Vec<Vec<f64>>,
+    /// Where each row is in the sample or table that it came from.
+    pub rows: Vec<usize>,
+}
+
+impl Cells {
+    /// Those of the rows that are complete in these columns, once they are recoded.
+    pub fn of_points(
+        points: &Points,
+        columns: &[usize],
+        recodings: &[Recoding],
+        rows: impl Iterator<Item = usize>,
+    ) -> Self {
+        let all: Vec<_> = points.columns().collect();
+        let cell =
+            |column: usize, row: usize| Recoding::read_in(recodings, column, all[column][row]);
+        let rows: Vec<usize> = rows
+            .filter(|&row| columns.iter().all(|&column| cell(column, row).is_finite()))
+            .collect();
+        let values =
+            columns.iter().map(|&column| rows.iter().map(|&row| cell(column, row)).collect());
+        Self { columns: columns.to_vec(), values: values.collect(), rows }
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Where one of its columns is.
+    pub fn index_of(&self, column: usize) -> usize {
+        self.columns.iter().take_while(|&&own| own != column).count()
+    }
+
+    pub fn of(&self, column: usize) -> &[f64] {
+        &self.values[self.index_of(column)]
+    }
+
+    pub fn select(&self, places: &[usize]) -> Self {
+        let of = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect();
+        Self {
+            columns: self.columns.clone(),
+            values: self.values.iter().map(of).collect(),
+            rows: places.iter().map(|&place| self.rows[place]).collect(),
+        }
+    }
+
+    /// The same rows of some of its columns.
+    pub fn only(&self, columns: &[usize]) -> Self {
+        let values = columns.iter().map(|&column| self.of(column).to_vec()).collect();
+        Self { columns: columns.to_vec(), values, rows: self.rows.clone() }
+    }
+
+    /// Its rows that have no null.
+    pub fn complete(&self) -> Self {
+        let is_complete = |&place: &usize| self.values.iter().all(|own| !own[place].is_nan());
+        self.select(&(0..self.len()).filter(is_complete).collect::<Vec<_>>())
+    }
+
+    pub fn first(&self, count: usize) -> Self {
+        self.select(&(0..count.min(self.len())).collect::<Vec<_>>())
+    }
+
+    /// With a point in each row.
+    pub fn to_array(&self) -> ndarray::Array2<f64> {
+        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, at)| {
+            self.values[at][row]
+        })
+    }
+}
+
+/// The deviation of each cell.
+pub(crate) fn deviations(cells: &Cells, precisions: &[Precision]) -> Vec<Vec<f64>> {
+    let of = |(values, precision): (&Vec<f64>, &Precision)| {
+        values.iter().map(|&x| precision.deviation(x)).collect()
+    };
+    cells.values.iter().zip(precisions).map(of).collect()
+}

@@ -1,0 +1,5 @@
+//! Expressions as somebody wrote them.
+
+mod function;
+
+pub use function::Function;
