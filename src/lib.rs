@@ -56,6 +56,7 @@ mod polynomial;
 mod progress;
 mod random;
 mod read;
+mod saved;
 mod sbc;
 mod solve;
 mod statistics;

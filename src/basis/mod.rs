@@ -1,4 +1,4 @@
-//! The fitted polynomials: their values, gradients, reduction and saving.
+//! The fitted polynomials: their values, gradients and reduction.
 
 mod equations;
 mod evaluate;
@@ -12,20 +12,17 @@ mod reduce;
 mod vanishing;
 
 use std::fmt;
-use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
 use crate::points::Usage;
-use crate::storage::{self, Check, Saved, check};
 pub(crate) use expansion::Expansion;
 pub(crate) use jets::Jets;
 pub use monomial::BorderMethod;
 pub(crate) use monomial::Monomial;
 pub(crate) use powers::Powers;
 pub(crate) use recipe::{Layer, Pair, Polynomials, Recipe, UNBOUNDED};
-pub(crate) use reduce::{Reducer, Removed, require_threshold};
+pub(crate) use reduce::{Cause, Reducer, Removed, require_threshold};
 use vanishing::Vanishing;
 
 /// How a polynomial's size is measured, so that it cannot vanish just by being small.
@@ -86,11 +83,10 @@ impl Stop {
 ///
 /// [`Sbc::fit`](crate::Sbc::fit) makes one, and so does [`Border::fit`](crate::Border::fit).
 /// Vanishing polynomials are ordered by degree, then by rising extent; from a `Border`, by leading term.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Basis {
     pub(crate) usage: Usage,
     pub(crate) normalization: Option<Normalization>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) border: Option<BorderMethod>,
     pub(crate) epsilon: f64,
     /// The nonvanishing polynomial of degree 0.
@@ -220,24 +216,6 @@ impl Basis {
         basis
     }
 
-    /// Saves the basis as JSON. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads a saved basis, which gives the same results to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        storage::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        storage::load(path)
-    }
-
     fn layers(&self) -> impl Iterator<Item = &Layer> {
         self.recipe.layers.iter()
     }
@@ -247,21 +225,5 @@ impl Basis {
             .into_iter()
             .chain(self.layers().flat_map(|layer| layer.scales.iter().copied()))
             .collect()
-    }
-}
-
-impl Saved for Basis {
-    const KIND: &'static str = "basis";
-
-    fn check(&self) -> Check {
-        check(self.usage.is_valid(), "list of columns or rows")?;
-        check(self.epsilon >= 0.0, "epsilon")?;
-        let degrees = 1..=self.recipe.layers.len();
-        check(
-            self.removed.iter().all(|removed| degrees.contains(&removed.degree)),
-            "list of removed polynomials",
-        )?;
-        self.recipe.check(self.usage.columns.len())?;
-        self.border.map_or(Ok(()), |_| self.recipe.check_monomials())
     }
 }

@@ -10,7 +10,6 @@ use serde::{Deserialize, Serialize};
 use super::{Basis, Pair, Recipe};
 use crate::error::{Error, Result, require};
 use crate::polynomial::{Polynomial, Term, digits_after};
-use crate::storage::{Check, check};
 
 /// How a [`Border`](crate::Border) tests a monomial, and scales a generator.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -73,15 +72,6 @@ impl Recipe {
         let mut factors = [&second.factors[..], &first.factors].concat();
         factors.sort_unstable();
         Monomial { factors, unit: first.unit * second.unit }
-    }
-
-    pub(super) fn check_monomials(&self) -> Check {
-        let mut rows =
-            self.layers.iter().flat_map(|layer| layer.nonvanishing.on_products.outer_iter());
-        check(
-            rows.all(|row| row.iter().filter(|weight| **weight != 0.0).count() == 1),
-            "order ideal",
-        )
     }
 }
 

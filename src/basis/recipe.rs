@@ -5,13 +5,10 @@
 //! The nonvanishing ones are stored with a mean square of 1 on the fitted points.
 
 use ndarray::{ArcArray2, Array2, ArrayView2, ArrayViewMut2, Axis};
-use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::linalg::add_product;
 use crate::points::Points;
-use crate::polynomial::MAX_DEGREE;
-use crate::storage::{Check, check};
 
 /// The indices of p and q within their degrees. At degree 1, p is a variable and q the constant.
 pub(crate) type Pair = [usize; 2];
@@ -19,7 +16,7 @@ pub(crate) type Pair = [usize; 2];
 /// The extent of a polynomial that the normalization cannot see. JSON has no infinity.
 pub(crate) const UNBOUNDED: f64 = f64::MAX;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Recipe {
     pub centre: Vec<f64>,
     /// Half of each column's range.
@@ -29,7 +26,7 @@ pub(crate) struct Recipe {
     pub layers: Vec<Layer>,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Layer {
     pub pairs: Vec<Pair>,
     /// By falling extent, or in a border by monomial.
@@ -43,7 +40,7 @@ pub(crate) struct Layer {
 }
 
 /// Polynomials of one degree, with one row of weights each.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Polynomials {
     pub on_lower: ArcArray2<f64>,
     pub on_products: ArcArray2<f64>,
@@ -100,12 +97,6 @@ impl Polynomials {
             on_products: take(&self.on_products),
             extents: self.extents[..count].to_vec(),
         }
-    }
-
-    fn check(&self, lower: usize, products: usize) -> Check {
-        check(self.on_lower.dim() == (self.len(), lower), "weights on lower degrees")?;
-        check(self.on_products.dim() == (self.len(), products), "weights on products")?;
-        check(self.extents.iter().all(|&extent| extent >= 0.0), "extents")
     }
 }
 
@@ -173,33 +164,5 @@ impl Recipe {
             layer.vanishing = layer.vanishing.first(layer.labels.len());
         }
         recipe
-    }
-
-    pub fn check(&self, width: usize) -> Check {
-        check(self.centre.len() == width && self.spreads.len() == width, "number of columns")?;
-        check(self.scale > 0.0 && self.spreads.iter().all(|&spread| spread >= 0.0), "scale")?;
-        check(self.layers.len() <= MAX_DEGREE, "degree")?;
-        let (mut lower, mut first, mut last) = (1, width, 1);
-        for (index, layer) in self.layers.iter().enumerate() {
-            check(last > 0 && layer.pairs.iter().all(|&[p, q]| p < first && q < last), "pairs")?;
-            check(layer.pairs.len() <= first * last, "number of pairs")?;
-            check(
-                index > 0 || layer.pairs.iter().map(|pair| pair[0]).eq(0..width),
-                "linear pairs",
-            )?;
-            layer.nonvanishing.check(lower, layer.pairs.len())?;
-            layer.vanishing.check(lower, layer.pairs.len())?;
-            check(layer.scales.len() == layer.nonvanishing.len(), "scales")?;
-            let labels = &layer.labels;
-            check(
-                labels.len() == layer.vanishing.len() && labels.is_sorted_by(|a, b| a < b),
-                "labels",
-            )?;
-            check(labels.iter().all(|&label| label < u32::MAX as usize), "labels")?;
-            last = layer.nonvanishing.len();
-            first = if index == 0 { last } else { first };
-            lower += last;
-        }
-        Ok(())
     }
 }

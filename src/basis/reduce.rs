@@ -3,7 +3,6 @@
 
 use ndarray::{ArrayView3, s};
 use polars::prelude::{Column, DataFrame};
-use serde::{Deserialize, Serialize};
 
 use super::{Basis, Normalization, Recipe, Vanishing, name};
 use crate::error::{Error, Result, require_non_negative};
@@ -13,7 +12,7 @@ use crate::points::{Points, Table, frame, integers, texts};
 /// Gradients this much shorter than the longest add nothing to a rank.
 const RANK: f64 = 1e-9;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Removed {
     pub degree: usize,
     pub label: usize,
@@ -21,8 +20,7 @@ pub(crate) struct Removed {
     pub cause: Cause,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy)]
 pub(crate) enum Cause {
     SameDegree,
     LowerDegrees,

@@ -2,72 +2,18 @@
 
 use std::collections::HashMap;
 
-use polars::prelude::{AnyValue, Categories, Column, DataType, IdxSize, NamedFrom, Series};
-use serde::{Deserialize, Serialize};
+use polars::prelude::{AnyValue, Column, IdxSize, Series};
 
 use crate::error::{Error, Result};
 use crate::text::quoted;
 
 const MAX_CLASSES: usize = 500;
 
-/// The types that a saved model restores. Labels of any other come back as text.
-fn saved_types() -> impl Iterator<Item = DataType> {
-    use DataType::*;
-    let integers = [Int8, Int16, Int32, Int64, UInt8, UInt16, UInt32, UInt64];
-    let categorical = DataType::from_categories(Categories::global());
-    [String, Boolean, Float16, Float32, Float64, categorical].into_iter().chain(integers)
-}
-
 /// The classes, in order.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(into = "Written", try_from = "Written")]
+#[derive(Clone)]
 pub(crate) struct Classes {
     pub values: Series,
     pub names: Vec<String>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Written {
-    column: String,
-    dtype: String,
-    names: Vec<String>,
-}
-
-impl From<Classes> for Written {
-    fn from(classes: Classes) -> Self {
-        // Any set of categories loads as polars' global one.
-        let kind = std::mem::discriminant(classes.values.dtype());
-        let dtype = saved_types()
-            .find(|known| std::mem::discriminant(known) == kind)
-            .unwrap_or(DataType::String);
-        Self {
-            column: classes.values.name().to_string(),
-            dtype: dtype.to_string(),
-            names: classes.names,
-        }
-    }
-}
-
-impl TryFrom<Written> for Classes {
-    type Error = &'static str;
-
-    fn try_from(
-        Written { column, dtype, names }: Written,
-    ) -> std::result::Result<Self, Self::Error> {
-        let dtype = saved_types()
-            .find(|known| known.to_string() == dtype)
-            .ok_or("an unknown type of label")?;
-        let text = Series::new(column.as_str().into(), &names);
-        let values = match dtype {
-            DataType::Boolean => names
-                .iter()
-                .map(|name| name.parse().ok())
-                .collect::<Option<Vec<bool>>>()
-                .map(|truths| Series::new(column.into(), truths)),
-            dtype => text.strict_cast(&dtype).ok(),
-        };
-        Ok(Self { values: values.ok_or("a label of the wrong type")?, names })
-    }
 }
 
 pub(super) fn problem(column: &Column, problem: String) -> Error {

@@ -27,6 +27,7 @@ use method::Method;
 pub use model::Model;
 pub(crate) use scaling::Scaling;
 use tuning::Criterion;
+pub(crate) use tuning::Trial;
 
 /// The paper's.
 const REDUCTION_THRESHOLD: f64 = 1e-9;

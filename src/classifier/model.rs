@@ -1,10 +1,7 @@
 //! A fitted classifier.
 
-use std::path::Path;
-
 use ndarray::Array2;
 use polars::prelude::{Column, DataFrame, Series};
-use serde::{Deserialize, Serialize};
 
 use super::features::{count, features};
 use super::labels::{Classes, names};
@@ -14,27 +11,25 @@ use super::tuning::Trial;
 use crate::basis::Basis;
 use crate::error::{Error, Result};
 use crate::points::{Table, Usage, column_named, float_columns, frame};
-use crate::storage::{self, Check, Saved, check};
 use crate::text::{list, plain, quoted, short};
 
 /// A classifier that [`Classifier::fit`](crate::Classifier::fit) has trained.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Model {
     pub(crate) usage: Usage,
     pub(crate) classes: Classes,
     pub(crate) epsilon: f64,
     pub(crate) cost: f64,
     pub(crate) standardized: bool,
-    pub(super) loss: Loss,
-    pub(super) input_scaling: Scaling,
+    pub(crate) loss: Loss,
+    pub(crate) input_scaling: Scaling,
     /// One for each class, on the scaled inputs.
     pub(crate) bases: Vec<Basis>,
     /// Whether the scaled inputs are the last features.
-    #[serde(default)]
     pub(crate) with_columns: bool,
-    pub(super) feature_scaling: Scaling,
+    pub(crate) feature_scaling: Scaling,
     /// Class × feature, with the intercept last.
-    pub(super) weights: Array2<f64>,
+    pub(crate) weights: Array2<f64>,
     pub(crate) trials: Vec<Trial>,
 }
 
@@ -150,24 +145,6 @@ impl Model {
         cuts
     }
 
-    /// Saves the model as JSON. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads a saved model, which gives the same results to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        storage::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        storage::load(path)
-    }
-
     pub(super) fn raw_features(&self, table: &dyn Table) -> Result<Array2<f64>> {
         let rows = self.input_scaling.apply(self.usage.points(table)?.to_array());
         features(&self.bases, rows.view(), self.with_columns)
@@ -184,28 +161,5 @@ impl Model {
             }
             None => Ok(scores),
         }
-    }
-}
-
-impl Saved for Model {
-    const KIND: &'static str = "classifier";
-    const VERSION: u64 = 2;
-
-    fn check(&self) -> Check {
-        let width = self.usage.columns.len();
-        check(self.usage.is_valid(), "list of columns or rows")?;
-        check(
-            self.classes.len() >= 2 && self.classes.len() == self.bases.len(),
-            "number of classes",
-        )?;
-        self.bases.iter().try_for_each(Saved::check)?;
-        check(self.bases.iter().all(|basis| basis.columns().len() == width), "number of columns")?;
-        check(
-            self.input_scaling.is_valid(width)
-                && self.feature_scaling.is_valid(self.feature_count()),
-            "scaling",
-        )?;
-        check(self.weights.dim() == (self.classes.len(), self.feature_count() + 1), "weights")?;
-        check(self.epsilon >= 0.0 && self.cost > 0.0, "epsilon or cost")
     }
 }

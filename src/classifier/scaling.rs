@@ -1,7 +1,6 @@
 //! The scalings before and after the features.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
-use serde::{Deserialize, Serialize};
 
 use crate::linalg::{norm, row_norms};
 use crate::points::Points;
@@ -22,13 +21,12 @@ const POOLED_SHARE: f64 = 0.1;
 const COLUMN_DEVIATION: f64 = 2.0;
 
 /// x ↦ (x − centre) / scale for each column, learnt from training rows.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Scaling {
     /// Before that, each of the first columns becomes ln(1 + (x / knee)²).
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    knees: Vec<f64>,
-    centre: Vec<f64>,
-    scale: Vec<f64>,
+    pub knees: Vec<f64>,
+    pub centre: Vec<f64>,
+    pub scale: Vec<f64>,
 }
 
 impl Scaling {

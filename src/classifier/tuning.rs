@@ -8,7 +8,6 @@ use std::mem::replace;
 use ndarray::{Array2, ArrayView2, Axis};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::Classifier;
 use super::examples::Examples;
@@ -40,7 +39,7 @@ const TIED: f64 = 1e-6;
 const ALL_LINEAR: f64 = 3.0;
 
 /// One setting, and how it did on the rows held out.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Trial {
     pub epsilon: f64,
     pub cost: f64,
@@ -49,7 +48,6 @@ pub(crate) struct Trial {
     pub brier: f64,
     pub features: f64,
     /// Why a basis in some fold was cut short, if one was.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub cut: Option<String>,
 }
 

@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use ndarray::ArrayView1;
-use serde::{Deserialize, Serialize};
 
 use crate::polynomial::{Polynomial, Term, round_origin};
 use crate::text::rounded;
@@ -18,7 +17,7 @@ const CELLS_PER_LEVEL: usize = 4;
 const DIGITS: usize = 15;
 
 /// A column that takes only these values.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Levels {
     pub column: usize,
     pub values: Vec<f64>,

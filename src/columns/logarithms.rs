@@ -1,7 +1,5 @@
 //! Finds the columns that are logarithms of others. Left unnamed, they breed approximations.
 
-use serde::{Deserialize, Serialize};
-
 use super::Profile;
 use crate::solve::Regression;
 use crate::statistics::{quantile, root_mean_square};
@@ -19,7 +17,7 @@ const WITHIN_ROUNDING: f64 = 3.5;
 const SHARPER: f64 = 10.0;
 
 /// `column` = `slope` · ln(`argument` + `shift`) + `offset`, to rounding.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Logarithm {
     pub column: usize,
     pub argument: usize,

@@ -1,12 +1,10 @@
 //! How far a cell may be from the number that it stands for.
 
-use serde::{Deserialize, Serialize};
-
 /// Rounding to a step leaves an even error, whose deviation is the step over √12.
 pub(crate) const STEPS_PER_DEVIATION: f64 = 3.464_101_615_137_754_4;
 
 /// A column's rounding and noise.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Precision {
     /// The step that every cell was rounded to, or 0.
     pub step: f64,
@@ -49,10 +47,6 @@ impl Precision {
     /// Whether cells were rounded to no step, and kept in floats of 64 bits.
     pub fn is_unrounded(&self) -> bool {
         self.step == 0.0 && self.relative < f64::EPSILON.sqrt()
-    }
-
-    pub fn is_valid(&self) -> bool {
-        [self.step, self.absolute, self.relative].iter().all(|&size| size >= 0.0)
     }
 }
 

@@ -1,12 +1,10 @@
 //! Cells that do not mean what they say: codes that stand for a missing value, and blanks that stand for zero.
 
-use serde::{Deserialize, Serialize};
-
 /// A code is used more often than a slip is repeated.
 const FEWEST_CODES: usize = 3;
 
 /// How one column is read.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Recoding {
     pub column: usize,
     pub missing: Vec<f64>,

@@ -1,7 +1,5 @@
 //! What a column's cells are usually like, in few enough numbers to save.
 
-use serde::{Deserialize, Serialize};
-
 use super::{Precision, Rounding};
 use crate::statistics::quantile;
 use crate::text::rounded;
@@ -18,12 +16,12 @@ const DIGITS: usize = 13;
 /// Cents among whole amounts have so many more places. With more, a value was filled in unrounded.
 const MOST_RARE_PLACES: i32 = 2;
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Sketch {
     pub column: usize,
     /// Ascending.
-    values: Vec<f64>,
-    digits: Precision,
+    pub values: Vec<f64>,
+    pub digits: Precision,
 }
 
 impl Sketch {
@@ -115,10 +113,6 @@ impl Sketch {
     /// Values that span the column's range, ascending.
     pub fn values(&self) -> &[f64] {
         &self.values
-    }
-
-    pub fn is_valid(&self, width: usize) -> bool {
-        self.column < width && self.values.is_sorted() && self.digits.is_valid()
     }
 }
 

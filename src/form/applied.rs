@@ -4,8 +4,6 @@ use std::cmp::Ordering;
 use std::f64::consts::PI;
 use std::hash::{Hash, Hasher};
 
-use serde::{Deserialize, Serialize};
-
 use crate::expr::Function;
 
 /// The most columns in a function's argument, beside its first.
@@ -15,13 +13,12 @@ pub(crate) const MOST_OTHERS: usize = 4;
 pub(crate) const DEGREE: f64 = PI / 180.0;
 
 /// A float that can be sorted and hashed, as a part of a form must be.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(transparent)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Number(pub f64);
 
 /// f(`scale` · uᵖ · vᵠ ⋯ + `shift`), where u is a factor's column or difference, p is `power`, and
 /// the `others` are further columns with their powers.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Applied {
     pub function: Function,
     pub power: i8,

@@ -1,16 +1,13 @@
 //! One factor of a term: a power of a column, of a difference, or of a function of them.
 
-use serde::{Deserialize, Serialize};
-
 use super::applied::{Applied, MOST_OTHERS};
 use crate::expr::Function;
 
 /// The order of the fields sorts factors of one base together.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Factor {
     pub column: usize,
     pub minus: Option<usize>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub applied: Option<Applied>,
     pub power: u8,
 }

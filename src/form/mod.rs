@@ -7,20 +7,18 @@ mod subject;
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::columns::Cells;
 use crate::linalg::add_scaled;
 use crate::polynomial::{self, Polynomial};
 use crate::solve::times;
-pub(crate) use applied::{Applied, DEGREE, MOST_OTHERS};
+pub(crate) use applied::{Applied, DEGREE, MOST_OTHERS, Number};
 pub(crate) use equation::Equation;
 pub(crate) use factor::{Factor, Product, degree, product};
 
 /// Products that are added, and share one coefficient, as x² + y² do in a circle.
 pub(crate) type Term = Vec<Product>;
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Form {
     /// Distinct, by falling degree and then in dictionary order.
     pub terms: Vec<Term>,

@@ -14,4 +14,4 @@ pub(crate) use primitive::{Axes, Kind, Primitive, Trial, starts};
 pub(crate) use quadric::{Quadric, Uncertain};
 pub(crate) use rest::without_rest;
 pub use shape::{Measured, Shape, ShapeKind};
-pub(crate) use zero_set::{NearestPoint, ZeroSet, moved, offset, residual};
+pub(crate) use zero_set::{ANCHORS, NearestPoint, ZeroSet, moved, offset, residual};

@@ -1,7 +1,6 @@
 //! The stretch of a shape on which its rows lie, and which of several patches a point belongs to.
 
 use glam::DVec3;
-use serde::{Deserialize, Serialize};
 
 use super::{Primitive, Trial};
 use crate::statistics::{OUTLYING, median, quantile};
@@ -18,24 +17,24 @@ const REACH: f64 = 4.0;
 const SPARSE: f64 = 0.95;
 
 /// Where a cloud's points stand in a table: each column is its origin, and its unit times a coordinate.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Frame {
     pub columns: Vec<usize>,
     pub origin: DVec3,
     pub units: DVec3,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Patch {
     pub primitive: Primitive,
     pub noise: f64,
     /// Some of its rows' feet, and the usual distance from one to its `NEIGHBOURS`.
-    anchors: Vec<DVec3>,
-    spacing: f64,
+    pub anchors: Vec<DVec3>,
+    pub spacing: f64,
     /// That distance at its edge.
-    reach: f64,
+    pub reach: f64,
     /// At that spacing and with no miss, how many times denser than the clutter it is, in nats.
-    contrast: f64,
+    pub contrast: f64,
 }
 
 impl Frame {
@@ -99,13 +98,6 @@ impl Patch {
             .filter(|&own| own <= self.reach)?
             / self.spacing;
         Some(self.contrast - self.primitive.dimension() as f64 * apart.max(1.0).ln() - square / 2.0)
-    }
-
-    pub fn is_valid(&self) -> bool {
-        self.primitive.is_valid()
-            && self.noise > 0.0
-            && self.spacing > 0.0
-            && self.contrast.is_finite()
     }
 }
 

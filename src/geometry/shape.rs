@@ -8,10 +8,10 @@ use crate::error::{Error, Result};
 use crate::points::{Table, Usage, float_columns, frame};
 
 /// A fitted number and its standard error. It prints as `4.98 ± 0.03`.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Measured {
-    value: f64,
-    standard_error: f64,
+    pub(crate) value: f64,
+    pub(crate) standard_error: f64,
 }
 
 impl Measured {
@@ -56,15 +56,14 @@ pub enum ShapeKind {
 }
 
 /// What a [`Law`](crate::Law) or a [`Component`](crate::Component) looks like in its own columns, from a fit of the rows' geometric distances.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Shape {
-    pub(super) kind: ShapeKind,
-    pub(super) columns: Vec<String>,
-    pub(super) centre: Vec<Measured>,
-    pub(super) radii: Vec<Measured>,
-    pub(super) axes: Vec<Vec<Measured>>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) angle: Option<Measured>,
+    pub(crate) kind: ShapeKind,
+    pub(crate) columns: Vec<String>,
+    pub(crate) centre: Vec<Measured>,
+    pub(crate) radii: Vec<Measured>,
+    pub(crate) axes: Vec<Vec<Measured>>,
+    pub(crate) angle: Option<Measured>,
 }
 
 impl Shape {
@@ -135,14 +134,5 @@ impl Shape {
             rows.nrows(),
             float_columns(&self.columns, crate::linalg::product(rows.view(), matrix.view()).view()),
         )
-    }
-
-    /// Whether no method can panic on a loaded value.
-    pub(crate) fn is_valid(&self) -> bool {
-        let width = self.columns.len();
-        width > 0
-            && self.centre.len() == width
-            && self.axes.iter().all(|axis| axis.len() == width)
-            && self.radii.iter().all(|radius| radius.value > 0.0)
     }
 }

@@ -1,15 +1,13 @@
 //! The set that some equations define, and the nearest point on it.
 
 use ndarray::{Array2, ArrayView1, ArrayView2};
-use serde::{Deserialize, Serialize};
 
 use crate::linalg::{Span, Triangle, add_scaled, dot, norm};
 use crate::polynomial::Polynomial;
 use crate::solve::inverse_with_floor;
-use crate::storage::{Check, check};
 
 /// The most points of the set that are kept as starts.
-const ANCHORS: usize = 300;
+pub(crate) const ANCHORS: usize = 300;
 
 /// Surplus equations may disagree by this many noise levels, and this many roundings.
 const SLACK_IN_NOISE: f64 = 5.0;
@@ -57,17 +55,17 @@ pub(crate) fn residual(
     norm(&values) / norm(&slopes).max(f64::MIN_POSITIVE)
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct ZeroSet {
     pub equations: Vec<Polynomial>,
     pub codimension: usize,
     /// Combinations of the equations whose gradients, by `units`, are orthonormal on the fitted rows.
-    mixing: Array2<f64>,
+    pub mixing: Array2<f64>,
     /// The typical length of each column.
     pub units: Vec<f64>,
     /// In `units`: how far noisy equations may disagree about where the set is, and rounding error.
-    slack: f64,
-    rounding: f64,
+    pub slack: f64,
+    pub rounding: f64,
     /// Points of the set, one in each row.
     pub anchors: Array2<f64>,
 }
@@ -138,23 +136,6 @@ impl ZeroSet {
         set.anchors =
             Array2::from_shape_fn((anchors.len(), width), |(row, column)| anchors[row][column]);
         set
-    }
-
-    pub fn check(&self, variables: &[String]) -> Check {
-        let (count, width) = (self.equations.len(), variables.len());
-        check(self.equations.iter().all(|equation| equation.is_valid(variables)), "equations")?;
-        check(
-            self.codimension <= count.min(width) && (self.codimension > 0 || count == 0),
-            "dimension",
-        )?;
-        check(self.mixing.dim() == (count, count), "mixing matrix")?;
-        check(
-            self.units.len() == width
-                && self.units.iter().all(|unit| unit.is_normal() && *unit > 0.0),
-            "units",
-        )?;
-        check(self.anchors.ncols() == width && self.anchors.nrows() <= ANCHORS, "anchors")?;
-        check(self.slack >= 0.0 && self.rounding >= 0.0, "tolerances")
     }
 
     /// A metric for distance in the table's units, with lengths near 1: the same unit for all columns.

@@ -2,7 +2,6 @@
 
 use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
 
 use super::{Law, Laws};
 use crate::columns::{Cells, Recoding};
@@ -12,7 +11,7 @@ use crate::points::{Points, Table, frame};
 use crate::polynomial::Polynomial;
 
 /// One of the shapes in a cloud, or one of the laws that a table's rows choose between.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Component {
     pub(crate) laws: Vec<Law>,
     pub(crate) shape: Option<Shape>,
@@ -78,19 +77,6 @@ impl Component {
         }
         self.laws.iter().flat_map(|law| law.audit(points).1).for_each(|row| holds[row] = false);
         holds
-    }
-
-    /// Whether no method can panic on a loaded value.
-    pub(crate) fn is_valid(&self, variables: &[String]) -> bool {
-        let is_placed = |(frame, patch): &(Frame, Patch)| {
-            frame.columns.len() == 3 - usize::from(patch.primitive.is_planar)
-                && frame.columns.iter().all(|&column| column < variables.len())
-                && patch.is_valid()
-        };
-        !self.laws.is_empty()
-            && self.laws.iter().all(|law| law.is_valid(variables) && law.is_polynomial())
-            && self.shape.as_ref().is_none_or(Shape::is_valid)
-            && self.patch.as_ref().is_none_or(is_placed)
     }
 }
 

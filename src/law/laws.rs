@@ -1,28 +1,21 @@
 //! What a discovery found, and its evidence.
 
-use std::path::Path;
 use std::sync::OnceLock;
-
-use serde::{Deserialize, Serialize};
 
 use super::Law;
 use super::component::Component;
-use super::scope::Scope;
 use super::verdict::Rejection;
-use crate::columns::{Levels, Logarithm, Precision, Recoding, Sketch};
-use crate::error::Result;
-use crate::form::Equation;
+use crate::columns::{Levels, Logarithm, Recoding, Sketch};
 use crate::geometry::ZeroSet;
 use crate::motion::Motion;
 use crate::points::Usage;
 use crate::polynomial::Polynomial;
-use crate::storage::{self, Check, Saved, check};
 
 /// The highest degree that may be asked for.
 pub(crate) const MAX_SEARCHED_DEGREE: usize = 12;
 
 /// The independent equations of a table, with the evidence for them. [`discover`](crate::discover) makes it.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Laws {
     pub(crate) usage: Usage,
     pub(crate) standardized: bool,
@@ -36,37 +29,25 @@ pub struct Laws {
     pub(crate) outliers: Vec<usize>,
     pub(crate) notes: Vec<String>,
     /// The equations are those of the laws, and then those of the levels. Version 1 has none of these.
-    #[serde(default)]
     pub(crate) laws: Vec<Law>,
-    #[serde(default)]
     pub(crate) levels: Vec<Levels>,
-    #[serde(default)]
     pub(crate) logarithms: Vec<Logarithm>,
-    #[serde(default)]
     pub(crate) approximations: Vec<Law>,
-    #[serde(default)]
     pub(crate) partial: Vec<Law>,
-    #[serde(default)]
     pub(crate) recodings: Vec<Recoding>,
-    #[serde(default)]
     pub(crate) rejected: Vec<Rejection>,
     /// Of the columns that are in a law or an approximation.
-    #[serde(default)]
     pub(crate) sketches: Vec<Sketch>,
-    #[serde(default)]
     pub(crate) worst: Vec<WorstRow>,
     /// Whether rates were sought, in place of long equations.
-    #[serde(default)]
     pub(crate) is_over_time: bool,
     /// The components, if a search found some. If not, the laws are made into one when it is asked for.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) parts: Vec<Component>,
-    #[serde(skip)]
     pub(crate) whole: OnceLock<Option<Component>>,
 }
 
 /// A row of the fitted table that a report shows, with its first suspect.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct WorstRow {
     pub row: usize,
     /// The columns of the laws that it breaks, with their cells.
@@ -77,7 +58,7 @@ pub(crate) struct WorstRow {
 }
 
 /// A noise level at which some polynomials stand apart from all others.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Scale {
     pub(crate) degrees: Vec<usize>,
     pub(crate) noise: f64,
@@ -106,10 +87,6 @@ impl Scale {
     /// The middle of the gap, on a log scale.
     pub fn epsilon(&self) -> f64 {
         self.above.sqrt() * self.below.sqrt()
-    }
-
-    fn is_valid(&self) -> bool {
-        self.noise >= 0.0 && self.below > 0.0 && self.above >= 0.0 && self.gap().is_finite()
     }
 }
 
@@ -218,16 +195,6 @@ impl Laws {
         &self.usage.dropped_rows
     }
 
-    /// Saves the laws as JSON that `load` accepts. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads saved laws, which give the same results to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
     /// What an audit holds the rows to: the laws, and then the given formulas that are none.
     pub(crate) fn enforced(&self) -> impl Iterator<Item = &Law> {
         let others = self.partial.iter().chain(&self.approximations);
@@ -241,90 +208,7 @@ impl Laws {
         all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
-    fn all_shown(&self) -> impl Iterator<Item = &Law> {
+    pub(crate) fn all_shown(&self) -> impl Iterator<Item = &Law> {
         self.laws.iter().chain(&self.approximations).chain(&self.partial)
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        storage::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        storage::load(path)
-    }
-}
-
-impl Saved for Laws {
-    const KIND: &'static str = "laws";
-
-    const VERSION: u64 = 3;
-
-    fn version(&self) -> u64 {
-        if self.parts.is_empty() && self.all_shown().all(Law::is_polynomial) { 2 } else { 3 }
-    }
-
-    /// Version 1 has only equations and one noise level, and each equation becomes a law at that level.
-    fn upgrade(&mut self, version: u64) -> Check {
-        if version > 1 {
-            return Ok(());
-        }
-        self.zero_set.check(&self.usage.columns)?;
-        let (all, noise): (Vec<usize>, _) =
-            ((0..self.columns().len()).collect(), self.noise().unwrap_or(0.0));
-        let law = |equation: &Polynomial| {
-            let Equation { form, coefficients } = Equation::of_polynomial(equation, &all);
-            let precision = |column: usize| {
-                let unit = self.zero_set.units[column];
-                let noise = if self.standardized { noise * unit } else { noise };
-                Precision::default().with_noise(noise.max(self.zero_set.precision(1.0) * unit), 0.0)
-            };
-            Law {
-                equation: equation.clone(),
-                precisions: form.columns().into_iter().map(precision).collect(),
-                rows: self.usage.rows,
-                outliers: self.outliers.clone(),
-                ..Law::new(form, coefficients, Scope::default(), &self.columns().into())
-            }
-        };
-        self.laws = self.equations().iter().map(law).collect();
-        Ok(())
-    }
-
-    fn check(&self) -> Check {
-        check(self.usage.is_valid(), "list of columns or rows")?;
-        self.zero_set.check(&self.usage.columns)?;
-        check(
-            self.residuals.len() == self.equations().len()
-                && self.residuals.iter().all(|&residual| residual >= 0.0),
-            "residuals",
-        )?;
-        check(self.chosen.is_some() != self.equations().is_empty(), "chosen scale")?;
-        check(
-            self.chosen.iter().chain(&self.scales).chain(&self.nearest_miss).all(Scale::is_valid),
-            "scales",
-        )?;
-        check(
-            self.extents.len() <= MAX_SEARCHED_DEGREE
-                && self.extents.iter().flatten().all(|&extent| extent >= 0.0),
-            "extents",
-        )?;
-        let width = self.columns().len();
-        check(self.all_shown().all(|law| law.is_valid(self.columns())), "laws")?;
-        check(self.parts.iter().all(|own| own.is_valid(self.columns())), "components")?;
-        check(self.sketches.iter().all(|own| own.is_valid(width)), "sketches")?;
-        check(self.worst.iter().flat_map(|own| &own.cells).all(|own| own.0 < width), "worst rows")?;
-        let polynomials = self.laws.iter().filter(|law| law.is_polynomial()).count();
-        check(polynomials + self.levels.len() == self.equations().len(), "number of laws")?;
-        check(self.levels.iter().all(|own| own.column < width), "levels")?;
-        check(
-            self.logarithms.iter().all(|own| own.column.max(own.argument) < width),
-            "logarithms",
-        )?;
-        check(self.recodings.iter().all(|own| own.column < width), "recodings")?;
-        check(
-            self.rejected.iter().flat_map(|own| &own.columns).all(|&own| own < width),
-            "rejected candidates",
-        )?;
-        check(self.outliers.is_sorted(), "outliers")
     }
 }

@@ -12,14 +12,13 @@ use std::sync::Arc;
 
 use ndarray::Array2;
 use polars::prelude::{Column, DataFrame};
-use serde::{Deserialize, Serialize};
 
 use crate::columns::{Precision, Recoding};
 use crate::error::Result;
 use crate::form::Form;
 use crate::geometry::{Measured, Shape};
 use crate::points::{frame, texts};
-use crate::polynomial::{MAX_DEGREE, Polynomial};
+use crate::polynomial::Polynomial;
 pub use component::Component;
 pub(crate) use component::owners;
 pub use laws::{Laws, Scale};
@@ -30,7 +29,7 @@ pub use verdict::Verdict;
 pub(crate) use verdict::{Grounds, Reason, Rejection, Support};
 
 /// An equation in a few of a table's columns. It prints the way a person writes it: `bmi = 10000·wt / ht²`.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub struct Law {
     pub(crate) equation: Polynomial,
     /// The same equation before it is multiplied out, and the column that it is solved for.
@@ -38,11 +37,9 @@ pub struct Law {
     pub(crate) coefficients: Vec<f64>,
     pub(crate) subject: Option<usize>,
     pub(crate) verdict: Verdict,
-    #[serde(alias = "doubt")]
     pub(crate) reason: Option<Reason>,
     pub(crate) support: Option<Support>,
     /// Those of its own columns.
-    #[serde(default)]
     pub(crate) recodings: Vec<Recoding>,
     /// For each of its columns.
     pub(crate) precisions: Vec<Precision>,
@@ -54,27 +51,23 @@ pub struct Law {
     pub(crate) shape: Option<Shape>,
     pub(crate) rows: usize,
     pub(crate) outliers: Vec<usize>,
-    #[serde(default, skip_serializing_if = "Scope::is_plain")]
     pub(crate) scope: Scope,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) given: Option<Given>,
     /// The laws that it is the product of, if it is that of a union.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) factors: Vec<Law>,
 }
 
 /// The formula that a law was given as.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Given {
     pub text: String,
     pub constants: Vec<(String, Measured)>,
     /// Whether a row may miss it by no more than the rounding of its cells can.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub is_bounded: bool,
 }
 
 /// The coefficients before they were rounded.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Fitted {
     pub form: Form,
     pub values: Vec<f64>,
@@ -255,42 +248,5 @@ impl Law {
         columns.sort_unstable();
         columns.dedup();
         columns
-    }
-
-    /// Whether no method can panic on a loaded value.
-    pub(crate) fn is_valid(&self, variables: &[String]) -> bool {
-        let columns = self.form.columns();
-        let is_form = |form: &Form, coefficients: usize| {
-            form.terms.len() == coefficients
-                && form.degree() <= MAX_DEGREE
-                && form.terms.iter().all(|term| !term.is_empty())
-                && form.columns() == columns
-                && form.products().flatten().all(|own| own.power > 0)
-        };
-        let is_fitted = |own: &Fitted| {
-            is_form(&own.form, own.values.len()) && own.errors.ncols() == own.values.len()
-        };
-        let names = self.equation.variables();
-        self.equation.is_valid(names)
-            && names.len()
-                == variables.len() + self.scope.variables.len() + self.form.applied().count()
-            && names.starts_with(variables)
-            && self.scope.is_valid(variables.len())
-            && columns
-                .last()
-                .is_some_and(|&last| last < variables.len() + self.scope.variables.len())
-            && !self.table_columns().is_empty()
-            && is_form(&self.form, self.coefficients.len())
-            && self.subject.is_none_or(|subject| self.form.power_of(subject).is_some())
-            && self.precisions.len() == columns.len()
-            && self.precisions.iter().all(Precision::is_valid)
-            && self.support.is_none_or(|own| self.table_columns().contains(&own.column))
-            && self.scatter >= 1.0
-            && self.fitted.as_ref().is_none_or(is_fitted)
-            && self.shape.as_ref().is_none_or(Shape::is_valid)
-            && self.outliers.is_sorted()
-            && self.factors.iter().all(|own| {
-                own.is_valid(variables) && own.is_polynomial() && own.is_within(&columns)
-            })
     }
 }

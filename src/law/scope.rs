@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 
 use ndarray::Array1;
-use serde::{Deserialize, Serialize};
 
 use crate::columns::Recoding;
 use crate::error::{Error, Result};
@@ -12,8 +11,7 @@ use crate::motion::Motion;
 use crate::points::{Labels, Points, Table};
 
 /// A column that the table does not have.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Variable {
     /// A column's cell in the row above, of the same group if there are groups.
     Previous(usize),
@@ -25,14 +23,14 @@ pub(crate) enum Variable {
     Track(usize),
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Groups {
     pub column: String,
     /// Each group's name and constants. One whose rows did not settle them has none.
     pub all: Vec<(String, Vec<Measured>)>,
 }
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct Scope {
     /// A form numbers these after the table's columns.
     pub variables: Vec<Variable>,
@@ -114,20 +112,6 @@ impl Scope {
         let constants = self.constants_by_group(labels);
         let value = |group: Option<usize>| Some(constants[group?]?.get(index)?.value());
         labels.groups.iter().map(|&group| value(group).unwrap_or(f64::NAN)).collect()
-    }
-
-    /// Whether no method can panic on a loaded value, in a table of so many columns.
-    pub fn is_valid(&self, width: usize) -> bool {
-        let is_valid = |variable: &Variable| match *variable {
-            Variable::Previous(column) => column < width,
-            Variable::Constant(_) => self.groups.is_some(),
-            Variable::Rate(column) => {
-                self.motion.as_ref().is_some_and(|own| own.noise_of(column).is_some())
-            }
-            Variable::Track(_) => false,
-        };
-        self.variables.iter().all(is_valid)
-            && self.motion.as_ref().is_none_or(|own| own.is_valid(width))
     }
 }
 

@@ -19,19 +19,16 @@ pub enum Verdict {
 }
 
 /// Why an equation is no law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
     /// Its column's own values, one other column or the row above say as much.
     Dull,
     /// A regression comes as close.
-    #[serde(alias = "pattern")]
     Loose,
     /// It is a line through two columns, whose misses are not an instrument's.
     MovesTogether,
     /// It fails far from the rows that it was fitted to.
     Far,
-    #[serde(alias = "outliers")]
     Broken,
     /// It is simpler equations multiplied.
     Product,
@@ -48,8 +45,7 @@ pub(crate) enum Reason {
 }
 
 /// Why a regression cannot account for a law.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Grounds {
     NoMiss,
     Closeness,
@@ -60,7 +56,7 @@ pub(crate) enum Grounds {
     Thinness,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy)]
 pub(crate) struct Support {
     /// In nats.
     pub score: f64,
@@ -73,7 +69,7 @@ pub(crate) struct Support {
 }
 
 /// A candidate that lost.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Rejection {
     pub columns: Vec<usize>,
     pub text: String,

@@ -4,8 +4,6 @@ mod field;
 mod record;
 mod shooting;
 
-use serde::{Deserialize, Serialize};
-
 use crate::columns::{Precision, Recoding};
 use crate::error::Result;
 use crate::form::{Equation, Form};
@@ -15,7 +13,7 @@ pub(crate) use record::{Record, STENCIL, Timeline};
 pub(crate) use shooting::{Course, SHORTEST, Shot};
 
 /// All the equations of motion of one discovery.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Motion {
     pub time: String,
     /// The column that names the runs.
@@ -25,7 +23,7 @@ pub(crate) struct Motion {
     pub span: usize,
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct RateEquation {
     pub column: usize,
     pub form: Form,
@@ -104,18 +102,6 @@ impl Motion {
             tracks.rows.iter().zip(track).for_each(|(&row, &value)| all[row] = value);
         }
         Ok(all)
-    }
-
-    pub fn is_valid(&self, width: usize) -> bool {
-        let is_valid = |own: &RateEquation| {
-            own.noise > 0.0
-                && own.form.terms.len() == own.coefficients.len()
-                && own.form.terms.iter().all(|term| term.len() == 1)
-                && self.states().filter(|&column| column == own.column).count() == 1
-        };
-        self.span >= SHORTEST
-            && self.rates.iter().all(is_valid)
-            && self.columns().iter().all(|&column| column < width)
     }
 }
 

@@ -2,7 +2,6 @@
 
 use ndarray::{ArrayView1, Axis};
 use polars::prelude::{Column, DataFrame};
-use serde::{Deserialize, Serialize};
 
 use super::numeric::{floats, is_codes, numeric_names, sort_columns};
 use super::{Contents, Points, Table, default_name};
@@ -21,7 +20,7 @@ pub(crate) struct Selection {
 }
 
 /// What a fit took from its table, and what it left.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub(crate) struct Usage {
     pub columns: Vec<String>,
     pub left_out: Vec<String>,

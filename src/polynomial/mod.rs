@@ -7,7 +7,6 @@ mod print;
 use std::sync::Arc;
 
 use ndarray::Array1;
-use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::linalg::norm;
@@ -24,17 +23,17 @@ pub(crate) const MAX_DEGREE: usize = 200;
 /// A column far from zero is measured from an [`origin`](Self::origin), as in `(t − 1700000000)²`.
 /// Multiplied out, such a polynomial would need more digits than a float has.
 /// A precision, as in `{:.3}`, sets the number of significant digits printed.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq)]
 pub struct Polynomial {
-    variables: Arc<[String]>,
-    origin: Arc<[f64]>,
+    pub(crate) variables: Arc<[String]>,
+    pub(crate) origin: Arc<[f64]>,
     /// By falling degree, then in dictionary order.
-    terms: Vec<Term>,
+    pub(crate) terms: Vec<Term>,
     /// The significant digits that a printed coefficient needs.
-    digits: usize,
+    pub(crate) digits: usize,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct Term {
     pub coefficient: f64,
     /// Variables, ascending, each as often as its power.
@@ -180,20 +179,6 @@ impl Polynomial {
     /// Whether any variable that it has is measured from an origin other than zero.
     pub(crate) fn uses_origin(&self) -> bool {
         self.terms.iter().flat_map(|term| &term.factors).any(|&factor| self.origin[factor] != 0.0)
-    }
-
-    /// Whether a loaded value is a polynomial in these variables.
-    pub(crate) fn is_valid(&self, variables: &[String]) -> bool {
-        let is_valid = |term: &Term| {
-            term.factors.is_sorted()
-                && term.factors.len() <= self.degree()
-                && term.factors.iter().all(|&factor| factor < variables.len())
-        };
-        *self.variables == *variables
-            && self.origin.len() == variables.len()
-            && self.degree() <= MAX_DEGREE
-            && (1..=ALL_DIGITS).contains(&self.digits)
-            && self.terms.iter().all(is_valid)
     }
 }
 

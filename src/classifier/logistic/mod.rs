@@ -9,7 +9,6 @@ mod quasi_newton;
 mod shares;
 
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
-use serde::{Deserialize, Serialize};
 
 use crate::error::Result;
 use crate::linalg::{Cholesky, gram, invert_lower, product, select_rows};
@@ -21,8 +20,7 @@ const EXACT: f64 = 1e-11;
 const ROUGH: f64 = 1e-5;
 
 /// How the classes compete.
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
+#[derive(Clone, Copy, Debug)]
 pub(crate) enum Loss {
     OneVersusRest,
     Multinomial,

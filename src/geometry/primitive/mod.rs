@@ -8,7 +8,6 @@ mod fit;
 mod start;
 
 use glam::{DQuat, DVec3};
-use serde::{Deserialize, Serialize};
 
 pub(crate) use fit::Trial;
 pub(crate) use start::{Axes, starts};
@@ -16,8 +15,7 @@ pub(crate) use start::{Axes, starts};
 /// The widest half-angle of a cone: 80°.
 const BLUNTEST: f64 = 1.4;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     /// In two columns these two are a line and a circle.
     Plane,
@@ -31,7 +29,7 @@ pub(crate) enum Kind {
     Ring,
 }
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Primitive {
     pub kind: Kind,
     /// Whether it is in two columns.
