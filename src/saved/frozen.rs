@@ -167,3 +167,49 @@ impl<LiveA, LiveB, A: Frozen<LiveA>, B: Frozen<LiveB>> Frozen<(LiveA, LiveB)> fo
         (self.0.thaw(), self.1.thaw())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    mod live {
+        #[derive(Debug, PartialEq)]
+        pub struct Fit {
+            pub residual: f64,
+            pub grade: Option<Grade>,
+            pub cache: Vec<f64>,
+        }
+
+        #[derive(Debug, PartialEq)]
+        pub enum Grade {
+            Good,
+            Poor,
+        }
+    }
+
+    frozen! {
+        struct Fit for live::Fit {
+            miss as residual: f64,
+            grade: Option<Grade>,
+        } without(cache)
+    }
+
+    frozen! {
+        enum Grade for live::Grade {
+            Good,
+            Loose as Poor,
+        }
+    }
+
+    #[test]
+    fn a_renamed_field_or_variant_keeps_its_saved_name() {
+        let fit = live::Fit { residual: 0.5, grade: Some(live::Grade::Poor), cache: vec![1.0] };
+        let saved = serde_json::to_value(Fit::freeze(&fit)).unwrap();
+        assert_eq!(saved, json!({"miss": 0.5, "grade": "Loose"}));
+
+        let loaded = serde_json::from_value::<Fit>(saved).unwrap().thaw();
+        assert_eq!(loaded, live::Fit { cache: Vec::new(), ..fit });
+    }
+}

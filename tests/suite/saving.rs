@@ -3,8 +3,11 @@
 use std::path::Path;
 
 use rand::RngExt;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use vanishing_ideal::prelude::*;
+use vanishing_ideal::{Function, ShapeKind, Verdict};
 
 use crate::support::varieties::STANDARD;
 use crate::support::*;
@@ -17,6 +20,17 @@ const VERSION_2: &str = "saved/version-2/laws.json";
 /// The other files of that release, with their kinds.
 const LATER: [(&str, &str); 2] =
     [("classifier", "saved/version-2/classifier.json"), ("basis", "saved/version-2/border.json")];
+
+/// The kept files that have every key that `save` writes today.
+const LATEST: [&str; 7] = [
+    "version-1/basis",
+    "version-2/border",
+    "version-2/classifier",
+    "version-3/laws",
+    "version-3/motion",
+    "version-3/parts",
+    "version-3/formula",
+];
 
 fn probes(width: usize) -> Array2<f64> {
     Array2::from_shape_fn((3, width), |(row, column)| {
@@ -170,7 +184,7 @@ fn laws_at_extreme_scales_load_again() {
 /// Where most cells are zero, shuffled rows obey a product too, and a released version saved a gap of 0.
 #[test]
 fn a_file_with_a_gap_of_zero_opens() {
-    let mut file: Value = serde_json::from_slice(&std::fs::read(path(VERSION_2)).unwrap()).unwrap();
+    let mut file: Value = json_of(path(VERSION_2));
     file["model"]["chosen"]["above"] = json!(0.0);
     file["checksum"] = checksum(&file["model"]).into();
     assert!(load_text("laws", file.to_string()).is_ok());
@@ -178,7 +192,7 @@ fn a_file_with_a_gap_of_zero_opens() {
 
 #[test]
 fn version_1_files_give_what_they_gave() {
-    let expected: Value = serde_json::from_slice(&std::fs::read(kept("results")).unwrap()).unwrap();
+    let expected: Value = json_of(kept("results"));
     for kind in KINDS {
         assert_close(
             &results(kind, &kept(kind)).unwrap(),
@@ -249,6 +263,92 @@ fn border_bases_load_to_the_same_bits() {
         basis.save(&file).unwrap();
         assert_eq!(results("basis", file.path()).unwrap(), of_basis(&basis).unwrap());
         assert_eq!(Basis::load(&file).unwrap().to_string(), basis.to_string());
+    }
+}
+
+fn json_of(path: impl AsRef<Path>) -> Value {
+    serde_json::from_slice(&std::fs::read(path).unwrap()).unwrap()
+}
+
+#[test]
+fn files_of_the_latest_versions_are_saved_again_as_they_were() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for name in LATEST {
+        let original = path(&format!("saved/{name}.json"));
+        let expected = json_of(&original);
+        match expected["kind"].as_str().unwrap() {
+            "basis" => Basis::load(&original).unwrap().save(&file).unwrap(),
+            "laws" => Laws::load(&original).unwrap().save(&file).unwrap(),
+            _ => Model::load(&original).unwrap().save(&file).unwrap(),
+        }
+        assert!(json_of(&file) == expected, "{name}");
+    }
+}
+
+/// Serde's traits give and take the part of a file that holds the value.
+fn assert_saved_as<T: Serialize + DeserializeOwned>(value: &T, saved: &Value) {
+    assert_eq!(json!(value), *saved);
+    assert_eq!(json!(T::deserialize(saved).unwrap()), *saved);
+}
+
+#[test]
+fn public_types_serialize_as_they_are_saved() {
+    let file = path("saved/version-3/parts.json");
+    let (laws, saved) = (Laws::load(&file).unwrap(), &json_of(&file)["model"]);
+    let (part, saved_part) = (&laws.components()[0], &saved["parts"][0]);
+    let shape = part.shape().unwrap();
+    assert_saved_as(&laws, saved);
+    assert_saved_as(part, saved_part);
+    assert_saved_as(&part.laws()[0], &saved_part["laws"][0]);
+    assert_saved_as(part.laws()[0].equation(), &saved_part["laws"][0]["equation"]);
+    assert_saved_as(shape, &saved_part["shape"]);
+    assert_saved_as(&shape.centre()[0], &saved_part["shape"]["centre"][0]);
+
+    let laws = Laws::load(kept("laws")).unwrap();
+    assert_saved_as(&laws.scales()[0], &json_of(kept("laws"))["model"]["scales"][0]);
+    assert_saved_as(&Basis::load(kept("basis")).unwrap(), &json_of(kept("basis"))["model"]);
+    let file = path("saved/version-2/classifier.json");
+    assert_saved_as(&Model::load(&file).unwrap(), &json_of(&file)["model"]);
+}
+
+#[test]
+fn public_enums_keep_their_saved_names() {
+    fn assert_names<T: Serialize + DeserializeOwned>(variants: &[T], names: &str) {
+        assert_eq!(variants.len(), names.split(' ').count(), "{names}");
+        for (variant, name) in variants.iter().zip(names.split(' ')) {
+            assert_saved_as(variant, &json!(name));
+        }
+    }
+    use BorderMethod::*;
+    use Normalization::*;
+    use ShapeKind::*;
+    use Stop::*;
+    use Verdict::*;
+
+    assert_names(Function::ALL, "log exp sin cos sqrt abs max power");
+    assert_names(
+        &[Exact, WithinNoise, Approximation, Partial],
+        "exact within_noise approximation partial",
+    );
+    assert_names(
+        &[Line, Plane, Circle, Ellipse, Sphere, Ellipsoid, Cylinder, Cone, Torus],
+        "line plane circle ellipse sphere ellipsoid cylinder cone torus",
+    );
+    assert_names(&[Gradient, Coefficient, Identity, Vca], "gradient coefficient identity vca");
+    assert_names(&[Abm, GradientAbm, Oavi, SparseOavi], "abm gradient_abm oavi sparse_oavi");
+    assert_names(
+        &[Complete, DegreeLimit, MemoryLimit, TimeLimit, OutOfRange, IllConditioned],
+        "complete degree_limit memory_limit time_limit out_of_range ill_conditioned",
+    );
+}
+
+#[test]
+fn earlier_names_of_a_reason_are_read() {
+    let mut law = json_of(path("saved/version-3/laws.json"))["model"]["laws"][0].take();
+    law.as_object_mut().unwrap().remove("reason");
+    for (earlier, present) in [("pattern", "loose"), ("outliers", "broken")] {
+        law["doubt"] = json!(earlier);
+        assert_eq!(json!(parsed::<vanishing_ideal::Law>(&law))["reason"], present);
     }
 }
 
