@@ -97,14 +97,21 @@ impl Fields {
             .iter()
             .zip(1..)
             .flat_map(|(layer, degree)| std::iter::repeat_n(degree, layer.nonvanishing.len()));
-        let vanishing = degrees(all).into_iter().map(|own| if own > 1 { own } else { degree });
+        let vanishing = degrees(all)
+            .into_iter()
+            .map(|of_factor| if of_factor > 1 { of_factor } else { degree });
         let multipliers: Vec<usize> =
             [0].into_iter().chain(nonvanishing).chain(vanishing).collect();
-        let equations: Vec<(usize, usize)> =
-            degrees(kept).into_iter().enumerate().filter(|&(_, own)| own > 1).collect();
-        let fitting = |&(equation, own): &(usize, usize)| {
-            let fits =
-                multipliers.iter().enumerate().filter(move |&(_, &other)| own + other <= degree);
+        let equations: Vec<(usize, usize)> = degrees(kept)
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, of_equation)| of_equation > 1)
+            .collect();
+        let fitting = |&(equation, of_equation): &(usize, usize)| {
+            let fits = multipliers
+                .iter()
+                .enumerate()
+                .filter(move |&(_, &of_multiplier)| of_equation + of_multiplier <= degree);
             fits.map(move |(multiplier, _)| (multiplier, equation))
         };
         let count = all.layers[degree - 1].vanishing.len();

@@ -199,19 +199,19 @@ impl Basis {
         basis
     }
 
-    /// Only the vanishing polynomials at these places, which are ascending.
-    pub(crate) fn select(&self, places: &[usize]) -> Self {
+    /// Only the vanishing polynomials at these indices, which are ascending.
+    pub(crate) fn select(&self, indices: &[usize]) -> Self {
         let (mut basis, mut start) = (self.clone(), 0);
         for layer in &mut basis.recipe.layers {
-            let own = start..start + layer.vanishing.len();
+            let in_layer = start..start + layer.vanishing.len();
             layer.keep(
-                &places
+                &indices
                     .iter()
-                    .filter(|place| own.contains(place))
-                    .map(|place| place - start)
+                    .filter(|index| in_layer.contains(index))
+                    .map(|index| index - start)
                     .collect::<Vec<_>>(),
             );
-            start = own.end;
+            start = in_layer.end;
         }
         basis
     }

@@ -53,12 +53,12 @@ impl Recipe {
         let mut degrees = vec![vec![Monomial { factors: Vec::new(), unit: 1.0 }]];
         for layer in &self.layers {
             let weights = layer.nonvanishing.on_products.indexed_iter();
-            let places = weights.filter(|(_, weight)| **weight != 0.0).map(|((_, place), _)| place);
-            let monomial = |(place, &unit): (usize, &f64)| Monomial {
+            let pairs = weights.filter(|(_, weight)| **weight != 0.0).map(|((_, pair), _)| pair);
+            let monomial = |(pair, &unit): (usize, &f64)| Monomial {
                 unit,
-                ..self.product(&degrees, layer.pairs[place])
+                ..self.product(&degrees, layer.pairs[pair])
             };
-            degrees.push(places.zip(&layer.scales).map(monomial).collect());
+            degrees.push(pairs.zip(&layer.scales).map(monomial).collect());
         }
         degrees
     }

@@ -41,7 +41,7 @@ struct Expanded {
     /// A row for each channel and polynomial. A linear one's values have only their constant here.
     coefficients: Array2<f64>,
     /// While no variable is larger, no polynomial's terms exceed its weights by `MAX_CANCELLATION`.
-    reach: f64,
+    radius: f64,
 }
 
 impl<'a> Vanishing<'a> {
@@ -67,7 +67,11 @@ impl<'a> Vanishing<'a> {
     /// Channel × polynomial × point.
     pub fn at<'r>(&self, room: &'r mut Room, rows: Range<usize>) -> ArrayView3<'r, f64> {
         let Self { recipe, points, .. } = *self;
-        if !self.expanded.as_ref().is_some_and(|own| self.sum_terms(own, room, rows.clone())) {
+        if !self
+            .expanded
+            .as_ref()
+            .is_some_and(|expanded| self.sum_terms(expanded, room, rows.clone()))
+        {
             let jets = Jets::reusing(&mut room.jets, recipe, points, rows, self.directions.view());
             room.found = match self.directions() {
                 0 => jets.vanishing(recipe.needed_layers()),
@@ -77,13 +81,13 @@ impl<'a> Vanishing<'a> {
         room.found.view()
     }
 
-    /// Fills the room and says so, unless some point is out of reach.
+    /// Fills the room and says so, unless some point is beyond the radius.
     fn sum_terms(&self, expanded: &Expanded, room: &mut Room, rows: Range<usize>) -> bool {
-        let Expanded { monomials, coefficients, reach } = expanded;
+        let Expanded { monomials, coefficients, radius } = expanded;
         let shape = (self.directions().max(1), self.recipe.vanishing_count(), rows.len());
         let [variables, table] = room.powers.at(self.recipe, monomials, self.points, rows);
         let linear = entries(table.slice(s![1..=monomials.variables(), ..]));
-        if !linear.iter().fold(true, |is_near, x| is_near & (x.abs() <= *reach)) {
+        if !linear.iter().fold(true, |is_near, x| is_near & (x.abs() <= *radius)) {
             return false;
         }
         if room.found.dim() == shape {
@@ -143,8 +147,8 @@ impl Expanded {
         let count = |degree| Monomials::count(first.nonvanishing.len(), degree);
         let (channels, below) = (directions.max(1), &layers[..layers.len() - 1]);
         let replay = (1 + directions)
-            * below.iter().map(|own| own.nonvanishing.weight_count()).sum::<usize>()
-            + channels * layers.iter().map(|own| own.vanishing.weight_count()).sum::<usize>();
+            * below.iter().map(|layer| layer.nonvanishing.weight_count()).sum::<usize>()
+            + channels * layers.iter().map(|layer| layer.vanishing.weight_count()).sum::<usize>();
         let terms = count(layers.len() - directions.min(1));
         rows as f64 >= LEAST_ROWS.max(ROWS_PER_MONOMIAL * count(layers.len()))
             && terms * (1 + channels * recipe.vanishing_count()) as f64 <= replay as f64
@@ -156,11 +160,12 @@ impl Expanded {
         let mut expansion = Expansion::in_linear_polynomials(first.nonvanishing.len());
         let (mut parts, mut weights) = (vec![first.vanishing.on_lower.to_owned()], Vec::new());
         for layer in &layers[1..] {
-            let (products, own) = (expansion.products(&layer.pairs), &layer.vanishing);
-            parts.push(own.combine(expansion.lower(), products.view()));
+            let products = expansion.products(&layer.pairs);
+            let vanishing = &layer.vanishing;
+            parts.push(vanishing.combine(expansion.lower(), products.view()));
             expansion.advance(layer, products.view());
             let [lower, products] =
-                [&own.on_lower, &own.on_products].map(|own| row_norms(own.view()));
+                [&vanishing.on_lower, &vanishing.on_products].map(|rows| row_norms(rows.view()));
             weights.extend(lower.into_iter().zip(products).map(|(a, b)| a.hypot(b)));
         }
         let (monomials, linear) = (expansion.monomials(), first.vanishing.len());
@@ -170,16 +175,17 @@ impl Expanded {
             values.slice_mut(s![start..start + part.nrows(), ..part.ncols()]).assign(&part);
             start += part.nrows();
         }
-        let reach = reach(monomials, values.slice(s![linear.., ..]), &weights)?;
+        let radius = safe_radius(monomials, values.slice(s![linear.., ..]), &weights)?;
         if directions.nrows() == 0 {
             let monomials = Monomials::new(monomials.variables(), layers.len());
-            return Some(Self { monomials, coefficients: values, reach });
+            return Some(Self { monomials, coefficients: values, radius });
         }
-        let partials: Vec<Array2<f64>> =
-            (0..monomials.variables()).map(|at| monomials.derivative(values.view(), at)).collect();
+        let partials: Vec<Array2<f64>> = (0..monomials.variables())
+            .map(|variable| monomials.derivative(values.view(), variable))
+            .collect();
         let monomials = Monomials::new(monomials.variables(), layers.len() - 1);
         let [slopes, constants] = [&first.nonvanishing, &first.vanishing]
-            .map(|own| product(directions, own.on_products.t()));
+            .map(|set| product(directions, set.on_products.t()));
         let mut coefficients = Array2::zeros((0, monomials.len()));
         for (slopes, constants) in slopes.outer_iter().zip(constants.outer_iter()) {
             let mut along = Array2::zeros((values.nrows(), monomials.len()));
@@ -190,21 +196,25 @@ impl Expanded {
             along.slice_mut(s![..linear, 0]).assign(&constants);
             append_rows(&mut coefficients, along.view());
         }
-        Some(Self { monomials, coefficients, reach })
+        Some(Self { monomials, coefficients, radius })
     }
 }
 
 /// The furthest that the variables may be from zero, if that is 1 or more: their root mean square.
-fn reach(monomials: &Monomials, coefficients: ArrayView2<f64>, weights: &[f64]) -> Option<f64> {
+fn safe_radius(
+    monomials: &Monomials,
+    coefficients: ArrayView2<f64>,
+    weights: &[f64],
+) -> Option<f64> {
     /// The distances that are tried grow by this factor, up to about a thousand.
     const STEP: f64 = 1.25;
     const STEPS: i32 = 31;
     let degrees: Vec<i32> =
-        (0..monomials.len()).map(|at| monomials.factors(at).len() as i32).collect();
+        (0..monomials.len()).map(|monomial| monomials.factors(monomial).len() as i32).collect();
     let sizes = coefficients.abs();
-    let is_safe = |reach: &f64| {
+    let is_safe = |radius: &f64| {
         let largest: ndarray::Array1<f64> =
-            degrees.iter().map(|&degree| reach.powi(degree)).collect();
+            degrees.iter().map(|&degree| radius.powi(degree)).collect();
         let mut all = sizes.axis_iter(Axis(0)).zip(weights);
         all.all(|(sizes, weight)| sizes.dot(&largest) <= MAX_CANCELLATION * weight)
     };
@@ -233,7 +243,8 @@ mod tests {
             let expanded = Expanded::new(&recipe, directions.view());
             let quick = Vanishing { recipe: &recipe, points: &points, directions, expanded };
             let slow = Vanishing { expanded: None, directions: quick.directions.clone(), ..quick };
-            let at = |own: &Vanishing, rows| own.at(&mut Room::default(), rows).to_owned();
+            let at =
+                |vanishing: &Vanishing, rows| vanishing.at(&mut Room::default(), rows).to_owned();
             let gaps = (at(&quick, 0..99) - at(&slow, 0..99)).abs();
             assert!(gaps.sum() > 0.0 && gaps.iter().all(|&gap| gap < 1e-15), "{gaps}");
             assert_eq!(at(&quick, 4900..5000), at(&slow, 4900..5000));

@@ -39,10 +39,10 @@ pub(super) fn next(stream: Stream, method: BorderMethod, epsilon: f64) -> Outcom
     for (values, monomial) in lower.outer_iter().zip(order_ideal.degrees().iter().flatten()) {
         sorter.admit(sorter.factor.fit(values.to_vec()), term(monomial));
     }
-    for (place, &pair) in pairs.iter().enumerate().rev() {
+    for (index, &pair) in pairs.iter().enumerate().rev() {
         stream.budget.require_time_left()?;
         let monomial = recipe.product(order_ideal.degrees(), pair);
-        sorter.sort(place, products.row(place).to_vec(), term(&monomial))?;
+        sorter.sort(index, products.row(index).to_vec(), term(&monomial))?;
     }
     Ok(sorter.into_layer(lower.nrows(), pairs)?)
 }
@@ -72,7 +72,7 @@ fn values(stream: Stream, pairs: &[Pair]) -> Outcome<(Array2<f64>, Array2<f64>)>
 
 /// A monomial that was tested, by its place in the border.
 struct Sorted {
-    place: usize,
+    index: usize,
     /// On the order ideal so far, and last on the monomial. For one that joins it, only that.
     weights: Vec<f64>,
     extent: f64,
@@ -120,17 +120,17 @@ impl Sorter {
         self.factor.push(fit);
     }
 
-    fn sort(&mut self, place: usize, values: Vec<f64>, term: Term) -> Outcome<()> {
+    fn sort(&mut self, index: usize, values: Vec<f64>, term: Term) -> Outcome<()> {
         if !(term.unit.is_normal() && term.norm.is_normal()) {
             return Err(Error::out_of_range("a monomial").into());
         }
         let (factor, fit) = (&self.factor, self.factor.fit(values));
         let floor = self.rounding * factor.terms(&fit).max(self.least_terms);
-        let generator = match fit.miss <= floor || factor.len() == self.rows {
+        let generator = match fit.residual <= floor || factor.len() == self.rows {
             true => Some(thin(factor, &fit, floor)),
             false => self.test.generator(factor, &fit, term)?,
         };
-        if generator.is_none() && fit.miss <= NEAR_ZERO * CANCELLED * factor.terms(&fit) {
+        if generator.is_none() && fit.residual <= NEAR_ZERO * CANCELLED * factor.terms(&fit) {
             let why = "whose monomials are too nearly dependent to tell which vanish. Raise `epsilon`, centre and scale the columns, or use `Sbc`";
             return Err(Halt::Limit(Stop::IllConditioned, why.into()));
         }
@@ -142,10 +142,10 @@ impl Sorter {
             return Err(Error::out_of_range("a coefficient").into());
         }
         if generator.is_some() {
-            self.generators.push(Sorted { place, weights, extent });
+            self.generators.push(Sorted { index, weights, extent });
         } else {
             let root_mean_square = fit.length / (self.rows as f64).sqrt();
-            self.joined.push(Sorted { place, weights: vec![root_mean_square.recip()], extent });
+            self.joined.push(Sorted { index, weights: vec![root_mean_square.recip()], extent });
             self.scales.push(term.unit * root_mean_square);
             self.admit(fit, term);
         }
@@ -158,9 +158,9 @@ impl Sorter {
         }
         let write = |all: &[Sorted]| {
             let mut rows = Array2::zeros((all.len(), lower + pairs.len()));
-            for (mut row, Sorted { place, weights, .. }) in rows.outer_iter_mut().zip(all) {
-                let columns = (0..lower).chain(self.joined.iter().map(|other| lower + other.place));
-                let columns = columns.take(weights.len() - 1).chain([lower + place]);
+            for (mut row, Sorted { index, weights, .. }) in rows.outer_iter_mut().zip(all) {
+                let columns = (0..lower).chain(self.joined.iter().map(|other| lower + other.index));
+                let columns = columns.take(weights.len() - 1).chain([lower + index]);
                 columns.zip(weights).for_each(|(column, &weight)| row[column] = weight);
             }
             Polynomials {

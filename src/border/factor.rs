@@ -23,14 +23,14 @@ pub(super) struct Fit {
     pub weights: Vec<f64>,
     rest: Vec<f64>,
     /// The length of `rest`.
-    pub miss: f64,
+    pub residual: f64,
     pub length: f64,
 }
 
 impl Fit {
     /// The column that R⁻¹ would gain.
     pub fn inverse(&self) -> Vec<f64> {
-        self.weights.iter().map(|weight| weight / self.miss).collect()
+        self.weights.iter().map(|weight| weight / self.residual).collect()
     }
 }
 
@@ -69,14 +69,14 @@ impl Factor {
                 }
             },
         );
-        Fit { along, weights, miss: norm(&rest), rest, length }
+        Fit { along, weights, residual: norm(&rest), rest, length }
     }
 
     /// Adds the fitted vector, whose miss must not be zero.
     pub fn push(&mut self, fit: Fit) {
         self.inverse.push(fit.inverse());
-        self.orthonormal.push(fit.rest.iter().map(|entry| entry / fit.miss).collect());
-        self.columns.push(fit.along.into_iter().chain([fit.miss]).collect());
+        self.orthonormal.push(fit.rest.iter().map(|entry| entry / fit.residual).collect());
+        self.columns.push(fit.along.into_iter().chain([fit.residual]).collect());
         self.lengths.push(fit.length);
     }
 
@@ -88,8 +88,8 @@ impl Factor {
 
     /// The length of a combination of the vectors so far and, last, the fitted one.
     pub fn length(&self, fit: &Fit, weights: &[f64]) -> f64 {
-        let own = [&fit.along[..], &[fit.miss]].concat();
-        norm(&combine(self.columns.iter().chain([&own]), weights))
+        let last_column = [&fit.along[..], &[fit.residual]].concat();
+        norm(&combine(self.columns.iter().chain([&last_column]), weights))
     }
 }
 

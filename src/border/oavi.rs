@@ -14,7 +14,7 @@ impl Test for Oavi {
     fn generator(&self, factor: &Factor, fit: &Fit, term: Term) -> Result<Option<Vec<f64>>> {
         let allowed = self.epsilon / term.unit;
         let weights = || if self.sparse { thin(factor, fit, allowed) } else { fit.weights.clone() };
-        Ok((fit.miss <= allowed).then(weights))
+        Ok((fit.residual <= allowed).then(weights))
     }
 
     /// The leading coefficient.

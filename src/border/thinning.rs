@@ -5,7 +5,7 @@ use crate::linalg::{add_scaled, dot, vectorized};
 
 /// A term that is still in the generator.
 struct Term {
-    place: usize,
+    index: usize,
     weight: f64,
     /// Its row of R⁻¹. The inner products of these rows are the inverse Hessian of the terms left.
     row: Vec<f64>,
@@ -21,32 +21,32 @@ impl Term {
 
 /// The fit's weights, without as many terms as leave its miss within `allowed`.
 pub(super) fn thin(factor: &Factor, fit: &Fit, allowed: f64) -> Vec<f64> {
-    let kept = needed(factor, fit, allowed * allowed - fit.miss * fit.miss);
+    let kept = needed(factor, fit, allowed * allowed - fit.residual * fit.residual);
     if kept.len() == factor.len() {
         return fit.weights.clone();
     }
     // The updates that chose the terms are too rough for their weights.
     let mut few = Factor::default();
-    for &place in &kept {
-        let mut column = factor.columns()[place].clone();
+    for &index in &kept {
+        let mut column = factor.columns()[index].clone();
         column.resize(factor.len(), 0.0);
         few.push(few.fit(column));
     }
     let mut weights = vec![0.0; factor.len() + 1];
-    for (place, weight) in
+    for (index, weight) in
         kept.into_iter().chain([factor.len()]).zip(few.fit(fit.along.clone()).weights)
     {
-        weights[place] = weight;
+        weights[index] = weight;
     }
     if factor.length(fit, &weights) <= allowed { weights } else { fit.weights.clone() }
 }
 
 /// The places of the terms that remain when the cheapest goes each time, until `room` is used up.
 fn needed(factor: &Factor, fit: &Fit, mut room: f64) -> Vec<usize> {
-    let term = |place: usize| {
-        let entry = |column: &Vec<f64>| column.get(place).copied().unwrap_or(0.0);
+    let term = |index: usize| {
+        let entry = |column: &Vec<f64>| column.get(index).copied().unwrap_or(0.0);
         let row: Vec<f64> = factor.inverse().iter().map(entry).collect();
-        Term { place, weight: fit.weights[place], square: dot(&row, &row), row }
+        Term { index, weight: fit.weights[index], square: dot(&row, &row), row }
     };
     let mut terms: Vec<Term> = (0..factor.len()).map(term).collect();
     while let Some(cheapest) = (0..terms.len())
@@ -67,7 +67,7 @@ fn needed(factor: &Factor, fit: &Fit, mut room: f64) -> Vec<usize> {
             },
         );
     }
-    terms.into_iter().map(|term| term.place).collect()
+    terms.into_iter().map(|term| term.index).collect()
 }
 
 #[cfg(test)]

@@ -69,13 +69,13 @@ impl Classes {
             _ => {}
         }
         let number = |name: &String| name.parse::<f64>().unwrap_or(f64::INFINITY);
-        classes.sort_by(|a, b| number(a.0).total_cmp(&number(b.0)).then(a.0.cmp(b.0)));
+        classes.sort_by(|(a, _), (b, _)| number(a).total_cmp(&number(b)).then(a.cmp(b)));
         let numbers: HashMap<&String, usize> =
-            classes.iter().map(|class| class.0).zip(0..).collect();
-        let first_rows: Vec<IdxSize> = classes.iter().map(|class| class.1 as IdxSize).collect();
+            classes.iter().map(|&(name, _)| name).zip(0..).collect();
+        let first_rows: Vec<IdxSize> = classes.iter().map(|&(_, row)| row as IdxSize).collect();
         let values = column.as_materialized_series().take_slice(&first_rows)?;
         Ok((
-            Self { values, names: classes.iter().map(|class| class.0.clone()).collect() },
+            Self { values, names: classes.iter().map(|&(name, _)| name.clone()).collect() },
             labels.iter().map(|label| numbers[label]).collect(),
         ))
     }

@@ -134,9 +134,9 @@ impl Model {
         let tried =
             self.trials.iter().filter_map(|trial| Some((trial.epsilon, trial.cut.as_ref()?)));
         let mut tried: Vec<_> = tried.collect();
-        tried.dedup_by_key(|trial| trial.0);
+        tried.dedup_by_key(|&mut (epsilon, _)| epsilon);
         if let Some((_, reason)) = tried.last() {
-            let epsilons = list(tried.iter().map(|trial| short(trial.0)));
+            let epsilons = list(tried.iter().map(|&(epsilon, _)| short(epsilon)));
             cuts.push(format!(
                 "Cross-validation scored bases that were cut short, at ε = {epsilons}. {}",
                 plain(reason)

@@ -42,7 +42,7 @@ impl Scaling {
         let centre: Array1<f64> = Points::from_rows(rows)
             .centres_and_spreads()
             .into_iter()
-            .map(|column| column.0)
+            .map(|(centre, _)| centre)
             .collect();
         let deviations = row_norms((&rows - &centre).t())
             .into_iter()
@@ -97,9 +97,9 @@ fn bend(x: f64) -> f64 {
 /// The knee of a feature, from its values at all training rows and the rows of its own class.
 pub(super) fn knee(values: ndarray::ArrayView1<f64>, members: &[usize]) -> f64 {
     let typical = |values: Vec<f64>| norm(&values) / (values.len() as f64).sqrt();
-    let (own, pooled) =
-        (typical(values.select(Axis(0), members).to_vec()), typical(values.to_vec()));
-    (KNEE * own.hypot(POOLED_SHARE * pooled)).max(LEAST_SCALE)
+    let in_class = typical(values.select(Axis(0), members).to_vec());
+    let pooled = typical(values.to_vec());
+    (KNEE * in_class.hypot(POOLED_SHARE * pooled)).max(LEAST_SCALE)
 }
 
 #[cfg(test)]

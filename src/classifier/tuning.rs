@@ -81,9 +81,9 @@ impl Classifier {
             random.iter_mut().for_each(|random| members.shuffle(random));
             let share = members.len() * MAX_ROWS / examples.labels.len();
             let count = share.max(self.folds).max(CLASS_ROWS).min(members.len());
-            let place =
-                |place: usize| (members[place * members.len() / count], place * self.folds / count);
-            dealt.extend((0..count).map(place));
+            let row_and_fold =
+                |index: usize| (members[index * members.len() / count], index * self.folds / count);
+            dealt.extend((0..count).map(row_and_fold));
         }
         dealt
     }
@@ -167,11 +167,12 @@ impl Classifier {
                 is_new.then(|| self.score(bases, all.view(), train, held_out)).transpose()
             };
             let scored = steps.par_iter().with_max_len(1).map(score).collect::<Result<Vec<_>>>()?;
-            for ((epsilon, bases, _), own) in steps.into_iter().zip(scored) {
-                let own = own.unwrap_or_else(|| trials[trials.len() - self.costs.len()..].to_vec());
+            for ((epsilon, bases, _), by_cost) in steps.into_iter().zip(scored) {
+                let by_cost =
+                    by_cost.unwrap_or_else(|| trials[trials.len() - self.costs.len()..].to_vec());
                 let cut =
                     bases.iter().find(|basis| basis.stop().is_early()).map(Basis::stop_reason);
-                trials.extend(own.into_iter().map(|trial| Trial {
+                trials.extend(by_cost.into_iter().map(|trial| Trial {
                     epsilon,
                     cut: cut.map(Into::into),
                     ..trial
@@ -217,10 +218,10 @@ impl Classifier {
 /// The number of wrong labels, and the summed Brier score.
 fn losses(loss: Loss, scores: Array2<f64>, labels: &[usize]) -> (f64, f64) {
     let wrong = mistakes(scores.view(), labels);
-    let miss = |((row, class), share): ((usize, usize), &f64)| {
+    let squared_error = |((row, class), share): ((usize, usize), &f64)| {
         (share - f64::from(labels[row] == class)).powi(2)
     };
-    (wrong as f64, loss.probabilities(scores).indexed_iter().map(miss).sum())
+    (wrong as f64, loss.probabilities(scores).indexed_iter().map(squared_error).sum())
 }
 
 /// What cross-validation minimizes. Among equals it takes the fewest features.

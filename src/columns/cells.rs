@@ -38,19 +38,19 @@ impl Cells {
 
     /// Where one of its columns is.
     pub fn index_of(&self, column: usize) -> usize {
-        self.columns.iter().take_while(|&&own| own != column).count()
+        self.columns.iter().take_while(|&&earlier| earlier != column).count()
     }
 
     pub fn of(&self, column: usize) -> &[f64] {
         &self.values[self.index_of(column)]
     }
 
-    pub fn select(&self, places: &[usize]) -> Self {
-        let of = |values: &Vec<f64>| places.iter().map(|&place| values[place]).collect();
+    pub fn select(&self, indices: &[usize]) -> Self {
+        let of = |values: &Vec<f64>| indices.iter().map(|&index| values[index]).collect();
         Self {
             columns: self.columns.clone(),
             values: self.values.iter().map(of).collect(),
-            rows: places.iter().map(|&place| self.rows[place]).collect(),
+            rows: indices.iter().map(|&index| self.rows[index]).collect(),
         }
     }
 
@@ -62,7 +62,7 @@ impl Cells {
 
     /// Its rows that have no null.
     pub fn complete(&self) -> Self {
-        let is_complete = |&place: &usize| self.values.iter().all(|own| !own[place].is_nan());
+        let is_complete = |&index: &usize| self.values.iter().all(|values| !values[index].is_nan());
         self.select(&(0..self.len()).filter(is_complete).collect::<Vec<_>>())
     }
 
@@ -72,8 +72,8 @@ impl Cells {
 
     /// With a point in each row.
     pub fn to_array(&self) -> ndarray::Array2<f64> {
-        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, at)| {
-            self.values[at][row]
+        ndarray::Array2::from_shape_fn((self.len(), self.columns.len()), |(row, column)| {
+            self.values[column][row]
         })
     }
 }

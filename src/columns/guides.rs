@@ -32,14 +32,18 @@ impl Guide {
 
 /// The guides of one column. There is a vector for each column, in random order, with NaN for null.
 pub(crate) fn guides(column: usize, cells: &[Vec<f64>], profiles: &[Profile]) -> Vec<Guide> {
-    let first = |at: usize| &cells[at][..cells[at].len().min(ROWS)];
-    let (own, mut partners) = (ranks(first(column)), Vec::new());
+    let first = |index: usize| &cells[index][..cells[index].len().min(ROWS)];
+    let column_ranks = ranks(first(column));
+    let mut partners = Vec::new();
     for other in (0..cells.len()).filter(|&other| other != column) {
         let pairs = || first(column).iter().zip(first(other));
         let equal = mean(pairs().map(|(a, b)| f64::from(a == b && *a != 0.0)));
-        partners.push((correlation(&own, &ranks(first(other))).abs().max(equal.sqrt()), other));
+        partners.push((
+            correlation(&column_ranks, &ranks(first(other))).abs().max(equal.sqrt()),
+            other,
+        ));
     }
-    partners.sort_by(|a, b| b.0.total_cmp(&a.0));
+    partners.sort_by(|(a, _), (b, _)| b.total_cmp(a));
     let lines = partners.into_iter().filter_map(|(_, other)| {
         let pairs = cells[column].iter().zip(&cells[other]).map(|(&y, &x)| (y, x));
         let pairs: Vec<(f64, f64)> =
@@ -56,23 +60,25 @@ pub(crate) fn guides(column: usize, cells: &[Vec<f64>], profiles: &[Profile]) ->
 /// The median slope between rows that are half of the others apart, which wild rows do not move.
 fn slope(pairs: &[(f64, f64)]) -> f64 {
     let mut pairs = pairs.to_vec();
-    pairs.sort_by(|a, b| a.1.total_cmp(&b.1));
-    let slopes =
-        pairs.iter().zip(&pairs[pairs.len() / 2..]).map(|(a, b)| (b.0 - a.0) / (b.1 - a.1));
+    pairs.sort_by(|(_, a), (_, b)| a.total_cmp(b));
+    let slopes = pairs
+        .iter()
+        .zip(&pairs[pairs.len() / 2..])
+        .map(|((y0, x0), (y1, x1))| (y1 - y0) / (x1 - x0));
     median(slopes.filter(|slope| slope.is_finite()))
 }
 
 fn are_twins(pairs: &[(f64, f64)], slope: f64, profiles: [&Profile; 2]) -> bool {
-    let [own, other] = profiles.map(|profile| profile.rounding.stepped);
+    let [of_y, of_x] = profiles.map(|profile| profile.rounding.stepped);
     let offset = median(pairs.iter().map(|(y, x)| y - slope * x));
     let holds = |&(y, x): &(f64, f64)| {
         // The slope of a rounded line is itself a little out, and the far rows with it.
         let drift = f64::from(f32::EPSILON).sqrt() * (y - profiles[0].centre).abs();
         (y - slope * x - offset).abs()
-            <= STEPS_PER_DEVIATION * (own.deviation(y) + slope.abs() * other.deviation(x)) + drift
+            <= STEPS_PER_DEVIATION * (of_y.deviation(y) + slope.abs() * of_x.deviation(x)) + drift
     };
-    let telling = pairs.iter().filter(|pair| pair.0 != 0.0 || pair.1 != 0.0);
-    slope != 0.0 && mean(telling.map(|pair| f64::from(holds(pair)))) >= TWINS
+    let nonzero = pairs.iter().filter(|&&pair| pair != (0.0, 0.0));
+    slope != 0.0 && mean(nonzero.map(|pair| f64::from(holds(pair)))) >= TWINS
 }
 
 #[cfg(test)]
@@ -90,7 +96,7 @@ mod tests {
         let profiles = cells.each_ref().map(|cells| Profile::new(cells, ndarray::aview1(cells)));
         let found = guides(0, &cells, &profiles);
         assert_eq!(
-            found.iter().map(|own| own.column).collect::<Vec<_>>(),
+            found.iter().map(|guide| guide.column).collect::<Vec<_>>(),
             [Some(2), Some(2), None, None]
         );
         assert!((found[0].slope.unwrap() - 0.5).abs() < 0.02);

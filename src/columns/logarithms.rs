@@ -13,7 +13,7 @@ const FEWEST_ROWS: usize = 8;
 /// Nine rows in ten must miss by under this many deviations of their rounding: one whole step.
 const WITHIN_ROUNDING: f64 = 3.5;
 
-/// A straight line must miss by this many times more, or the range is too short to tell.
+/// A straight line must have residuals this many times larger, or the range is too short to tell.
 const SHARPER: f64 = 10.0;
 
 /// `column` = `slope` · ln(`argument` + `shift`) + `offset`, to rounding.
@@ -45,12 +45,12 @@ fn test(
 ) -> Option<Logarithm> {
     let rows = cells[column].iter().zip(&cells[argument]).map(|(&y, &x)| (y, x));
     let rows: Vec<(f64, f64)> = rows.filter(|(y, x)| (y + x).is_finite()).take(ROWS).collect();
-    if rows.iter().any(|row| row.1 + shift <= 0.0)
-        || crate::statistics::distinct(rows.iter().map(|row| row.1)).len() < FEWEST_ROWS
+    if rows.iter().any(|(_, x)| x + shift <= 0.0)
+        || crate::statistics::distinct(rows.iter().map(|&(_, x)| x)).len() < FEWEST_ROWS
     {
         return None;
     }
-    let [own, other] = [column, argument].map(|at| profiles[at].rounding.stepped);
+    let [of_y, of_x] = [column, argument].map(|index| profiles[index].rounding.stepped);
     let fit = |curve: &dyn Fn(f64) -> f64, weight: &dyn Fn(f64, f64) -> f64| {
         let vector = |part: &dyn Fn(f64, f64) -> f64| {
             rows.iter().map(|&(y, x)| part(y, x) * weight(y, x)).collect::<Vec<_>>()
@@ -60,18 +60,20 @@ fn test(
     let log = |x: f64| (x + shift).ln();
     let rough = fit(&log, &|_, _| 1.0)?.weights[1];
     let weight =
-        |y: f64, x: f64| own.deviation(y).hypot(rough * other.deviation(x) / (x + shift)).recip();
+        |y: f64, x: f64| of_y.deviation(y).hypot(rough * of_x.deviation(x) / (x + shift)).recip();
     let best = fit(&log, &weight)?;
     let (offset, slope) = (best.weights[0], best.weights[1]);
-    let misses = || rows.iter().map(|&(y, x)| ((y - slope * log(x) - offset) * weight(y, x)).abs());
-    if quantile(misses(), 0.9) > WITHIN_ROUNDING
+    let residuals =
+        || rows.iter().map(|&(y, x)| ((y - slope * log(x) - offset) * weight(y, x)).abs());
+    if quantile(residuals(), 0.9) > WITHIN_ROUNDING
         || fit(&|x| x, &weight)?.residual < SHARPER * best.residual
     {
         return None;
     }
     // Rounding errors need not average out, so a coefficient may move as far as one row allows.
-    let room =
-        |at| best.error(at) * (rows.len() as f64).sqrt() * root_mean_square(misses()).max(1e-3);
+    let room = |index| {
+        best.error(index) * (rows.len() as f64).sqrt() * root_mean_square(residuals()).max(1e-3)
+    };
     let offset = if offset.abs() <= room(0) { 0.0 } else { roundest(offset, room(0)) };
     Some(Logarithm { column, argument, shift, slope: roundest(slope, room(1)), offset })
 }

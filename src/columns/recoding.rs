@@ -22,8 +22,11 @@ impl Recoding {
     }
 
     /// The same for a cell of any column.
-    pub fn read_in(all: &[Self], column: usize, cell: f64) -> f64 {
-        all.iter().find(|own| own.column == column).map_or(cell, |own| own.read(cell))
+    pub fn read_in(recodings: &[Self], column: usize, cell: f64) -> f64 {
+        recodings
+            .iter()
+            .find(|recoding| recoding.column == column)
+            .map_or(cell, |recoding| recoding.read(cell))
     }
 }
 
@@ -33,7 +36,7 @@ pub(crate) fn missing_codes(cells: &[f64]) -> Vec<f64> {
     let is_repeated_digit = |x: f64| {
         let digits = x.abs().to_string().replace('.', "");
         let most = digits.trim_end_matches(|last| last > '6');
-        digits.bytes().all(|own| own == digits.as_bytes()[0])
+        digits.bytes().all(|digit| digit == digits.as_bytes()[0])
             && (digits.len() > 2 || most.is_empty() && (digits.len() > 1 || x < 0.0))
     };
     let (mut codes, mut rest) =
@@ -45,7 +48,7 @@ pub(crate) fn missing_codes(cells: &[f64]) -> Vec<f64> {
     while let Some(code) = ends(&rest).into_iter().find(|&x| {
         x.is_finite()
             && is_repeated_digit(x)
-            && rest.iter().filter(|&&own| own == x).count() >= FEWEST_CODES
+            && rest.iter().filter(|&&cell| cell == x).count() >= FEWEST_CODES
     }) {
         rest.retain(|&x| x != code);
         codes.push(code);

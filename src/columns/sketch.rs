@@ -36,7 +36,8 @@ impl Sketch {
             digits.digits = None;
         }
         digits.step = digits.step.min(1.0);
-        let values = (0..count).map(|at| cells[(2 * at + 1) * cells.len() / (2 * count)]).collect();
+        let values =
+            (0..count).map(|index| cells[(2 * index + 1) * cells.len() / (2 * count)]).collect();
         let sketch = Self { column, values, digits };
         // The digits are those of nearly all distinct values. One price of 2.5 among whole ones counts too.
         let with_places = |more: i32| {
@@ -98,7 +99,8 @@ impl Sketch {
             0 | 1 => (&all[..zero], -value),
             _ => (alike, value),
         };
-        let apart = |at: usize| others.get(at).map_or(f64::INFINITY, |x| (x / size).max(size / x));
+        let apart =
+            |index: usize| others.get(index).map_or(f64::INFINITY, |x| (x / size).max(size / x));
         let (mut above, count) = (others.partition_point(|&x| x < size), others.len().isqrt());
         let (mut below, mut ratio) = (above.wrapping_sub(1), std::f64::consts::E);
         for _ in 0..count {
@@ -142,7 +144,8 @@ mod tests {
     #[test]
     fn a_larger_value_than_any_so_far_keeps_its_decimals() {
         assert_eq!([0.1 + 0.2, 1234.567].map(|x| cents().rounded(x)), [0.3, 1234.57]);
-        let digits = Sketch::new(0, (1..400).map(|at| rounded((f64::from(at) / 40.0).exp(), 3)));
+        let digits =
+            Sketch::new(0, (1..400).map(|index| rounded((f64::from(index) / 40.0).exp(), 3)));
         assert_eq!([1.2345, 4567.0].map(|x| digits.rounded(x)), [1.23, 4570.0]);
     }
 }

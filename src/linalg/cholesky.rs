@@ -85,9 +85,9 @@ impl Cholesky {
             || {
                 while rank < size {
                     let (mut best, mut largest) = (rank, 0);
-                    for (place, &row) in order.iter().enumerate().skip(rank) {
+                    for (position, &row) in order.iter().enumerate().skip(rank) {
                         if coarse(remaining[row]) > largest {
-                            (best, largest) = (place, coarse(remaining[row]));
+                            (best, largest) = (position, coarse(remaining[row]));
                         }
                     }
                     let (row, pivot) = (order[best], remaining[order[best]]);
@@ -124,8 +124,8 @@ impl Cholesky {
             },
         );
         let mut factor = Array2::zeros((size, rank));
-        for (place, (out, &row)) in factor.outer_iter_mut().zip(&order).enumerate() {
-            let outs = entries_mut(out).iter_mut().take(place + 1);
+        for (position, (out, &row)) in factor.outer_iter_mut().zip(&order).enumerate() {
+            let outs = entries_mut(out).iter_mut().take(position + 1);
             outs.zip(columns.chunks_exact(size)).for_each(|(out, column)| *out = column[row]);
         }
         Self { order, factor }
@@ -170,12 +170,12 @@ struct Pivoting {
 
 impl Pivoting {
     fn bring_forward(&mut self, pivots: &[usize], rank: usize) {
-        for (place, pivot) in (rank..).zip(pivots) {
-            let later = self.order[place..].iter().position(|row| row == pivot);
-            if let Some(from) = later.map(|step| place + step).filter(|&from| from != place) {
-                self.order.swap(place, from);
-                self.remaining.swap(place, from);
-                let (a, b) = self.factor.multi_slice_mut((s![place, ..rank], s![from, ..rank]));
+        for (position, pivot) in (rank..).zip(pivots) {
+            let later = self.order[position..].iter().position(|row| row == pivot);
+            if let Some(from) = later.map(|step| position + step).filter(|&from| from != position) {
+                self.order.swap(position, from);
+                self.remaining.swap(position, from);
+                let (a, b) = self.factor.multi_slice_mut((s![position, ..rank], s![from, ..rank]));
                 ndarray::Zip::from(a).and(b).for_each(std::mem::swap);
             }
         }

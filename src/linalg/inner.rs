@@ -65,7 +65,7 @@ impl Inner<'_> {
             for row in rows.clone().step_by(TALL) {
                 let a: [_; TALL] =
                     std::array::from_fn(|at| vector(self.firsts[(row + at).min(rows.end - 1)]));
-                let tile = tile(simd, a.map(|own| own.0), b.map(|own| own.0));
+                let tile = tile(simd, a.map(|(lanes, _)| lanes), b.map(|(lanes, _)| lanes));
                 for (i, sums) in tile.into_iter().enumerate().take(rows.end - row) {
                     for (j, sum) in sums.into_iter().enumerate().take(columns.end - column) {
                         let rest = if a[i].1.is_empty() { 0.0 } else { dot(a[i].1, b[j].1) };
@@ -84,7 +84,10 @@ fn tile<S: Simd, const TALL: usize, const WIDE: usize>(
     b: [&[S::f64s]; WIDE],
 ) -> [[f64; WIDE]; TALL] {
     let length = a[0].len();
-    assert!(a.iter().all(|own| own.len() == length) && b.iter().all(|own| own.len() == length));
+    assert!(
+        a.iter().all(|vector| vector.len() == length)
+            && b.iter().all(|vector| vector.len() == length)
+    );
     let mut sums = [[simd.splat_f64s(0.0); WIDE]; TALL];
     for at in 0..length {
         for i in 0..TALL {
@@ -111,7 +114,9 @@ mod tests {
     #[test]
     fn every_edge_of_the_tiles_is_summed_once() {
         let block = Array2::from_shape_fn((14, 19), |(i, j)| ((i * 7 + j * j) % 11) as f64 - 5.0);
-        for (rows, columns) in (1..=10).flat_map(|rows| (1..=10).map(move |own| (rows, own))) {
+        for (rows, columns) in
+            (1..=10).flat_map(|rows| (1..=10).map(move |columns| (rows, columns)))
+        {
             let firsts: Vec<usize> = (0..rows).map(|row| 5 * row % 14).collect();
             let mut sums = Array2::ones((rows, columns));
             add_inner_products(block.view(), &firsts, 2..2 + columns, &mut sums);

@@ -193,15 +193,17 @@ impl RoughInverse {
         let [mut factor, mut lower] = [(); 2].map(|()| Strips::zeros(size, size));
         for strip in 0..size / STRIP {
             let done = strip * STRIP;
-            let from_here = |end: usize| move |own: usize| 0..if own < strip { 0 } else { end };
+            let from_here = |end: usize| move |index: usize| 0..if index < strip { 0 } else { end };
             let mut left = vectors
                 .after_within(&vectors.weighted_columns(strip, weights), &from_here(weights.len()));
             let mut right = Array2::zeros((STRIP, size));
-            left.slice_mut(s![.., done..]).diag_mut().mapv_inplace(|own| 1.0 + own * (1.0 + SHIFT));
+            left.slice_mut(s![.., done..])
+                .diag_mut()
+                .mapv_inplace(|entry| 1.0 + entry * (1.0 + SHIFT));
             right.slice_mut(s![.., done..]).diag_mut().fill(1.0);
             let above = factor.weighted_columns(strip, &vec![-1.0; done]);
             factor.add_product(&above, &mut left, &from_here(done));
-            lower.add_product(&above, &mut right, &|own| own * STRIP..done);
+            lower.add_product(&above, &mut right, &|index| index * STRIP..done);
             eliminate([flat_mut(&mut left), flat_mut(&mut right)], done);
             factor.set_rows(done, &left);
             lower.set_rows(done, &right);
@@ -229,10 +231,10 @@ fn eliminate([left, right]: [&mut [f32]; 2], first: usize) {
                 for (side, used) in [(&mut *left, first..size), (&mut *right, 0..first + STRIP)] {
                     let (pivot, below) = side[row * size..].split_at_mut(size);
                     let pivot = &mut pivot[used.clone()];
-                    pivot.iter_mut().for_each(|own| *own *= scale);
+                    pivot.iter_mut().for_each(|entry| *entry *= scale);
                     for (other, factor) in below.chunks_exact_mut(size).zip(&factors[row + 1..]) {
-                        for (out, own) in other[used.clone()].iter_mut().zip(&*pivot) {
-                            *out -= factor * own;
+                        for (out, entry) in other[used.clone()].iter_mut().zip(&*pivot) {
+                            *out -= factor * entry;
                         }
                     }
                 }

@@ -145,12 +145,13 @@ impl<'a> SpansAt<'a> {
 
     #[inline(always)]
     fn push_longest(&mut self) {
-        let (length, mut longest, mut places) = (self.shape.0, [0.0; POINTS], [0.0; POINTS]);
-        for (place, vector) in self.spare.chunks_exact(length).enumerate() {
+        let (length, mut longest, mut indices) = (self.shape.0, [0.0; POINTS], [0.0; POINTS]);
+        for (index, vector) in self.spare.chunks_exact(length).enumerate() {
             let squares = inner(vector, vector);
-            places = each(
-                |lane| if squares[lane] > longest[lane] { place as f64 } else { places[lane] },
-            );
+            indices =
+                each(
+                    |lane| if squares[lane] > longest[lane] { index as f64 } else { indices[lane] },
+                );
             longest =
                 each(
                     |lane| {
@@ -158,7 +159,7 @@ impl<'a> SpansAt<'a> {
                     },
                 );
         }
-        let starts = places.map(|place| place as u32 as usize * length);
+        let starts = indices.map(|index| index as u32 as usize * length);
         for coordinate in 0..length {
             self.basis.push(each(|lane| self.spare[starts[lane] + coordinate][lane]));
         }
@@ -183,8 +184,8 @@ impl<'a> SpansAt<'a> {
                 let squares = inner(&self.spare, &self.spare);
                 let left = each(|lane| match squares[lane].sqrt() * units[lane] {
                     _ if self.ranks[lane] == length as f64 => 0.0,
-                    own if own.is_nan() => f64::INFINITY,
-                    own => own,
+                    distance if distance.is_nan() => f64::INFINITY,
+                    distance => distance,
                 });
                 left.into_iter().fold(0.0, f64::max)
             },

@@ -34,11 +34,14 @@ fn add_by_quarters(alpha: f64, a: ArrayView2<f64>, b: ArrayView2<f64>, c: ArrayV
     if above.is_some() && below.is_some() {
         return add_product(alpha, a, b, c);
     }
-    let half =
-        |diagonal, own, beside: Option<ArrayView2<f64>>, other, mut c: ArrayViewMut2<f64>| {
-            beside.into_iter().for_each(|beside| add_product(alpha, beside, other, c.view_mut()));
-            add_by_quarters(alpha, diagonal, own, c);
-        };
+    let half = |diagonal,
+                by_diagonal,
+                beside: Option<ArrayView2<f64>>,
+                by_beside,
+                mut c: ArrayViewMut2<f64>| {
+        beside.into_iter().for_each(|beside| add_product(alpha, beside, by_beside, c.view_mut()));
+        add_by_quarters(alpha, diagonal, by_diagonal, c);
+    };
     let (b, c) = (b.split_at(Axis(0), middle), c.split_at(Axis(0), middle));
     rayon::join(
         || half(a.slice(s![middle.., middle..]), b.1, below, b.0, c.1),

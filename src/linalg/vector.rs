@@ -132,7 +132,7 @@ pub(crate) fn normalize_rows(matrix: &mut Array2<f64>) {
 /// The chosen rows, in row-major order.
 pub(crate) fn select_rows(matrix: ArrayView2<f64>, rows: &[usize]) -> Array2<f64> {
     let mut chosen = super::fresh((rows.len(), matrix.ncols()));
-    for_each_row(chosen.view_mut(), |place, mut out| out.assign(&matrix.row(rows[place])));
+    for_each_row(chosen.view_mut(), |index, mut out| out.assign(&matrix.row(rows[index])));
     chosen
 }
 

@@ -34,14 +34,14 @@ impl Labels {
     }
 
     fn of<'a>(column: &str, cells: impl Iterator<Item = Option<&'a str>>) -> Self {
-        let (mut places, mut names) = (HashMap::new(), Vec::new());
-        let mut place = |cell: &'a str| {
-            *places.entry(cell).or_insert_with(|| {
+        let (mut numbers, mut names) = (HashMap::new(), Vec::new());
+        let mut number = |cell: &'a str| {
+            *numbers.entry(cell).or_insert_with(|| {
                 names.push(cell.to_owned());
                 names.len() - 1
             })
         };
-        let groups = cells.map(|cell| cell.map(&mut place)).collect();
+        let groups = cells.map(|cell| cell.map(&mut number)).collect();
         Self { column: column.to_owned(), names, groups }
     }
 
@@ -66,12 +66,13 @@ pub(crate) fn numeric_column<'a>(table: &'a dyn Table, name: &str) -> Option<Poi
 /// The columns that hold words, and so may name groups.
 pub(crate) fn worded_columns(table: &dyn Table) -> Vec<String> {
     let Contents::Frame(frame) = table.contents() else { return Vec::new() };
-    let is_worded =
-        |own: &DataType| own.is_string() || own.is_bool() || own.is_categorical() || own.is_enum();
+    let is_worded = |dtype: &DataType| {
+        dtype.is_string() || dtype.is_bool() || dtype.is_categorical() || dtype.is_enum()
+    };
     frame
         .columns()
         .iter()
-        .filter(|own| is_worded(own.dtype()))
-        .map(|own| own.name().to_string())
+        .filter(|column| is_worded(column.dtype()))
+        .map(|column| column.name().to_string())
         .collect()
 }

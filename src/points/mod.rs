@@ -130,7 +130,9 @@ impl<'a> Points<'a> {
     }
 
     pub fn select(&self, rows: &[usize]) -> Points<'static> {
-        Points { columns: self.columns().map(|own| own.select(Axis(0), rows).into()).collect() }
+        Points {
+            columns: self.columns().map(|column| column.select(Axis(0), rows).into()).collect(),
+        }
     }
 
     pub fn row(&self, index: usize) -> Vec<f64> {

@@ -35,7 +35,7 @@ impl Candidates {
         // A second pass removes what rounding left of the first, if that is more than it would leave itself.
         let left = fit(&values);
         let mut norms = row_norms(left.view()).into_iter().zip(row_norms(values.view()));
-        if norms.any(|(left, own)| left * (rows as f64).sqrt() > ORTHOGONAL * own) {
+        if norms.any(|(left, norm)| left * (rows as f64).sqrt() > ORTHOGONAL * norm) {
             add_product(-1.0, left.view(), lower.view(), values.view_mut());
             projection += &left;
         }

@@ -25,7 +25,7 @@ impl Components for Gradients<'_> {
     fn gram(&self) -> Outcome<(Array2<f64>, Vec<f64>)> {
         let Candidates { pairs, projection, .. } = self.candidates;
         let (count, lower) = projection.dim();
-        let (matrix, own, of_lower) = if self.structured {
+        let (matrix, of_products, of_lower) = if self.structured {
             self.blocks
                 .fold(count, || Sums::new(count, lower), Sums::add, Sums::merge)?
                 .finish(projection.view())
@@ -33,11 +33,11 @@ impl Components for Gradients<'_> {
             self.blocks.fold(
                 count,
                 || (Array2::zeros((count, count)), Array1::zeros(count), Array1::zeros(lower)),
-                |(matrix, own, of_lower), block| {
+                |(matrix, of_products, of_lower), block| {
                     for channel in 1..=block.directions() {
                         let (lower, mut partials) =
                             (block.lower(channel), block.products(pairs, channel));
-                        add_squares(own, partials.view());
+                        add_squares(of_products, partials.view());
                         add_squares(of_lower, lower.view());
                         add_product(-1.0, projection.view(), lower.view(), partials.view_mut());
                         *matrix += &gram(partials.view());
@@ -48,7 +48,7 @@ impl Components for Gradients<'_> {
                 },
             )?
         };
-        let mut squares = squared_sizes(own, projection.view(), &of_lower);
+        let mut squares = squared_sizes(of_products, projection.view(), &of_lower);
         raise_to_share(&mut squares, self.least_size.powi(2));
         Ok(equilibrate(matrix, &squares))
     }
@@ -86,14 +86,14 @@ fn add_squares(totals: &mut Array1<f64>, vectors: ArrayView2<f64>) {
 }
 
 fn squared_sizes(
-    own: Array1<f64>,
+    of_products: Array1<f64>,
     projection: ArrayView2<f64>,
     of_lower: &Array1<f64>,
 ) -> Vec<f64> {
     let terms = projection.outer_iter().map(|fit| {
         fit.iter().zip(of_lower).map(|(weight, square)| weight * weight * square).sum::<f64>()
     });
-    own.iter().zip(terms).map(|(own, terms)| own + terms).collect()
+    of_products.iter().zip(terms).map(|(square, terms)| square + terms).collect()
 }
 
 /// Degree 2 needs no pass over the points.
@@ -102,7 +102,7 @@ fn squared_sizes(
 /// gradients of the products pᵢpⱼ are orthogonal to each other and to those of the pᵢ.
 pub(super) struct Quadratic {
     /// The norm of each product's gradient.
-    own: Array1<f64>,
+    norms: Array1<f64>,
     /// The gradient of what is subtracted from each product.
     subtracted: Array2<f64>,
 }
@@ -111,11 +111,11 @@ impl Quadratic {
     pub fn new(recipe: &Recipe, candidates: &Candidates) -> Self {
         let slopes = Array1::from(row_norms(recipe.layers[0].nonvanishing.on_products.view()))
             * (candidates.rows as f64).sqrt();
-        let own = |&[p, q]: &[usize; 2]| {
+        let norm_of = |&[p, q]: &[usize; 2]| {
             if p == q { 2.0 * slopes[p] } else { slopes[p].hypot(slopes[q]) }
         };
         Self {
-            own: candidates.pairs.iter().map(own).collect(),
+            norms: candidates.pairs.iter().map(norm_of).collect(),
             subtracted: &candidates.projection.slice(ndarray::s![.., 1..]) * &slopes,
         }
     }
@@ -124,7 +124,7 @@ impl Quadratic {
 impl Components for Quadratic {
     fn gram(&self) -> Outcome<(Array2<f64>, Vec<f64>)> {
         let mut matrix = gram(self.subtracted.view());
-        matrix.diag_mut().zip_mut_with(&self.own, |entry, own| *entry += own * own);
+        matrix.diag_mut().zip_mut_with(&self.norms, |entry, norm| *entry += norm * norm);
         let squares = matrix.diag().to_vec();
         Ok(equilibrate(matrix, &squares))
     }
@@ -132,7 +132,7 @@ impl Components for Quadratic {
     fn measure(&self, combinations: ArrayView2<f64>) -> Outcome<Array2<f64>> {
         let components = concatenate![
             Axis(1),
-            &combinations * &self.own,
+            &combinations * &self.norms,
             product(combinations, self.subtracted.view())
         ];
         Ok(Triangle::compress(components.view()))

@@ -26,7 +26,10 @@ impl<'a> Moments<'a> {
         let factors: Vec<_> = (0..count).map(|monomial| monomials.factors(monomial)).collect();
         let meeting_at = |variable: usize| {
             let firsts = (1..count).filter(|&first| factors[first].last() == Some(&variable));
-            (firsts.collect(), top + factors[top..].partition_point(|own| own[0] < variable)..count)
+            (
+                firsts.collect(),
+                top + factors[top..].partition_point(|second| second[0] < variable)..count,
+            )
         };
         let groups = (0..monomials.variables()).map(meeting_at).chain([(vec![0], 0..count)]);
         Self { monomials, groups: groups.collect() }

@@ -110,12 +110,12 @@ impl Rows {
                 let fitted = usage.fitted_rows();
                 let allowed =
                     format!("complete rows below {}", usage.rows + usage.dropped_rows.len());
-                let place = |row| {
+                let index_of = |row| {
                     fitted.binary_search(row).map_err(|_| {
                         Error::setting("gradient_rows", format!("given {row}"), &allowed)
                     })
                 };
-                Ok(points.gather(&rows.iter().map(place).collect::<Result<Vec<_>>>()?))
+                Ok(points.gather(&rows.iter().map(index_of).collect::<Result<Vec<_>>>()?))
             }
             &Self::Centroids(count) => {
                 let most = points.len().min(MAX_CENTROIDS);

@@ -51,8 +51,8 @@ impl Sample<'_> {
                 let (lower, products) = stream.values(pairs)?;
                 (lower.into(), products)
             }
-            Self::StandIns(own) => {
-                let (lower, products) = own.values();
+            Self::StandIns(stand_ins) => {
+                let (lower, products) = stand_ins.values();
                 (lower.into(), products)
             }
         })

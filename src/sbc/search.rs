@@ -136,7 +136,7 @@ impl Sbc {
             };
             grid.iter().map(verdict).collect::<Result<Vec<_>>>()
         })?;
-        let valid = verdicts.chunk_by(|a, b| a.1 == b.1).filter(|run| run[0].1 == [true; 3]);
+        let valid = verdicts.split(|(_, holds)| *holds != [true; 3]).filter(|run| !run.is_empty());
         let ranges: Vec<_> = valid.map(|run| (run[0].0, run[run.len() - 1].0)).collect();
         if !ranges.is_empty() {
             return Ok(Search { ranges, conflict: None });
@@ -182,19 +182,18 @@ fn exact(construction: &mut Construction, conditions: Conditions) -> Result<Sear
     construction.run_whole(lowest_degree, &|degree| if degree == 1 { start } else { 0.0 })?;
     let between = (2..lowest_degree)
         .filter_map(|degree| Some((degree, *construction.thresholds(degree).first()?)));
-    let mut high = (next, format!("{first} needs ε < {}", significant(next, 5)));
+    let mut high = next;
+    let mut high_reason = format!("{first} needs ε < {}", significant(next, 5));
     for (degree, extent) in between {
         if extent == 0.0 {
             return Ok(Search::none(format!(
                 "{second} conflicts with {first}, which leaves a polynomial of degree {degree} that vanishes at every ε"
             )));
-        } else if extent < high.0 {
-            high = (
-                extent,
-                format!(
-                    "{second} needs ε < {}, where one of degree {degree} vanishes",
-                    significant(extent, 5)
-                ),
+        } else if extent < high {
+            high = extent;
+            high_reason = format!(
+                "{second} needs ε < {}, where one of degree {degree} vanishes",
+                significant(extent, 5)
             );
         }
     }
@@ -206,12 +205,11 @@ fn exact(construction: &mut Construction, conditions: Conditions) -> Result<Sear
         )));
     };
     let (low, name) = if needed > start { (needed, third) } else { (start, first) };
-    if low >= high.0 {
+    if low >= high {
         return Ok(Search::none(format!(
-            "{name} needs ε ≥ {}, but {}",
-            significant(low, 5),
-            high.1
+            "{name} needs ε ≥ {}, but {high_reason}",
+            significant(low, 5)
         )));
     }
-    Ok(Search { ranges: vec![(low, high.0)], conflict: None })
+    Ok(Search { ranges: vec![(low, high)], conflict: None })
 }

@@ -83,7 +83,7 @@ impl Sums {
         projection: ArrayView2<f64>,
     ) -> (Array2<f64>, Array1<f64>, Array1<f64>) {
         const ROWS: usize = 128;
-        let own = self.products.diag().to_owned();
+        let squares = self.products.diag().to_owned();
         // With E = cross − ½ · projection · lower, subtract E · projectionᵀ and its transpose.
         add_product(-0.5, projection, self.lower.view(), self.cross.view_mut());
         let side_by_side = |a, b| concatenate![Axis(1), a, b];
@@ -102,7 +102,7 @@ impl Sums {
                 panel.slice_mut(s![.., ..rows.end]),
             );
         });
-        (self.products, own, self.lower.diag().to_owned())
+        (self.products, squares, self.lower.diag().to_owned())
     }
 }
 
@@ -127,10 +127,10 @@ fn add_panel(
         || {
             for (f, out) in sums.chunks_exact_mut(count).enumerate() {
                 for channel in 1..=linear {
-                    for (out, (own, other)) in
+                    for (out, (dq, df)) in
                         out.iter_mut().zip(row(channel, last + a).iter().zip(row(channel, f)))
                     {
-                        *out += own * other;
+                        *out += dq * df;
                     }
                 }
             }
@@ -145,21 +145,25 @@ fn add_panel(
     for group in spans(0..a + 1, group) {
         let outs = (entries_mut(with_own.view_mut()).chunks_exact_mut(count))
             .zip(entries_mut(with_other.view_mut()).chunks_exact_mut(count));
-        let places = group.clone().flat_map(|b| (0..linear).map(move |j| (last + b, j)));
+        let factors = group.clone().flat_map(|b| (0..linear).map(move |j| (last + b, j)));
         vectorized(
             #[inline(always)]
             || {
-                for ((own, other), (b, j)) in outs.zip(places) {
+                for ((own_row, other_row), (b, j)) in outs.zip(factors) {
                     let (slope, dots) = (slopes[j], &dots[b * count..]);
                     let terms = row(0, b)
                         .iter()
                         .zip(row(1 + j, last + a))
                         .zip(row(0, 1 + j).iter().zip(dots));
-                    own.iter_mut()
+                    own_row
+                        .iter_mut()
                         .zip(terms)
                         .for_each(|(out, ((q, dq), (p, dot)))| *out = slope * q * dq + p * dot);
                     let terms = row(0, last + a).iter().zip(row(1 + j, b));
-                    other.iter_mut().zip(terms).for_each(|(out, (q, dq))| *out = slope * q * dq);
+                    other_row
+                        .iter_mut()
+                        .zip(terms)
+                        .for_each(|(out, (q, dq))| *out = slope * q * dq);
                 }
             },
         );

@@ -70,7 +70,7 @@ impl Explicit {
         let mut sizes: Vec<f64> = row_norms(products.view())
             .into_iter()
             .zip(terms)
-            .map(|(own, terms)| own.hypot(terms))
+            .map(|(product, terms)| product.hypot(terms))
             .collect();
         raise_to_share(&mut sizes, least_size);
         sizes.iter_mut().filter(|size| **size == 0.0).for_each(|size| *size = 1.0);

@@ -89,7 +89,7 @@ impl Regression {
         };
         let (design, weights) = (self.design.view(), &mut self.weights);
         let quick = self.rough.as_ref().filter(|_| matches!(loss, Loss::Multinomial));
-        if !quick.is_some_and(|own| own.minimize(&self.labels, cost, weights)) {
+        if !quick.is_some_and(|design| design.minimize(&self.labels, cost, weights)) {
             let tolerance = if self.rough.is_some() { ROUGH } else { EXACT };
             minimize(design, &self.labels, cost, tolerance, weights)?;
         }

@@ -47,10 +47,11 @@ fn minimize_one(
     let loss = |margins: &Array1<f64>| -cost * margins.iter().copied().map(log_share).sum::<f64>();
     let mut ill_conditioned = false;
     let direction = |weights: &Array1<f64>, margins: &Array1<f64>| {
-        let misses = margins.mapv(|margin| 1.0 / (1.0 + margin.exp()));
-        let downhill = combined(design, &(&misses * signs * cost)) - weights;
-        let curvatures = misses.mapv(|miss| cost * miss * (1.0 - miss));
-        if let Some(step) = kernel.and_then(|own| step_by_rows(design, own, &curvatures, &downhill))
+        let errors = margins.mapv(|margin| 1.0 / (1.0 + margin.exp()));
+        let downhill = combined(design, &(&errors * signs * cost)) - weights;
+        let curvatures = errors.mapv(|error| cost * error * (1.0 - error));
+        if let Some(step) =
+            kernel.and_then(|kernel| step_by_rows(design, kernel, &curvatures, &downhill))
         {
             return (downhill, step);
         }
@@ -123,7 +124,7 @@ fn step_by_rows(
     factors.fill(0.0);
     rows.iter()
         .zip(solved.iter().zip(roots))
-        .for_each(|(&row, (own, root))| factors[row] = own * root);
+        .for_each(|(&row, (solution, root))| factors[row] = solution * root);
     Some(downhill - combined(design, &factors)).filter(|step| step.dot(downhill) >= 0.0)
 }
 

@@ -88,7 +88,8 @@ impl Design {
         let scores = self.by_feature.after(&start);
         let mut here = Point::new(start, scores, labels, cost);
         loop {
-            let [weights, scores] = [&here.weights, &here.scores].map(|own| own * STRETCH as f32);
+            let [weights, scores] =
+                [&here.weights, &here.scores].map(|matrix| matrix * STRETCH as f32);
             let further = Point::new(weights, scores, labels, cost);
             if further.objective < here.objective { here = further } else { break }
         }
