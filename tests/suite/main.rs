@@ -15,6 +15,7 @@ mod reduction;
 mod replication;
 mod saving;
 mod search;
+mod structure;
 mod support;
 mod theorems;
 mod tuned;
