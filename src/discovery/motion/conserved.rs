@@ -2,7 +2,7 @@
 
 use crate::columns::Cells;
 use crate::discovery::propose::Pursuit;
-use crate::form::{Equation, Form, Product};
+use crate::form::{Equation, Form, Product, degree};
 use crate::linalg::norm;
 use crate::solve::times;
 
@@ -13,62 +13,86 @@ const BEAM: usize = 20;
 /// The rates of the terms must cancel to this share, which coefficients that are known to 1% allow.
 const CANCELLED: f64 = 0.01;
 
+/// The terms of a sum that may begin with one column. More stand in for each other, and so cancel and say nothing.
+const MOST_OF_ONE_COLUMN: usize = 3;
+
 /// The forms that are put forward.
 const MOST_FORMS: usize = 6;
 
 /// The cells are points off the runs, with a column for each rate. On a run, far more cancels.
 pub(super) fn conserved(rates: &[Equation], terms: &[Product], cells: &Cells) -> Vec<Form> {
-    let speeds: Vec<Vec<f64>> =
-        rates.iter().map(|own| own.form.design(cells).value(&own.coefficients)).collect();
-    let rate = |term: &Product| {
-        let parts: Vec<Vec<f64>> = Form::of([term.clone()])
-            .design(cells)
-            .gradient(&[1.0])
-            .iter()
-            .zip(&speeds)
-            .map(|(own, speed)| times(own, speed))
-            .collect();
-        let sum: Vec<f64> =
-            (0..cells.len()).map(|row| parts.iter().map(|own| own[row]).sum()).collect();
-        let is_steady = norm(&sum) <= CANCELLED * parts.iter().map(|own| norm(own)).sum::<f64>();
-        (sum, is_steady)
-    };
-    let terms: Vec<&Product> = terms.iter().filter(|own| !own.is_empty()).collect();
-    let (atoms, are_steady): (Vec<Vec<f64>>, Vec<bool>) = terms.iter().map(|own| rate(own)).unzip();
+    let velocity: Vec<Vec<f64>> =
+        rates.iter().map(|rate| rate.form.design(cells).value(&rate.coefficients)).collect();
+    let terms: Vec<&Product> = terms.iter().filter(|term| !term.is_empty()).collect();
+    let (atoms, are_steady): (_, Vec<bool>) =
+        terms.iter().map(|term| rate_of(term, &velocity, cells)).unzip();
     let pursuit = Pursuit::new(atoms, &[vec![0.0; cells.len()]]);
-    let columns = |set: &[usize]| Form::of(set.iter().map(|&at| terms[at].clone())).columns();
-    let shortest = |target: usize| {
+
+    // A sum of these terms and a constant.
+    let form =
+        |set: &[usize]| Form::of(set.iter().map(|&atom| terms[atom].clone()).chain([Vec::new()]));
+    let shortest_with = |target: usize| {
         if are_steady[target] {
-            return Some((vec![target], 0.0));
+            return Some((form(&[target]), 0.0));
         }
-        // Terms of one column that stand in for each other cancel too, and say nothing.
         let may_join = |set: &[usize], atom: usize| {
+            let is_alike = |&&member: &&usize| terms[member][0].column == terms[atom][0].column;
             !are_steady[atom]
-                && set
-                    .iter()
-                    .chain([&target])
-                    .filter(|&&own| terms[own][0].column == terms[atom][0].column)
-                    .count()
-                    < 3
+                && set.iter().chain([&target]).filter(is_alike).count() < MOST_OF_ONE_COLUMN
         };
         let sets = pursuit.beam(target, MOST_TERMS - 1, BEAM, &may_join).into_iter().flatten();
-        sets.map(|(set, left)| ([set, vec![target]].concat(), left))
-            .find(|own| own.1 <= CANCELLED && columns(&own.0).len() > 1)
+        sets.filter(|&(_, left)| left <= CANCELLED)
+            .map(|(set, left)| (form(&[set, vec![target]].concat()), left))
+            .find(|(form, _)| form.columns().len() > 1)
     };
     let is_simple = |&target: &usize| {
-        terms[target].iter().all(|own| own.applied.is_none())
-            && crate::form::degree(terms[target]) <= 2
+        terms[target].iter().all(|factor| factor.applied.is_none()) && degree(terms[target]) <= 2
     };
-    let mut found: Vec<(Form, f64)> = (0..terms.len())
-        .filter(is_simple)
-        .filter_map(shortest)
-        .map(|(set, left)| {
-            (Form::of(set.iter().map(|&at| terms[at].clone()).chain([Vec::new()])), left)
-        })
-        .collect();
-    found.sort_by(|a, b| {
-        (a.0.length() + a.1 / CANCELLED).total_cmp(&(b.0.length() + b.1 / CANCELLED))
-    });
-    found.dedup_by(|a, b| a.0 == b.0);
-    found.into_iter().map(|own| own.0).take(MOST_FORMS).collect()
+    let mut found: Vec<_> = (0..terms.len()).filter(is_simple).filter_map(shortest_with).collect();
+
+    let cost = |(form, left): &(Form, f64)| form.length() + left / CANCELLED;
+    found.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
+    let mut forms: Vec<Form> = found.into_iter().map(|(form, _)| form).collect();
+    forms.dedup();
+    forms.truncate(MOST_FORMS);
+    forms
+}
+
+/// A term's rate of change at each point, and whether the parts of that cancel, so that it is conserved alone.
+fn rate_of(term: &Product, velocity: &[Vec<f64>], cells: &Cells) -> (Vec<f64>, bool) {
+    let gradient = Form::of([term.clone()]).design(cells).gradient(&[1.0]);
+    let parts: Vec<_> =
+        gradient.iter().zip(velocity).map(|(derivative, speed)| times(derivative, speed)).collect();
+    let rate: Vec<f64> =
+        (0..cells.len()).map(|row| parts.iter().map(|part| part[row]).sum()).collect();
+    let is_steady = norm(&rate) <= CANCELLED * parts.iter().map(|part| norm(part)).sum::<f64>();
+    (rate, is_steady)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::normal;
+
+    /// What x′ = a·x + b·y and y′ = c·x + d·y conserve.
+    fn of_linear(matrix: [[f64; 2]; 2]) -> Vec<Form> {
+        let rates = matrix
+            .map(|row| Equation { form: Form::with(&[&[0], &[1]]), coefficients: row.into() });
+        let terms = Form::with(&[&[0], &[1], &[0, 0], &[0, 1], &[1, 1], &[]]).terms.concat();
+        let cells = Sample::drawn(50, |r| [normal(r), normal(r)]).distinct(&[0, 1], 50);
+        conserved(&rates, &terms, &cells)
+    }
+
+    #[test]
+    fn a_swing_conserves_its_energy_unless_it_is_damped() {
+        let energy = Form::with(&[&[0, 0], &[1, 1], &[]]);
+        assert_eq!(of_linear([[0.0, 1.0], [-4.0, 0.0]]).first(), Some(&energy));
+        assert_eq!(of_linear([[0.0, 1.0], [-4.0, -0.5]]), []);
+    }
+
+    #[test]
+    fn a_saddle_conserves_one_product() {
+        assert_eq!(of_linear([[1.0, 0.0], [0.0, -1.0]]), [Form::with(&[&[0, 1], &[]])]);
+    }
 }

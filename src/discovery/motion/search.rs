@@ -9,7 +9,7 @@ use crate::law::Reason;
 use crate::motion::{Course, Field, Record, SHORTEST, Shot};
 use crate::solve::Regression;
 
-/// Longer stretches are taken while the misses grow by no more than this, which chance may add on few rows.
+/// Longer stretches are taken while the residuals grow by no more than this, which chance may add on few rows.
 pub(super) const GROWTH: f64 = 1.25;
 
 /// The most turns of choosing each state's rate, given the others'.
@@ -23,7 +23,7 @@ const NEARLY: f64 = 5.0;
 
 const WORK: &str = "equations of motion";
 
-/// A system for some places of a record, and the verdict on each of its rates.
+/// A system for some columns of a record, and the verdict on each of its rates.
 pub(super) struct System {
     /// The states, and then the inputs.
     pub places: Vec<usize>,
@@ -33,20 +33,17 @@ pub(super) struct System {
     pub verdicts: Vec<(f64, f64, Option<Reason>)>,
 }
 
-/// The field of these rates, whose forms are in the record's own places.
-/// The same rates with the coefficients of a fit.
-fn refitted(rates: &[Equation], shot: &Shot) -> Vec<Equation> {
-    let mut all = shot.field.coefficients.iter().copied();
-    rates
-        .iter()
-        .map(|own| Equation {
-            form: own.form.clone(),
-            coefficients: all.by_ref().take(own.coefficients.len()).collect(),
-        })
-        .collect()
+/// What all the trials of one system share.
+struct Search<'a> {
+    course: Course<'a>,
+    /// The record's columns: the states, and then the inputs.
+    columns: &'a [usize],
+    first_tracks: Vec<Vec<f64>>,
+    clock: &'a Clock,
 }
 
-/// `candidates` has some for each of the `states`, the likeliest first. All other places are inputs.
+/// `candidates` has some for each of the `states`, the likeliest first. All other columns are inputs.
+/// `None` if the time or the budget of `work` runs out.
 pub(super) fn system(
     record: &Record,
     floors: &[f64],
@@ -55,108 +52,155 @@ pub(super) fn system(
     (clock, work): (&Clock, &mut usize),
 ) -> Option<System> {
     let is_partial = *work > 0;
-    let inputs = (0..record.cells.len()).filter(|place| !states.contains(place));
-    let places: Vec<usize> = states.iter().copied().chain(inputs).collect();
-    let (record, floors) =
-        (&record.only(&places), &states.iter().map(|&place| floors[place]).collect::<Vec<_>>());
+    let inputs = (0..record.cells.len()).filter(|column| !states.contains(column));
+    let columns: Vec<usize> = states.iter().copied().chain(inputs).collect();
+    let record = &record.only(&columns);
+    let floors = &Vec::from_iter(states.iter().map(|&column| floors[column]));
     let course = Course { record, floors, are_coefficients_free: true };
-    let (mut rates, first): (Vec<Equation>, _) =
-        (candidates.iter().map(|own| own[0].clone()).collect(), course.first_tracks());
-    let mut shot = course.ladder(Field::new(&rates, &places), usize::MAX, GROWTH);
+    let search = Search { first_tracks: course.first_tracks(), course, columns: &columns, clock };
+
+    let mut rates: Vec<Equation> = candidates.iter().map(|rates| rates[0].clone()).collect();
+    let mut shot = search.lengthened(Field::new(&rates, &columns), work);
     let mut verdicts = Vec::new();
-    *work += shot.work;
-    for turn in 0..TURNS {
-        let before: Vec<_> = rates.iter().map(|own| own.form.clone()).collect();
+    for turn in 1..=TURNS {
+        let before: Vec<_> = rates.iter().map(|rate| rate.form.clone()).collect();
         verdicts.clear();
         for state in 0..states.len() {
-            rates = refitted(&rates, &shot);
-            let shorter = (0..rates[state].coefficients.len())
-                .filter(|_| rates[state].coefficients.len() > 1)
-                .map(|term| {
-                    let mut coefficients = rates[state].coefficients.clone();
-                    coefficients.remove(term);
-                    Equation { form: rates[state].form.without_term(term), coefficients }
-                });
-            let mut others: Vec<Equation> = candidates[state]
-                .iter()
-                .filter(|own| own.form != rates[state].form)
-                .cloned()
-                .collect();
-            others.extend(
-                shorter.filter(|own| candidates[state].iter().all(|other| other.form != own.form)),
-            );
-            // No further term can gain much once the misses are about the arithmetic's.
+            take_coefficients(&mut rates, &shot);
             let is_done = shot.noise[state] <= NEARLY * floors[state];
-            others.retain(|own| {
-                !is_done || own.coefficients.len() <= rates[state].coefficients.len()
-            });
-            let tried = |rate: &Equation| {
-                let mut all = rates.clone();
-                all[state] = rate.clone();
-                let short = clock
-                    .allows(WORK)
-                    .then(|| course.shoot(Field::new(&all, &places), &first, SHORTEST))?;
-                // What misses by far more on short stretches does so on long ones too.
-                let is_out = short.noise[state] > GROWTH * GROWTH * shot.noise[state];
-                Some(if is_out || shot.span == SHORTEST {
-                    short
-                } else {
-                    course.shoot(short.field, &shot.tracks, shot.span)
-                })
-            };
-            let mut shots: Vec<Shot> = others.par_iter().map(tried).collect::<Option<_>>()?;
-            *work += shots.iter().map(|own| own.work).sum::<usize>();
-            if *work > MOST_WORK {
-                return None;
-            }
-            others.push(rates[state].clone());
+            let mut options = rivals(&rates[state], candidates[state], !is_done);
+            let mut shots = search.shoot_each(&options, state, &rates, &shot, work)?;
+            options.push(rates[state].clone());
             shots.push(shot.clone());
-            let trial = |(rate, own): (&Equation, &Shot)| Trial {
-                form: rate.form.clone(),
-                noise: own.noise.clone(),
-                correlations: course.autocorrelations(own),
-            };
-            let trials: Vec<Trial> = others.iter().zip(&shots).map(trial).collect();
+
             let contest = Contest {
-                trials: &trials,
+                trials: &search.trials(&options, &shots),
                 state,
                 dull: dull(record, state, shot.span),
                 rows: record.len(),
-                width: places.len(),
+                width: columns.len(),
                 is_partial,
             };
             verdicts.push(contest.verdict());
             let best = contest.best();
-            (rates[state], shot) = (others.swap_remove(best), shots.swap_remove(best));
+            (rates[state], shot) = (options.swap_remove(best), shots.swap_remove(best));
         }
-        if rates.iter().map(|own| &own.form).eq(&before) || turn + 1 == TURNS {
+        if rates.iter().map(|rate| &rate.form).eq(&before) || turn == TURNS {
             break;
         }
-        shot = course.ladder(shot.field, usize::MAX, GROWTH);
-        *work += shot.work;
+        shot = search.lengthened(shot.field, work);
     }
-    Some(System {
-        rates: refitted(&rates, &shot),
-        correlations: course.autocorrelations(&shot),
-        places,
-        shot,
-        verdicts,
-    })
+    take_coefficients(&mut rates, &shot);
+    let correlations = search.course.autocorrelations(&shot);
+    Some(System { places: columns, rates, shot, correlations, verdicts })
+}
+
+impl Search<'_> {
+    /// Fitted over the longest stretches that it keeps to.
+    fn lengthened(&self, field: Field, work: &mut usize) -> Shot {
+        let shot = self.course.ladder(field, usize::MAX, GROWTH);
+        *work += shot.work;
+        shot
+    }
+
+    /// Fits the system with each option as this state's rate. `held` is the fit of the present `rates`.
+    fn shoot_each(
+        &self,
+        options: &[Equation],
+        state: usize,
+        rates: &[Equation],
+        held: &Shot,
+        work: &mut usize,
+    ) -> Option<Vec<Shot>> {
+        let shoot = |option: &Equation| {
+            let mut rates = rates.to_vec();
+            rates[state] = option.clone();
+            let field = self.clock.allows(WORK).then(|| Field::new(&rates, self.columns))?;
+            let short = self.course.shoot(field, &self.first_tracks, SHORTEST);
+            // What fits far worse on short stretches does so on long ones too.
+            if short.noise[state] > GROWTH * GROWTH * held.noise[state] || held.span == SHORTEST {
+                return Some(short);
+            }
+            Some(self.course.shoot(short.field, &held.tracks, held.span))
+        };
+        let shots: Vec<Shot> = options.par_iter().map(shoot).collect::<Option<_>>()?;
+        *work += shots.iter().map(|shot| shot.work).sum::<usize>();
+        (*work <= MOST_WORK).then_some(shots)
+    }
+
+    fn trials(&self, rates: &[Equation], shots: &[Shot]) -> Vec<Trial> {
+        let trial = |(rate, shot): (&Equation, &Shot)| Trial {
+            form: rate.form.clone(),
+            noise: shot.noise.clone(),
+            correlations: self.course.autocorrelations(shot),
+        };
+        rates.iter().zip(shots).map(trial).collect()
+    }
+}
+
+/// Gives the rates the coefficients of their fit.
+fn take_coefficients(rates: &mut [Equation], shot: &Shot) {
+    let coefficients = rates.iter_mut().flat_map(|rate| &mut rate.coefficients);
+    coefficients.zip(&shot.field.coefficients).for_each(|(old, new)| *old = *new);
+}
+
+/// The other candidates for a rate, and the rate itself with each term left out.
+fn rivals(rate: &Equation, candidates: &[Equation], may_grow: bool) -> Vec<Equation> {
+    let count = rate.coefficients.len();
+    let mut rivals = candidates.to_vec();
+    rivals
+        .retain(|rival| rival.form != rate.form && (may_grow || rival.coefficients.len() <= count));
+    for term in 0..count {
+        let form = rate.form.without_term(term);
+        if count > 1 && candidates.iter().all(|candidate| candidate.form != form) {
+            let mut coefficients = rate.coefficients.clone();
+            coefficients.remove(term);
+            rivals.push(Equation { form, coefficients });
+        }
+    }
+    rivals
 }
 
 /// The deviations of a state about its mean in each stretch, and about a straight line there.
 fn dull(record: &Record, state: usize, span: usize) -> [f64; 2] {
-    [1, 2].map(|numbers| {
-        let left = |(rows, _): (std::ops::Range<usize>, _)| {
-            let times = record.times[rows.clone()]
-                .iter()
-                .map(|time| time - record.times[rows.start])
-                .collect();
-            let mut vectors = vec![vec![1.0; rows.len()], times];
-            vectors.truncate(numbers);
+    [1, 2].map(|features| {
+        let mut squares = 0.0;
+        for (rows, _) in record.stretches(span) {
+            let times = &record.times[rows.clone()];
+            let mut vectors =
+                vec![vec![1.0; rows.len()], times.iter().map(|time| time - times[0]).collect()];
+            vectors.truncate(features);
             vectors.push(record.cells[state][rows].to_vec());
-            Regression::new(&vectors).map_or(0.0, |own| own.residual.powi(2))
-        };
-        (record.stretches(span).into_iter().map(left).sum::<f64>() / record.len() as f64).sqrt()
+            squares += Regression::new(&vectors).map_or(0.0, |fit| fit.residual.powi(2));
+        }
+        (squares / record.len() as f64).sqrt()
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::form::Form;
+
+    fn rate(terms: &[&[usize]]) -> Equation {
+        Equation { form: Form::with(terms), coefficients: vec![1.0; terms.len()] }
+    }
+
+    #[test]
+    fn a_rate_meets_each_shorter_one_once_and_longer_ones_only_if_it_may_grow() {
+        let candidates = [rate(&[&[0], &[1]]), rate(&[&[0]]), rate(&[&[0], &[1], &[]])];
+        let [held, short, long] = candidates.clone();
+        assert_eq!(rivals(&held, &candidates, true), [short.clone(), long, rate(&[&[1]])]);
+        assert_eq!(rivals(&held, &candidates, false), [short.clone(), rate(&[&[1]])]);
+        assert_eq!(rivals(&short, &[], true), []);
+    }
+
+    #[test]
+    fn a_straight_line_leaves_nothing_of_a_steady_rise() {
+        let times: Vec<f64> = (0..6).map(f64::from).collect();
+        let runs = std::iter::once(0..6).collect();
+        let record = Record { rows: (0..6).collect(), cells: vec![times.clone()], times, runs };
+        let [about_mean, about_line] = dull(&record, 0, 2);
+        assert!((about_mean - 0.5).abs() < 1e-12 && about_line < 1e-12);
+    }
 }

@@ -1,81 +1,108 @@
 //! A column that is some smooth function of one argument, and its values at some rows.
 
-use super::rough::{Neighbours, size};
+use std::collections::BTreeSet;
+
+use super::neighbours::{Neighbours, robust_size};
+use super::{Powers, product_at};
 use crate::columns::Cells;
-use crate::form::Factor;
+use crate::linalg::add_scaled;
+use crate::solve::times;
 use crate::statistics::quantile;
 
 /// The rows of a scan.
 pub(super) const SCANNED_ROWS: usize = 240;
 
-/// target = ±`plus` + `times` · h(`argument`).
+/// `target` = `addend` + `multiplier` · h(`argument`), for some smooth function h.
 #[derive(Clone)]
 pub(super) struct Curve {
     pub target: usize,
-    pub argument: Vec<(Factor, i32)>,
-    pub times: Vec<(usize, i32)>,
-    pub plus: Option<(usize, i32)>,
+    pub argument: Powers,
+    pub multiplier: Powers,
+    /// A column and its sign.
+    pub addend: Option<(usize, f64)>,
 }
 
-/// A curve's argument, factor and target at some rows.
+/// A curve's parts at some rows. The addend has been taken from the target.
 pub(super) struct Rows {
     pub argument: Vec<f64>,
-    pub times: Vec<f64>,
+    pub multiplier: Vec<f64>,
     pub target: Vec<f64>,
 }
 
+/// A curve with the rows that its models are fitted to.
+pub(super) struct Observed<'a> {
+    pub curve: &'a Curve,
+    pub rows: Rows,
+    /// The first few of those that do not stand out from their neighbours.
+    pub scanned: Rows,
+    /// What any smooth function leaves.
+    pub noise: f64,
+}
+
 impl Curve {
-    pub fn columns(&self) -> Vec<usize> {
-        let others = self.times.iter().chain(&self.plus).map(|own| own.0).chain([self.target]);
-        let all: std::collections::BTreeSet<usize> =
-            self.argument.iter().flat_map(|own| own.0.columns()).chain(others).collect();
-        all.into_iter().collect()
+    /// `target` = h(`argument`).
+    pub fn new(target: usize, argument: Powers) -> Self {
+        Self { target, argument, multiplier: Vec::new(), addend: None }
     }
 
-    pub fn argument_at(&self, cells: &Cells) -> Vec<f64> {
-        raised(self.argument.iter().copied(), cells)
+    /// The columns of some curves, ascending.
+    pub fn columns<'a>(curves: impl IntoIterator<Item = &'a Self>) -> Vec<usize> {
+        let mut columns = BTreeSet::new();
+        for Self { target, argument, multiplier, addend } in curves {
+            columns.insert(*target);
+            columns.extend(argument.iter().chain(multiplier).flat_map(|(base, _)| base.columns()));
+            columns.extend(addend.map(|(column, _)| column));
+        }
+        columns.into_iter().collect()
     }
 
-    pub fn rows(&self, cells: &Cells) -> Rows {
-        let mut target = cells.of(self.target).to_vec();
-        self.plus.iter().for_each(|&(at, sign)| {
-            crate::linalg::add_scaled(&mut target, -f64::from(sign), cells.of(at))
-        });
-        Rows {
-            argument: self.argument_at(cells),
-            times: raised(self.times.iter().map(|own| (Factor::of(own.0), own.1)), cells),
-            target,
+    pub fn observed(&self, cells: &Cells) -> Observed<'_> {
+        let mut rows = Rows {
+            argument: product_at(&self.argument, cells),
+            multiplier: product_at(&self.multiplier, cells),
+            target: cells.of(self.target).to_vec(),
+        };
+        if let Some((column, sign)) = self.addend {
+            add_scaled(&mut rows.target, -sign, cells.of(column));
+        }
+
+        let heights = rows.heights();
+        let neighbours = Neighbours::new(&rows.argument);
+        let residuals =
+            times(&neighbours.residuals(&heights), &neighbours.weights(&rows.multiplier));
+        let most = quantile(residuals.iter().map(|residual| residual.abs()), 0.9);
+        let mut smooth: Vec<usize> = (neighbours.rows().zip(&residuals))
+            .filter_map(|(row, residual)| (residual.abs() <= most).then_some(row))
+            .filter(|&row| heights[row].is_finite() && rows.multiplier[row].is_finite())
+            .collect();
+        smooth.sort_unstable();
+        smooth.truncate(SCANNED_ROWS);
+        Observed {
+            curve: self,
+            scanned: rows.select(&smooth),
+            noise: robust_size(&residuals),
+            rows,
         }
     }
 }
 
-fn raised(powers: impl Iterator<Item = (Factor, i32)>, cells: &Cells) -> Vec<f64> {
-    let mut values = vec![1.0; cells.len()];
-    powers.for_each(|(base, power)| {
-        values.iter_mut().zip(base.base_at(cells)).for_each(|(value, x)| *value *= x.powi(power))
-    });
-    values
-}
+impl Rows {
+    pub fn len(&self) -> usize {
+        self.target.len()
+    }
 
-pub(super) fn first(rows: &Rows, count: usize) -> Rows {
-    picked(rows, &(0..count.min(rows.target.len())).collect::<Vec<_>>())
-}
+    /// The value of h at each.
+    pub fn heights(&self) -> Vec<f64> {
+        self.target.iter().zip(&self.multiplier).map(|(y, multiplier)| y / multiplier).collect()
+    }
 
-fn picked(rows: &Rows, places: &[usize]) -> Rows {
-    let pick = |values: &[f64]| places.iter().map(|&row| values[row]).collect();
-    Rows { argument: pick(&rows.argument), times: pick(&rows.times), target: pick(&rows.target) }
-}
+    pub fn first(&self, count: usize) -> Self {
+        self.select(&Vec::from_iter(0..count.min(self.len())))
+    }
 
-/// The rows to scan on, without those that stand out from their neighbours, and the noise that any smooth function leaves.
-pub(super) fn smoothest(rows: &Rows) -> (Rows, f64) {
-    let ratios: Vec<f64> = rows.target.iter().zip(&rows.times).map(|(y, m)| y / m).collect();
-    let near = Neighbours::new(&rows.argument);
-    let misses = crate::solve::times(&near.misses(&ratios), &near.weights(&rows.times));
-    let most = quantile(misses.iter().map(|own| own.abs()), 0.9);
-    let mut places: Vec<usize> =
-        near.rows().zip(&misses).filter(|own| own.1.abs() <= most).map(|own| own.0).collect();
-    places.retain(|&row| ratios[row].is_finite() && rows.times[row].is_finite());
-    places.sort_unstable();
-    places.truncate(SCANNED_ROWS);
-    (picked(rows, &places), size(&misses))
+    fn select(&self, rows: &[usize]) -> Self {
+        let [argument, multiplier, target] = [&self.argument, &self.multiplier, &self.target]
+            .map(|values| rows.iter().map(|&row| values[row]).collect());
+        Self { argument, multiplier, target }
+    }
 }

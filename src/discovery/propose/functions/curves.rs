@@ -1,14 +1,18 @@
 //! Finds where a column is a product of powers times some smooth function of one argument, or
-//! another column plus one. Which function it is, `templates` then says.
+//! another column plus one. Which function it is, `contest` then says.
 
 use std::f64::consts::SQRT_2;
 
 use rayon::prelude::*;
 
-use super::super::views::{PASS_ROWS, fullest_view};
+use super::super::views::PASS_ROWS;
+use super::contest::winner;
 use super::curve::Curve;
-use super::rough::Neighbours;
-use super::templates::best;
+use super::neighbours::Neighbours;
+use super::{
+    IsKnown, NARROW, Powers, WORK, exponent_in, exponents, nonzero_cells, powers_of, product_at,
+    targets,
+};
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::clock::Clock;
@@ -16,14 +20,11 @@ use crate::discovery::sample::Sample;
 use crate::expr::Function;
 use crate::form::{Factor, MOST_OTHERS};
 use crate::law::Variable;
-use crate::linalg::norm;
+use crate::linalg::{add_scaled, norm};
 use crate::solve::{Regression, times};
-use crate::statistics::root_mean_square;
+use crate::statistics::{bulk_deviation, distinct, root_mean_square};
 
-/// Among up to so many columns, the argument may be a product of powers or have a difference.
-pub(super) const NARROW: usize = 8;
-
-/// The rows that such arguments are compared on, and the most products among them.
+/// The rows that the arguments of a narrow table are compared on, and the most products among them.
 const ROWS: usize = 1_200;
 const MOST_PRODUCTS: usize = 700;
 
@@ -32,7 +33,7 @@ const FEWEST_ROWS: usize = 20;
 const FEWEST_VALUES: usize = 10;
 
 /// The targets of a narrow table, the arguments of each, and the ways to share powers between an
-/// argument and the factor in front.
+/// argument and the multiplier.
 const MOST_TARGETS: usize = 3;
 const MOST_ARGUMENTS: usize = 3;
 const MOST_SHARINGS: usize = 3;
@@ -49,264 +50,316 @@ const MOST_LEFT: f64 = 0.2;
 /// The curves in two columns, and those in three, that are followed up.
 const MOST_CURVES: usize = 14;
 
-type Known<'a> = &'a (dyn Fn(&[usize]) -> bool + Sync);
+/// Curves of one target, of which at most one becomes a candidate.
+type Contest = Vec<Curve>;
+
+/// Says whether a target may have a second column as its addend or multiplier.
+type MayPair<'a> = &'a (dyn Fn(usize, usize) -> bool + Sync);
 
 pub(super) fn curves(
     sample: &Sample,
     functions: &[Function],
-    is_known: Known,
+    is_known: IsKnown,
     clock: &Clock,
 ) -> Vec<Candidate> {
     let columns = sample.measured();
-    let partners =
-        |target: usize| columns.iter().copied().filter(|&other| other < target).collect();
-    let mut all = in_few_columns(sample, &columns, &partners, is_known);
+    let may_pair = |target, partner| partner < target && columns.contains(&partner);
+    let mut contests = in_few_columns(sample, &columns, &may_pair, is_known);
     if (3..=NARROW).contains(&columns.len()) && !is_known(&columns) {
-        all.extend(in_all_columns(sample, &columns));
+        contests.extend(in_all_columns(sample));
     }
-    all.par_iter()
-        .filter(|_| clock.allows("functions"))
-        .filter_map(|own| best(own, sample, functions))
-        .collect()
+    winners(&contests, sample, functions, clock)
 }
 
 /// With a column's cell in the row above as its partner.
 pub(super) fn of_changes(sample: &Sample, functions: &[Function], clock: &Clock) -> Vec<Candidate> {
-    let mut columns = sample.measured();
-    columns.retain(|&column| column < sample.table_width);
-    let above = |target: usize| {
-        sample
-            .variables
-            .iter()
-            .position(|own| *own == Variable::Previous(target))
-            .map(|at| sample.table_width + at)
-            .into_iter()
-            .collect()
+    let is_of_table = |&column: &usize| column < sample.table_width;
+    let columns: Vec<usize> = sample.measured().into_iter().filter(is_of_table).collect();
+    let is_above = |target, partner: usize| {
+        let index = partner.checked_sub(sample.table_width);
+        index.and_then(|index| sample.variables.get(index)) == Some(&Variable::Previous(target))
     };
-    let all = in_few_columns(sample, &columns, &above, &|own| {
-        own.iter().all(|&column| column < sample.table_width)
-    });
-    all.par_iter()
-        .filter(|_| clock.allows("functions"))
-        .filter_map(|own| best(own, sample, functions))
-        .collect()
+    let contests =
+        in_few_columns(sample, &columns, &is_above, &|used| used.iter().all(is_of_table));
+    winners(&contests, sample, functions, clock)
 }
 
-/// y = h(u), y = ±x + h(u), y = x·h(u) and y = h(u) / x, for columns u, y and x. Each list is one contest.
+fn winners(
+    contests: &[Contest],
+    sample: &Sample,
+    functions: &[Function],
+    clock: &Clock,
+) -> Vec<Candidate> {
+    let in_time = contests.par_iter().filter(|_| clock.allows(WORK));
+    in_time.filter_map(|curves| winner(curves, sample, functions)).collect()
+}
+
+/// y = h(u), y = ±x + h(u), y = x·h(u) and y = h(u) / x, for columns u, y and x.
 fn in_few_columns(
     sample: &Sample,
     columns: &[usize],
-    partners: &(dyn Fn(usize) -> Vec<usize> + Sync),
-    is_known: Known,
-) -> Vec<Vec<Curve>> {
-    let of_argument = |&argument: &usize| {
-        let rows: Vec<usize> = sample.complete(&[argument]).take(PASS_ROWS * 3 / 4).collect();
-        let cells = sample.take(&(0..sample.width()).collect::<Vec<_>>(), &rows).values;
-        if rows.len() < FEWEST_ROWS
-            || crate::statistics::distinct(cells[argument].iter().copied()).len() < FEWEST_VALUES
+    may_pair: MayPair,
+    is_known: IsKnown,
+) -> Vec<Contest> {
+    let mut found: Vec<(f64, Curve)> = columns
+        .par_iter()
+        .flat_map_iter(|&argument| of_argument(sample, argument, columns, may_pair))
+        .collect();
+    found.retain(|(share, curve)| {
+        let used = || Curve::columns([curve]);
+        *share <= MOST_LEFT && sample.is_wanted(&used()) && !is_known(&used())
+    });
+    found.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
+    let smoothest = |width| {
+        let curves = found.iter().map(|(_, curve)| vec![curve.clone()]);
+        curves.filter(move |contest| Curve::columns(contest).len() == width).take(MOST_CURVES)
+    };
+    smoothest(2).chain(smoothest(3)).collect()
+}
+
+/// Those of one column u, each with the share that it leaves.
+fn of_argument(
+    sample: &Sample,
+    argument: usize,
+    targets: &[usize],
+    may_pair: MayPair,
+) -> Vec<(f64, Curve)> {
+    let rows: Vec<usize> = sample.complete(&[argument]).take(PASS_ROWS * 3 / 4).collect();
+    let cells = sample.take(&Vec::from_iter(0..sample.width()), &rows).values;
+    if rows.len() < FEWEST_ROWS || distinct(cells[argument].clone()).len() < FEWEST_VALUES {
+        return Vec::new();
+    }
+    let neighbours = Neighbours::new(&cells[argument]);
+    let detrended = |values| Detrended::new(values, &neighbours);
+    let logs: Vec<_> = cells.iter().map(|values| detrended(logarithms(values))).collect();
+    let plain: Vec<_> = cells.into_iter().map(detrended).collect();
+
+    let mut found = Vec::new();
+    for &target in targets.iter().filter(|&&target| target != argument) {
+        let curve = || Curve::new(target, powers_of(&[argument], &[1]));
+        found.push((plain[target].deviation / unordered_deviation(&plain[target].values), curve()));
+        for partner in
+            (0..sample.width()).filter(|&column| column != argument && may_pair(target, column))
         {
-            return Vec::new();
-        }
-        let near = Neighbours::new(&cells[argument]);
-        let plain: Vec<Vec<f64>> = cells.iter().map(|own| near.misses(own)).collect();
-        let logs: Vec<Vec<f64>> = cells
-            .iter()
-            .map(|own| near.misses(&own.iter().map(|x| x.abs().ln()).collect::<Vec<_>>()))
-            .collect();
-        let sizes = [&plain, &logs]
-            .map(|all| all.iter().map(|own| typical(own.iter().copied())).collect::<Vec<f64>>());
-        let mut found = Vec::new();
-        for &target in columns.iter().filter(|&&target| target != argument) {
-            let curve = Curve {
-                target,
-                argument: vec![(Factor::of(argument), 1)],
-                times: Vec::new(),
-                plus: None,
-            };
-            let alone = sizes[0][target]
-                / typical(cells[target].windows(2).map(|pair| (pair[1] - pair[0]) / SQRT_2));
-            found.push((alone, curve.clone()));
-            for other in partners(target).into_iter().filter(|&other| other != argument) {
-                for (kind, sign) in [(0, 1), (0, -1), (1, 1), (1, -1)] {
-                    let (all, least) =
-                        ([&plain, &logs][kind], sizes[kind][target].min(sizes[kind][other]));
-                    let left = all[target]
-                        .iter()
-                        .zip(&all[other])
-                        .map(|(own, other)| own - f64::from(sign) * other);
-                    // Most pairs fail at a glance.
-                    let near = left.clone().filter(|own| own.abs() <= least * MOST_LEFT).count();
-                    if 2 * near > left.clone().filter(|own| own.is_finite()).count() {
-                        // Two columns that are nearly equal differ by little, whatever the argument.
-                        let both = |row: usize| match [target, other].map(|at| cells[at][row]) {
-                            [own, other] if kind == 0 => own - f64::from(sign) * other,
-                            [own, other] => own.abs().ln() - f64::from(sign) * other.abs().ln(),
-                        };
-                        let unordered = typical(
-                            (1..rows.len()).map(|row| (both(row) - both(row - 1)) / SQRT_2),
-                        );
-                        let own = match kind {
-                            0 => Curve { plus: Some((other, sign)), ..curve.clone() },
-                            _ => Curve { times: vec![(other, sign)], ..curve.clone() },
-                        };
-                        found.push((typical(left) / least.min(unordered), own));
-                    }
-                }
+            for sign in [1.0, -1.0] {
+                let share = plain[target].share_left_by(&plain[partner], sign);
+                found.extend(
+                    share.map(|share| (share, Curve { addend: Some((partner, sign)), ..curve() })),
+                );
+            }
+            for power in [1, -1] {
+                let share = logs[target].share_left_by(&logs[partner], power.into());
+                found.extend(share.map(|share| {
+                    (share, Curve { multiplier: powers_of(&[partner], &[power]), ..curve() })
+                }));
             }
         }
-        found.retain(|own| {
-            own.0 <= MOST_LEFT && sample.is_wanted(&own.1.columns()) && !is_known(&own.1.columns())
-        });
-        found
-    };
-    let mut all: Vec<(f64, Curve)> = columns.par_iter().flat_map_iter(of_argument).collect();
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (pairs, triples): (Vec<Curve>, Vec<Curve>) =
-        all.into_iter().map(|own| own.1).partition(|own| own.columns().len() == 2);
-    [pairs, triples]
-        .into_iter()
-        .flat_map(|own| own.into_iter().take(MOST_CURVES))
-        .map(|own| vec![own])
-        .collect()
+    }
+    found
+}
+
+/// Some values, and what any smooth function of an argument leaves of them.
+struct Detrended {
+    values: Vec<f64>,
+    residuals: Vec<f64>,
+    deviation: f64,
+}
+
+impl Detrended {
+    fn new(values: Vec<f64>, neighbours: &Neighbours) -> Self {
+        let residuals = neighbours.residuals(&values);
+        Self { deviation: deviation(residuals.iter().copied()), values, residuals }
+    }
+
+    /// What is left of these less `sign` times the partner's, as a share of the least that is left
+    /// without one of the two or the argument.
+    fn share_left_by(&self, partner: &Self, sign: f64) -> Option<f64> {
+        let least = self.deviation.min(partner.deviation);
+        let residuals = self.residuals.iter().zip(&partner.residuals).map(|(a, b)| a - sign * b);
+        // Most pairs fail at a glance.
+        let small = residuals.clone().filter(|x| x.abs() <= least * MOST_LEFT).count();
+        (2 * small > residuals.clone().filter(|x| x.is_finite()).count()).then(|| {
+            // Two columns that are nearly equal differ by little, whatever the argument.
+            let mut differences = self.values.clone();
+            add_scaled(&mut differences, -sign, &partner.values);
+            deviation(residuals) / least.min(unordered_deviation(&differences))
+        })
+    }
 }
 
 /// The deviation of the bulk of the values that there are, or NaN if they are few.
-fn typical(values: impl Iterator<Item = f64>) -> f64 {
+fn deviation(values: impl Iterator<Item = f64>) -> f64 {
     let known: Vec<f64> = values.filter(|x| x.is_finite()).collect();
-    if known.len() + 2 < FEWEST_ROWS { f64::NAN } else { crate::statistics::bulk_deviation(known) }
+    if known.len() + 2 < FEWEST_ROWS { f64::NAN } else { bulk_deviation(known) }
+}
+
+/// The same about no argument, from the steps between rows that are in random order.
+fn unordered_deviation(values: &[f64]) -> f64 {
+    deviation(values.windows(2).map(|pair| (pair[1] - pair[0]) / SQRT_2))
+}
+
+fn logarithms(values: &[f64]) -> Vec<f64> {
+    values.iter().map(|x| x.abs().ln()).collect()
 }
 
 /// y = m·h(u), for products of powers m and u in all the columns. There is one contest for each target.
-fn in_all_columns(sample: &Sample, columns: &[usize]) -> Vec<Vec<Curve>> {
-    let (columns, rows) = fullest_view(sample, columns);
-    let rows: Vec<usize> = rows
-        .into_iter()
-        .filter(|&row| columns.iter().all(|&at| sample.cells[at][row] != 0.0))
-        .collect();
-    let cells = sample.moving_among(&columns, &rows, ROWS);
-    if cells.len() < FEWEST_ROWS * columns.len() / 2 || columns.len() < 3 {
+fn in_all_columns(sample: &Sample) -> Vec<Contest> {
+    let cells = nonzero_cells(sample, ROWS);
+    let width = cells.columns.len();
+    if cells.len() < FEWEST_ROWS * width / 2 || width < 3 {
         return Vec::new();
     }
-    let targets: Vec<usize> = columns
-        .iter()
-        .copied()
-        .filter(|&own| sample.target.is_none_or(|target| target == own))
-        .collect();
-    let mut all: Vec<(f64, Vec<Curve>)> =
-        targets.par_iter().filter_map(|&target| of_target(&cells, target)).collect();
-    // A column that was computed or measured from the others usually comes last.
-    all.iter_mut()
-        .filter(|own| Some(&own.1[0].target) == columns.last())
-        .for_each(|own| own.0 = 0.0);
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    all.into_iter().take(MOST_TARGETS).map(|own| own.1).collect()
+    let ranked_contest = |target| {
+        let (share, contest) = of_target(&cells, target)?;
+        // A column that was computed or measured from the others usually comes last.
+        Some((if target == cells.columns[width - 1] { 0.0 } else { share }, contest))
+    };
+    let mut found: Vec<_> =
+        targets(sample, &cells).into_par_iter().filter_map(ranked_contest).collect();
+    found.sort_by(|(a, _), (b, _)| f64::total_cmp(a, b));
+    found.into_iter().take(MOST_TARGETS).map(|(_, contest)| contest).collect()
 }
 
-fn arguments(inputs: &[usize]) -> Vec<Vec<(Factor, i32)>> {
-    let is_new = |own: &Vec<i32>| {
-        own.iter().find(|&&power| power != 0).is_some_and(|&first| first > 0)
-            && own.iter().any(|power| power.abs() == 1)
-            && own.iter().filter(|&&power| power != 0).count() <= 1 + MOST_OTHERS
+/// Products of powers of these columns, and differences of two, alone or with a third.
+fn arguments(inputs: &[usize]) -> Vec<Powers> {
+    // A power of an argument is no new one.
+    let is_new = |powers: &Powers| {
+        matches!(powers[..], [(_, 1..), ..])
+            && powers.iter().any(|(_, power)| power.abs() == 1)
+            && powers.len() <= 1 + MOST_OTHERS
     };
-    let powers = |own: Vec<i32>| {
-        inputs
-            .iter()
-            .zip(own)
-            .filter(|own| own.1 != 0)
-            .map(|(&at, power)| (Factor::of(at), power))
-            .collect()
-    };
-    let mut all: Vec<Vec<(Factor, i32)>> = super::exponents(inputs.len(), MOST_PRODUCTS)
-        .into_iter()
-        .filter(is_new)
-        .map(powers)
-        .collect();
-    for (&a, &b) in
-        inputs.iter().enumerate().flat_map(|(at, a)| inputs[at + 1..].iter().map(move |b| (a, b)))
-    {
-        let difference = (Factor::difference(a, b), 1);
-        all.push(vec![difference]);
-        all.extend(
-            inputs
-                .iter()
-                .filter(|&&c| c != a && c != b)
-                .flat_map(|&c| [1, -1].map(|power| vec![difference, (Factor::of(c), power)])),
-        );
+    let lists = exponents(inputs.len(), MOST_PRODUCTS);
+    let mut arguments: Vec<Powers> =
+        lists.iter().map(|list| powers_of(inputs, list)).filter(is_new).collect();
+    for (index, &a) in inputs.iter().enumerate() {
+        for &b in &inputs[index + 1..] {
+            let difference = (Factor::difference(a, b), 1);
+            arguments.push(vec![difference]);
+            for &c in inputs.iter().filter(|&&c| c != a && c != b) {
+                arguments.extend([1, -1].map(|power| vec![difference, (Factor::of(c), power)]));
+            }
+        }
     }
-    all
+    arguments
+}
+
+/// A regression of the target's logarithm on those of the inputs and any smooth function of an argument.
+struct Trial {
+    argument: Powers,
+    /// Of each input in the multiplier, rounded.
+    exponents: Vec<i32>,
+    left: f64,
 }
 
 /// The share of the target's logarithm that the best argument leaves, and the best curves.
-fn of_target(cells: &Cells, target: usize) -> Option<(f64, Vec<Curve>)> {
-    let inputs: Vec<usize> = cells.columns.iter().copied().filter(|&own| own != target).collect();
-    let log = |column: usize| cells.of(column).iter().map(|x| x.abs().ln()).collect::<Vec<f64>>();
-    let (logs, own): (Vec<Vec<f64>>, _) = (inputs.iter().map(|&at| log(at)).collect(), log(target));
+fn of_target(cells: &Cells, target: usize) -> Option<(f64, Contest)> {
+    let inputs: Vec<usize> =
+        cells.columns.iter().copied().filter(|&column| column != target).collect();
+    let logs: Vec<_> =
+        inputs.iter().chain([&target]).map(|&column| logarithms(cells.of(column))).collect();
     // Noise that is the same for all cells spoils the logarithms of small ones.
     let most = root_mean_square(cells.of(target).iter().copied());
     let weights: Vec<f64> = cells.of(target).iter().map(|y| y.abs().min(most)).collect();
-    let left_by = |near: &Neighbours, without: Option<usize>| {
-        let (weights, features) =
-            (near.weights(&weights), (0..inputs.len()).filter(|&at| Some(inputs[at]) != without));
-        let vectors: Vec<Vec<f64>> = features
-            .map(|at| &logs[at])
-            .chain([&own])
-            .map(|own| times(&near.misses(own), &weights))
-            .collect();
+    let regress = |neighbours: &Neighbours, without: Option<usize>| {
+        let weights = neighbours.weights(&weights);
+        let used = (0..logs.len()).filter(|&index| Some(index) != without);
+        let vectors: Vec<_> =
+            used.map(|index| times(&neighbours.residuals(&logs[index]), &weights)).collect();
         let found = Regression::new(&vectors)?;
         Some((found.residual / norm(&weights), found.weights))
     };
-    let unordered = Neighbours::new(&(0..cells.len()).map(|row| row as f64).collect::<Vec<_>>());
-    let (plain, whole) = (left_by(&unordered, None)?.0, {
-        let weights = unordered.weights(&weights);
-        norm(&times(&unordered.misses(&own), &weights)) / norm(&weights)
-    });
-    let tried = |argument: Vec<(Factor, i32)>| {
-        let curve = Curve { target, argument, times: Vec::new(), plus: None };
-        // The function can take up any power of its argument, so one of that's columns is left out in front.
-        let pivot = curve
-            .argument
-            .iter()
-            .all(|own| own.0.minus.is_none())
-            .then(|| curve.argument.iter().find(|own| own.1.abs() == 1))
-            .flatten();
-        let without = pivot.map(|own| own.0.column);
-        let (left, powers) = left_by(&Neighbours::new(&curve.argument_at(cells)), without)?;
-        let mut powers = powers.into_iter();
-        let whole = |&at: &usize| {
-            if Some(at) == without {
-                0
-            } else {
-                powers.next().map_or(0, |own| own.round().clamp(-9.0, 9.0) as i32)
+
+    let unordered = Neighbours::new(&Vec::from_iter((0..cells.len()).map(|row| row as f64)));
+    let (left_by_powers, _) = regress(&unordered, None)?;
+    let weights = unordered.weights(&weights);
+    let whole = norm(&times(&unordered.residuals(&logs[inputs.len()]), &weights)) / norm(&weights);
+
+    let trial = |argument: Powers| {
+        // The function can take up any power of its argument, so one of that's columns is left out of the multiplier.
+        let is_pivot = |&column: &usize| exponent_in(&argument, Factor::of(column)).abs() == 1;
+        let pivot = inputs.iter().position(is_pivot).filter(|_| is_product(&argument));
+        let (left, fitted) = regress(&Neighbours::new(&product_at(&argument, cells)), pivot)?;
+        let mut exponents: Vec<i32> =
+            fitted.iter().map(|x| x.round().clamp(-9.0, 9.0) as i32).collect();
+        if let Some(pivot) = pivot {
+            exponents.insert(pivot, 0);
+        }
+        (left <= BEYOND_POWERS * left_by_powers).then_some(Trial { argument, exponents, left })
+    };
+    let mut trials: Vec<Trial> = arguments(&inputs).into_iter().filter_map(trial).collect();
+    trials.sort_by(|a, b| a.left.total_cmp(&b.left));
+
+    let least = trials.first()?.left;
+    let best = trials.iter().take(MOST_ARGUMENTS).filter(|trial| trial.left <= AS_WELL * least);
+    let curves = best.flat_map(|trial| trial.curves(target, &inputs)).collect();
+    (least <= whole / SQRT_2).then_some((least / whole, curves))
+}
+
+fn is_product(argument: &Powers) -> bool {
+    argument.iter().all(|(base, _)| base.minus.is_none())
+}
+
+impl Trial {
+    /// With the shortest multipliers. Those of a product may take any power of it from the function.
+    fn curves(&self, target: usize, inputs: &[usize]) -> Vec<Curve> {
+        let sharing = |count: i32| {
+            let moved =
+                |(&column, power)| power + count * exponent_in(&self.argument, Factor::of(column));
+            let exponents: Vec<i32> = inputs.iter().zip(&self.exponents).map(moved).collect();
+            Curve {
+                multiplier: powers_of(inputs, &exponents),
+                ..Curve::new(target, self.argument.clone())
             }
         };
-        (left <= BEYOND_POWERS * plain).then(|| {
-            (left, inputs.iter().map(whole).collect::<Vec<i32>>(), without.is_some(), curve)
-        })
-    };
-    let mut all: Vec<_> = arguments(&inputs).into_iter().filter_map(tried).collect();
-    all.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let best = all.first()?.0;
-    let mut curves = Vec::new();
-    for (_, powers, is_product, curve) in
-        all.into_iter().take(MOST_ARGUMENTS).filter(|own| own.0 <= AS_WELL * best)
-    {
-        let inside = |column: usize| {
-            curve.argument.iter().find(|own| own.0.column == column).map_or(0, |own| own.1)
-        };
-        let shared = |count: i32| {
-            inputs
-                .iter()
-                .zip(&powers)
-                .map(|(&at, power)| (at, power + count * inside(at)))
-                .filter(|own| own.1 != 0)
-                .collect::<Vec<_>>()
-        };
-        let mut ways: Vec<Vec<(usize, i32)>> =
-            (-3..=3).filter(|&count| is_product || count == 0).map(shared).collect();
-        ways.sort_by_key(|own| own.iter().map(|own| own.1.abs()).sum::<i32>());
-        curves.extend(
-            ways.into_iter().take(MOST_SHARINGS).map(|times| Curve { times, ..curve.clone() }),
-        );
+        let counts = if is_product(&self.argument) { -3..=3 } else { 0..=0 };
+        let mut curves: Vec<Curve> = counts.map(sharing).collect();
+        curves.sort_by_key(|curve| {
+            curve.multiplier.iter().map(|(_, power)| power.abs()).sum::<i32>()
+        });
+        curves.truncate(MOST_SHARINGS);
+        curves
     }
-    (best <= whole / SQRT_2).then_some((best / whole, curves))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    /// Two independent columns, and a third that is made of them and a normal number.
+    fn table(third: fn(f64, f64, f64) -> f64) -> Sample {
+        Sample::drawn(200, |r| {
+            let [a, b] = [0; 2].map(|_| uniform(r, 1.0, 4.0));
+            [a, b, third(a, b, normal(r))]
+        })
+    }
+
+    fn in_three_columns(sample: &Sample) -> Vec<Curve> {
+        let contests = in_few_columns(sample, &[0, 1, 2], &|a, b| b < a, &|used| used.len() < 3);
+        contests.concat()
+    }
+
+    #[test]
+    fn a_partner_is_added_or_multiplied_as_the_rows_say() {
+        let sum = &in_three_columns(&table(|a, b, _| (2.0 * a).sin() - b))[0];
+        assert_eq!((sum.target, sum.addend), (2, Some((1, -1.0))));
+        let quotient = &in_three_columns(&table(|a, b, _| (2.0 + (2.0 * a).sin()) / b))[0];
+        assert_eq!(quotient.multiplier, powers_of(&[1], &[-1]));
+    }
+
+    #[test]
+    fn columns_that_are_unrelated_or_nearly_equal_make_no_curve() {
+        assert!(in_three_columns(&table(|_, _, z| z)).is_empty());
+        assert!(in_three_columns(&table(|_, b, z| b + 0.01 * z)).is_empty());
+    }
+
+    #[test]
+    fn a_quotient_is_found_as_the_argument_and_noise_has_none() {
+        let best = |sample: Sample| of_target(&sample.distinct(&[0, 1, 2], 200), 2);
+        let (_, curves) = best(table(|a, b, _| a * (2.0 + (3.0 * a / b).sin()))).unwrap();
+        assert_eq!(curves[0].argument, powers_of(&[0, 1], &[1, -1]));
+        assert!(curves.iter().any(|curve| curve.multiplier == powers_of(&[0], &[1])));
+        assert!(best(table(|_, _, z| 9.0 + z)).is_none());
+    }
 }

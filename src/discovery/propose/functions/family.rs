@@ -2,163 +2,205 @@
 
 use std::f64::consts::PI;
 
-use super::curve::{Curve, Rows};
-use crate::expr::Function;
+use super::Extent;
+use super::curve::{Observed, Rows};
+use crate::expr::Function::{self, Abs, Cos, Exp, Log, Max, Power, Sin, Sqrt};
 use crate::form::{Applied, DEGREE};
 use crate::statistics::quantile;
 
-/// A scan has so many values of an exponential's rate, a kink's place or a power, and four for each half period of a wave.
+/// The functions that have a family. Any other is left to formulas that are typed.
+const SEARCHED: [Function; 8] = [Log, Exp, Sin, Cos, Sqrt, Abs, Max, Power];
+
+/// A scan has so many values of an exponential's rate, a kink's position or a power, and four for each half period of a wave.
 const VALUES: usize = 24;
 const MOST_HALF_PERIODS: usize = 40;
 
-/// The terms above the line and below it: 0 for 1, 1 for v and 2 for w. The first below has the coefficient 1.
-pub(super) type Shape = (&'static [usize], &'static [usize]);
+/// The terms of a ratio: 0 for 1, 1 for v and 2 for w. The denominator's first has the coefficient 1.
+#[derive(Clone, Copy)]
+pub(super) struct Shape {
+    pub numerator: &'static [usize],
+    pub denominator: &'static [usize],
+}
+
+const fn ratio(numerator: &'static [usize], denominator: &'static [usize]) -> Shape {
+    Shape { numerator, denominator }
+}
+
+/// The first two are a line through the origin, and any line.
 pub(super) const SHAPES: [Shape; 10] = [
-    (&[1], &[0]),
-    (&[0, 1], &[0]),
-    (&[1, 2], &[0]),
-    (&[0, 1, 2], &[0]),
-    (&[0], &[1]),
-    (&[0], &[1, 0]),
-    (&[1], &[0, 1]),
-    (&[0], &[1, 2]),
-    (&[0, 1], &[1, 0]),
-    (&[0], &[1, 2, 0]),
+    ratio(&[1], &[0]),
+    ratio(&[0, 1], &[0]),
+    ratio(&[1, 2], &[0]),
+    ratio(&[0, 1, 2], &[0]),
+    ratio(&[0], &[1]),
+    ratio(&[0], &[1, 0]),
+    ratio(&[1], &[0, 1]),
+    ratio(&[0], &[1, 2]),
+    ratio(&[0, 1], &[1, 0]),
+    ratio(&[0], &[1, 2, 0]),
 ];
 
 /// What v and w are, of the argument to some `power`.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy)]
 pub(super) struct Family {
-    /// With none, they are the argument and its square. That is a rival, unless the ratio is the target's logarithm.
+    /// With none, they are the argument and its square. That is only a rival, unless it `is_logged`.
     pub function: Option<Function>,
     pub power: i32,
-    /// For a kink, the side on which it rises. For no function, −1 says that the ratio is the logarithm.
+    /// The side on which a kink rises.
     pub sign: f64,
+    /// Whether the ratio is the target's logarithm.
+    pub is_logged: bool,
 }
 
 impl Family {
-    pub fn is_logged(self) -> bool {
-        self.function.is_none() && self.sign < 0.0
+    pub const PLAIN: Self = Self { function: None, power: 1, sign: 1.0, is_logged: false };
+
+    /// Those of these functions that a curve allows, and then their rivals with none.
+    pub fn all(observed: &Observed, functions: &[Function]) -> Vec<Self> {
+        let Observed { curve, scanned: rows, .. } = observed;
+        let has_one_sign =
+            rows.argument.iter().all(|&x| x > 0.0) || rows.argument.iter().all(|&x| x < 0.0);
+        let may_be_logged = functions.contains(&Log)
+            && curve.multiplier.is_empty()
+            && curve.addend.is_none()
+            && curve.argument.iter().all(|(base, _)| base.minus.is_none())
+            && rows.target.iter().all(|&y| y > 0.0);
+
+        let mut families = Vec::new();
+        let searched = functions.iter().copied().filter(|function| SEARCHED.contains(function));
+        for function in searched.map(Some).chain([None]) {
+            let powers: &[i32] = match function {
+                Some(Exp) | None => &[1, 2, -1, -2],
+                Some(Sin | Cos) if curve.argument.len() > 1 => &[1, -1],
+                _ => &[1],
+            };
+            let mut add = |family| {
+                let defined = powers.iter().filter(|&&power| power > 0 || has_one_sign);
+                families.extend(defined.map(|&power| Self { function, power, ..family }));
+            };
+            add(Self::PLAIN);
+            match function {
+                Some(Max) => add(Self { sign: -1.0, ..Self::PLAIN }),
+                None if may_be_logged => add(Self { is_logged: true, ..Self::PLAIN }),
+                _ => {}
+            }
+        }
+        families
     }
 
+    /// The functions v and w, with this number inside.
     pub fn applied(self, inner: f64) -> [Option<Applied>; 2] {
         let Some(function) = self.function else { return [None; 2] };
-        let own = Applied::new(function);
+        let scaled = |function, scale| Some(Applied::new(function).inside(scale, 0.0));
         match function {
-            Function::Exp => [inner, -inner].map(|scale| Some(own.inside(scale, 0.0))),
-            Function::Sin => {
-                [own, Applied::new(Function::Cos)].map(|own| Some(own.inside(inner, 0.0)))
-            }
-            Function::Cos => [Some(own.inside(inner, 0.0)), None],
-            Function::Power => [Some(own.with_index(inner)), None],
-            _ => [Some(own.inside(self.sign, inner)), None],
+            Exp => [scaled(Exp, inner), scaled(Exp, -inner)],
+            Sin => [scaled(Sin, inner), scaled(Cos, inner)],
+            Cos => [scaled(Cos, inner), None],
+            Power => [Some(Applied::new(Power).with_index(inner)), None],
+            _ => [Some(Applied::new(function).inside(self.sign, inner)), None],
         }
     }
 
     /// 1, v and w at each argument.
     pub fn terms(self, inner: f64, arguments: &[f64]) -> impl Iterator<Item = [f64; 3]> {
-        let [first, second] = self.applied(inner);
+        let [first, _] = self.applied(inner);
         arguments.iter().map(move |x| {
             let x = x.powi(self.power);
             let Some(first) = first else { return [1.0, x, x * x] };
-            let [value, slope] = first.at(x);
-            [
-                1.0,
-                value,
-                second.map_or(0.0, |own| {
-                    if own.function == Function::Exp { value.recip() } else { slope / inner }
-                }),
-            ]
+            let [v, derivative] = first.at(x);
+            let w = match first.function {
+                Exp => v.recip(),
+                Sin => derivative / inner,
+                _ => 0.0,
+            };
+            [1.0, v, w]
         })
     }
 
-    pub fn allows(self, (above, below): Shape) -> bool {
-        let has_second = above.contains(&2) || below.contains(&2);
+    pub fn allows(self, Shape { numerator, denominator }: Shape) -> bool {
+        let has_w = numerator.contains(&2) || denominator.contains(&2);
         match self.function {
-            None => true,
+            None | Some(Sin) => true,
             // One exponential below the line is another above it.
-            Some(Function::Exp) => below != [1],
-            Some(Function::Sin) => true,
-            Some(Function::Cos | Function::Log) => !has_second,
-            Some(_) => !has_second && below == [0],
+            Some(Exp) => denominator != [1],
+            Some(Cos | Log) => !has_w,
+            _ => !has_w && denominator == [0],
         }
     }
 
     /// The values of the number inside that are scanned.
-    pub fn scanned(self, rows: &Rows) -> Vec<f64> {
-        let arguments = &rows.argument;
-        let all = || arguments.iter().map(|x| x.powi(self.power));
-        let [low, high] = [super::SLIPS, 1.0 - super::SLIPS].map(|share| quantile(all(), share));
-        let shares = (0..VALUES).map(|at| (at as f64 + 0.5) / VALUES as f64);
-        let (range, reach) = (high - low, low.abs().max(high.abs()));
+    pub fn grid(self, rows: &Rows) -> Vec<f64> {
+        let arguments = rows.argument.iter().map(|x| x.powi(self.power));
+        let Extent { low, range, magnitude, .. } = Extent::of(arguments.clone());
+        let shares = (0..VALUES).map(|index| (index as f64 + 0.5) / VALUES as f64);
         let mut values: Vec<f64> = match self.function {
             None => vec![0.0],
             // From a tenth to a hundred e-folds over the range.
-            Some(Function::Exp) => shares
-                .map(|own| 0.1 * 1e3f64.powf(own) / range)
-                .filter(|own| own * reach < 100.0)
-                .flat_map(|own| [own, -own])
+            Some(Exp) => shares
+                .map(|share| 0.1 * 1e3f64.powf(share) / range)
+                .filter(|rate| rate * magnitude < 100.0)
+                .flat_map(|rate| [rate, -rate])
                 .collect(),
-            Some(Function::Sin | Function::Cos) => {
+            Some(Sin | Cos) => {
                 let count = 4 * MOST_HALF_PERIODS.min(2 + 2 * swings(rows));
                 (1..=count)
-                    .map(|at| at as f64 * PI / 4.0 / reach.min(2.0 * range))
+                    .map(|index| index as f64 * PI / 4.0 / magnitude.min(2.0 * range))
                     .chain([1.0, DEGREE])
-                    .filter(|own| own * range < PI * count as f64)
+                    .filter(|frequency| frequency * range < PI * count as f64)
                     .collect()
             }
-            Some(Function::Power) => {
-                shares.map(|own| 8.0 * own - 4.0).filter(|_| low > 0.0).collect()
-            }
-            Some(Function::Log | Function::Sqrt) => shares
+            Some(Power) => shares.map(|share| 8.0 * share - 4.0).filter(|_| low > 0.0).collect(),
+            // The domain ends from a thousandth of the range to ten times the range below the rows.
+            Some(Log | Sqrt) => shares
                 .step_by(2)
-                .map(|own| 1e-3 * 1e4f64.powf(own) * range - low)
+                .map(|share| 1e-3 * 1e4f64.powf(share) * range - low)
                 .chain((low > 0.0).then_some(0.0))
                 .collect(),
-            Some(_) => shares.map(|own| -self.sign * quantile(all(), own)).chain([0.0]).collect(),
+            _ => shares
+                .map(|share| -self.sign * quantile(arguments.clone(), share))
+                .chain([0.0])
+                .collect(),
         };
-        values.retain(|own| own.is_finite());
+        values.retain(|value| value.is_finite());
         values
     }
 }
 
 /// How often the curve passes from its lowest third to its highest, or back.
 fn swings(rows: &Rows) -> usize {
-    let mut order: Vec<usize> = (0..rows.target.len()).collect();
+    let heights = rows.heights();
+    let [low, high] = [1.0 / 3.0, 2.0 / 3.0].map(|share| quantile(heights.clone(), share));
+    let mut order = Vec::from_iter(0..rows.len());
     order.sort_by(|&a, &b| rows.argument[a].total_cmp(&rows.argument[b]));
-    let ratios: Vec<f64> =
-        order.into_iter().map(|row| rows.target[row] / rows.times[row]).collect();
-    let [low, high] = [1.0 / 3.0, 2.0 / 3.0].map(|share| quantile(ratios.iter().copied(), share));
-    let mut sides: Vec<bool> =
-        ratios.iter().filter(|&&own| own < low || own > high).map(|&own| own > high).collect();
-    sides.dedup();
-    sides.len()
+    order.retain(|&row| heights[row] < low || heights[row] > high);
+    order.dedup_by_key(|row| heights[*row] > high);
+    order.len()
 }
 
-pub(super) fn families(curve: &Curve, rows: &Rows, functions: &[Function]) -> Vec<Family> {
-    let has_one_sign =
-        rows.argument.iter().all(|&x| x > 0.0) || rows.argument.iter().all(|&x| x < 0.0);
-    let may_be_logged = functions.contains(&Function::Log)
-        && curve.times.is_empty()
-        && curve.plus.is_none()
-        && curve.argument.iter().all(|own| own.0.minus.is_none())
-        && rows.target.iter().all(|&y| y > 0.0);
-    let mut all = Vec::new();
-    for function in functions.iter().copied().map(Some).chain([None]) {
-        let powers: &[i32] = match function {
-            Some(Function::Exp) | None => &[1, 2, -1, -2],
-            Some(Function::Sin | Function::Cos) if curve.argument.len() > 1 => &[1, -1],
-            _ => &[1],
-        };
-        let has_two_signs = function == Some(Function::Max) || function.is_none() && may_be_logged;
-        let signs = [1.0, -1.0].into_iter().take(1 + usize::from(has_two_signs));
-        all.extend(signs.flat_map(|sign| {
-            powers.iter().filter(|&&power| power > 0 || has_one_sign).map(move |&power| Family {
-                function,
-                power,
-                sign,
-            })
-        }));
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn wave(frequency: f64) -> Rows {
+        let argument: Vec<f64> = (0..200).map(|row| f64::from(row) * PI / 100.0).collect();
+        let target = argument.iter().map(|x| (frequency * x).sin()).collect();
+        Rows { argument, multiplier: vec![1.0; 200], target }
     }
-    all
+
+    #[test]
+    fn the_frequencies_that_are_scanned_follow_the_swings() {
+        assert_eq!([swings(&wave(1.0)), swings(&wave(7.0))], [2, 14]);
+        let sine = Family { function: Some(Sin), ..Family::PLAIN };
+        let has_seven = |rows| sine.grid(&rows).iter().any(|value| (value - 7.0).abs() < 0.1);
+        assert!(has_seven(wave(7.0)) && !has_seven(wave(1.0)));
+    }
+
+    #[test]
+    fn a_family_allows_only_shapes_whose_terms_it_has() {
+        let count = |function| {
+            let family = Family { function, ..Family::PLAIN };
+            SHAPES.into_iter().filter(|&shape| family.allows(shape)).count()
+        };
+        assert_eq!([None, Some(Exp), Some(Log), Some(Max)].map(count), [10, 9, 6, 2]);
+    }
 }

@@ -4,13 +4,15 @@
 use rayon::prelude::*;
 
 use super::super::pursuit::Pursuit;
-use super::super::views::{PASS_ROWS, fullest_view};
-use super::curves::NARROW;
-use super::{cleared, exponents, variables};
+use super::super::views::PASS_ROWS;
+use super::{
+    IsKnown, NARROW, applies, cleared, exponents, nonzero_cells, powers_of, product_at, regression,
+    targets, times_powers, variables,
+};
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::sample::Sample;
-use crate::expr::Function;
+use crate::expr::Function::{self, Cos, Sin};
 use crate::form::{Applied, Factor};
 use crate::linalg::norm;
 use crate::solve::{Regression, times};
@@ -31,139 +33,154 @@ const POWERS: [i32; 3] = [1, 2, -1];
 /// What a term must gain, in nats. The best of a thousand gains about 7 by chance.
 const TERM_GAIN: f64 = 10.0;
 
-/// The sine and the cosine of one angle.
-type Wave = [Factor; 2];
+/// A target, and an angle that its formula may have.
+struct Pairing<'a> {
+    cells: &'a Cells,
+    target: usize,
+    /// The sine and the cosine.
+    wave: [Factor; 2],
+    /// All other columns.
+    inputs: Vec<usize>,
+}
 
-pub(super) fn waves(
-    sample: &Sample,
-    functions: &[Function],
-    is_known: &(dyn Fn(&[usize]) -> bool + Sync),
-) -> Vec<Candidate> {
+pub(super) fn waves(sample: &Sample, functions: &[Function], is_known: IsKnown) -> Vec<Candidate> {
     let measured = sample.measured();
     if !(3..=NARROW).contains(&measured.len()) || is_known(&measured) {
         return Vec::new();
     }
-    let (columns, rows) = fullest_view(sample, &measured);
-    let rows: Vec<usize> = rows
-        .into_iter()
-        .filter(|&row| columns.iter().all(|&at| sample.cells[at][row] != 0.0))
-        .collect();
-    let cells = sample.moving_among(&columns, &rows, 2 * PASS_ROWS);
-    if cells.len() < 6 * columns.len() {
+    let cells = nonzero_cells(sample, 2 * PASS_ROWS);
+    if cells.len() < 6 * cells.columns.len() {
         return Vec::new();
     }
-    let sines: Vec<Factor> =
-        columns.iter().flat_map(|&at| variables(sample, at, &[Function::Sin])).collect();
-    let pairs = sines.iter().flat_map(|a| {
-        sines
-            .iter()
-            .filter(move |b| a.column < b.column && a.applied == b.applied)
-            .map(move |b| Factor { minus: Some(b.column), ..*a })
-    });
-    let wave = |sine: Factor| {
-        [
-            sine,
-            Factor {
-                applied: sine.applied.map(|own| Applied { function: Function::Cos, ..own }),
-                ..sine
-            },
-        ]
-    };
-    let waves: Vec<Wave> = sines.iter().copied().chain(pairs).map(wave).collect();
-    let targets = columns.iter().filter(|&&own| sample.target.is_none_or(|target| target == own));
-    let pairs: Vec<(usize, Wave)> = targets
-        .flat_map(|&target| {
-            waves.iter().filter(move |own| !own[0].has(target)).map(move |&own| (target, own))
-        })
-        .collect();
-    let mut looks: Vec<(f64, &(usize, Wave))> = pairs
+
+    let sines = sines(sample, &cells.columns);
+    let mut pairings = Vec::new();
+    for target in targets(sample, &cells) {
+        let without_target = sines.iter().filter(|sine| !sine.has(target));
+        pairings.extend(without_target.map(|&sine| Pairing::new(&cells, target, sine)));
+    }
+    let mut looks: Vec<_> =
+        pairings.par_iter().filter_map(|pairing| Some((pairing.first_look()?, pairing))).collect();
+    looks.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+    looks.truncate(MOST_TRIED);
+
+    looks
         .par_iter()
-        .filter_map(|own| Some((first_look(&cells, own.0, &own.1)?, own)))
-        .collect();
-    looks.retain(|own| own.0 <= MOST_LEFT);
-    looks.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let tried: Vec<_> =
-        looks.iter().take(MOST_TRIED).flat_map(|own| POWERS.map(|power| (own.1, power))).collect();
-    let is_allowed = |own: &Candidate| {
-        own.form
-            .applied()
-            .all(|own| own.applied.is_some_and(|own| functions.contains(&own.function)))
-    };
-    tried
-        .par_iter()
-        .filter_map(|((target, wave), power)| sum(&cells, *target, wave, *power))
-        .filter(is_allowed)
+        .flat_map(|(_, pairing)| POWERS.par_iter().filter_map(|&power| pairing.best_sum(power)))
+        .filter(|candidate| candidate.form.applied().all(|wave| applies(&wave, functions)))
         .collect()
 }
 
-/// The share of the target's ranks that is left by the other columns' ranks, each alone and times the wave.
-fn first_look(cells: &Cells, target: usize, wave: &Wave) -> Option<f64> {
-    let others = cells.columns.iter().filter(|&&own| own != target && !wave[0].has(own));
-    let plain: Vec<Vec<f64>> =
-        others.map(|&at| ranks(cells.of(at))).chain([vec![1.0; cells.len()]]).collect();
-    let (carriers, own) = (wave.map(|own| own.base_at(cells)), ranks(cells.of(target)));
-    let whole = norm(&own);
-    let vectors: Vec<Vec<f64>> = carriers
-        .iter()
-        .flat_map(|carrier| plain.iter().map(|own| times(own, carrier)))
-        .chain(plain.iter().cloned())
-        .chain([own])
-        .collect();
-    Some(Regression::new(&vectors)?.residual / whole)
+/// Of each column that may be an angle, and then of each difference of two in the same unit.
+fn sines(sample: &Sample, columns: &[usize]) -> Vec<Factor> {
+    let plain: Vec<Factor> =
+        columns.iter().flat_map(|&column| variables(sample, column, &[Sin])).collect();
+    let mut sines = plain.clone();
+    for a in &plain {
+        let alike = plain.iter().filter(|b| a.column < b.column && a.applied == b.applied);
+        sines.extend(alike.map(|b| Factor { minus: Some(b.column), ..*a }));
+    }
+    sines
 }
 
-fn sum(cells: &Cells, target: usize, wave: &Wave, power: i32) -> Option<Candidate> {
-    let inputs: Vec<usize> =
-        cells.columns.iter().copied().filter(|&own| own != target && !wave[0].has(own)).collect();
-    // The weights make a miss of the power about a miss of the target, but for its smallest values.
-    let least = root_mean_square(cells.of(target).iter().copied()) / 2.0;
-    let weights: Vec<f64> = cells
-        .of(target)
-        .iter()
-        .map(|y| y.abs().max(if power > 1 { least } else { 0.0 }).powi(1 - power))
-        .collect();
-    let carriers = [vec![1.0; cells.len()], wave[0].base_at(cells), wave[1].base_at(cells)];
-    let products = exponents(inputs.len(), MOST_PRODUCTS);
-    let product = |powers: &Vec<i32>| {
-        let mut values = weights.clone();
-        inputs.iter().zip(powers).for_each(|(&at, &power)| {
-            values.iter_mut().zip(cells.of(at)).for_each(|(value, x)| *value *= x.powi(power))
+impl<'a> Pairing<'a> {
+    fn new(cells: &'a Cells, target: usize, sine: Factor) -> Self {
+        let applied = sine.applied.map(|applied| Applied { function: Cos, ..applied });
+        let mut inputs = cells.columns.clone();
+        inputs.retain(|&column| column != target && !sine.has(column));
+        Self { cells, target, wave: [sine, Factor { applied, ..sine }], inputs }
+    }
+
+    /// The share of the target's ranks that is left by the inputs' ranks, each alone and times the
+    /// wave. `None` if that is too much.
+    fn first_look(&self) -> Option<f64> {
+        let ranked = |&column: &usize| ranks(self.cells.of(column));
+        let plain: Vec<_> =
+            self.inputs.iter().map(ranked).chain([vec![1.0; self.cells.len()]]).collect();
+        let target = ranked(&self.target);
+        let whole = norm(&target);
+
+        let mut vectors = Vec::new();
+        for carrier in self.wave.map(|wave| wave.base_at(self.cells)) {
+            vectors.extend(plain.iter().map(|input| times(input, &carrier)));
+        }
+        vectors.extend(plain.into_iter().chain([target]));
+        Some(Regression::new(&vectors)?.residual / whole).filter(|&share| share <= MOST_LEFT)
+    }
+
+    /// The cheapest sum for this power of the target, if it has the wave.
+    fn best_sum(&self, power: i32) -> Option<Candidate> {
+        let &Self { cells, target, wave: [sine, cosine], .. } = self;
+        // The weights make a residual of the power about one of the target, but for its smallest values.
+        let least = if power > 1 { root_mean_square(cells.of(target).to_vec()) / 2.0 } else { 0.0 };
+        let weights: Vec<f64> =
+            cells.of(target).iter().map(|y| y.abs().max(least).powi(1 - power)).collect();
+
+        // Each product makes three atoms: alone, times the sine, and times the cosine.
+        let lists = exponents(self.inputs.len(), MOST_PRODUCTS);
+        let carriers = [vec![1.0; cells.len()], sine.base_at(cells), cosine.base_at(cells)];
+        let mut atoms = Vec::new();
+        for list in &lists {
+            let values = times_powers(weights.clone(), &powers_of(&self.inputs, list), cells);
+            atoms.extend(carriers.iter().map(|carrier| times(&values, carrier)));
+        }
+        let left_side = powers_of(&[target], &[power]);
+        let last = atoms.len();
+        atoms.push(times(&product_at(&left_side, cells), &weights));
+
+        let cost = |(set, left): &(Vec<usize>, f64)| {
+            let length: i32 =
+                set.iter().flat_map(|atom| &lists[atom / 3]).map(|power| power.abs()).sum();
+            cells.len() as f64 * left.ln() + TERM_GAIN * set.len() as f64 + f64::from(length)
+        };
+        let pursuit = Pursuit::new(atoms.clone(), &[vec![0.0; cells.len()]]);
+        let sets = pursuit.beam(last, MOST_TERMS, BEAM, &|_, _| true).into_iter().flatten();
+        let (set, _) = sets.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
+        if set.iter().all(|atom| atom % 3 == 0) {
+            return None;
+        }
+
+        let coefficients = regression(set.iter().chain([&last]).map(|&atom| &atoms[atom]))?.weights;
+        let powers = |atom: &usize| {
+            let mut powers = powers_of(&self.inputs, &lists[atom / 3]);
+            powers.extend([None, Some((sine, 1)), Some((cosine, 1))][atom % 3]);
+            powers
+        };
+        let terms: Vec<_> =
+            set.iter().map(powers).zip(coefficients).chain([(left_side, -1.0)]).collect();
+        Some(Candidate { noisy: Some(target), ..Candidate::fitted(cleared(&terms)?) })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    /// What is proposed for a column that is made of two sides, an angle and a normal number.
+    fn proposed(functions: &[Function], last: fn([f64; 3], f64) -> f64) -> Vec<Candidate> {
+        let mut sample = Sample::drawn(100, |r| {
+            let [a, b, angle] = [0; 3].map(|_| uniform(r, 0.5, 3.0));
+            [a, b, angle, last([a, b, angle], normal(r))]
         });
-        carriers.each_ref().map(|carrier| times(&values, carrier))
-    };
-    let mut atoms: Vec<Vec<f64>> = products.iter().flat_map(product).collect();
-    atoms
-        .push(times(&cells.of(target).iter().map(|y| y.powi(power)).collect::<Vec<_>>(), &weights));
-    let last = atoms.len() - 1;
-    let sizes = Pursuit::new(atoms.clone(), &[vec![0.0; cells.len()]]).beam(
-        last,
-        MOST_TERMS,
-        BEAM,
-        &|_, _| true,
-    );
-    let cost = |own: &(Vec<usize>, f64)| {
-        let length = own
-            .0
-            .iter()
-            .flat_map(|&atom| &products[atom / 3])
-            .map(|power| power.abs())
-            .sum::<i32>();
-        cells.len() as f64 * own.1.ln() + TERM_GAIN * own.0.len() as f64 + f64::from(length)
-    };
-    let (set, _) = sizes
-        .into_iter()
-        .flatten()
-        .min_by(|a, b| cost(a).total_cmp(&cost(b)))
-        .filter(|own| own.0.iter().any(|atom| atom % 3 > 0))?;
-    let found = Regression::new(
-        &set.iter().chain([&last]).map(|&at| atoms[at].clone()).collect::<Vec<_>>(),
-    )?;
-    let term = |(&atom, &coefficient): (&usize, &f64)| {
-        let powers =
-            inputs.iter().zip(&products[atom / 3]).map(|(&at, &power)| (Factor::of(at), power));
-        (powers.chain((atom % 3).checked_sub(1).map(|at| (wave[at], 1))).collect(), coefficient)
-    };
-    let terms =
-        set.iter().zip(&found.weights).map(term).chain([(vec![(Factor::of(target), power)], -1.0)]);
-    Some(Candidate { noisy: Some(target), ..Candidate::fitted(cleared(terms.collect())?) })
+        sample.target = Some(3);
+        waves(&sample, functions, &|_| false)
+    }
+
+    #[test]
+    fn the_law_of_cosines_is_proposed_only_if_cosines_are_wanted() {
+        let side = |[a, b, angle]: [f64; 3], _| (a * a + b * b - 2.0 * a * b * angle.cos()).sqrt();
+        let has_law = |functions| {
+            let is_law = |found: Candidate| {
+                found.form.degree_in(3) == 2 && (found.start.unwrap()[0] + 2.0).abs() < 1e-9
+            };
+            proposed(functions, side).into_iter().any(is_law)
+        };
+        assert!(has_law(&[Cos]) && !has_law(&[Sin]));
+    }
+
+    #[test]
+    fn noise_fails_the_first_look() {
+        assert!(proposed(&[Sin, Cos], |_, z| z).is_empty());
+    }
 }
