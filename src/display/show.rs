@@ -84,11 +84,11 @@ impl Show for Column {
 
 impl Show for [Polynomial] {
     fn evcxr_display(&self) {
-        let places = shown(self.len(), MAX_ROWS, 4);
+        let indices = shown(self.len(), MAX_ROWS, 4);
         let lines = |each: &dyn Fn(&Polynomial) -> String, gap: &str| {
-            places
+            indices
                 .iter()
-                .map(|place| place.map_or(gap.into(), |place| each(&self[place])))
+                .map(|index| index.map_or(gap.into(), |index| each(&self[index])))
                 .collect::<Vec<_>>()
         };
         let latex = lines(&|polynomial| polynomial.latex(MAX_TERMS / 4), "\\vdots").join(" \\\\ ");

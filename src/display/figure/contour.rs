@@ -6,11 +6,18 @@ use std::collections::BTreeMap;
 
 use ndarray::ArrayView1;
 
-use super::scene::{Point, Shape};
+use super::scene::{Interval, Point, Shape};
+
+/// An edge of the grid: the one that leaves a node along an axis.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Edge {
+    node: usize,
+    axis: usize,
+}
 
 /// Evenly spaced nodes in a box. The last axis varies fastest.
 pub(super) struct Grid {
-    pub ranges: Vec<(f64, f64)>,
+    pub ranges: Vec<Interval>,
     /// Along each axis.
     pub nodes: usize,
 }
@@ -30,15 +37,15 @@ impl Grid {
 
     pub fn point(&self, node: usize) -> Point {
         let mut point = [0.0; 3];
-        for (axis, (low, high)) in self.ranges.iter().enumerate() {
-            point[axis] =
-                low + (high - low) * (self.step(node, axis) as f64 / (self.nodes - 1) as f64);
+        for (axis, range) in self.ranges.iter().enumerate() {
+            let share = self.step(node, axis) as f64 / (self.nodes - 1) as f64;
+            point[axis] = range.low + range.length() * share;
         }
         point
     }
 
-    /// Where the values cross zero on the edge from this node along this axis, if they do.
-    fn crossing(&self, values: ArrayView1<f64>, (node, axis): (usize, usize)) -> Option<Point> {
+    /// Where the values cross zero on this edge, if they do.
+    fn crossing(&self, values: ArrayView1<f64>, Edge { node, axis }: Edge) -> Option<Point> {
         let next = node + self.stride(axis);
         let (here, there) = (values[node], values[next]);
         ((here > 0.0) != (there > 0.0) && !(here + there).is_nan()).then(|| {
@@ -51,16 +58,10 @@ impl Grid {
     /// The zero curves or surface. With one axis, the graph of the values.
     pub fn zero_set(&self, values: ArrayView1<f64>, dashed: bool) -> Shape {
         match self.ranges.len() {
-            1 => Shape::Lines {
-                paths: vec![
-                    values
-                        .iter()
-                        .enumerate()
-                        .map(|(node, &value)| [self.point(node)[0], value, 0.0])
-                        .collect(),
-                ],
-                dashed,
-            },
+            1 => {
+                let graph = (0..values.len()).map(|node| [self.point(node)[0], values[node], 0.0]);
+                Shape::Lines { paths: vec![graph.collect()], dashed }
+            }
             2 => Shape::Lines { paths: self.curves(values), dashed },
             _ => self.surface(values),
         }
@@ -69,9 +70,10 @@ impl Grid {
     /// Marching squares, with the pieces joined into paths.
     fn curves(&self, values: ArrayView1<f64>) -> Vec<Vec<Point>> {
         let row = self.nodes;
-        let mut links: BTreeMap<(usize, usize), Vec<(usize, usize)>> = BTreeMap::new();
+        let mut links: BTreeMap<Edge, Vec<Edge>> = BTreeMap::new();
         for node in (0..self.len() - row).filter(|node| node % row + 1 < row) {
-            let sides = [(node, 0), (node + row, 1), (node + 1, 0), (node, 1)];
+            let sides = [(node, 0), (node + row, 1), (node + 1, 0), (node, 1)]
+                .map(|(node, axis)| Edge { node, axis });
             let mut crossed: Vec<_> =
                 sides.into_iter().filter(|&side| self.crossing(values, side).is_some()).collect();
             // At a saddle, the value in the middle tells which corners are joined.
@@ -85,6 +87,7 @@ impl Grid {
                 links.entry(pair[1]).or_default().push(pair[0]);
             }
         }
+        // An open path must be walked from one of its ends, which have a single link.
         let mut starts: Vec<_> = links.keys().copied().collect();
         starts.sort_by_key(|side| links[side].len());
         let mut paths = Vec::new();
@@ -108,23 +111,19 @@ impl Grid {
     fn straightened(&self, path: Vec<Point>) -> Vec<Point> {
         let steps = |from: &Point, to: &Point| {
             [0, 1].map(|axis| {
-                (to[axis] - from[axis]) / (self.ranges[axis].1 - self.ranges[axis].0)
-                    * self.nodes as f64
+                (to[axis] - from[axis]) / self.ranges[axis].length() * self.nodes as f64
             })
         };
-        let (mut kept, mut last) = (vec![path[0]], 0);
+        let mut kept = vec![path[0]];
+        let mut last = 0;
         for index in 1..path.len() {
             let bends = path.get(index + 1).is_none_or(|next| {
-                let chord = steps(&path[last], next);
-                let off = |point: &Point| {
-                    (steps(&path[last], point)[0] * chord[1]
-                        - steps(&path[last], point)[1] * chord[0])
-                        .abs()
+                let [chord_x, chord_y] = steps(&path[last], next);
+                let is_off_chord = |point: &Point| {
+                    let [x, y] = steps(&path[last], point);
+                    (x * chord_y - y * chord_x).abs() > 0.02 * chord_x.hypot(chord_y)
                 };
-                index - last > 20
-                    || path[last + 1..=index]
-                        .iter()
-                        .any(|point| off(point) > 0.02 * chord[0].hypot(chord[1]))
+                index - last > 20 || path[last + 1..=index].iter().any(is_off_chord)
             });
             if bends {
                 kept.push(path[index]);
@@ -136,13 +135,14 @@ impl Grid {
 
     /// Surface nets: a vertex in each cell that the surface meets, and a face round each edge that it crosses.
     fn surface(&self, values: ArrayView1<f64>) -> Shape {
-        let (mut vertices, mut quads, mut numbers) = (Vec::new(), Vec::new(), BTreeMap::new());
-        let others = |axis: usize| (self.stride((axis + 1) % 3), self.stride((axis + 2) % 3));
+        let mut vertices = Vec::new();
+        let mut vertex_of_cell = BTreeMap::new();
+        let strides_across = |axis: usize| [1, 2].map(|turn| self.stride((axis + turn) % 3));
         let mut vertex = |cell: usize| {
-            *numbers.entry(cell).or_insert_with(|| {
+            *vertex_of_cell.entry(cell).or_insert_with(|| {
                 let edges = (0..3).flat_map(|axis| {
-                    [0, others(axis).0, others(axis).1, others(axis).0 + others(axis).1]
-                        .map(|shift| (cell + shift, axis))
+                    let [a, b] = strides_across(axis);
+                    [0, a, b, a + b].map(|shift| Edge { node: cell + shift, axis })
                 });
                 let crossings: Vec<Point> =
                     edges.filter_map(|edge| self.crossing(values, edge)).collect();
@@ -152,12 +152,14 @@ impl Grid {
                 vertices.len() - 1
             })
         };
+
+        let mut quads = Vec::new();
         for (node, axis) in (0..self.len()).flat_map(|node| (0..3).map(move |axis| (node, axis))) {
             let is_inside = |other: usize| {
                 (usize::from(other != axis)..self.nodes - 1).contains(&self.step(node, other))
             };
-            if (0..3).all(is_inside) && self.crossing(values, (node, axis)).is_some() {
-                let (a, b) = others(axis);
+            if (0..3).all(is_inside) && self.crossing(values, Edge { node, axis }).is_some() {
+                let [a, b] = strides_across(axis);
                 let mut quad = [node - a - b, node - b, node, node - a].map(&mut vertex);
                 if values[node] > 0.0 {
                     quad.reverse();
@@ -174,7 +176,7 @@ mod tests {
     use super::*;
 
     fn unit_sphere(axes: usize) -> Shape {
-        let grid = Grid { ranges: vec![(-1.3, 1.4); axes], nodes: 40 };
+        let grid = Grid { ranges: vec![Interval::new(-1.3, 1.4); axes], nodes: 40 };
         let values: ndarray::Array1<f64> = (0..grid.len())
             .map(|node| crate::linalg::norm(&grid.point(node)).powi(2) - 1.0)
             .collect();

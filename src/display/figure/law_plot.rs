@@ -3,8 +3,8 @@
 use ndarray::{Array1, Array2};
 
 use super::Figure;
-use super::scene::{Axis, GREY, INK, Mark, Panel, Point, RED, Shape, colour, padded};
-use super::view::{MAX_POINTS, PlotOptions, View, thinning_note};
+use super::scene::{Axis, GREY, INK, Interval, Mark, Panel, Point, colour};
+use super::view::{MAX_POINTS, PlotOptions, View, thinning_notes};
 use crate::columns::Cells;
 use crate::error::{Error, Result};
 use crate::law::{Fitted, Law, Laws};
@@ -44,26 +44,22 @@ impl Law {
     /// The same, with the options `resolution`, `margin` and `mark_point` for a curve or surface.
     pub fn plot_with(&self, table: &dyn Table, options: &PlotOptions) -> Result<Figure> {
         let usage = Usage::of(&self.equation.variables()[..self.width()]);
-        let moved = self.scope.motion.iter().flat_map(|own| own.columns());
+        let moved = self.scope.motion.iter().flat_map(|motion| motion.columns());
         let needed: Vec<usize> = moved.chain(self.table_columns()).collect();
         let numbers = Numbers::read(&usage, table, &needed)?;
         numbers.require(&needed, table)?;
         let points = numbers.points;
+
         if let Some(motion) = &self.scope.motion {
-            let mut panels = self.over_time(motion, table, &points)?;
-            let (notes, own) = (
-                thinning_note(points.len()).into_iter().collect(),
-                self.tested().form.columns()[0],
-            );
-            return Ok(Figure::single(
-                self.to_string(),
-                notes,
-                panels.swap_remove(motion.states().take_while(|&state| state != own).count()),
-            ));
+            let column = self.tested().form.columns()[0];
+            let index = motion.states().take_while(|&state| state != column).count();
+            let panel = self.over_time(motion, table, &points)?.swap_remove(index);
+            return Ok(Figure::single(self.to_string(), thinning_notes(points.len()), panel));
         }
+
         let drawn = self.drawn(&self.points(table, &points)?)?;
         let is_solid =
-            self.shape().is_some_and(|own| !own.radii().is_empty() || own.angle().is_some());
+            self.shape().is_some_and(|shape| !shape.radii().is_empty() || shape.angle().is_some());
         let panel = match drawn.obeying.columns.len() {
             2 if self.scope.is_plain() => self.in_space(&drawn, options)?,
             3 if is_solid => self.in_space(&drawn, options)?,
@@ -73,7 +69,8 @@ impl Law {
     }
 
     fn drawn(&self, points: &Points) -> Result<Drawn> {
-        let (columns, (rows, broken)) = (self.form.columns(), self.audit(points));
+        let columns = self.form.columns();
+        let (rows, broken) = self.audit(points);
         if rows == 0 {
             return Err(Error::NoRows);
         }
@@ -85,80 +82,65 @@ impl Law {
         Ok(Drawn {
             obeying: Cells::of_points(points, &columns, &self.recodings, obeying).first(MAX_POINTS),
             breaking: Cells::of_points(points, &columns, &self.recodings, breaking),
-            notes: thinning_note(rows).into_iter().collect(),
+            notes: thinning_notes(rows),
         })
     }
 
+    /// Which columns of these rows get a logarithmic axis.
+    fn log_axes(&self, rows: &Cells) -> Vec<bool> {
+        let is_power_law = self.form.terms.len() == 2 && self.form.applied().next().is_none();
+        let are_logs: Vec<bool> =
+            rows.values.iter().map(|values| spans_decades(values.iter().copied())).collect();
+        if is_power_law && are_logs.contains(&true) {
+            // A power law is a straight line only if both axes are logarithmic.
+            return rows.values.iter().map(|values| values.iter().all(|&x| x > 0.0)).collect();
+        }
+        are_logs
+    }
+
+    /// The law's curve or surface among the rows.
     fn in_space(&self, drawn: &Drawn, options: &PlotOptions) -> Result<Panel> {
         let columns = &drawn.obeying.columns;
+        let is_curve = columns.len() == 2;
         let framed = if drawn.obeying.len() == 0 { &drawn.breaking } else { &drawn.obeying };
         // A named shape is drawn whole and to scale. Any other curve stays where the rows are.
-        let is_free = columns.len() == 2
-            && self.shape().is_none_or(|own| own.radii().is_empty())
+        let is_free = is_curve
+            && self.shape().is_none_or(|shape| shape.radii().is_empty())
             && options.is_plain();
-        let mut are_logs: Vec<bool> =
-            framed.values.iter().map(|own| is_free && spans_decades(own.iter().copied())).collect();
-        if are_logs.contains(&true)
-            && self.form.terms.len() == 2
-            && self.form.applied().next().is_none()
-        {
-            // A power law is a straight line only if both axes are logarithmic.
-            are_logs = framed.values.iter().map(|own| own.iter().all(|&x| x > 0.0)).collect();
-        }
-        let placed = |cells: &Cells| {
-            let mut all = cells.to_array();
-            all.columns_mut()
-                .into_iter()
-                .zip(&are_logs)
-                .filter(|own| *own.1)
-                .for_each(|mut own| own.0.mapv_inplace(f64::log10));
-            all
+        let are_logs = if is_free { self.log_axes(framed) } else { vec![false; columns.len()] };
+        let log_axes = || (0..columns.len()).filter(|&axis| are_logs[axis]);
+        let positions = |cells: &Cells| {
+            let mut rows = cells.to_array();
+            log_axes().for_each(|axis| rows.column_mut(axis).mapv_inplace(f64::log10));
+            rows
         };
-        let mut view = View::new(
-            &Points::from_rows(placed(framed).view()),
-            &self.columns(),
-            columns.len(),
-            options,
-        )?;
-        for (axis, values) in
-            framed.values.iter().enumerate().filter(|own| is_free && !are_logs[own.0])
-        {
-            view.keep_to_side_of(axis, values);
+
+        let frame = positions(framed);
+        let mut view =
+            View::new(&Points::from_rows(frame.view()), &self.columns(), columns.len(), options)?;
+        for axis in (0..columns.len()).filter(|&axis| is_free && !are_logs[axis]) {
+            view.keep_to_side_of(axis, &framed.values[axis]);
         }
-        let unplaced = |axis: usize, place: f64| {
-            if are_logs.get(axis) == Some(&true) { 10f64.powf(place) } else { place }
-        };
         let values = view.sample(3, &|nodes| {
-            let values = nodes
-                .columns()
-                .enumerate()
-                .map(|(axis, own)| own.iter().map(|&x| unplaced(axis, x)).collect());
-            Ok(self.with_bounds(&Cells {
-                columns: columns.clone(),
-                values: values.collect(),
-                rows: (0..nodes.len()).collect(),
-            }))
+            let mut values: Vec<Vec<f64>> = nodes.columns().map(|column| column.to_vec()).collect();
+            log_axes().for_each(|axis| values[axis].iter_mut().for_each(|x| *x = 10f64.powf(*x)));
+            let rows = (0..nodes.len()).collect();
+            Ok(self.with_bounds(&Cells { columns: columns.clone(), values, rows }))
         })?;
-        let mut marks = vec![Mark::new(
-            "the law",
-            colour(if columns.len() == 2 { 0 } else { 5 }),
-            view.grid.zero_set(values.column(0), false),
-        )];
-        for bound in (1..3).filter(|_| columns.len() == 2 && self.fitted.is_some()) {
-            marks.push(Mark::new(
-                "95% bounds",
-                colour(4),
-                view.grid.zero_set(values.column(bound), true),
-            ));
+
+        let contour = |function: usize| view.grid.zero_set(values.column(function), function > 0);
+        let mut marks =
+            vec![Mark::new("the law", colour(if is_curve { 0 } else { 5 }), contour(0))];
+        if is_curve && self.fitted.is_some() {
+            marks.extend([1, 2].map(|bound| Mark::new("95% bounds", colour(4), contour(bound))));
         }
-        marks.push(Mark::dots("rows", INK, view.project(placed(&drawn.obeying).view())));
-        let (inside, outside): (Vec<Point>, Vec<Point>) = view
-            .project(placed(&drawn.breaking).view())
-            .into_iter()
-            .partition(|point| view.holds(point));
-        marks.extend(crosses(inside, outside.len()));
+        marks.push(Mark::dots("rows", INK, view.project(positions(&drawn.obeying).view())));
+        let mut breaking = view.project(positions(&drawn.breaking).view());
+        breaking.retain(|point| view.holds(point));
+        marks.extend(crosses(breaking, drawn.breaking.len()));
+
         let mut panel = view.panel("", marks);
-        (0..columns.len()).filter(|&axis| are_logs[axis]).for_each(|axis| panel.raise(axis));
+        log_axes().for_each(|axis| panel.make_logarithmic(axis));
         Ok(panel)
     }
 
@@ -169,12 +151,11 @@ impl Law {
             return Array2::from_shape_fn((cells.len(), 3), |(node, _)| printed[node]);
         };
         let design = form.design(cells);
-        let (best, moves): (_, Vec<Vec<f64>>) = (
-            design.value(values),
-            errors.outer_iter().map(|row| design.value(&row.to_vec())).collect(),
-        );
+        let best = design.value(values);
+        let shifts: Vec<Vec<f64>> =
+            errors.outer_iter().map(|row| design.value(&row.to_vec())).collect();
         let errors = Array1::from_shape_fn(cells.len(), |node| {
-            norm(&moves.iter().map(|own| own[node]).collect::<Vec<_>>())
+            norm(&shifts.iter().map(|shift| shift[node]).collect::<Vec<_>>())
         });
         Array2::from_shape_fn((cells.len(), 3), |(node, which)| match which {
             0 => printed[node],
@@ -185,60 +166,50 @@ impl Law {
 
     /// The left side against the right, or against the row's number if the right is a constant.
     fn side_against_side(&self, drawn: &Drawn) -> Panel {
-        let (sides, [left, right]) =
-            (self.sides(), self.side_texts().map(|text| clipped(&text, LONGEST_SIDE)));
-        let is_level = sides.above.iter().chain(&sides.below).all(|term| term.0.is_empty());
-        let points = |cells: &Cells| {
+        let sides = self.sides();
+        let is_level =
+            sides.above.iter().chain(&sides.below).all(|(product, _)| product.is_empty());
+        // A point's third coordinate, which is not drawn, is the height of the law's line there.
+        let points = |cells: &Cells| -> Vec<Point> {
             let [found, expected] = sides.values(cells);
-            let point = |at: usize| {
-                [
-                    if is_level { cells.rows[at] as f64 } else { expected[at] },
-                    found[at],
-                    expected[at],
-                ]
-            };
-            (0..cells.len())
-                .map(point)
-                .filter(|point| point.iter().all(|x| x.is_finite()))
-                .collect::<Vec<Point>>()
+            let across = |row: usize| if is_level { cells.rows[row] as f64 } else { expected[row] };
+            let points = (0..cells.len()).map(|row| [across(row), found[row], expected[row]]);
+            points.filter(|point| point.iter().all(|x| x.is_finite())).collect()
         };
-        let (obeying, mut breaking) = (points(&drawn.obeying), points(&drawn.breaking));
+        let obeying = points(&drawn.obeying);
+        let mut breaking = points(&drawn.breaking);
+
         let is_log =
             !is_level && (0..2).all(|axis| spans_decades(obeying.iter().map(|point| point[axis])));
-        let count = breaking.len();
-        match is_log {
-            true => breaking.retain(|point| point[0] > 0.0 && point[1] > 0.0),
-            false => _ = drop_far(&mut breaking, &obeying),
+        let breaking_count = breaking.len();
+        if is_log {
+            breaking.retain(|&[x, y, _]| x > 0.0 && y > 0.0);
+        } else {
+            drop_far(&mut breaking, &obeying);
         }
-        let outside = count - breaking.len();
-        let all = || obeying.iter().chain(&breaking).map(|point| [point[0], point[2], 0.0]);
-        let ends = [
-            all().min_by(|a, b| a[0].total_cmp(&b[0])),
-            all().max_by(|a, b| a[0].total_cmp(&b[0])),
-        ];
-        let line =
-            Shape::Lines { paths: vec![ends.into_iter().flatten().collect()], dashed: false };
-        let range = is_level.then(|| level_range(obeying.iter().chain(&breaking))).flatten();
-        let mut marks = vec![Mark::new("the law", GREY, line)];
-        marks.extend(crosses(breaking, outside).into_iter().chain([Mark::dots(
-            "rows",
-            colour(0),
-            obeying,
-        )]));
-        let axes = [(if is_level { "row".into() } else { right }, None), (left, range)]
-            .map(|(title, range)| Axis { log: is_log, range, ..Axis::titled(title) })
-            .into();
-        Panel { axes, marks, ..Panel::default() }
+
+        let shown = obeying.iter().chain(&breaking);
+        let on_line = shown.clone().map(|&[x, _, expected]| [x, expected, 0.0]);
+        let by_x = |a: &Point, b: &Point| a[0].total_cmp(&b[0]);
+        let line = on_line.clone().min_by(by_x).into_iter().chain(on_line.max_by(by_x)).collect();
+        let range = if is_level { level_range(shown) } else { None };
+
+        let mut marks = vec![Mark::lines("the law", GREY, vec![line])];
+        marks.extend(crosses(breaking, breaking_count));
+        marks.push(Mark::dots("rows", colour(0), obeying));
+        let [left, right] = self.side_texts().map(|text| clipped(&text, LONGEST_SIDE));
+        let across = Axis { log: is_log, ..Axis::titled(if is_level { "row" } else { &right }) };
+        Panel::flat([across, Axis { log: is_log, range, ..Axis::titled(left) }], marks)
     }
 }
 
 /// A range about a constant that the rows keep so closely that ticks between them would need many digits.
-fn level_range<'a>(mut points: impl Iterator<Item = &'a Point> + Clone) -> Option<(f64, f64)> {
+fn level_range<'a>(mut points: impl Iterator<Item = &'a Point> + Clone) -> Option<Interval> {
     const FINEST: f64 = 1e-6;
     let level = points.clone().next()?[2];
     points
         .all(|point| (point[1] - level).abs() <= FINEST * level.abs())
-        .then(|| padded((level, level), 0.0))
+        .then(|| Interval::new(level, level).padded(0.0))
 }
 
 /// Whether values are all positive and span two powers of ten, with half of them in a fifth of an even axis.
@@ -247,72 +218,59 @@ fn spans_decades(values: impl Iterator<Item = f64> + Clone) -> bool {
     least > 0.0 && most >= 100.0 * least && most >= 5.0 * middle
 }
 
-/// The mark for the rows that break a law, if there are any.
-fn crosses(inside: Vec<Point>, outside: usize) -> Option<Mark> {
-    let beyond =
-        if outside == 0 { String::new() } else { format!(" ({outside} more outside the picture)") };
-    (inside.len() + outside > 0)
-        .then(|| Mark::new(format!("rows that break it{beyond}"), RED, Shape::Crosses(inside)))
+/// The mark for the `count` rows that break a law, if there are any. Some may be out of the picture.
+fn crosses(inside: Vec<Point>, count: usize) -> Option<Mark> {
+    let name = match count - inside.len() {
+        0 => "rows that break it".into(),
+        outside => format!("rows that break it ({outside} more outside the picture)"),
+    };
+    (count > 0).then(|| Mark::crosses(name, inside))
 }
 
-/// Leaves out the few breaking rows that would squeeze all others into a corner, and counts them.
-fn drop_far(breaking: &mut Vec<Point>, obeying: &[Point]) -> usize {
-    /// With more breaking rows than `FEW`, the picture reaches twice as far as this share of them.
+/// Leaves out the few breaking rows that would squeeze all others into a corner.
+fn drop_far(breaking: &mut Vec<Point>, obeying: &[Point]) {
+    /// With more breaking rows than `FEW`, the picture extends twice as far as this share of them.
     const MOST: f64 = 0.8;
     const FEW: usize = 10;
-    let count = breaking.len();
-    for axis in (0..2).filter(|_| count > FEW) {
+    if breaking.len() <= FEW {
+        return;
+    }
+    for axis in 0..2 {
         let centre = median(obeying.iter().map(|point| point[axis]));
         let offset = |point: &Point| (point[axis] - centre).abs();
-        let reach =
+        let radius =
             obeying.iter().map(offset).fold(quantile(breaking.iter().map(offset), MOST), f64::max);
-        breaking.retain(|point| offset(point) <= 2.0 * reach);
+        breaking.retain(|point| offset(point) <= 2.0 * radius);
     }
-    count - breaking.len()
 }
 
 impl Laws {
     /// A panel for each law, those that the most rows break first.
     pub(super) fn plot_each(&self, table: &dyn Table, points: &Points) -> Result<Figure> {
+        let mut notes = thinning_notes(points.len());
         if let Some((law, motion)) =
             self.laws.iter().find_map(|law| Some((law, law.scope.motion.as_ref()?)))
         {
-            let rows = law
-                .over_time(motion, table, points)?
-                .into_iter()
-                .take(MOST_PANELS)
-                .map(|own| vec![own])
-                .collect();
-            let notes = thinning_note(points.len()).into_iter().collect();
-            return Ok(Figure {
-                title: "The equations of motion, integrated over the rows".into(),
-                notes,
-                rows,
-            });
+            let panels = law.over_time(motion, table, points)?.into_iter().take(MOST_PANELS);
+            let title = "The equations of motion, integrated over the rows".into();
+            return Ok(Figure { title, notes, rows: panels.map(|panel| vec![panel]).collect() });
         }
+
         let partial = self.partial.iter().filter(|_| self.is_split());
         let mut laws: Vec<&Law> = self.laws.iter().chain(partial).collect();
         laws.sort_by_key(|law| std::cmp::Reverse(law.outliers.len()));
+        if laws.len() > MOST_PANELS {
+            let count = counted(laws.len(), "law");
+            notes.push(format!("{MOST_PANELS} of {count}. `Law::plot` draws any one."));
+        }
+
         let panel = |law: &&Law| {
-            Ok(Panel {
-                title: law.to_string(),
-                ..law.side_against_side(&law.drawn(&law.points(table, points)?)?)
-            })
+            let drawn = law.drawn(&law.points(table, points)?)?;
+            Ok(Panel { title: law.to_string(), ..law.side_against_side(&drawn) })
         };
         let panels: Vec<Panel> = laws.iter().take(MOST_PANELS).map(panel).collect::<Result<_>>()?;
-        let mut notes: Vec<String> = thinning_note(points.len()).into_iter().collect();
-        if laws.len() > MOST_PANELS {
-            notes.push(format!(
-                "{MOST_PANELS} of {}. `Law::plot` draws any one.",
-                counted(laws.len(), "law")
-            ));
-        }
-        let rows = panels.chunks(ACROSS).map(<[Panel]>::to_vec).collect();
-        Ok(Figure {
-            title: "Each law's left side, against what its right side expects".into(),
-            notes,
-            rows,
-        })
+        let title = "Each law's left side, against what its right side expects".into();
+        Ok(Figure { title, notes, rows: panels.chunks(ACROSS).map(<[Panel]>::to_vec).collect() })
     }
 }
 
@@ -323,9 +281,19 @@ mod tests {
     #[test]
     fn one_far_row_among_many_is_left_out_and_among_few_it_stays() {
         let near =
-            |count: i32| (0..count).map(|at| [f64::from(at), 1.0, 0.0]).collect::<Vec<Point>>();
-        let outside =
-            |count| drop_far(&mut [near(count), vec![[1e3, 1.0, 0.0]]].concat(), &near(9));
-        assert_eq!((outside(15), outside(3)), (1, 0));
+            |count: i32| (0..count).map(|x| [f64::from(x), 1.0, 0.0]).collect::<Vec<Point>>();
+        let kept = |count| {
+            let mut breaking = [near(count), vec![[1e3, 1.0, 0.0]]].concat();
+            drop_far(&mut breaking, &near(9));
+            breaking.len()
+        };
+        assert_eq!((kept(15), kept(3)), (15, 4));
+    }
+
+    #[test]
+    fn powers_of_ten_get_a_log_axis_and_evenly_spread_values_do_not() {
+        assert!(spans_decades([1.0, 10.0, 100.0].into_iter()));
+        assert!(!spans_decades([1.0, 50.0, 100.0].into_iter()));
+        assert!(!spans_decades([0.0, 10.0, 100.0].into_iter()));
     }
 }

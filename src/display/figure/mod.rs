@@ -39,9 +39,9 @@ impl Figure {
 
     /// The figures' panels in one row, since a cell shows only one figure.
     pub fn row(figures: impl IntoIterator<Item = Self>) -> Result<Self> {
-        let mut all = Self::join(figures.into_iter().collect());
-        all.rows = vec![all.rows.concat()];
-        all.checked()
+        let mut joined = Self::join(figures.into_iter().collect());
+        joined.rows = vec![joined.rows.concat()];
+        joined.checked()
     }
 
     /// The figures' rows of panels, one below the other.
@@ -53,7 +53,7 @@ impl Figure {
 
     /// Each figure's title moves to its panels.
     fn join(figures: Vec<Self>) -> Self {
-        let mut all = Self { title: String::new(), notes: Vec::new(), rows: Vec::new() };
+        let mut joined = Self { title: String::new(), notes: Vec::new(), rows: Vec::new() };
         for mut figure in figures {
             for panel in figure.rows.iter_mut().flatten().filter(|_| !figure.title.is_empty()) {
                 panel.title = if panel.title.is_empty() {
@@ -62,11 +62,11 @@ impl Figure {
                     format!("{}: {}", figure.title, panel.title)
                 };
             }
-            figure.notes.retain(|note| !all.notes.contains(note));
-            all.notes.append(&mut figure.notes);
-            all.rows.append(&mut figure.rows);
+            figure.notes.retain(|note| !joined.notes.contains(note));
+            joined.notes.append(&mut figure.notes);
+            joined.rows.append(&mut figure.rows);
         }
-        all
+        joined
     }
 
     fn checked(self) -> Result<Self> {

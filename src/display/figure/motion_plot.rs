@@ -1,6 +1,6 @@
 //! Draws equations of motion, integrated, over the rows that they were found in.
 
-use super::scene::{Axis, GREY, Mark, Panel, Point, RED, Shape, colour};
+use super::scene::{Axis, GREY, Mark, Panel, colour};
 use super::view::MAX_POINTS;
 use crate::error::{Error, Result};
 use crate::law::Law;
@@ -20,47 +20,35 @@ impl Law {
         if tracks.rows.is_empty() {
             return Err(Error::NoRows);
         }
-        let (stride, shown) = (tracks.rows.len().div_ceil(MAX_POINTS), points.sample(MAX_POINTS));
+        let stride = tracks.rows.len().div_ceil(MAX_POINTS);
+        let shown = points.sample(MAX_POINTS);
+
         let panel = |(column, track): (usize, &Vec<f64>)| {
-            let is_finite = |point: &Point| point[1].is_finite();
-            let path = |places: &std::ops::Range<usize>| {
-                places
-                    .clone()
-                    .step_by(stride)
-                    .map(|at| [tracks.times[at], track[at], 0.0])
-                    .filter(is_finite)
-                    .collect()
+            let path = |stretch: &std::ops::Range<usize>| {
+                let steps = stretch.clone().step_by(stride).filter(|&step| track[step].is_finite());
+                steps.map(|step| [tracks.times[step], track[step], 0.0]).collect()
             };
-            let reach = OUTLYING * motion.noise_of(column).unwrap_or_default().absolute;
-            let cells = (0..track.len())
-                .map(|at| (at, [tracks.times[at], points.cell(column, tracks.rows[at]), 0.0]))
-                .filter(|own| is_finite(&own.1));
-            let (obeying, breaking): (Vec<_>, Vec<_>) =
-                cells.partition(|(at, point)| (point[1] - track[*at]).abs() <= reach);
-            let obeying =
-                obeying.into_iter().filter(|own| shown.binary_search(&tracks.rows[own.0]).is_ok());
+            let paths = tracks.stretches.iter().map(path).collect();
+
+            let tolerance = OUTLYING * motion.noise_of(column).unwrap_or_default().absolute;
+            let cell = |step: usize| points.cell(column, tracks.rows[step]);
+            let (mut obeying, mut breaking): (Vec<usize>, Vec<usize>) = (0..track.len())
+                .filter(|&step| cell(step).is_finite())
+                .partition(|&step| (cell(step) - track[step]).abs() <= tolerance);
+            obeying.retain(|&step| shown.binary_search(&tracks.rows[step]).is_ok());
+            breaking.truncate(MAX_POINTS);
+            let points_at = |steps: &[usize]| {
+                steps.iter().map(|&step| [tracks.times[step], cell(step), 0.0]).collect()
+            };
+
             let mut marks = vec![
-                Mark::dots("rows", GREY, obeying.map(|own| own.1).collect()),
-                Mark::new(
-                    "the law, integrated",
-                    colour(0),
-                    Shape::Lines {
-                        paths: tracks.stretches.iter().map(path).collect(),
-                        dashed: false,
-                    },
-                ),
+                Mark::dots("rows", GREY, points_at(&obeying)),
+                Mark::lines("the law, integrated", colour(0), paths),
             ];
             if !breaking.is_empty() {
-                marks.push(Mark::new(
-                    "rows that break it",
-                    RED,
-                    Shape::Crosses(
-                        breaking.into_iter().take(MAX_POINTS).map(|own| own.1).collect(),
-                    ),
-                ));
+                marks.push(Mark::crosses("rows that break it", points_at(&breaking)));
             }
-            let axes = [&motion.time, &self.equation.variables()[column]].map(Axis::titled).into();
-            Panel { axes, marks, ..Panel::default() }
+            Panel::flat([&motion.time, &self.equation.variables()[column]].map(Axis::titled), marks)
         };
         Ok(motion.states().zip(&tracks.states).map(panel).collect())
     }

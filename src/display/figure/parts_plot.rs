@@ -3,11 +3,11 @@
 use std::f64::consts::TAU;
 
 use glam::{DQuat, DVec3};
-use ndarray::Array1;
+use ndarray::{Array1, Array2};
 
 use super::Figure;
 use super::contour::Grid;
-use super::scene::{GREY, Mark, Point, Shape, colour, padded};
+use super::scene::{GREY, Interval, Mark, Point, Shape, colour, dot_size};
 use super::view::{PlotOptions, View};
 use crate::columns::Cells;
 use crate::error::{Error, Result};
@@ -27,37 +27,38 @@ const STEPS: usize = 120;
 struct Footprint {
     points: Vec<DVec3>,
     units: DVec3,
-    reach: f64,
+    /// How far from a row the part is still drawn.
+    radius: f64,
 }
 
 impl Footprint {
     fn new(rows: &[Point], units: DVec3) -> Self {
-        let points: Vec<DVec3> = rows.iter().map(|&own| DVec3::from_array(own) / units).collect();
-        let reach =
-            median(points.iter().take(STEPS).map(|&own| reach_of::<NEIGHBOURS>(own, &points)));
-        Self { points, units, reach }
+        let points: Vec<DVec3> = rows.iter().map(|&row| DVec3::from_array(row) / units).collect();
+        let radius =
+            median(points.iter().take(STEPS).map(|&point| reach_of::<NEIGHBOURS>(point, &points)));
+        Self { points, units, radius }
     }
 
-    fn covers(&self, point: Point) -> bool {
-        reach_of::<1>(DVec3::from_array(point) / self.units, &self.points) <= self.reach
+    fn covers(&self, point: &Point) -> bool {
+        reach_of::<1>(DVec3::from_array(*point) / self.units, &self.points) <= self.radius
     }
 
+    /// What it covers of a shape.
     fn trimmed(&self, shape: Shape) -> Shape {
         match shape {
             Shape::Surface { vertices, mut quads } => {
-                let is_covered: Vec<bool> = vertices.iter().map(|&own| self.covers(own)).collect();
-                quads.retain(|quad| quad.iter().all(|&at| is_covered[at]));
+                let is_covered: Vec<bool> =
+                    vertices.iter().map(|point| self.covers(point)).collect();
+                quads.retain(|quad| quad.iter().all(|&vertex| is_covered[vertex]));
                 without_loose_vertices(&vertices, quads)
             }
             Shape::Lines { paths, dashed } => {
-                let stretches = |path: &Vec<Point>| {
-                    let all = finer(path);
-                    all.split(|&own| !self.covers(own))
-                        .filter(|own| own.len() > 1)
-                        .map(<[Point]>::to_vec)
-                        .collect::<Vec<_>>()
-                };
-                Shape::Lines { paths: paths.iter().flat_map(stretches).collect(), dashed }
+                let mut stretches = Vec::new();
+                for path in paths.iter().map(|path| finer(path)) {
+                    let covered = path.split(|point| !self.covers(point));
+                    stretches.extend(covered.filter(|run| run.len() > 1).map(<[Point]>::to_vec));
+                }
+                Shape::Lines { paths: stretches, dashed }
             }
             other => other,
         }
@@ -68,8 +69,11 @@ fn without_loose_vertices(vertices: &[Point], mut quads: Vec<[usize; 4]>) -> Sha
     let mut used: Vec<usize> = quads.concat();
     used.sort_unstable();
     used.dedup();
-    quads.iter_mut().flatten().for_each(|at| *at = used.partition_point(|own| own < at));
-    Shape::Surface { vertices: used.into_iter().map(|at| vertices[at]).collect(), quads }
+    quads
+        .iter_mut()
+        .flatten()
+        .for_each(|vertex| *vertex = used.partition_point(|kept| kept < vertex));
+    Shape::Surface { vertices: used.into_iter().map(|vertex| vertices[vertex]).collect(), quads }
 }
 
 /// The same path in at least `STEPS` steps.
@@ -83,22 +87,18 @@ fn finer(path: &[Point]) -> Vec<Point> {
 }
 
 /// A circle in space, or as much of a line as these rows span.
-fn curve(frame: &Frame, own: &Primitive, rows: &[Point]) -> Shape {
-    let path: Vec<DVec3> = if own.kind == Kind::Ring {
-        let spoke = own.axis.any_orthonormal_vector() * own.sizes[0];
-        let at = |step: usize| {
-            DQuat::from_axis_angle(own.axis, TAU * step as f64 / STEPS as f64) * spoke
-        };
-        (0..=STEPS).map(at).collect()
+fn curve(frame: &Frame, primitive: &Primitive, rows: &[Point]) -> Shape {
+    let Primitive { kind, centre, axis, sizes, .. } = *primitive;
+    let offsets: Vec<DVec3> = if kind == Kind::Ring {
+        let spoke = axis.any_orthonormal_vector() * sizes[0];
+        let angles = (0..=STEPS).map(|step| TAU * step as f64 / STEPS as f64);
+        angles.map(|angle| DQuat::from_axis_angle(axis, angle) * spoke).collect()
     } else {
-        let along = rows.iter().map(|&row| {
-            ((DVec3::from_array(row) - frame.origin) / frame.units - own.centre).dot(own.axis)
-        });
-        [along.clone().fold(0.0, f64::min), along.fold(0.0, f64::max)]
-            .map(|end| own.axis * end)
-            .into()
+        let points = rows.iter().map(|&row| (DVec3::from_array(row) - frame.origin) / frame.units);
+        let span = Interval::around(points.map(|point| (point - centre).dot(axis)).chain([0.0]));
+        vec![axis * span.low, axis * span.high]
     };
-    let path = path.into_iter().map(|offset| frame.cells(own.centre + offset).to_array());
+    let path = offsets.into_iter().map(|offset| frame.cells(centre + offset).to_array());
     Shape::Lines { paths: vec![path.collect()], dashed: false }
 }
 
@@ -115,20 +115,12 @@ impl Component {
             return curve(frame, &patch.primitive, rows);
         }
         let range = |axis: usize| {
-            let (values, room) =
-                (rows.iter().map(|row| row[axis]), footprint.reach * footprint.units[axis] / 2.0);
-            padded(
-                (
-                    values.clone().fold(f64::MAX, f64::min) - room,
-                    values.fold(f64::MIN, f64::max) + room,
-                ),
-                0.0,
-            )
+            let room = footprint.radius * footprint.units[axis] / 2.0;
+            Interval::around(rows.iter().map(|row| row[axis])).widened(room).padded(0.0)
         };
-        let (grid, equation) = (
-            Grid { ranges: (0..columns.len()).map(range).collect(), nodes },
-            &self.laws[0].equation,
-        );
+        let grid = Grid { ranges: (0..columns.len()).map(range).collect(), nodes };
+
+        let equation = &self.laws[0].equation;
         let mut cells = vec![0.0; equation.variables().len()];
         let value = |node: usize| {
             columns.iter().zip(grid.point(node)).for_each(|(&column, x)| cells[column] = x);
@@ -141,68 +133,58 @@ impl Component {
 impl Laws {
     /// The columns that the parts lie in, if they are few enough to draw.
     pub(super) fn columns_of_parts(&self) -> Option<Vec<usize>> {
-        Some(Component::columns(&self.parts)).filter(|own| (2..=3).contains(&own.len()))
+        Some(Component::columns(&self.parts)).filter(|columns| (2..=3).contains(&columns.len()))
     }
 
     pub(super) fn plot_parts(
         &self,
-        all: &Points,
+        table: &Points,
         columns: &[usize],
         options: &PlotOptions,
     ) -> Result<Figure> {
-        let cells = Some(Cells::of_points(all, columns, &self.recodings, 0..all.len()))
-            .filter(|own| own.len() > 0);
-        let (cells, names) = (
-            cells.ok_or(Error::NoRows)?.to_array(),
-            columns.iter().map(|&at| self.columns()[at].clone()),
-        );
-        let view = View::new(
-            &Points::from_rows(cells.view()),
-            &names.collect::<Vec<_>>(),
-            columns.len(),
-            options,
-        )?;
-        let mut drawn = ndarray::Array2::from_elem((view.rows.nrows(), all.width()), f64::NAN);
-        columns
-            .iter()
-            .zip(view.rows.columns())
-            .for_each(|(&at, own)| drawn.column_mut(at).assign(&own));
-        let (points, owners) = (
-            view.project(view.rows.view()),
-            owners(&self.parts, &Points::from_rows(drawn.view()), &self.recodings),
-        );
-        let rows_of = |part: Option<usize>| {
-            points
-                .iter()
-                .zip(&owners)
-                .filter(|own| *own.1 == part)
-                .map(|own| *own.0)
-                .collect::<Vec<Point>>()
+        let names: Vec<String> =
+            columns.iter().map(|&column| self.columns()[column].clone()).collect();
+        let complete = self.complete_rows(table, columns)?;
+        let view = View::new(&Points::from_rows(complete.view()), &names, columns.len(), options)?;
+        let points = view.project(view.rows.view());
+
+        // The parts know their columns by their indices in the whole table.
+        let mut drawn = Array2::from_elem((points.len(), table.width()), f64::NAN);
+        for (&column, values) in columns.iter().zip(view.rows.columns()) {
+            drawn.column_mut(column).assign(&values);
+        }
+        let owners = owners(&self.parts, &Points::from_rows(drawn.view()), &self.recodings);
+        let rows_of = |part: Option<usize>| -> Vec<Point> {
+            (0..points.len()).filter(|&row| owners[row] == part).map(|row| points[row]).collect()
         };
-        let units = DVec3::from_array(
-            [0, 1, 2].map(|axis| view.grid.ranges.get(axis).map_or(1.0, |own| own.1 - own.0)),
-        );
-        let (mut marks, size) =
-            (Vec::new(), super::scene::dot_size(points.len()).min(8 - 2 * columns.len()));
-        for (at, part) in self.parts.iter().enumerate() {
-            let rows = rows_of(Some(at));
+
+        let length = |axis: usize| view.grid.ranges.get(axis).map_or(1.0, |range| range.length());
+        let units = DVec3::from_array([0, 1, 2].map(length));
+        let size = dot_size(points.len()).min(8 - 2 * columns.len());
+        let mut marks = Vec::new();
+        for (index, part) in self.parts.iter().enumerate() {
+            let rows = rows_of(Some(index));
             if rows.len() >= NEIGHBOURS {
                 let footprint = Footprint::new(&rows, units);
                 let set = part.zero_set(columns, &rows, &footprint, view.grid.nodes * 2 / 3);
-                marks.push(Mark::new("", colour(at), footprint.trimmed(set)));
+                marks.push(Mark::new("", colour(index), footprint.trimmed(set)));
             }
-            marks.push(Mark::new(
-                format!("{at}: {}", part.name()),
-                colour(at),
-                Shape::Dots { points: rows, size },
-            ));
+            let name = format!("{index}: {}", part.name());
+            marks.push(Mark::new(name, colour(index), Shape::Dots { points: rows, size }));
         }
-        let stray = Some(rows_of(None)).filter(|own| !own.is_empty());
-        marks.extend(
-            stray.map(|points| Mark::new("in no part", GREY, Shape::Dots { points, size })),
-        );
+        let stray = rows_of(None);
+        if !stray.is_empty() {
+            marks.push(Mark::new("in no part", GREY, Shape::Dots { points: stray, size }));
+        }
+
         let panel = view.panel("", marks);
         Ok(Figure::single("The rows, by the part that they are in", view.notes, panel))
+    }
+
+    /// The recoded rows that have no null in these columns. It is an error if there are none.
+    pub(super) fn complete_rows(&self, table: &Points, columns: &[usize]) -> Result<Array2<f64>> {
+        let cells = Cells::of_points(table, columns, &self.recodings, 0..table.len());
+        if cells.len() == 0 { Err(Error::NoRows) } else { Ok(cells.to_array()) }
     }
 }
 
@@ -223,7 +205,7 @@ mod tests {
             paths
                 .concat()
                 .iter()
-                .all(|own| (-3.0..=32.0).contains(&own[0]) || (67.0..=102.0).contains(&own[0]))
+                .all(|[x, ..]| (-3.0..=32.0).contains(x) || (67.0..=102.0).contains(x))
         );
     }
 }

@@ -9,7 +9,7 @@ const PALETTE: [&str; 8] =
 pub const INK: &str = "#24292f";
 pub const GREY: &str = "#9aa0a6";
 pub const GRID: &str = "#e8eaed";
-pub const RED: &str = "#d62728";
+const RED: &str = "#d62728";
 pub const FONT: &str = "Helvetica, Arial, sans-serif";
 
 /// The colours of a shade, from none to the most.
@@ -17,6 +17,69 @@ pub const RAMP: [[u8; 3]; 4] = [[53, 42, 135], [33, 145, 140], [240, 180, 20], [
 
 pub fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
+}
+
+/// A stretch of an axis.
+#[derive(Clone, Copy)]
+pub struct Interval {
+    pub low: f64,
+    pub high: f64,
+}
+
+impl Interval {
+    pub const UNIT: Self = Self { low: 0.0, high: 1.0 };
+
+    pub fn new(low: f64, high: f64) -> Self {
+        Self { low, high }
+    }
+
+    /// From the least of these values to the largest. With none, `low` is above `high`.
+    pub fn around(values: impl Iterator<Item = f64>) -> Self {
+        let empty = Self::new(f64::INFINITY, f64::NEG_INFINITY);
+        values.map(|x| Self::new(x, x)).fold(empty, Self::hull)
+    }
+
+    /// The least interval that holds both.
+    pub fn hull(self, other: Self) -> Self {
+        Self::new(self.low.min(other.low), self.high.max(other.high))
+    }
+
+    pub fn length(self) -> f64 {
+        self.high - self.low
+    }
+
+    /// How far its further end is from zero.
+    pub fn magnitude(self) -> f64 {
+        self.low.abs().max(self.high.abs())
+    }
+
+    pub fn contains(self, value: f64) -> bool {
+        (self.low..=self.high).contains(&value)
+    }
+
+    pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        Self::new(function(self.low), function(self.high))
+    }
+
+    /// With so much room added at each end.
+    pub fn widened(self, room: f64) -> Self {
+        Self::new(self.low - room, self.high + room)
+    }
+
+    /// With the same middle, and its ends so far from it.
+    pub fn with_radius(self, radius: f64) -> Self {
+        let middle = self.low / 2.0 + self.high / 2.0;
+        Self::new(middle, middle).widened(radius)
+    }
+
+    /// With this share of its length added at each end. A single value gets some room too.
+    pub fn padded(self, share: f64) -> Self {
+        self.widened(if self.high > self.low {
+            (share * self.length()).max(1e-12 * self.magnitude())
+        } else {
+            (0.1 * self.low.abs()).max(f64::from(self.low == 0.0))
+        })
+    }
 }
 
 #[derive(Clone)]
@@ -37,7 +100,7 @@ pub enum Shape {
         dashed: bool,
     },
     /// A tinted rectangle. An axis with no range is covered whole.
-    Band([Option<(f64, f64)>; 2]),
+    Band([Option<Interval>; 2]),
     Surface {
         vertices: Vec<Point>,
         quads: Vec<[usize; 4]>,
@@ -60,6 +123,14 @@ impl Mark {
     pub fn dots(name: impl Into<String>, colour: &'static str, points: Vec<Point>) -> Self {
         let size = dot_size(points.len());
         Self::new(name, colour, Shape::Dots { points, size })
+    }
+
+    pub fn crosses(name: impl Into<String>, points: Vec<Point>) -> Self {
+        Self::new(name, RED, Shape::Crosses(points))
+    }
+
+    pub fn lines(name: impl Into<String>, colour: &'static str, paths: Vec<Vec<Point>>) -> Self {
+        Self::new(name, colour, Shape::Lines { paths, dashed: false })
     }
 
     pub fn points(&self) -> Vec<&Point> {
@@ -88,7 +159,7 @@ pub fn dot_size(count: usize) -> usize {
 pub struct Axis {
     pub title: String,
     /// `None` fits the marks.
-    pub range: Option<(f64, f64)>,
+    pub range: Option<Interval>,
     pub log: bool,
     pub whole_numbers: bool,
 }
@@ -98,9 +169,13 @@ impl Axis {
         Self { title: title.into(), ..Self::default() }
     }
 
-    /// A value's place on the axis. It is not finite for one that a log axis cannot show.
-    pub fn place(&self, value: f64) -> f64 {
+    /// A value's position on the axis. It is not finite for one that a log axis cannot show.
+    pub fn position(&self, value: f64) -> f64 {
         if self.log { value.log10() } else { value }
+    }
+
+    pub fn value_at(&self, position: f64) -> f64 {
+        if self.log { 10f64.powf(position) } else { position }
     }
 }
 
@@ -115,11 +190,18 @@ pub struct Panel {
 }
 
 impl Panel {
+    /// With two axes that need not be in one unit, and no title.
+    pub fn flat(axes: [Axis; 2], marks: Vec<Mark>) -> Self {
+        Self { axes: axes.into(), marks, ..Self::default() }
+    }
+
     /// Makes an axis logarithmic, if its marks and its range were given as logarithms.
-    pub fn raise(&mut self, index: usize) {
+    pub fn make_logarithmic(&mut self, index: usize) {
+        self.to_scale = false;
         let axis = &mut self.axes[index];
-        (axis.log, self.to_scale) = (true, false);
-        axis.range = axis.range.map(|(low, high)| (10f64.powf(low), 10f64.powf(high)));
+        axis.log = true;
+        axis.range = axis.range.map(|range| range.map(|end| axis.value_at(end)));
+
         for mark in &mut self.marks {
             let points: Vec<&mut Point> = match &mut mark.shape {
                 Shape::Dots { points, .. }
@@ -128,36 +210,30 @@ impl Panel {
                 Shape::Lines { paths, .. } => paths.iter_mut().flatten().collect(),
                 Shape::Surface { .. } | Shape::Band(_) => Vec::new(),
             };
-            points.into_iter().for_each(|point| point[index] = 10f64.powf(point[index]));
+            points.into_iter().for_each(|point| point[index] = axis.value_at(point[index]));
         }
     }
 
-    /// The places that an axis must show.
-    pub fn span(&self, index: usize) -> (f64, f64) {
+    /// The positions that an axis must show.
+    pub fn span(&self, index: usize) -> Interval {
         let axis = &self.axes[index];
-        if let Some((low, high)) = axis.range {
-            return (axis.place(low), axis.place(high));
+        if let Some(range) = axis.range {
+            return range.map(|end| axis.position(end));
         }
-        let places = self
-            .marks
-            .iter()
-            .flat_map(Mark::points)
-            .map(|point| axis.place(point[index]))
-            .filter(|place| place.is_finite());
-        let (low, high) = places.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), place| {
-            (low.min(place), high.max(place))
-        });
-        if low > high { (0.0, 1.0) } else { padded((low, high), 0.06) }
+        let points = self.marks.iter().flat_map(Mark::points);
+        let positions = points.map(|point| axis.position(point[index]));
+        let span = Interval::around(positions.filter(|position| position.is_finite()));
+        if span.low > span.high { Interval::UNIT } else { span.padded(0.06) }
     }
 }
 
-/// The range with this share added at each end. A single value gets some room too.
-pub fn padded((low, high): (f64, f64), share: f64) -> (f64, f64) {
-    let least = 1e-12 * low.abs().max(high.abs());
-    let room = if high > low {
-        (share * (high - low)).max(least)
-    } else {
-        (0.1 * low.abs()).max(f64::from(low == 0.0))
-    };
-    (low - room, high + room)
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_single_value_gets_room_even_if_it_is_zero() {
+        let length = |low, high| Interval::new(low, high).padded(0.25).length();
+        assert_eq!([length(1.0, 5.0), length(10.0, 10.0), length(0.0, 0.0)], [6.0, 2.0, 2.0]);
+    }
 }

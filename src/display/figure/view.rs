@@ -1,9 +1,11 @@
 //! Chooses the line, plane or space in which a table and its zero sets are drawn.
 
+use std::collections::HashSet;
+
 use ndarray::{Array1, Array2, ArrayView2, Axis as Along, s};
 
 use super::contour::Grid;
-use super::scene::{Axis, Mark, Panel, Point, RED, Shape, padded};
+use super::scene::{Axis, Interval, Mark, Panel, Point};
 use crate::error::{Error, Result, require};
 use crate::linalg::{product, select_rows, svd};
 use crate::points::Points;
@@ -88,6 +90,59 @@ pub(super) struct View {
     blank: Panel,
 }
 
+/// The directions of a view's axes, with their titles.
+struct Directions {
+    axes: Array2<f64>,
+    titles: Vec<String>,
+    /// What a reader must know, if the view is a slice.
+    note: Option<String>,
+}
+
+impl Directions {
+    /// The `chosen` ones among the columns `names`. The origin is put at zero in those.
+    fn of_columns(chosen: &[String], names: &[String], origin: &mut Array1<f64>) -> Result<Self> {
+        let width = origin.len();
+        let index_of = |name: &String| {
+            let missing =
+                || Error::MissingColumn { column: name.clone(), available: names.to_vec() };
+            names.iter().position(|other| other == name).ok_or_else(missing)
+        };
+        let columns = chosen.iter().map(index_of).collect::<Result<Vec<_>>>()?;
+        let are_distinct = columns.iter().collect::<HashSet<_>>().len() == columns.len();
+        let is_valid = are_distinct && (width.min(2)..=3).contains(&columns.len());
+        require(is_valid, "slice", quoted_list(chosen), "two or three different columns")?;
+
+        columns.iter().for_each(|&column| origin[column] = 0.0);
+        let note = "A slice, with the other columns at their means. The rows are projected onto \
+                    it, so they need not lie on what is drawn.";
+        Ok(Self {
+            axes: select_rows(Array2::eye(width).view(), &columns),
+            titles: chosen.to_vec(),
+            note: (columns.len() < width).then(|| note.into()),
+        })
+    }
+
+    /// The first so many principal axes of these centred rows.
+    fn principal(centred: Array2<f64>, count: usize) -> Result<Self> {
+        let width = centred.ncols();
+        let size = centred.fold(f64::MIN_POSITIVE.sqrt(), |size, entry| size.max(entry.abs()));
+        // A little of each column's own direction gives even a single row some axes.
+        let nudges = Array2::<f64>::eye(width).slice_move(s![..3, ..]) * 1e-12;
+        let found = svd(ndarray::concatenate![Along(0), centred / size, nudges].view())?;
+
+        let variance = |count| found.values.iter().take(count).map(|x| x * x).sum::<f64>();
+        let share = short(100.0 * variance(count) / variance(usize::MAX));
+        Ok(Self {
+            axes: found.right.slice_move(s![..count, ..]),
+            titles: (1..=count).map(|axis| format!("principal axis {axis}")).collect(),
+            note: Some(format!(
+                "A slice of {width} columns along {count} principal axes, which hold {share}% of \
+                 the variance. The rows are projected onto it."
+            )),
+        })
+    }
+}
+
 impl View {
     /// `principal` is the number of principal axes to take if the columns are too many.
     pub fn new(
@@ -96,122 +151,78 @@ impl View {
         principal: usize,
         options: &PlotOptions,
     ) -> Result<Self> {
-        let (rows, width) = (points.gather(&points.sample(MAX_POINTS)), points.width());
+        let width = points.width();
+        let rows = points.gather(&points.sample(MAX_POINTS));
         let mut origin: Array1<f64> =
-            points.centres_and_spreads().into_iter().map(|column| column.0).collect();
-        let mut notes: Vec<String> = thinning_note(points.len()).into_iter().collect();
-        let next_note = notes.len();
-        let (axes, titles) = if let Some(chosen) =
-            options.slice.as_deref().or((width <= 3).then_some(names))
-        {
-            let missing = |name: &String| Error::MissingColumn {
-                column: name.clone(),
-                available: names.to_vec(),
+            points.centres_and_spreads().into_iter().map(|(centre, _)| centre).collect();
+        let Directions { axes, titles, note } =
+            match options.slice.as_deref().or((width <= 3).then_some(names)) {
+                Some(chosen) => Directions::of_columns(chosen, names, &mut origin)?,
+                None => Directions::principal(&rows - &origin, principal)?,
             };
-            let columns = chosen
-                .iter()
-                .map(|name| {
-                    names.iter().position(|other| other == name).ok_or_else(|| missing(name))
-                })
-                .collect::<Result<Vec<_>>>()?;
-            let distinct =
-                columns.iter().collect::<std::collections::HashSet<_>>().len() == columns.len();
-            require(
-                distinct && (width.min(2)..=3).contains(&columns.len()),
-                "slice",
-                quoted_list(chosen),
-                "two or three different columns",
-            )?;
-            columns.iter().for_each(|&column| origin[column] = 0.0);
-            if columns.len() < width {
-                notes.push("A slice, with the other columns at their means. The rows are projected onto it, so they need not lie on what is drawn.".into());
-            }
-            (select_rows(Array2::eye(width).view(), &columns), chosen.to_vec())
-        } else {
-            // A little of each column's own direction gives even a single row some axes.
-            let centred = &rows - &origin;
-            let size = centred.fold(f64::MIN_POSITIVE.sqrt(), |size, entry| size.max(entry.abs()));
-            let found = svd(ndarray::concatenate![
-                Along(0),
-                centred / size,
-                Array2::<f64>::eye(width).slice(s![..3, ..]).to_owned() * 1e-12
-            ]
-            .view())?;
-            let variance = |count: usize| {
-                found.values.iter().take(count).map(|value| value * value).sum::<f64>()
-            };
-            let share = short(100.0 * variance(principal) / variance(usize::MAX));
-            notes.push(format!("A slice of {width} columns along {principal} principal axes, which hold {share}% of the variance. The rows are projected onto it."));
-            (
-                found.right.slice_move(s![..principal, ..]),
-                (1..=principal).map(|axis| format!("principal axis {axis}")).collect(),
-            )
-        };
+        let mut notes = thinning_notes(points.len());
+        let slice_note = note.is_some().then_some(notes.len());
+        notes.extend(note);
+
         let (default, most) = if axes.nrows() == 3 { (30, 100) } else { (200, 1_000) };
-        let (nodes, margin) =
-            (options.resolution.unwrap_or(default), options.margin.unwrap_or(0.15));
-        require(
-            (8..=most).contains(&nodes),
-            "resolution",
-            nodes,
-            format!("from 8 to {most} with {} axes", axes.nrows()),
-        )?;
+        let nodes = options.resolution.unwrap_or(default);
+        let allowed = format!("from 8 to {most} with {} axes", axes.nrows());
+        require((8..=most).contains(&nodes), "resolution", nodes, allowed)?;
+        let margin = options.margin.unwrap_or(0.15);
         require((0.0..=100.0).contains(&margin), "margin", margin, "from 0 to 100")?;
+
         let blank =
             Panel { axes: titles.into_iter().map(Axis::titled).collect(), ..Panel::default() };
-        let (grid, slice_note) =
-            (Grid { ranges: Vec::new(), nodes }, (axes.nrows() < width).then_some(next_note));
+        let grid = Grid { ranges: Vec::new(), nodes };
         let mut view = Self { origin, axes, grid, rows, notes, slice_note, blank };
-        let mut all = view.project(view.rows.view());
+        let mut framed = view.project(view.rows.view());
         for (name, point) in &options.marked {
+            let is_valid = point.len() == width && point.iter().all(|x| x.is_finite());
             require(
-                point.len() == width && point.iter().all(|x| x.is_finite()),
+                is_valid,
                 "mark_point",
                 format!("{point:?}"),
                 format!("{width} finite numbers"),
             )?;
-            let projected = view.project(ndarray::aview1(point).insert_axis(Along(0)));
-            all.extend(&projected);
-            view.blank.marks.push(Mark::new(name, RED, Shape::Crosses(projected)));
+            let projected = view.project_point(point);
+            framed.push(projected);
+            view.blank.marks.push(Mark::crosses(name, vec![projected]));
         }
-        view.frame(&all, margin)?;
+        view.frame(&framed, margin)?;
         Ok(view)
     }
 
     /// Sets the box round these points.
     fn frame(&mut self, points: &[Point], margin: f64) -> Result<()> {
-        let range = |axis: usize| {
-            points.iter().fold((f64::MAX, f64::MIN), |(low, high), point| {
-                (low.min(point[axis]), high.max(point[axis]))
-            })
-        };
-        let ranges: Vec<(f64, f64)> = (0..self.axes.nrows()).map(range).collect();
-        let longest = ranges.iter().map(|range| range.1 - range.0).fold(0.0, f64::max);
+        let range = |axis: usize| Interval::around(points.iter().map(|point| point[axis]));
+        let ranges: Vec<Interval> = (0..self.axes.nrows()).map(range).collect();
+        let longest = ranges.iter().map(|range| range.length()).fold(0.0, f64::max);
         let is_comparable =
-            |range: &(f64, f64)| range.1 == range.0 || 8.0 * (range.1 - range.0) >= longest;
-        self.blank.to_scale = ranges.len() > 1 && ranges.iter().all(is_comparable);
-        for (axis, &(low, high)) in self.blank.axes.iter_mut().zip(&ranges) {
-            let room = if low == high {
+            |range: &Interval| range.high == range.low || 8.0 * range.length() >= longest;
+        let to_scale = ranges.len() > 1 && ranges.iter().all(is_comparable);
+        self.blank.to_scale = to_scale;
+
+        for (axis, range) in self.blank.axes.iter_mut().zip(&ranges) {
+            let room = if range.low == range.high {
                 longest / 2.0
-            } else if self.blank.to_scale {
-                margin * (longest - (high - low)) / 2.0
+            } else if to_scale {
+                margin * (longest - range.length()) / 2.0
             } else {
                 0.0
             };
-            let range = padded((low - room, high + room), margin);
-            if !(range.1 - range.0).is_normal() {
+            let range = range.widened(room).padded(margin);
+            if !range.length().is_normal() {
                 return Err(Error::out_of_range("the range of the picture"));
             }
             axis.range = Some(range);
             self.grid.ranges.push(range);
         }
-        if let (true, [across, up]) = (self.blank.to_scale, &mut self.grid.ranges[..]) {
+
+        if to_scale && let [across, up] = &mut self.grid.ranges[..] {
             // The grid must also cover what a panel adds to one axis to be to scale.
-            let half = 0.51 * (across.1 - across.0).max(1.4 * (up.1 - up.0));
-            for range in [across, up] {
-                let middle = range.0 / 2.0 + range.1 / 2.0;
-                *range = (middle - half, middle + half);
-            }
+            let radius = 0.51 * across.length().max(1.4 * up.length());
+            *across = across.with_radius(radius);
+            *up = up.with_radius(radius);
         }
         if ranges.len() == 1 {
             self.blank.axes.push(Axis::titled("value"));
@@ -221,7 +232,7 @@ impl View {
 
     /// Ends the grid just short of zero if all these values are on one side of it, since a branch beyond has no rows.
     pub fn keep_to_side_of(&mut self, axis: usize, values: &[f64]) {
-        let (low, high) = &mut self.grid.ranges[axis];
+        let Interval { low, high } = &mut self.grid.ranges[axis];
         if values.iter().all(|&x| x >= 0.0) {
             *low = low.max(f64::EPSILON * *high);
         } else if values.iter().all(|&x| x <= 0.0) {
@@ -231,9 +242,9 @@ impl View {
 
     /// Says that a set is drawn whole, by its shadow, and not where the view cuts it.
     pub fn note_projected_set(&mut self) {
-        if let Some(place) = self.slice_note {
+        if let Some(index) = self.slice_note {
             let (axes, columns) = self.axes.dim();
-            self.notes[place] = format!(
+            self.notes[index] = format!(
                 "The rows and the set are projected from {columns} columns onto these {axes} axes."
             );
         }
@@ -247,24 +258,29 @@ impl View {
             .collect()
     }
 
+    pub fn project_point(&self, point: &[f64]) -> Point {
+        self.project(ndarray::aview1(point).insert_axis(Along(0)))[0]
+    }
+
     /// Whether a point lies in the box.
     pub fn holds(&self, point: &Point) -> bool {
-        self.grid.ranges.iter().zip(point).all(|(range, x)| (range.0..=range.1).contains(x))
+        self.grid.ranges.iter().zip(point).all(|(range, &x)| range.contains(x))
     }
 
     /// Some functions at every node of the grid: node × function.
     pub fn sample(
         &self,
         functions: usize,
-        at: &dyn Fn(&Points) -> Result<Array2<f64>>,
+        evaluate: &dyn Fn(&Points) -> Result<Array2<f64>>,
     ) -> Result<Array2<f64>> {
         let mut values = Array2::zeros((self.grid.len(), functions));
         for nodes in crate::linalg::spans(0..self.grid.len(), 2048) {
-            let places = Array2::from_shape_fn((nodes.len(), self.axes.nrows()), |(node, axis)| {
-                self.grid.point(nodes.start + node)[axis]
-            });
-            let rows = product(places.view(), self.axes.view()) + &self.origin;
-            values.slice_mut(s![nodes, ..]).assign(&at(&Points::from_rows(rows.view()))?);
+            let positions =
+                Array2::from_shape_fn((nodes.len(), self.axes.nrows()), |(node, axis)| {
+                    self.grid.point(nodes.start + node)[axis]
+                });
+            let rows = product(positions.view(), self.axes.view()) + &self.origin;
+            values.slice_mut(s![nodes, ..]).assign(&evaluate(&Points::from_rows(rows.view()))?);
         }
         Ok(values)
     }
@@ -275,7 +291,8 @@ impl View {
     }
 }
 
-pub(super) fn thinning_note(rows: usize) -> Option<String> {
-    (rows > MAX_POINTS)
-        .then(|| format!("Thinned to {MAX_POINTS} of the {rows} rows, chosen at random."))
+/// The note that a figure of so many rows needs, if it needs one.
+pub(super) fn thinning_notes(rows: usize) -> Vec<String> {
+    let note = || format!("Thinned to {MAX_POINTS} of the {rows} rows, chosen at random.");
+    (rows > MAX_POINTS).then(note).into_iter().collect()
 }

@@ -1,8 +1,8 @@
 //! Draws a figure as SVG, for viewers that run no script.
 
-use super::layout::{Cell, Layout, ticks};
+use super::layout::{Cell, Entry, Layout};
 use super::svg_elements::{Pixel, crosses, dots, flat, lines, ramp, rectangle, text};
-use crate::display::figure::scene::{FONT, GREY, GRID, INK, Point, Shape};
+use crate::display::figure::scene::{FONT, GREY, GRID, INK, Interval, Point, Shape};
 use crate::text::{clipped, short};
 
 pub(super) fn draw(layout: &Layout) -> String {
@@ -12,21 +12,17 @@ pub(super) fn draw(layout: &Layout) -> String {
          font-family=\"{FONT}\" fill=\"{INK}\" class=\"tex2jax_ignore mathjax_ignore\"><rect width=\"100%\" height=\"100%\" fill=\"white\"/>"
     );
     for cell in &layout.cells {
-        out += &if cell.spans.len() == 3 {
+        out += &if cell.is_in_space() {
             super::svg_space::draw(cell)
         } else {
             plane(cell, layout.compact)
         };
     }
     for label in &layout.texts {
-        out += &text(
-            (label.x, label.y),
-            label.size,
-            if label.centred { "middle" } else { "start" },
-            &label.text,
-        );
+        let anchor = if label.centred { "middle" } else { "start" };
+        out += &text((label.x, label.y), label.size, anchor, &label.text);
     }
-    for &(mark, x, y) in &layout.legend {
+    for &Entry { mark, x, y } in &layout.legend {
         out += &match &mark.shape {
             Shape::Lines { dashed, .. } => {
                 lines(&[vec![(x, y), (x + 24.0, y)]], mark.colour, 2.0, *dashed)
@@ -48,56 +44,51 @@ pub(super) fn draw(layout: &Layout) -> String {
     out + "</svg>"
 }
 
-fn plane(cell: &Cell, compact: bool) -> String {
+/// The grid of a panel in the plane, with its ticks' labels and its axes' titles.
+fn axes(cell: &Cell, compact: bool) -> String {
     let Cell { left, top, width, height, panel, .. } = *cell;
-    let (mut out, mut grid, size) = (String::new(), Vec::new(), if compact { 10 } else { 11 });
-    for (value, label) in
-        ticks(&panel.axes[0], cell.spans[0], (width / 70.0).clamp(3.0, 9.0) as usize)
-    {
+    let size = if compact { 10 } else { 11 };
+    let mut out = String::new();
+    let mut grid = Vec::new();
+    for (value, label) in cell.ticks(0, (width / 70.0).clamp(3.0, 9.0) as usize) {
         let x = left + width * cell.share(0, value);
         grid.push(vec![(x, top), (x, top + height)]);
         out += &text((x, top + height + 11.0), size, "middle", &label);
     }
-    for (value, label) in
-        ticks(&panel.axes[1], cell.spans[1], (height / 45.0).clamp(3.0, 8.0) as usize)
-    {
+    for (value, label) in cell.ticks(1, (height / 45.0).clamp(3.0, 8.0) as usize) {
         let y = top + height * (1.0 - cell.share(1, value));
         grid.push(vec![(left, y), (left + width, y)]);
         out += &text((left - 4.0, y), size, "end", &label);
     }
     out += &lines(&grid, GRID, 1.0, false);
+
     if !compact {
-        out += &text(
-            (left + width / 2.0, top + height + 31.0),
-            12,
-            "middle",
-            &clipped(&panel.axes[0].title, 60),
-        );
+        let below = (left + width / 2.0, top + height + 31.0);
+        out += &text(below, 12, "middle", &clipped(&panel.axes[0].title, 60));
         let title = text((0.0, 0.0), 12, "middle", &clipped(&panel.axes[1].title, 50));
-        out += &format!(
-            "<g transform=\"translate({:.1} {:.1}) rotate(-90)\">{title}</g>",
-            left - 54.0,
-            top + height / 2.0
-        );
+        let (x, y) = (left - 54.0, top + height / 2.0);
+        out += &format!("<g transform=\"translate({x:.1} {y:.1}) rotate(-90)\">{title}</g>");
     }
+    out
+}
+
+fn plane(cell: &Cell, compact: bool) -> String {
+    let Cell { left, top, width, height, panel, .. } = *cell;
+    let mut out = axes(cell, compact);
     // A nested picture clips what lies outside the axes.
     out += &format!(
         "<svg x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\">"
     );
-    let pixel =
-        |point: &Point| (width * cell.share(0, point[0]), height * (1.0 - cell.share(1, point[1])));
+    let pixel = |&[x, y, _]: &Point| (width * cell.share(0, x), height * (1.0 - cell.share(1, y)));
     for mark in &panel.marks {
         if let Shape::Band(ranges) = mark.shape {
-            let shares = |axis: usize| {
-                ranges[axis].map_or((0.0, 1.0), |(low, high)| {
-                    (cell.share(axis, low).max(0.0), cell.share(axis, high).min(1.0))
+            let [across, up] = [0, 1].map(|axis| {
+                ranges[axis].map_or(Interval::UNIT, |Interval { low, high }| {
+                    Interval::new(cell.share(axis, low).max(0.0), cell.share(axis, high).min(1.0))
                 })
-            };
-            let (across, up) = (shares(0), shares(1));
-            let (corner, sides) = (
-                (width * across.0, height * (1.0 - up.1)),
-                (width * (across.1 - across.0), height * (up.1 - up.0)),
-            );
+            });
+            let corner = (width * across.low, height * (1.0 - up.high));
+            let sides = (width * across.length(), height * up.length());
             out += &rectangle(corner, sides, &format!("fill=\"{}\" opacity=\"0.18\"", mark.colour));
         }
         out += &flat(mark, &pixel);

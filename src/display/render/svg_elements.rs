@@ -7,7 +7,7 @@ pub(super) type Pixel = (f64, f64);
 
 /// Dots and lines, which look the same in the plane and in space.
 pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
-    let is_drawn = |pixel: &Pixel| pixel.0.abs() < 1e6 && pixel.1.abs() < 1e6;
+    let is_drawn = |(x, y): &Pixel| x.abs() < 1e6 && y.abs() < 1e6;
     let pixels = |points: &[Point]| points.iter().map(pixel).filter(is_drawn).collect::<Vec<_>>();
     match &mark.shape {
         Shape::Dots { points, size } => dots(&pixels(points), mark.colour, *size),
@@ -20,19 +20,13 @@ pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
         ),
         Shape::Shaded { points, values, top } => {
             const STEPS: usize = 24;
-            let step = |value: f64| ((value / top * STEPS as f64) as usize).min(STEPS - 1);
-            let of_step = |own: usize| {
-                let chosen: Vec<Point> = points
-                    .iter()
-                    .zip(values)
-                    .filter(|(_, value)| step(**value) == own)
-                    .map(|(point, _)| *point)
-                    .collect();
-                dots(
-                    &pixels(&chosen),
-                    &ramp((own as f64 + 0.5) / STEPS as f64),
-                    dot_size(points.len()),
-                )
+            let mut by_step = vec![Vec::new(); STEPS];
+            for (&point, value) in points.iter().zip(values) {
+                by_step[((value / top * STEPS as f64) as usize).min(STEPS - 1)].push(point);
+            }
+            let of_step = |step: usize| {
+                let colour = ramp((step as f64 + 0.5) / STEPS as f64);
+                dots(&pixels(&by_step[step]), &colour, dot_size(points.len()))
             };
             (0..STEPS).map(of_step).collect()
         }
@@ -104,10 +98,10 @@ pub(super) fn crosses(centres: &[Pixel], colour: &str) -> String {
 }
 
 pub(super) fn ramp(share: f64) -> String {
-    let place = share.clamp(0.0, 0.999) * (RAMP.len() - 1) as f64;
-    let (from, to) = (RAMP[place as usize], RAMP[place as usize + 1]);
+    let position = share.clamp(0.0, 0.999) * (RAMP.len() - 1) as f64;
+    let (from, to) = (RAMP[position as usize], RAMP[position as usize + 1]);
     let [red, green, blue] = [0, 1, 2].map(|part| {
-        (f64::from(from[part]) + place.fract() * (f64::from(to[part]) - f64::from(from[part])))
+        (f64::from(from[part]) + position.fract() * (f64::from(to[part]) - f64::from(from[part])))
             as u8
     });
     format!("#{red:02x}{green:02x}{blue:02x}")

@@ -4,7 +4,7 @@ use polars::prelude::{Column, DataFrame};
 
 use super::reports::by_degree;
 use super::tables::{Report, frame_report, shown, strings};
-use crate::geometry::{Measured, Shape};
+use crate::geometry::Shape;
 use crate::law::{Grounds, Law, Laws, Reason, Scale, Verdict};
 use crate::points::{frame, integers, texts};
 use crate::statistics::MOST_BROKEN;
@@ -36,33 +36,35 @@ impl Law {
         }
     }
 
-    /// The typical miss, with what it is measured in.
-    fn miss_text(&self) -> String {
-        /// Smaller misses, next to the sides, are the arithmetic's.
-        const ARITHMETIC: f64 = 1e-12;
+    /// The typical residual, with what it is measured in.
+    fn residual_text(&self) -> String {
+        /// A relative precision finer than this is only the rounding of floats.
+        const FLOAT_PRECISION: f64 = 1e-12;
         /// A longer side is not spelt out again.
         const LONGEST_SIDE: usize = 24;
-        let Some(miss) = self.miss else { return String::new() };
+        let Some(residual) = self.miss else { return String::new() };
         let [left, _] = self.tested().side_texts();
         let side = if left.chars().count() <= LONGEST_SIDE { left } else { "the left side".into() };
-        if self.precisions.iter().all(|own| own.step == 0.0 && own.relative < ARITHMETIC)
-            && self
-                .support
-                .map_or(self.verdict == Verdict::Exact, |own| own.grounds == Grounds::NoMiss)
-            || miss == 0.0
-        {
+
+        let are_cells_exact =
+            self.precisions.iter().all(|cell| cell.step == 0.0 && cell.relative < FLOAT_PRECISION);
+        let holds_exactly = match self.support {
+            Some(support) => support.grounds == Grounds::NoMiss,
+            None => self.verdict == Verdict::Exact,
+        };
+        if are_cells_exact && holds_exactly || residual == 0.0 {
             "none".into()
         } else if self.has_relative_noise() {
-            format!("{}% of {side}", significant(100.0 * miss, 2))
+            format!("{}% of {side}", significant(100.0 * residual, 2))
         } else {
-            format!("{} in {side}", significant(miss, 2))
+            format!("{} in {side}", significant(residual, 2))
         }
     }
 
     /// The constants of a formula that was given.
     fn constants_text(&self) -> Option<String> {
-        let given = self.given.as_ref().filter(|own| !own.constants.is_empty())?;
-        let constants = given.constants.iter().map(|(name, own)| format!("{name} = {own}"));
+        let given = self.given.as_ref().filter(|given| !given.constants.is_empty())?;
+        let constants = given.constants.iter().map(|(name, value)| format!("{name} = {value}"));
         Some(format!("In {}, with standard errors: {}.", quoted(&given.text), list(constants)))
     }
 
@@ -78,7 +80,7 @@ impl Law {
         vec![
             clipped(&self.to_string(), LONGEST_LAW),
             self.verdict_text(),
-            self.miss_text(),
+            self.residual_text(),
             self.rows.to_string(),
             self.outliers.len().to_string(),
         ]
@@ -88,19 +90,17 @@ impl Law {
     pub fn evcxr_display(&self) {
         let mut report = Report::default();
         report.table(header("law", "verdict"), [self.cells()]);
-        self.why().into_iter().for_each(|why| report.text(why));
-        self.constants_text().into_iter().for_each(|line| report.text(line));
-        if let Some(constants) =
-            self.constants().ok().filter(|own| own.height() > 0 && self.given.is_none())
-        {
-            report.append(frame_report(&constants));
-        }
-        let row = |(term, own): (String, Measured)| vec![term, own.to_string()];
-        if self.fitted.is_some() && self.given.is_none() {
-            report.table(
-                strings(["term", "coefficient ± standard error"]),
-                self.coefficients().into_iter().map(row),
-            );
+        report.texts(self.why());
+        report.texts(self.constants_text());
+        if self.given.is_none() {
+            if let Some(constants) = self.constants().ok().filter(|table| table.height() > 0) {
+                report.append(frame_report(&constants));
+            }
+            if self.fitted.is_some() {
+                let terms = self.coefficients().into_iter();
+                let rows = terms.map(|(term, value)| vec![term, value.to_string()]);
+                report.table(strings(["term", "coefficient ± standard error"]), rows);
+            }
         }
         self.shape.iter().for_each(|shape| shape.describe(&mut report));
         report.show();
@@ -118,98 +118,97 @@ impl Laws {
         if self.is_split() {
             self.describe_parts(&mut report);
         }
+        self.describe_laws(&mut report);
+        self.describe_shapes(&mut report);
+        if !self.logarithms.is_empty() {
+            let logarithms = self.logarithms.iter().map(|log| log.text(self.columns()));
+            report.text(format!("Logarithms: {}.", list(logarithms)));
+        }
+        self.describe_lesser_laws(&mut report);
+        if !self.is_split() {
+            self.describe_scales(&mut report);
+        }
+        self.describe_levels(&mut report);
+        report.texts(self.recodings.iter().flat_map(|recoding| recoding.texts(self.columns())));
+        report.texts(self.notes.iter().cloned());
+        report.text(self.usage.describe());
+        report
+    }
+
+    fn describe_laws(&self, report: &mut Report) {
         // The products that vanish on a union say no more than its parts.
         let laws = self.beside_parts(&self.laws);
         if !laws.is_empty() {
-            let row = |index: Option<usize>| {
-                index.map_or(strings(["…"; 5]), |index| laws[index].cells())
-            };
-            report.table(header("law", "verdict"), shown(laws.len(), 24, 6).into_iter().map(row));
-            self.describe_suspects(&mut report);
-            describe_support(&laws, &mut report);
+            let rows = shown(laws.len(), 24, 6);
+            report.abridged_table(header("law", "verdict"), rows, |index| laws[index].cells());
+            self.describe_suspects(report);
+            describe_support(&laws, report);
         }
-        self.all_given().for_each(|line| report.text(line));
+
+        let judged = self.laws.iter().chain(&self.partial).chain(&self.approximations);
+        report.texts(judged.filter_map(Law::constants_text));
         if self.laws.iter().any(Law::is_looser_than_checked) {
             report.text(
                 "A formula with no constant to fit is checked to the digits of its result. If the cells \
                  are noisy measurements, say how noisy with `Discovery::noise`.",
             );
         }
-        self.describe_shapes(&mut report);
-        if !self.logarithms.is_empty() {
-            report.text(format!(
-                "Logarithms: {}.",
-                list(self.logarithms.iter().map(|own| own.text(self.columns())))
-            ));
-        }
-        let partial = self.beside_parts(&self.partial);
-        if !partial.is_empty() {
-            report.text("These hold on only a part of the rows, and are not among the laws:");
-            report.table(header("partial law", "share"), partial.into_iter().map(Law::cells));
-        }
-        let (given, found): (Vec<&Law>, Vec<&Law>) =
-            self.approximations.iter().partition(|own| own.given.is_some());
-        for (all, kind, line) in [
-            (given, "formula", "These were given, and are not laws:"),
-            (found, "approximation", "These hold approximately, and are not laws:"),
-        ] {
-            if !all.is_empty() {
+    }
+
+    /// The partial laws, the given formulas that failed, and the approximations.
+    fn describe_lesser_laws(&self, report: &mut Report) {
+        let mut section = |line: &str, header: Vec<String>, laws: Vec<&Law>| {
+            if !laws.is_empty() {
                 report.text(line);
-                report.table(header(kind, "why it is no law"), all.into_iter().map(Law::cells));
+                report.table(header, laws.into_iter().map(Law::cells));
             }
-        }
-        if !self.is_split() {
-            self.describe_scales(&mut report);
-        }
-        if !self.levels.is_empty() {
-            let all: Vec<String> = self.levels.iter().map(|own| own.text(self.columns())).collect();
-            let verb =
-                if all.len() == 1 { "is a constant, a flag or" } else { "are constants, flags or" };
-            report.folded(
-                format!("{} {verb} a few levels", counted(all.len(), "column")),
-                all.join("; "),
-            );
-        }
-        self.recodings
-            .iter()
-            .flat_map(|own| own.texts(self.columns()))
-            .for_each(|text| report.text(text));
-        self.notes.iter().for_each(|note| report.text(note));
-        report.text(self.usage.describe());
-        report
+        };
+        let (given, found) = self.approximations.iter().partition(|law| law.given.is_some());
+        let why = "why it is no law";
+        section(
+            "These hold on only a part of the rows, and are not among the laws:",
+            header("partial law", "share"),
+            self.beside_parts(&self.partial),
+        );
+        section("These were given, and are not laws:", header("formula", why), given);
+        section("These hold approximately, and are not laws:", header("approximation", why), found);
+    }
+
+    fn describe_levels(&self, report: &mut Report) {
+        let verb = match self.levels.len() {
+            0 => return,
+            1 => "is a constant, a flag or",
+            _ => "are constants, flags or",
+        };
+        let texts: Vec<String> =
+            self.levels.iter().map(|levels| levels.text(self.columns())).collect();
+        let line = format!("{} {verb} a few levels", counted(texts.len(), "column"));
+        report.folded(line, texts.join("; "));
     }
 
     /// Those of these laws that the table of parts does not show already.
-    fn beside_parts<'a>(&self, all: &'a [Law]) -> Vec<&'a Law> {
+    fn beside_parts<'a>(&self, laws: &'a [Law]) -> Vec<&'a Law> {
         let is_shown = |law: &Law| {
-            let mut parts = self.parts.iter().flat_map(|own| &own.laws);
+            let mut of_parts = self.parts.iter().flat_map(|part| &part.laws);
             !law.factors.is_empty()
-                || law.verdict == Verdict::Partial && parts.any(|own| own.equation == law.equation)
+                || law.verdict == Verdict::Partial
+                    && of_parts.any(|shown| shown.equation == law.equation)
         };
-        all.iter().filter(|law| !(self.is_split() && is_shown(law))).collect()
+        laws.iter().filter(|law| !(self.is_split() && is_shown(law))).collect()
     }
 
     fn describe_shapes(&self, report: &mut Report) {
-        let is_narrow =
-            self.columns().len() - self.levels.len().min(self.columns().len()) <= MOST_COORDINATES;
+        let is_narrow = self.columns().len().saturating_sub(self.levels.len()) <= MOST_COORDINATES;
         let is_shown = |shape: &&Shape| {
             !shape.radii().is_empty()
                 || is_narrow && self.laws.iter().all(|law| law.verdict != Verdict::Exact)
         };
-        let all: Vec<&Shape> = match &self.parts[..] {
+        let shapes: Vec<&Shape> = match &self.parts[..] {
             [] => self.laws.iter().filter_map(Law::shape).filter(is_shown).collect(),
             [only] => only.shape().into_iter().collect(),
             _ => Vec::new(),
         };
-        all.into_iter().take(MOST_COORDINATES).for_each(|shape| shape.describe(report));
-    }
-
-    fn all_given(&self) -> impl Iterator<Item = String> {
-        self.laws
-            .iter()
-            .chain(&self.partial)
-            .chain(&self.approximations)
-            .filter_map(Law::constants_text)
+        shapes.into_iter().take(MOST_COORDINATES).for_each(|shape| shape.describe(report));
     }
 
     /// A line for each law: its text as `law`, its `verdict`, its `columns`, the `rows` tested, the rows
@@ -227,11 +226,8 @@ impl Laws {
                 self.laws.iter().map(|law| law.miss).collect::<Vec<_>>(),
             ),
             text("miss_in", |law| {
-                format!(
-                    "{}{}",
-                    if law.has_relative_noise() { "share of " } else { "" },
-                    law.tested().side_texts()[0]
-                )
+                let [left, _] = law.tested().side_texts();
+                if law.has_relative_noise() { format!("share of {left}") } else { left }
             }),
         ];
         frame(self.laws.len(), columns)
@@ -243,7 +239,7 @@ impl Laws {
             _ if self.is_split() && self.beside_parts(&self.laws).len() <= 1 => {
                 self.parts_heading()
             }
-            (0, 0.., 0) if self.approximations.iter().any(|own| own.given.is_some()) => {
+            (0, 0.., 0) if self.approximations.iter().any(|law| law.given.is_some()) => {
                 "No formula that was given is a law".into()
             }
             (1.., ..) if self.laws.iter().any(|law| !law.is_polynomial()) => {
@@ -271,16 +267,18 @@ impl Laws {
         if let Some(scale) =
             self.chosen.as_ref().filter(|_| is_noisy && self.dimension() < MOST_COORDINATES)
         {
-            let (noise, epsilon, gap) =
-                (short(scale.noise()), short(scale.epsilon()), short(scale.gap()));
+            let [noise, epsilon, gap] = [scale.noise(), scale.epsilon(), scale.gap()].map(short);
             report.text(format!("Noise level {noise}{units}, ε = {epsilon}, with a gap of {gap}."));
-        } else if let Some(miss) =
-            self.nearest_miss.as_ref().filter(|_| self.approximations.is_empty())
+        } else if let Some(scale) = &self.nearest_miss
+            && self.approximations.is_empty()
         {
-            let (degrees, distance, gap) =
-                (by_degree(miss.degrees()), short(miss.noise()), short(miss.gap()));
-            report.text(format!("Nearest miss: {degrees}, about {distance}{units} from the rows, with a gap of {gap}."));
+            let degrees = by_degree(scale.degrees());
+            let [distance, gap] = [scale.noise(), scale.gap()].map(short);
+            report.text(format!(
+                "Nearest miss: {degrees}, about {distance}{units} from the rows, with a gap of {gap}."
+            ));
         }
+
         let describe = |scale: &Scale| {
             let verdict = match scale.approximate {
                 _ if Some(scale) == self.chosen.as_ref() => "shown above",
@@ -311,16 +309,16 @@ fn describe_support(laws: &[&Law], report: &mut Report) {
     let named =
         |law: &Law| Some(format!("{}: {}", clipped(&law.to_string(), LONGEST_NAME), law.why()?));
     if let [only] = laws {
-        return only.why().into_iter().for_each(|why| report.text(why));
+        return report.texts(only.why());
     }
     let (certain, open): (Vec<&Law>, Vec<&Law>) =
         laws.iter().partition(|law| law.is_beyond_doubt());
-    open.into_iter().filter_map(named).take(MOST_EXPLAINED).for_each(|line| report.text(line));
+    report.texts(open.into_iter().filter_map(named).take(MOST_EXPLAINED));
     let which = match certain.len() {
         0 => return,
-        all if all == laws.len() => "All are".into(),
+        count if count == laws.len() => "All are".into(),
         1 => "The other is".into(),
-        some => format!("The other {some} are"),
+        count => format!("The other {count} are"),
     };
     let reasons = certain.into_iter().filter_map(named).collect::<Vec<_>>().join(" ");
     report.folded(

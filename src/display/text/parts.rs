@@ -13,9 +13,9 @@ impl Shape {
     fn size_text(&self) -> String {
         let radii = list(self.radii().iter());
         match (self.angle(), self.radii().len()) {
-            (Some(own), _) => {
+            (Some(angle), _) => {
                 let degrees =
-                    Measured::new(own.value().to_degrees(), own.standard_error().to_degrees());
+                    Measured::new(angle.value().to_degrees(), angle.standard_error().to_degrees());
                 format!("half-angle {degrees}°")
             }
             (_, 0) => String::new(),
@@ -47,7 +47,8 @@ impl Shape {
             ShapeKind::Cone => "tip",
             _ => "centre",
         };
-        let axes = self.axes().iter().enumerate().map(|(index, own)| row(axis(index), own));
+        let axes =
+            self.axes().iter().enumerate().map(|(index, direction)| row(axis(index), direction));
         report.table(
             [String::new()].into_iter().chain(self.columns().iter().cloned()).collect(),
             [row(centre.into(), self.centre())].into_iter().chain(axes),
@@ -65,12 +66,12 @@ impl Component {
     /// Its shape's kind, or else its law.
     pub(in crate::display) fn name(&self) -> String {
         let shape = self.shape().filter(|_| self.patch.is_some());
-        shape.map_or_else(|| self.equations_text(), |own| own.kind().to_string())
+        shape.map_or_else(|| self.equations_text(), |shape| shape.kind().to_string())
     }
 
     fn equations_text(&self) -> String {
-        let all: Vec<String> = self.laws.iter().map(ToString::to_string).collect();
-        clipped(&all.join("; "), LONGEST_EQUATIONS)
+        let texts: Vec<String> = self.laws.iter().map(ToString::to_string).collect();
+        clipped(&texts.join("; "), LONGEST_EQUATIONS)
     }
 
     fn share_text(&self) -> String {
@@ -79,8 +80,9 @@ impl Component {
 
     pub(super) fn report(&self) -> Report {
         let mut report = Report::default();
-        let (rows, share, noise) =
-            (counted(self.rows, "row"), self.share_text(), significant(self.noise, 2));
+        let rows = counted(self.rows, "row");
+        let share = self.share_text();
+        let noise = significant(self.noise, 2);
         report.text(format!("{rows}, a share of {share}, with noise of {noise}."));
         report.table(strings(["equation"]), self.laws.iter().map(|law| vec![law.to_string()]));
         self.shape.iter().for_each(|shape| shape.describe(&mut report));
@@ -102,31 +104,27 @@ impl Laws {
 
     pub(super) fn describe_parts(&self, report: &mut Report) {
         let is_cloud = self.parts[0].patch.is_some();
-        let row = |(at, own): (usize, &Component)| {
-            let size = own.shape().map(Shape::size_text).filter(|own| !own.is_empty());
-            let mut cells = vec![at.to_string(), own.name()];
-            cells.extend(is_cloud.then(|| size.unwrap_or_else(|| own.equations_text())));
-            cells.extend([significant(own.noise, 2), own.rows.to_string(), own.share_text()]);
+        let row = |(index, part): (usize, &Component)| {
+            let size = part.shape().map(Shape::size_text).filter(|text| !text.is_empty());
+            let mut cells = vec![index.to_string(), part.name()];
+            cells.extend(is_cloud.then(|| size.unwrap_or_else(|| part.equations_text())));
+            cells.extend([significant(part.noise, 2), part.rows.to_string(), part.share_text()]);
             cells
         };
         let mut header =
             strings(["part", if is_cloud { "shape" } else { "law" }, "noise", "rows", "share"]);
         header.splice(2..2, is_cloud.then(|| "size or equation".into()));
         report.table(header, self.parts.iter().enumerate().map(row));
-        let share: f64 = self.parts.iter().map(|own| own.share).sum();
-        let left =
-            (self.parts[0].rows as f64 / self.parts[0].share * (1.0 - share)).round() as usize;
+        let share: f64 = self.parts.iter().map(|part| part.share).sum();
+        let first = &self.parts[0];
+        let left = (first.rows as f64 / first.share * (1.0 - share)).round() as usize;
         report.text(format!(
             "In no part: {}. `components` has each part in full, and `labels` each row's part.",
             counted(left, "row")
         ));
-        for (at, support) in
-            self.parts.iter().enumerate().filter_map(|(at, own)| Some((at, own.laws[0].support?)))
-        {
-            support
-                .pattern_text()
-                .into_iter()
-                .for_each(|text| report.text(format!("Part {at}: {text}")));
+        for (index, part) in self.parts.iter().enumerate() {
+            let pattern = part.laws[0].support.and_then(|support| support.pattern_text());
+            report.texts(pattern.map(|text| format!("Part {index}: {text}")));
         }
     }
 }

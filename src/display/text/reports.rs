@@ -45,7 +45,6 @@ impl Projection {
 
 impl Basis {
     fn report(&self) -> Report {
-        const POLYNOMIALS: usize = 8;
         let mut report = Report::default();
         let method = match (self.border_method(), self.normalization()) {
             (Some(method), _) => format!("by {method}"),
@@ -58,57 +57,61 @@ impl Basis {
             short(self.epsilon())
         ));
         report.text(format!("{} {}", self.usage.describe(), self.stop_reason()));
-        let degrees = shown(self.vanishing_counts().len(), 16, 7);
-        let row = |name: &str, counts: Vec<usize>| {
-            let cells = degrees
-                .iter()
-                .map(|degree| degree.map_or("…".into(), |degree| counts[degree].to_string()));
-            [name.to_owned()].into_iter().chain(cells).collect::<Vec<_>>()
-        };
-        let mut rows = vec![
-            row("vanishing", self.vanishing_counts()),
-            row("nonvanishing", self.nonvanishing_counts()),
-        ];
-        let all_degrees = 0..self.vanishing_counts().len();
-        if !self.removed.is_empty() {
-            rows.push(row(
-                "removed",
-                all_degrees
-                    .clone()
-                    .map(|degree| {
-                        self.removed.iter().filter(|removed| removed.degree == degree).count()
-                    })
-                    .collect(),
-            ));
-        }
-        report.table(row("degree", all_degrees.collect()), rows);
+        self.describe_counts(&mut report);
         if !self.is_empty() {
-            let equations = self.first_equations(POLYNOMIALS);
-            let text = |index: usize| {
-                equations.get(index).map_or(
-                    "(not written out here; see `equations`)".into(),
-                    |equation| {
-                        (2..=9)
-                            .rev()
-                            .map(|terms| equation.text(Some(4), terms))
-                            .find(|text| text.chars().count() <= 90)
-                            .unwrap_or_else(|| equation.text(Some(4), 1))
-                    },
-                )
-            };
-            let rows = self.names().into_iter().zip(self.extents()).take(POLYNOMIALS).enumerate();
-            report.table(
-                strings(["name", "extent", "polynomial, up to scale"]),
-                rows.map(|(index, (name, extent))| vec![name, short(extent), text(index)]),
-            );
-        }
-        if self.len() > POLYNOMIALS {
-            report.text(format!("… and {} more.", self.len() - POLYNOMIALS));
+            self.describe_polynomials(&mut report);
         }
         if let Ok(monomials) = self.order_ideal() {
             report.text(format!("Order ideal: {}.", list(monomials.iter())));
         }
         report
+    }
+
+    /// How many polynomials of each kind each degree has.
+    fn describe_counts(&self, report: &mut Report) {
+        let degrees = 0..self.vanishing_counts().len();
+        let columns = shown(degrees.len(), 16, 7);
+        let row = |name: &str, counts: Vec<usize>| {
+            let cell = |degree: &Option<usize>| {
+                degree.map_or("…".into(), |degree| counts[degree].to_string())
+            };
+            [name.to_owned()].into_iter().chain(columns.iter().map(cell)).collect::<Vec<_>>()
+        };
+
+        let mut rows = vec![
+            row("vanishing", self.vanishing_counts()),
+            row("nonvanishing", self.nonvanishing_counts()),
+        ];
+        if !self.removed.is_empty() {
+            let count =
+                |degree| self.removed.iter().filter(|removed| removed.degree == degree).count();
+            rows.push(row("removed", degrees.clone().map(count).collect()));
+        }
+        report.table(row("degree", degrees.collect()), rows);
+    }
+
+    /// The first few polynomials, each with as many terms as fit on a line.
+    fn describe_polynomials(&self, report: &mut Report) {
+        const POLYNOMIALS: usize = 8;
+        let equations = self.first_equations(POLYNOMIALS);
+        let text = |index: usize| {
+            let Some(equation) = equations.get(index) else {
+                return "(not written out here; see `equations`)".into();
+            };
+            let mut texts = (2..=9).rev().map(|terms| equation.text(Some(4), terms));
+            texts
+                .find(|text| text.chars().count() <= 90)
+                .unwrap_or_else(|| equation.text(Some(4), 1))
+        };
+
+        let rows = self.names().into_iter().zip(self.extents()).take(POLYNOMIALS).enumerate();
+        report.table(
+            strings(["name", "extent", "polynomial, up to scale"]),
+            rows.map(|(index, (name, extent))| vec![name, short(extent), text(index)]),
+        );
+        if self.len() > POLYNOMIALS {
+            report.text(format!("… and {} more.", self.len() - POLYNOMIALS));
+        }
     }
 }
 
@@ -149,26 +152,18 @@ impl Model {
             if self.standardized { "standardized" } else { "raw" },
             self.usage.describe()
         ));
-        let row = |class: Option<usize>| {
-            class.map_or(strings(["…"; 3]), |class| {
-                let basis = &self.bases[class];
-                vec![
-                    clipped(&self.classes.names[class], 60),
-                    basis.usage.rows.to_string(),
-                    by_degree(&basis.degrees()),
-                ]
-            })
-        };
-        report.table(
-            strings(["class", "rows", "features"]),
-            shown(self.bases.len(), 12, 5).into_iter().map(row),
-        );
+        let header = strings(["class", "rows", "features"]);
+        report.abridged_table(header, shown(self.bases.len(), 12, 5), |class| {
+            let basis = &self.bases[class];
+            let name = clipped(&self.classes.names[class], 60);
+            vec![name, basis.usage.rows.to_string(), by_degree(&basis.degrees())]
+        });
         if self.with_columns {
             report.text(format!("Columns that are features too: {}.", self.columns().len()));
         }
         let cuts = self.cuts();
-        let cut = |place: Option<usize>| place.map_or("…".into(), |place| cuts[place].clone());
-        shown(cuts.len(), 4, 2).into_iter().for_each(|place| report.text(cut(place)));
+        let cut = |index: Option<usize>| index.map_or("…".into(), |index| cuts[index].clone());
+        report.texts(shown(cuts.len(), 4, 2).into_iter().map(cut));
         report
     }
 }
@@ -177,16 +172,11 @@ impl EpsilonPath {
     fn report(&self) -> Report {
         let mut report = Report::default();
         report.heading(format!("{} of ε", counted(self.steps.len(), "range")));
-        let row = |index: Option<usize>| {
-            index.map_or(strings(["…"; 3]), |index| {
-                let step = &self.steps[index];
-                vec![short(step.low), short(step.high), format!("{:?}", step.counts)]
-            })
-        };
-        report.table(
-            strings(["from", "below", "vanishing, by degree from 0"]),
-            shown(self.steps.len(), 16, 6).into_iter().map(row),
-        );
+        let header = strings(["from", "below", "vanishing, by degree from 0"]);
+        report.abridged_table(header, shown(self.steps.len(), 16, 6), |index| {
+            let step = &self.steps[index];
+            vec![short(step.low), short(step.high), format!("{:?}", step.counts)]
+        });
         report
     }
 }

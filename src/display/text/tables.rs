@@ -1,6 +1,6 @@
 //! Short reports of paragraphs and tables, as HTML and as plain text.
 
-use std::fmt::{self, Write};
+use std::fmt;
 use std::ops::Range;
 
 use polars::prelude::{AnyValue, Column, DataFrame};
@@ -22,8 +22,52 @@ enum Part {
     Text(String),
     /// One line, which opens to show more.
     Folded(String, String),
-    /// The header first. A column is set to the right if it holds numbers.
-    Table(Vec<Vec<Cell>>, Vec<bool>),
+    Table(Table),
+}
+
+struct Table {
+    /// The header first.
+    rows: Vec<Vec<Cell>>,
+    /// For each column, whether it holds numbers, and so is set to the right.
+    are_numbers: Vec<bool>,
+}
+
+impl Table {
+    fn html(&self) -> String {
+        let row = |cells: &[Cell], tag: &str| {
+            let cell = |(cell, &is_number): (&Cell, &bool)| {
+                let side = if is_number { "right" } else { "left" };
+                let text = cell.written(markup, ["<mark><b>", "</b></mark>"]);
+                format!("<{tag} style=\"text-align:{side}\">{text}</{tag}>")
+            };
+            format!(
+                "<tr>{}</tr>",
+                cells.iter().zip(&self.are_numbers).map(cell).collect::<String>()
+            )
+        };
+        let head = row(&self.rows[0], "th");
+        let body: String = self.rows[1..].iter().map(|cells| row(cells, "td")).collect();
+        format!(
+            "<table style=\"margin:0.4em 0\"><thead>{head}</thead><tbody>{body}</tbody></table>"
+        )
+    }
+
+    fn plain(&self) -> String {
+        let mut lines = vec![String::new(); self.rows.len()];
+        for (column, &is_number) in self.are_numbers.iter().enumerate() {
+            let cells: Vec<String> =
+                self.rows.iter().map(|row| row[column].written(plain, ["»", "«"])).collect();
+            let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0).min(200);
+            for (line, cell) in lines.iter_mut().zip(cells) {
+                *line += &if is_number {
+                    format!("  {cell:>width$}")
+                } else {
+                    format!("  {cell:<width$}")
+                };
+            }
+        }
+        lines.iter().map(|line| line.trim_end()).collect::<Vec<_>>().join("\n")
+    }
 }
 
 /// A table's text, with the bytes of it that are to stand out.
@@ -46,10 +90,6 @@ impl Cell {
             [&self.text[..start], &self.text[start..end], &self.text[end..]].map(escaped);
         format!("{before}{open}{marked}{close}{after}")
     }
-
-    fn plain(&self) -> String {
-        self.written(plain, ["»", "«"])
-    }
 }
 
 #[derive(Default)]
@@ -64,6 +104,11 @@ impl Report {
 
     pub fn text(&mut self, text: impl Into<String>) {
         self.parts.push(Part::Text(text.into()));
+    }
+
+    /// A paragraph for each of these texts.
+    pub fn texts(&mut self, texts: impl IntoIterator<Item = String>) {
+        self.parts.extend(texts.into_iter().map(Part::Text));
     }
 
     pub fn append(&mut self, mut other: Self) {
@@ -81,58 +126,46 @@ impl Report {
         );
     }
 
+    /// A table of the rows that are [`shown`], with dots for those that are not.
+    pub fn abridged_table(
+        &mut self,
+        header: Vec<String>,
+        shown: Vec<Option<usize>>,
+        row: impl Fn(usize) -> Vec<String>,
+    ) {
+        let dots = vec!["…".to_owned(); header.len()];
+        self.table(header, shown.into_iter().map(|index| index.map_or(dots.clone(), &row)));
+    }
+
     pub fn marked_table(&mut self, header: Vec<String>, rows: impl IntoIterator<Item = Vec<Cell>>) {
         let rows: Vec<Vec<Cell>> =
             [header.into_iter().map(Cell::from).collect()].into_iter().chain(rows).collect();
         let is_number = |cell: &str| {
             matches!(cell, "…" | "null" | "") || cell.replace('−', "-").parse::<f64>().is_ok()
         };
-        let right = (0..rows[0].len())
+        let are_numbers = (0..rows[0].len())
             .map(|column| rows[1..].iter().all(|row| is_number(&row[column].text)))
             .collect();
-        self.parts.push(Part::Table(rows, right));
+        self.parts.push(Part::Table(Table { rows, are_numbers }));
     }
 
     /// It sets no colours, so it follows the notebook's theme. The classes keep MathJax out.
     pub fn html(&self) -> String {
-        let mut out = String::from("<div class=\"tex2jax_ignore mathjax_ignore\">");
-        for part in &self.parts {
-            match part {
-                Part::Heading(text) => {
-                    out += &format!("<p style=\"margin:0.4em 0\"><b>{}</b></p>", markup(text))
-                }
-                Part::Text(text) => {
-                    out += &format!("<p style=\"margin:0.4em 0\">{}</p>", markup(text))
-                }
-                Part::Folded(line, more) => {
-                    let (line, more) = (markup(line), markup(more));
-                    out += &format!(
-                        "<details style=\"margin:0.4em 0\"><summary style=\"display:list-item;cursor:pointer\">{line}</summary>{more}</details>"
-                    )
-                }
-                Part::Table(rows, right) => {
-                    let row = |cells: &Vec<Cell>, tag: &str| {
-                        let cell = |(text, &right): (&Cell, &bool)| {
-                            format!(
-                                "<{tag} style=\"text-align:{}\">{}</{tag}>",
-                                if right { "right" } else { "left" },
-                                text.written(markup, ["<mark><b>", "</b></mark>"])
-                            )
-                        };
-                        format!(
-                            "<tr>{}</tr>",
-                            cells.iter().zip(right).map(cell).collect::<String>()
-                        )
-                    };
-                    let body: String = rows[1..].iter().map(|cells| row(cells, "td")).collect();
-                    out += &format!(
-                        "<table style=\"margin:0.4em 0\"><thead>{}</thead><tbody>{body}</tbody></table>",
-                        row(&rows[0], "th")
-                    );
-                }
+        let html = |part: &Part| match part {
+            Part::Heading(text) => {
+                format!("<p style=\"margin:0.4em 0\"><b>{}</b></p>", markup(text))
             }
-        }
-        out + "</div>"
+            Part::Text(text) => format!("<p style=\"margin:0.4em 0\">{}</p>", markup(text)),
+            Part::Folded(line, more) => format!(
+                "<details style=\"margin:0.4em 0\">\
+                 <summary style=\"display:list-item;cursor:pointer\">{}</summary>{}</details>",
+                markup(line),
+                markup(more)
+            ),
+            Part::Table(table) => table.html(),
+        };
+        let body: String = self.parts.iter().map(html).collect();
+        format!("<div class=\"tex2jax_ignore mathjax_ignore\">{body}</div>")
     }
 
     pub fn show(&self) {
@@ -142,43 +175,16 @@ impl Report {
 
 impl fmt::Display for Report {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut lines = Vec::new();
-        for part in &self.parts {
-            match part {
-                Part::Heading(text) | Part::Text(text) => lines.push(plain(text)),
-                Part::Folded(line, more) => {
-                    lines.push(plain(&format!("{line}: {}", clipped(more, 160))))
-                }
-                Part::Table(rows, right) => {
-                    let width = |column: usize| {
-                        rows.iter()
-                            .map(|row| row[column].plain().chars().count())
-                            .max()
-                            .unwrap_or(0)
-                            .min(200)
-                    };
-                    let widths: Vec<usize> = (0..right.len()).map(width).collect();
-                    for row in rows {
-                        let mut line = String::new();
-                        for ((cell, &width), &right) in
-                            row.iter().map(Cell::plain).zip(&widths).zip(right)
-                        {
-                            if right {
-                                write!(line, "  {cell:>width$}")?
-                            } else {
-                                write!(line, "  {cell:<width$}")?
-                            }
-                        }
-                        lines.push(line.trim_end().to_owned());
-                    }
-                }
-            }
-        }
-        formatter.write_str(&lines.join("\n"))
+        let text = |part: &Part| match part {
+            Part::Heading(text) | Part::Text(text) => plain(text),
+            Part::Folded(line, more) => plain(&format!("{line}: {}", clipped(more, 160))),
+            Part::Table(table) => table.plain(),
+        };
+        formatter.write_str(&self.parts.iter().map(text).collect::<Vec<_>>().join("\n"))
     }
 }
 
-/// The places to show of so many: all, or the ends with `None` between.
+/// The indices to show of so many: all, or the ends with `None` between.
 pub fn shown(count: usize, most: usize, each_end: usize) -> Vec<Option<usize>> {
     if count <= most {
         return (0..count).map(Some).collect();
@@ -235,5 +241,13 @@ mod tests {
     #[test]
     fn an_amount_keeps_its_cents_and_a_computed_number_is_shortened() {
         assert_eq!([1_675_627.17, 2.0 / 3.0].map(float_text), ["1675627.17", "0.66667"]);
+    }
+
+    #[test]
+    fn numbers_are_set_to_the_right_and_hidden_rows_become_dots() {
+        let mut report = Report::default();
+        let row = |index: usize| vec!["a".repeat(1 + index % 2), index.to_string()];
+        report.abridged_table(strings(["name", "n"]), shown(12, 4, 1), row);
+        assert_eq!(report.to_string(), "  name   n\n  a      0\n  …      …\n  aa    11");
     }
 }

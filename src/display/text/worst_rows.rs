@@ -14,51 +14,42 @@ const DIGITS: usize = 12;
 impl Laws {
     pub(super) fn describe_suspects(&self, report: &mut Report) {
         let count = self.outliers.len();
-        let are = format!(
-            "{} of {} {} suspect",
-            count,
-            counted(self.usage.rows, "row"),
-            if count == 1 { "is" } else { "are" }
-        );
-        if count > 0 && self.worst.is_empty() {
-            report.text(format!(
-                "{are}, counting from 0: {}. `suspects` names the cells.",
-                list(self.outliers.iter())
-            ));
-        } else if count > 0 {
+        if count == 0 {
+            return;
+        }
+        let verb = if count == 1 { "is" } else { "are" };
+        let summary = format!("{count} of {} {verb} suspect", counted(self.usage.rows, "row"));
+        if self.worst.is_empty() {
+            let rows = list(self.outliers.iter());
+            report.text(format!("{summary}, counting from 0: {rows}. `suspects` names the cells."));
+        } else {
             let which = if count > self.worst.len() {
                 "Here are the worst"
             } else {
                 "The likeliest cell is marked"
             };
-            report
-                .text(format!("{are}. {which}; `suspects` lists them all, counting rows from 0."));
+            report.text(format!(
+                "{summary}. {which}; `suspects` lists them all, counting rows from 0."
+            ));
             report.marked_table(
                 strings(["row", "cells", "should be", "likely cause"]),
-                self.worst.iter().map(|own| self.worst_row(own)),
+                self.worst.iter().map(|row| self.worst_row(row)),
             );
         }
     }
 
     fn worst_row(&self, row: &WorstRow) -> Vec<Cell> {
-        let place = row.cells.iter().position(|own| own.0 == row.column).unwrap_or(0);
-        let first = place.saturating_sub(MOST_CELLS - 1);
-        let mut cells = Cell::default();
-        for (at, &(column, value)) in row.cells.iter().enumerate().skip(first).take(MOST_CELLS) {
-            cells.text += if at > first {
-                ", "
-            } else if first > 0 {
-                "…, "
-            } else {
-                ""
-            };
+        let blamed = row.cells.iter().position(|&(column, _)| column == row.column).unwrap_or(0);
+        let first = blamed.saturating_sub(MOST_CELLS - 1);
+        let mut cells = Cell::from(String::from(if first > 0 { "…" } else { "" }));
+        for (index, &(column, value)) in row.cells.iter().enumerate().skip(first).take(MOST_CELLS) {
+            cells.text += if index > 0 { ", " } else { "" };
             let start = cells.text.len();
-            cells.text += &format!(
-                "{} {}",
-                clipped(&text_name(&self.columns()[column]), LONGEST_NAME),
-                number(rounded(value, DIGITS))
-            );
-            cells.mark = (column == row.column).then_some(start..cells.text.len()).or(cells.mark);
+            let name = clipped(&text_name(&self.columns()[column]), LONGEST_NAME);
+            cells.text += &format!("{name} {}", number(rounded(value, DIGITS)));
+            if column == row.column {
+                cells.mark = Some(start..cells.text.len());
+            }
         }
         cells.text += if row.cells.len() > first + MOST_CELLS { ", …" } else { "" };
         let expected = row.expected.map_or(String::new(), number);
