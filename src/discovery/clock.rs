@@ -17,11 +17,10 @@ pub(super) struct Clock {
 
 impl Clock {
     pub fn start(limit: Duration, show: bool) -> Self {
-        let (started, progress) = (Instant::now(), Progress::new(show));
         Self {
-            started,
+            started: Instant::now(),
             limit,
-            progress,
+            progress: Progress::new(show),
             skipped: Mutex::default(),
             #[cfg(test)]
             steps: None,

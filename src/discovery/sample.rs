@@ -28,6 +28,7 @@ pub(super) const MOST_COLUMNS: usize = 60;
 pub(super) const MOST_SUMMED: usize = 5 * MOST_COLUMNS;
 
 /// A fixed random choice of a table's rows, in random order.
+#[derive(Default)]
 pub(super) struct Sample {
     /// A vector for each column, with NaN for a null, an infinity or a code for one.
     pub cells: Vec<Vec<f64>>,
@@ -48,42 +49,58 @@ pub(super) struct Sample {
     pub variables: Vec<Variable>,
 }
 
+/// The values at these rows.
+pub(super) fn picked(values: &[f64], rows: &[usize]) -> Vec<f64> {
+    rows.iter().map(|&row| values[row]).collect()
+}
+
+/// One column of a table, at the rows that were drawn.
+struct DrawnColumn {
+    cells: Vec<f64>,
+    above: Vec<f64>,
+    profile: Profile,
+    recoding: Option<Recoding>,
+}
+
+impl DrawnColumn {
+    fn new(column: usize, values: ArrayView1<f64>, rows: &[usize], blank_is_zero: bool) -> Self {
+        let missing = missing_codes(&rows.iter().map(|&row| values[row]).collect::<Vec<_>>());
+        let recoding = (blank_is_zero || !missing.is_empty()).then_some(Recoding {
+            column,
+            missing,
+            blank_is_zero,
+        });
+        let values = match &recoding {
+            Some(recoding) => CowArray::from(values.mapv(|x| recoding.read(x))),
+            None => values.into(),
+        };
+
+        // Adding zero turns −0 into 0, so that equal cells have equal bits.
+        let cell =
+            |row: usize| values.get(row).filter(|x| x.is_finite()).map_or(f64::NAN, |x| x + 0.0);
+        let [cells, above] = [0, 1]
+            .map(|up| rows.iter().map(|row| cell(row.wrapping_sub(up))).collect::<Vec<f64>>());
+        Self { profile: Profile::new(&cells, values.view()), cells, above, recoding }
+    }
+}
+
 impl Sample {
     /// In the columns `zeroed`, a blank is read as zero.
     pub fn new(points: &Points, zeroed: &[usize], max_degree: usize) -> Self {
         let numbers = points.shuffled(MOST_ROWS);
         let columns: Vec<_> = points.columns().collect();
-        let read = |(column, all): (usize, &ArrayView1<f64>)| {
-            let missing = missing_codes(&numbers.iter().map(|&row| all[row]).collect::<Vec<_>>());
-            let recoding = Recoding { column, missing, blank_is_zero: zeroed.contains(&column) };
-            let is_recoded = recoding.blank_is_zero || !recoding.missing.is_empty();
-            let all = if is_recoded {
-                CowArray::from(all.mapv(|x| recoding.read(x)))
-            } else {
-                all.view().into()
-            };
-            let cell =
-                |row: usize| all.get(row).filter(|x| x.is_finite()).map_or(f64::NAN, |x| x + 0.0);
-            let [cells, above] = [0, 1].map(|up| {
-                numbers.iter().map(|row| cell(row.wrapping_sub(up))).collect::<Vec<f64>>()
-            });
-            ((Profile::new(&cells, all.view()), is_recoded.then_some(recoding)), (cells, above))
-        };
-        let ((profiles, recodings), (cells, above)): ((Vec<_>, Vec<_>), (Vec<_>, Vec<_>)) =
-            columns.par_iter().enumerate().map(read).collect();
-        let mut sample = Self {
-            recodings: recodings.into_iter().flatten().collect(),
-            logarithms: Vec::new(),
-            target: None,
-            table_width: columns.len(),
-            variables: Vec::new(),
-            guides: columns.iter().map(|_| OnceLock::new()).collect(),
-            cells,
-            numbers,
-            above,
-            profiles,
-            max_degree,
-        };
+        let draw =
+            |(column, values)| DrawnColumn::new(column, values, &numbers, zeroed.contains(&column));
+        let drawn: Vec<DrawnColumn> = columns.into_par_iter().enumerate().map(draw).collect();
+
+        let mut sample = Self { numbers, max_degree, table_width: drawn.len(), ..Self::default() };
+        for DrawnColumn { cells, above, profile, recoding } in drawn {
+            sample.cells.push(cells);
+            sample.above.push(above);
+            sample.profiles.push(profile);
+            sample.recodings.extend(recoding);
+            sample.guides.push(OnceLock::new());
+        }
         if sample.measured().len() <= MOST_COLUMNS {
             sample.logarithms = logarithms(&sample.cells, &sample.profiles);
         }
@@ -97,7 +114,7 @@ impl Sample {
         variables: &[Variable],
         more: Vec<(Vec<f64>, Profile)>,
     ) -> Self {
-        let pick = |values: &Vec<f64>| rows.iter().map(|&row| values[row]).collect::<Vec<f64>>();
+        let pick = |values: &Vec<f64>| picked(values, rows);
         let (values, profiles): (Vec<_>, Vec<_>) = more.into_iter().unzip();
         let nulls = values.iter().map(|_| vec![f64::NAN; rows.len()]);
         Self {
@@ -126,13 +143,20 @@ impl Sample {
     /// A copy in which the other columns count as constants, so that no search takes them.
     pub fn keeping(&self, columns: &[usize]) -> Self {
         let mut copy = self.with(&self.rows(), &[], Vec::new());
-        let others = copy.profiles.iter_mut().enumerate().filter(|own| !columns.contains(&own.0));
-        others.for_each(|(_, own)| own.levels = Some(vec![own.centre]));
+        for (column, profile) in copy.profiles.iter_mut().enumerate() {
+            if !columns.contains(&column) {
+                profile.levels = Some(vec![profile.centre]);
+            }
+        }
         copy
     }
 
     pub fn recodings_of(&self, columns: &[usize]) -> Vec<Recoding> {
-        self.recodings.iter().filter(|own| columns.contains(&own.column)).cloned().collect()
+        self.recodings
+            .iter()
+            .filter(|recoding| columns.contains(&recoding.column))
+            .cloned()
+            .collect()
     }
 
     /// Whether a blank in this column was read as zero.
@@ -150,7 +174,8 @@ impl Sample {
     }
 
     pub fn is_previous(&self, column: usize) -> bool {
-        let variable = column.checked_sub(self.table_width).and_then(|at| self.variables.get(at));
+        let variable =
+            column.checked_sub(self.table_width).and_then(|index| self.variables.get(index));
         matches!(variable, Some(Variable::Previous(_)))
     }
 
@@ -161,7 +186,7 @@ impl Sample {
 
     /// The rows that are null in this column, if it has no code to say so with.
     pub fn blanks(&self, column: usize) -> impl Iterator<Item = usize> {
-        let has_codes = self.recodings.iter().any(|own| own.column == column);
+        let has_codes = self.recodings.iter().any(|recoding| recoding.column == column);
         (0..self.len()).filter(move |&row| !has_codes && self.cells[column][row].is_nan())
     }
 
@@ -180,8 +205,7 @@ impl Sample {
 
     /// What one of a column's guides has at these rows.
     pub fn guide_cells(&self, column: usize, guide: &Guide, rows: &[usize]) -> Vec<f64> {
-        let cells = guide.column.map_or(&self.above[column], |other| &self.cells[other]);
-        rows.iter().map(|&row| cells[row]).collect()
+        picked(guide.column.map_or(&self.above[column], |other| &self.cells[other]), rows)
     }
 
     pub fn len(&self) -> usize {
@@ -198,11 +222,10 @@ impl Sample {
 
     /// The columns of a few levels. A few rows that are repeated do not make them so.
     pub fn levels(&self) -> Vec<Levels> {
-        let all: Vec<usize> = (0..self.width()).collect();
-        let rows = self.unrepeated(&all, 0..self.len(), MOST_ROWS).len();
-        let of =
-            |&column: &usize| Levels::among(column, self.profiles[column].levels.clone()?, rows);
-        all.iter().filter_map(of).collect()
+        let columns: Vec<usize> = (0..self.width()).collect();
+        let rows = self.unrepeated(&columns, 0..self.len(), MOST_ROWS).len();
+        let levels_of = |column| Levels::among(column, self.profiles[column].levels.clone()?, rows);
+        columns.into_iter().filter_map(levels_of).collect()
     }
 
     fn columns_that(&self, test: impl Fn(&Profile) -> bool) -> Vec<usize> {
@@ -225,12 +248,8 @@ impl Sample {
     }
 
     pub fn take(&self, columns: &[usize], rows: &[usize]) -> Cells {
-        let of = |&column: &usize| rows.iter().map(|&row| self.cells[column][row]).collect();
-        Cells {
-            columns: columns.to_vec(),
-            values: columns.iter().map(of).collect(),
-            rows: rows.to_vec(),
-        }
+        let values = columns.iter().map(|&column| picked(&self.cells[column], rows)).collect();
+        Cells { columns: columns.to_vec(), values, rows: rows.to_vec() }
     }
 
     /// The same, with the column's centre for each null.
@@ -247,7 +266,8 @@ impl Sample {
 
     /// The rows that have no null in these columns.
     pub fn complete<'a>(&'a self, columns: &'a [usize]) -> impl Iterator<Item = usize> + 'a {
-        (0..self.len()).filter(|&row| columns.iter().all(|&at| !self.cells[at][row].is_nan()))
+        (0..self.len())
+            .filter(|&row| columns.iter().all(|&column| !self.cells[column][row].is_nan()))
     }
 
     /// Up to `limit` complete rows that differ in these columns. A repeated row is no new evidence.
@@ -258,6 +278,7 @@ impl Sample {
         self.take(columns, &self.unrepeated(&keys, self.complete(columns), limit))
     }
 
+    /// Up to `limit` of these rows, without those that repeat an earlier one in these columns.
     pub fn unrepeated(
         &self,
         columns: &[usize],
@@ -277,14 +298,20 @@ impl Sample {
         rows.filter(|&row| seen.insert(key(row))).take(limit).collect()
     }
 
+    /// Whether each of these columns has only a few levels.
+    pub fn have_levels(&self, columns: &[usize]) -> bool {
+        columns.iter().all(|&column| self.profiles[column].levels.is_some())
+    }
+
     /// The same as `distinct`, with the rows at rest thinned.
     pub fn moving(&self, columns: &[usize], limit: usize) -> Cells {
-        if columns.iter().all(|&column| self.profiles[column].levels.is_some()) {
+        if self.have_levels(columns) {
             return self.distinct(columns, limit);
         }
         self.moving_among(columns, &self.complete(columns).collect::<Vec<_>>(), limit)
     }
 
+    /// The same among some complete rows.
     pub fn moving_among(&self, columns: &[usize], rows: &[usize], limit: usize) -> Cells {
         let distinct =
             |limit| self.take(columns, &self.unrepeated(columns, rows.iter().copied(), limit));
@@ -311,7 +338,7 @@ impl Sample {
 
     /// The plainest account of each column that is a logarithm.
     pub fn logarithms(&self) -> impl Iterator<Item = &Logarithm> {
-        self.logarithms.chunk_by(|a, b| a.column == b.column).map(|all| &all[0])
+        self.logarithms.chunk_by(|a, b| a.column == b.column).map(|accounts| &accounts[0])
     }
 
     pub fn are_logarithms(&self, a: usize, b: usize) -> bool {
@@ -325,21 +352,17 @@ impl Sample {
         let is_curve = form.degree() > 1 || columns.len() == 2;
         let has_log =
             is_curve && columns.iter().any(|&a| columns.iter().any(|&b| self.are_logarithms(a, b)));
-        let is_bred = columns.iter().any(|&column| {
-            self.profiles[column]
-                .levels
-                .as_ref()
-                .is_some_and(|own| form.degree_in(column) >= own.len())
+        let lists_levels = columns.iter().any(|&column| {
+            let levels = self.profiles[column].levels.as_ref();
+            levels.is_some_and(|levels| form.degree_in(column) >= levels.len())
         });
         // Any function of levels is some polynomial, and only a sum or a plain product says anything.
-        let is_table = form.degree() > 1
-            && form.terms.len() > 2
-            && columns.iter().all(|&column| self.profiles[column].levels.is_some());
+        let is_table = form.degree() > 1 && form.terms.len() > 2 && self.have_levels(&columns);
         columns.len() > 1
             && self.is_wanted(&columns)
             && form.terms.len() > 1
             && form.degree() <= self.max_degree
-            && !(has_log || is_bred || is_table || form.is_raised())
+            && !(has_log || lists_levels || is_table || form.is_raised())
     }
 }
 
@@ -369,5 +392,17 @@ mod tests {
         });
         let count = |columns: &[usize]| sample.distinct(columns, 100).len();
         assert_eq!([count(&[0, 1]), count(&[1]), count(&[0, 2])], [60, 10, 20]);
+    }
+
+    #[test]
+    fn no_form_is_admitted_that_any_column_of_levels_could_obey() {
+        let mut row = 0.0;
+        let sample = Sample::drawn(600, |r| {
+            row += 1.0;
+            [crate::random::normal(r), row % 2.0, row % 3.0, row % 5.0]
+        });
+        let admits = |terms| sample.admits(&Form::with(terms));
+        assert!(admits(&[&[0], &[2, 2], &[]]) && admits(&[&[1], &[2], &[3]]));
+        assert!(!admits(&[&[0], &[1, 1], &[]]) && !admits(&[&[1, 2], &[3], &[]]));
     }
 }

@@ -1,8 +1,11 @@
 //! Coefficients in one step, by the paper's measure: the least ‖g(X)‖ for a given ‖σ ∘ ∇g(X)‖.
 
+use std::f64::consts::LN_2;
+
 use ndarray::{Array1, Array2};
 
 use crate::columns::Cells;
+use crate::discovery::sample::picked;
 use crate::form::{Design, Form, value_deviations};
 use crate::linalg::{dot, invert_lower};
 use crate::solve::{times, unit_triangle};
@@ -27,22 +30,22 @@ pub(in crate::discovery) fn least_extent(
 ) -> Option<(Vec<f64>, f64)> {
     let weighted: Vec<Vec<f64>> = design.values.iter().map(|term| times(term, weights)).collect();
     let (lower, lengths) = unit_triangle(&weighted)?;
+    // The Gram matrix of the terms' gradients, in the same units as `lower`.
     let mut gradients = Array2::<f64>::zeros(lower.dim());
-    for (slopes, deviation) in design.derivatives.iter().zip(deviations) {
-        let scaled = |(term, slope): &(usize, Vec<f64>)| {
-            let parts = slope.iter().zip(deviation).zip(weights);
-            (
-                *term,
-                parts
-                    .map(|((slope, cell), weight)| slope * cell * weight / lengths[*term])
-                    .collect(),
-            )
+    for (by_column, deviations) in design.derivatives.iter().zip(deviations) {
+        let scaled = |(term, derivatives): &(usize, Vec<f64>)| {
+            let rows = derivatives.iter().zip(deviations).zip(weights);
+            let values = rows.map(|((derivative, deviation), weight)| {
+                derivative * deviation * weight / lengths[*term]
+            });
+            (*term, values.collect())
         };
-        let slopes: Vec<(usize, Vec<f64>)> = slopes.iter().map(scaled).collect();
-        for (a, first) in &slopes {
-            slopes.iter().for_each(|(b, second)| gradients[[*a, *b]] += dot(first, second));
+        let scaled: Vec<(usize, Vec<f64>)> = by_column.iter().map(scaled).collect();
+        for (a, first) in &scaled {
+            scaled.iter().for_each(|(b, second)| gradients[[*a, *b]] += dot(first, second));
         }
     }
+
     let inverse = invert_lower(lower.view());
     let whitened = inverse.dot(&gradients).dot(&inverse.t());
     let top = top_eigenvector(&whitened)?;
@@ -76,36 +79,41 @@ pub(in crate::discovery) fn robust_start(
     let sizes = design.size(&design.values.iter().map(typical).collect::<Vec<_>>());
     // Large rows would otherwise decide alone.
     let weights: Vec<f64> = sizes.iter().map(|size| size.max(1.0).recip()).collect();
-    let (count, size) = (cells.len(), form.terms.len() + SPARE_ROWS);
-    let sets = (0..STARTS.min(count / SPARE_ROWS)).filter(|_| count >= 3 * size).map(|start| {
-        // The rows are in random order, so a stride through them is a random set.
-        let stride = 1 + start * size / count;
-        (0..size).map(|step| (start * size + step * stride) % count).collect::<Vec<_>>()
-    });
-    let on_set = |places: Vec<usize>| {
-        let pick = |values: &Vec<f64>| places.iter().map(|&at| values[at]).collect::<Vec<_>>();
-        let deviations: Vec<Vec<f64>> = deviations.iter().map(pick).collect();
-        least_extent(&form.design(&cells.select(&places)), &deviations, &pick(&weights))
-    };
     let scored = |(coefficients, _): (Vec<f64>, f64)| {
         let size = root_mean_square(times(&design.size(&coefficients), &weights));
         let coefficients: Vec<f64> = coefficients.iter().map(|c| c / size).collect();
-        Some((cost(&design, deviations, &coefficients), coefficients))
-            .filter(|own| own.0.is_finite())
+        let cost = cost(&design, deviations, &coefficients);
+        cost.is_finite().then_some((cost, coefficients))
     };
-    let whole = least_extent(&design, deviations, &weights).and_then(scored);
-    // Nothing beats a fit that is within the rounding at every row.
-    if whole.as_ref().is_some_and(|whole| whole.0 < std::f64::consts::LN_2) {
-        return whole.map(|whole| whole.1);
-    }
-    let starts = sets.filter_map(on_set).filter_map(scored).chain(whole);
-    starts.min_by(|a, b| a.0.total_cmp(&b.0)).map(|best| best.1)
+
+    let on_all = match least_extent(&design, deviations, &weights).and_then(scored) {
+        // Nothing beats a fit that is within the rounding at every row.
+        Some((cost, coefficients)) if cost < LN_2 => return Some(coefficients),
+        on_all => on_all,
+    };
+    let on_set = |rows: Vec<usize>| {
+        let deviations: Vec<_> = deviations.iter().map(|column| picked(column, &rows)).collect();
+        least_extent(&form.design(&cells.select(&rows)), &deviations, &picked(&weights, &rows))
+    };
+    let sets = small_sets(cells.len(), form.terms.len() + SPARE_ROWS);
+    let starts = sets.filter_map(on_set).filter_map(scored).chain(on_all);
+    starts.min_by(|(a, _), (b, _)| a.total_cmp(b)).map(|(_, coefficients)| coefficients)
+}
+
+/// Sets of `size` among `count` rows, if there are enough for three. The rows are in random order,
+/// so a stride through them is a random set.
+fn small_sets(count: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
+    let sets = if count >= 3 * size { STARTS.min(count / SPARE_ROWS) } else { 0 };
+    (0..sets).map(move |set| {
+        let stride = 1 + set * size / count;
+        (0..size).map(|step| (set * size + step * stride) % count).collect()
+    })
 }
 
 /// The mean of ln(1 + z²) over the rows' distances z: about what it takes to write them down.
 fn cost(design: &Design, deviations: &[Vec<f64>], coefficients: &[f64]) -> f64 {
     /// What a row costs if its terms do not cancel. A term that is mostly zero is not a law.
-    const UNEXPLAINED: f64 = 2.0 * f64::MANTISSA_DIGITS as f64 * std::f64::consts::LN_2;
+    const UNEXPLAINED: f64 = 2.0 * f64::MANTISSA_DIGITS as f64 * LN_2;
     let spreads = value_deviations(&design.gradient(coefficients), deviations);
     let rows = design.value(coefficients).into_iter().zip(design.size(coefficients)).zip(spreads);
     mean(rows.map(|((value, size), spread)| match value.abs() < size {

@@ -5,6 +5,7 @@
 
 mod algebraic;
 mod chance;
+mod inliers;
 mod noise;
 
 use ndarray::{Array1, Array2, s};

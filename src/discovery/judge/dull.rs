@@ -6,6 +6,7 @@ use std::f64::consts::{LN_2, TAU};
 
 use super::pattern;
 use super::regression::is_noisy_line;
+use super::residuals::NO_RESIDUAL;
 use crate::columns::{Guide, STEPS_PER_DEVIATION};
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
@@ -20,7 +21,7 @@ const MOST_COLUMNS: usize = 4;
 /// What a dull model pays to name its slope, in nats: about one digit.
 const SLOPE: f64 = 2.3;
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Savings {
     /// The column that it saves the most on.
     pub column: usize,
@@ -32,115 +33,174 @@ pub(super) struct Savings {
     /// What it would save on top of that if the cells had more digits.
     pub unused: f64,
     /// The share of those rows that the dull model does not give for nothing, as it does zeros, and
-    /// the places of some.
+    /// some of them.
     pub informative_share: f64,
     pub informative_rows: Vec<usize>,
 }
 
 impl Savings {
-    /// On the best of these columns. A noisy line through two columns is itself a dull model, as is a
-    /// product that is zero. They are measured against no other such.
+    /// On the best of these columns.
     pub fn new(fit: &Fit, columns: &[usize], sample: &Sample) -> Self {
-        let rows = &fit.inliers[..fit.inliers.len().min(ROWS)];
-        let mut places: Vec<(f64, usize)> = columns
-            .iter()
-            .filter(|&&column| column < sample.table_width)
-            .map(|&column| fit.cells.index_of(column))
-            .map(|place| (fit.influence(place, rows, sample), place))
-            .collect();
-        places.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let rows = fit.first_inliers(ROWS);
+        let influence = |column: usize| fit.influence(fit.cells.index_of(column), rows, sample);
+        let in_table = columns.iter().filter(|&&column| column < sample.table_width);
+        let mut ranked: Vec<(f64, usize)> =
+            in_table.map(|&column| (influence(column), column)).collect();
+        ranked.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+
         let drift = drift(fit, sample);
-        let all =
-            places.iter().take(MOST_COLUMNS).map(|own| Self::on(fit, own.1, rows, drift, sample));
-        let none = Self {
-            column: columns[0],
-            per_row: 0.0,
-            over_own: 0.0,
-            weight: 1.0,
-            unused: 0.0,
-            informative_share: 0.0,
-            informative_rows: Vec::new(),
-        };
-        all.filter(|own| own.per_row.is_finite())
+        let tried = ranked.into_iter().take(MOST_COLUMNS);
+        tried
+            .map(|(_, column)| Target::new(fit, column, drift, sample).savings())
+            .filter(|savings| savings.per_row.is_finite())
             .max_by(|a, b| a.per_row.total_cmp(&b.per_row))
-            .unwrap_or(none)
+            .unwrap_or(Self { column: columns[0], weight: 1.0, ..Self::default() })
+    }
+}
+
+/// The column of an equation that is to be written down.
+struct Target<'a> {
+    fit: &'a Fit,
+    sample: &'a Sample,
+    column: usize,
+    /// The rows that are priced.
+    rows: &'a [usize],
+    /// Its cells up to the last of those rows, and the step to which each is written.
+    values: &'a [f64],
+    steps: Vec<f64>,
+    /// What [`drift`] gives.
+    drift: Option<f64>,
+}
+
+/// What a dull model pays to write down a column, in nats.
+struct Model {
+    costs: Vec<f64>,
+    /// For the rows that are priced, and for naming the model.
+    total: f64,
+}
+
+impl<'a> Target<'a> {
+    fn new(fit: &'a Fit, column: usize, drift: Option<f64>, sample: &'a Sample) -> Self {
+        let rows = fit.first_inliers(ROWS);
+        let values = &fit.cells.of(column)[..rows.last().map_or(0, |last| last + 1)];
+        let grain = sample.profiles[column].rounding.grain;
+        let steps = values.iter().map(|&x| STEPS_PER_DEVIATION * grain.deviation(x)).collect();
+        Self { fit, sample, column, rows, values, steps, drift }
     }
 
-    fn on(fit: &Fit, place: usize, rows: &[usize], drift: Option<f64>, sample: &Sample) -> Self {
-        let (column, count) = (fit.cells.columns[place], rows.last().map_or(0, |last| last + 1));
-        let (values, grain) =
-            (&fit.cells.values[place][..count], sample.profiles[column].rounding.grain);
-        let steps: Vec<f64> =
-            values.iter().map(|&x| STEPS_PER_DEVIATION * grain.deviation(x)).collect();
-        let total = |costs: &[f64]| rows.iter().map(|&row| costs[row]).sum::<f64>();
-        // A noisy line in each group is a dull model too. Its other column would give it away.
-        let own_columns = fit.cells.columns.iter().filter(|&&own| own < sample.table_width).count();
-        let is_line_in_groups = fit.has_noise() && own_columns == 2 && sample.has_constants();
-        // The column's own costs, and the total and the costs of the best dull model.
-        let priced = |is_noisy: bool| {
-            let own = match fit.cells.columns.len() {
-                1 => as_a_coordinate(&steps, sample),
-                _ => costs(values, &steps, is_noisy),
-            };
-            let mut best = (total(&own), own.clone());
-            for guide in sample.guides(column) {
-                let handicap = match (guide.column, drift) {
-                    (Some(other), _) if is_line_in_groups && fit.cells.columns.contains(&other) => {
-                        continue;
-                    }
-                    (Some(_), _) if !is_noisy_line(fit) && fit.form.terms.len() > 1 => 0.0,
-                    (None, Some(handicap)) if fit.cells.columns.len() > 1 => handicap,
-                    _ => continue,
-                };
-                let given = sample.guide_cells(column, guide, &fit.cells.rows[..count]);
-                let mut guided = guided(guide, given, values, &steps, &own, is_noisy);
-                guided.iter_mut().for_each(|cost| *cost += handicap);
-                let cost = total(&guided) + SLOPE + (sample.width() as f64).ln();
-                if cost < best.0 {
-                    best = (cost, guided);
-                }
+    fn total(&self, costs: &[f64]) -> f64 {
+        self.rows.iter().map(|&row| costs[row]).sum()
+    }
+
+    /// The cost of each cell, given only the column's other cells.
+    fn unguided(&self, is_noisy: bool) -> Vec<f64> {
+        match self.fit.cells.columns.len() {
+            1 => as_a_coordinate(&self.steps, self.sample),
+            _ => costs(self.values, &self.steps, is_noisy),
+        }
+    }
+
+    /// The cost of each cell given the guide's, or its `unguided` cost where that is missing.
+    fn guided(&self, guide: &Guide, unguided: &[f64], is_noisy: bool) -> Vec<f64> {
+        let rows = &self.fit.cells.rows[..self.values.len()];
+        let (mut known, mut rests, mut steps) = (Vec::new(), Vec::new(), Vec::new());
+        for (row, given) in
+            self.sample.guide_cells(self.column, guide, rows).into_iter().enumerate()
+        {
+            let (rest, step) = guide.left_of(self.values[row], self.steps[row], given);
+            if (rest + step).is_finite() {
+                known.push(row);
+                rests.push(rest);
+                steps.push(step);
             }
-            (own, best)
-        };
-        let (own, best) = priced(fit.has_noise());
-        // Whatever a grid explains, no equation saves more than the cells cost with their repeats.
-        let has_repeats = fit.has_noise() && 2 * distinct(values.iter().copied()).len() < count;
-        let most = if has_repeats { priced(false).1.0 / rows.len() as f64 } else { f64::INFINITY };
-        let (scatter, branches) =
-            (fit.measured_scatter().max(super::residuals::NO_RESIDUAL), branches(fit, place));
+        }
+        let mut guided = unguided.to_vec();
+        known
+            .iter()
+            .zip(costs(&rests, &steps, is_noisy))
+            .for_each(|(&row, cost)| guided[row] = cost);
+        guided
+    }
+
+    /// What a guide must pay on top for each cell, or `None` if it is no rival. A noisy line through
+    /// two columns is itself a dull model, as is a product that is zero. They are measured against
+    /// no other such.
+    fn handicap(&self, guide: &Guide) -> Option<f64> {
+        let Self { fit, sample, .. } = *self;
+        let columns = &fit.cells.columns;
+        let Some(other) = guide.column else { return self.drift.filter(|_| columns.len() > 1) };
+        // A noisy line in each group is a dull model too. Its other column would give it away.
+        let in_table = columns.iter().filter(|&&column| column < sample.table_width).count();
+        let is_line_in_groups = fit.has_noise() && in_table == 2 && sample.has_constants();
+        let is_dull = is_line_in_groups && columns.contains(&other)
+            || is_noisy_line(fit)
+            || fit.form.terms.len() <= 1;
+        (!is_dull).then_some(0.0)
+    }
+
+    fn best_model(&self, unguided: &[f64], is_noisy: bool) -> Model {
+        let mut best = Model { total: self.total(unguided), costs: unguided.to_vec() };
+        for guide in self.sample.guides(self.column) {
+            let Some(handicap) = self.handicap(guide) else { continue };
+            let mut costs = self.guided(guide, unguided, is_noisy);
+            costs.iter_mut().for_each(|cost| *cost += handicap);
+            let total = self.total(&costs) + SLOPE + (self.sample.width() as f64).ln();
+            if total < best.total {
+                best = Model { costs, total };
+            }
+        }
+        best
+    }
+
+    /// Whatever a grid explains, no equation saves more on a row than the cells cost with their repeats.
+    fn most_saved(&self) -> f64 {
+        if self.fit.has_noise()
+            && 2 * distinct(self.values.iter().copied()).len() < self.values.len()
+        {
+            (self.best_model(&self.unguided(false), false).total / self.rows.len() as f64).max(0.0)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    fn savings(&self) -> Savings {
+        let Self { fit, column, rows, ref steps, .. } = *self;
+        let index = fit.cells.index_of(column);
+        let scatter = fit.measured_scatter().max(NO_RESIDUAL);
+        let branches = branches(fit, index);
+        // How widely the equation leaves a cell open.
         let width =
-            |row: usize| TAU.sqrt() * scatter * fit.spreads[row] / fit.gradient[place][row].abs();
+            |row: usize| TAU.sqrt() * scatter * fit.spreads[row] / fit.gradient[index][row].abs();
         let gain = |row: usize, dull: f64| {
             let width = width(row);
+            let cost = (width / steps[row]).ln() + (fit.distances[row] / scatter).powi(2) / 2.0;
             // Where the equation hardly depends on the cell, the dull model still gives it.
-            let found = (width / steps[row]).ln() + (fit.distances[row] / scatter).powi(2) / 2.0;
-            dull - (found.max(0.0) + branches).min(dull + LN_2 * f64::from(width.is_finite()))
+            dull - (cost.max(0.0) + branches).min(dull + LN_2 * f64::from(width.is_finite()))
         };
-        let gains: Vec<f64> = rows.iter().map(|&row| gain(row, best.1[row])).collect();
-        Self {
+
+        let unguided = self.unguided(fit.has_noise());
+        let best = self.best_model(&unguided, fit.has_noise());
+        let gains: Vec<f64> = rows.iter().map(|&row| gain(row, best.costs[row])).collect();
+        let naming = (best.total - self.total(&best.costs)) / fit.inliers.len() as f64;
+        let informative = rows.iter().zip(&gains).filter(|(_, gain)| **gain > LN_2 / 2.0);
+        Savings {
             column,
             weight: 1.0,
-            per_row: (mean(gains.iter().copied())
-                + (best.0 - total(&best.1)) / fit.inliers.len() as f64)
-                .clamp(f64::NEG_INFINITY, most.max(0.0)),
+            per_row: (mean(gains.iter().copied()) + naming)
+                .clamp(f64::NEG_INFINITY, self.most_saved()),
             unused: mean(rows.iter().map(|&row| ((steps[row] / width(row)).ln() - 0.5).max(0.0))),
-            over_own: mean(rows.iter().map(|&row| gain(row, own[row]))),
+            over_own: mean(rows.iter().map(|&row| gain(row, unguided[row]))),
             informative_share: mean(gains.iter().map(|gain| (gain / LN_2).clamp(0.0, 1.0))),
-            informative_rows: rows
-                .iter()
-                .zip(&gains)
-                .filter(|own| *own.1 > LN_2 / 2.0)
-                .map(|own| *own.0)
-                .collect(),
+            informative_rows: informative.map(|(&row, _)| row).collect(),
         }
     }
 }
 
-/// What the miss of the row above saves on each row's miss, which the equation may use as well as a
-/// dull model does. `None` if the row above is no rival: a trend cannot make misses that are fresh
+/// What the residual of the row above saves on each row's residual, which the equation may use as well as a
+/// dull model does. `None` if the row above is no rival: a trend cannot make residuals that are fresh
 /// at every row, or none at all.
 fn drift(fit: &Fit, sample: &Sample) -> Option<f64> {
-    /// Series that only trend together have misses that correlate by more than this.
+    /// Series that only trend together have residuals that correlate by more than this.
     const DRIFTING: f64 = 0.5;
     if fit.cells.columns.iter().any(|&column| sample.is_previous(column)) {
         return Some(0.0);
@@ -151,35 +211,16 @@ fn drift(fit: &Fit, sample: &Sample) -> Option<f64> {
 }
 
 /// What it costs to say which of the equation's roots a cell is.
-fn branches(fit: &Fit, place: usize) -> f64 {
-    let rising = mean(fit.inliers.iter().map(|&row| f64::from(fit.gradient[place][row] > 0.0)));
-    entropy(rising) * (fit.form.degree_in(fit.cells.columns[place]) as f64).log2()
+fn branches(fit: &Fit, index: usize) -> f64 {
+    entropy(fit.rising_share(index)) * (fit.form.degree_in(fit.cells.columns[index]) as f64).log2()
 }
 
 /// An equation in one column says something only of a coordinate that could have varied as the others do.
 fn as_a_coordinate(steps: &[f64], sample: &Sample) -> Vec<f64> {
-    let spread =
-        root_mean_square(sample.measured().into_iter().map(|at| sample.profiles[at].spread));
+    let spread = root_mean_square(
+        sample.measured().into_iter().map(|column| sample.profiles[column].spread),
+    );
     steps.iter().map(|step| ((TAU.sqrt() * spread / step).ln() + 0.5).max(0.0)).collect()
-}
-
-/// The cost of each cell given the guide's, or its `own` cost where that is missing.
-fn guided(
-    guide: &Guide,
-    given: Vec<f64>,
-    values: &[f64],
-    steps: &[f64],
-    own: &[f64],
-    is_noisy: bool,
-) -> Vec<f64> {
-    let left: Vec<(f64, f64)> =
-        (0..values.len()).map(|row| guide.left_of(values[row], steps[row], given[row])).collect();
-    let known: Vec<usize> =
-        (0..values.len()).filter(|&row| (left[row].0 + left[row].1).is_finite()).collect();
-    let (rests, steps): (Vec<f64>, Vec<f64>) = known.iter().map(|&row| left[row]).unzip();
-    let mut all = own.to_vec();
-    known.iter().zip(costs(&rests, &steps, is_noisy)).for_each(|(&row, cost)| all[row] = cost);
-    all
 }
 
 /// The nats that each value costs, to within its step, given the others: by how often it is
@@ -190,12 +231,14 @@ fn costs(values: &[f64], steps: &[f64], is_noisy: bool) -> Vec<f64> {
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
     // The usual bandwidth, at which the error of counting equals that of smoothing.
-    let reach = ((count as f64).sqrt() as usize).max(2);
-    let (mut costs, mut first) = (vec![0.0; count], 0usize);
+    let bandwidth = ((count as f64).sqrt() as usize).max(2);
+    let mut costs = vec![0.0; count];
+    let mut first = 0usize;
     for run in order.chunk_by(|&a, &b| values[a] == values[b]) {
-        let repeats = if is_noisy && run.len() <= reach { 0 } else { run.len() - 1 };
-        for (place, &row) in (first..).zip(run) {
-            let (low, high) = (place.saturating_sub(reach), (place + reach).min(count - 1));
+        let repeats = if is_noisy && run.len() <= bandwidth { 0 } else { run.len() - 1 };
+        for (rank, &row) in (first..).zip(run) {
+            let low = rank.saturating_sub(bandwidth);
+            let high = (rank + bandwidth).min(count - 1);
             let span = values[order[high]] - values[order[low]];
             let near = (high - low) as f64 * steps[row] / (span + steps[row]);
             costs[row] =
@@ -209,8 +252,7 @@ fn costs(values: &[f64], steps: &[f64], is_noisy: bool) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::columns::Precision;
-    use crate::form::Form;
+
     use crate::random::{normal, seeded};
 
     #[test]
@@ -230,13 +272,23 @@ mod tests {
             let (a, b) = (100.0 * normal(r), normal(r));
             [a, b, a + b + 0.1 * normal(r)]
         });
-        let noise = [1e-9, 1e-9, 0.1].map(|noise| Precision::default().with_noise(noise, 0.0));
-        let (form, cells) = (Form::with(&[&[0], &[1], &[2]]), sample.distinct(&[0, 1, 2], 1000));
-        let savings = Savings::new(
-            &Fit::new(form, vec![1.0, 1.0, -1.0], cells, noise.into()),
-            &[0, 1, 2],
-            &sample,
-        );
+        let fit = Fit::given(&sample, &[&[0], &[1], &[2]], &[1.0, 1.0, -1.0], &[1e-9, 1e-9, 0.1]);
+        let savings = Savings::new(&fit, &[0, 1, 2], &sample);
         assert!((savings.per_row - 101f64.sqrt().ln()).abs() < 0.1, "{}", savings.per_row);
+    }
+
+    #[test]
+    fn the_row_above_is_a_rival_only_if_the_residuals_drift() {
+        let drift_at = |memory: f64| {
+            let mut residual = 0.0;
+            let sample = Sample::drawn(1000, |r| {
+                residual = memory * residual + 0.01 * normal(r);
+                let x = normal(r);
+                [x, x + residual]
+            });
+            let fit = Fit::given(&sample, &[&[0], &[1]], &[1.0, -1.0], &[1e-9, 0.02]);
+            drift(&fit.refitted_to_noise(), &sample)
+        };
+        assert!(drift_at(0.0).is_none() && drift_at(0.9) > Some(0.5));
     }
 }

@@ -22,91 +22,104 @@ const LEAST_SHARE: f64 = 0.2;
 /// Two factors of two terms each make this many.
 pub(in crate::discovery) const PRODUCT_TERMS: usize = 4;
 
+/// A row, and the zero set's unit normal there, with each column measured in its spread.
+struct Normal {
+    row: usize,
+    direction: Vec<f64>,
+}
+
+impl Normal {
+    fn new(fit: &Fit, row: usize, spreads: &[f64]) -> Self {
+        let by_column = fit.gradient.iter().zip(spreads);
+        let gradient: Vec<f64> =
+            by_column.map(|(derivatives, spread)| derivatives[row] * spread).collect();
+        let length = norm(&gradient);
+        Self { row, direction: gradient.iter().map(|x| x / length).collect() }
+    }
+
+    fn cosine(&self, other: &Self) -> f64 {
+        dot(&self.direction, &other.direction).abs()
+    }
+
+    /// Whether the other row has the same tangent plane.
+    fn is_coplanar(&self, other: &Self, fit: &Fit, spreads: &[f64]) -> bool {
+        let by_column = fit.projections.values.iter().zip(spreads);
+        let offset =
+            by_column.map(|(values, spread)| (values[other.row] - values[self.row]) / spread);
+        self.cosine(other) >= PARALLEL.cos()
+            && dot(&self.direction, &offset.collect::<Vec<_>>()).abs() <= PARALLEL
+    }
+}
+
 /// The planes on which many rows lie, with their coefficients. There are none if the equation only
 /// says that a product is zero. If it gives some column as a formula of the others, there can only be
 /// one plane for all its rows, as when a fraction would cancel.
 pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<Equation> {
     let (form, columns) = (&fit.form, &fit.cells.columns);
     let is_formula = columns.iter().any(|&column| form.degree_in(column) == 1);
-    if form.terms.len() < 3
-        || columns.len() < 2
-        || form.degree() < 2
-        || is_formula && !fit.is_flawless()
-    {
+    let may_factor = form.terms.len() > 2 && columns.len() > 1 && form.degree() > 1;
+    if !may_factor || is_formula && !fit.is_flawless() {
         return Vec::new();
     }
-    let normal = |&row: &usize| {
-        let own = fit
-            .gradient
-            .iter()
-            .zip(columns)
-            .map(|(slopes, &at)| slopes[row] * sample.profiles[at].spread);
-        let own: Vec<f64> = own.collect();
-        (row, own.iter().map(|x| x / norm(&own)).collect::<Vec<f64>>())
-    };
-    let mut open: Vec<(usize, Vec<f64>)> = fit.inliers.iter().take(ROWS).map(normal).collect();
-    let is_level = |other: &(usize, Vec<f64>)| 1.0 - dot(&open[0].1, &other.1).abs() <= LEVEL;
-    if fit.is_flawless() && !open.is_empty() && open.iter().all(is_level) {
-        return vec![tangent(fit, open[0].0, sample)];
+
+    let spreads: Vec<f64> = columns.iter().map(|&column| sample.profiles[column].spread).collect();
+    let mut open: Vec<Normal> =
+        fit.first_inliers(ROWS).iter().map(|&row| Normal::new(fit, row, &spreads)).collect();
+    if fit.is_flawless()
+        && let Some(first) = open.first()
+        && open.iter().all(|other| 1.0 - first.cosine(other) <= LEVEL)
+    {
+        return vec![tangent(fit, first.row, &spreads)];
     } else if is_formula {
         return Vec::new();
     }
-    let (least, mut planes) =
-        ((LEAST_SHARE * open.len() as f64).max(2.0 * columns.len() as f64), Vec::new());
-    while let Some((row, own)) = open.pop() {
-        let is_on_plane = |(other, normal): &(usize, Vec<f64>)| {
-            let apart = fit
-                .projections
-                .values
-                .iter()
-                .zip(columns)
-                .map(|(x, &at)| (x[*other] - x[row]) / sample.profiles[at].spread);
-            dot(&own, normal).abs() >= PARALLEL.cos()
-                && dot(&own, &apart.collect::<Vec<_>>()).abs() <= PARALLEL
-        };
-        if open.iter().filter(|other| is_on_plane(other)).count() as f64 >= least {
+
+    let least_rows = (LEAST_SHARE * open.len() as f64).max(2.0 * columns.len() as f64);
+    let mut planes = Vec::new();
+    while let Some(normal) = open.pop() {
+        let is_on_plane = |other: &Normal| normal.is_coplanar(other, fit, &spreads);
+        if open.iter().filter(|other| is_on_plane(other)).count() as f64 >= least_rows {
             open.retain(|other| !is_on_plane(other));
-            planes.push(tangent(fit, row, sample));
+            planes.push(tangent(fit, normal.row, &spreads));
         }
     }
-    // The flat stretches of one bent curve are no factors. The slope of a product changes its sign between them.
-    let rises = |slopes: &Vec<f64>| fit.inliers.iter().filter(|&&row| slopes[row] > 0.0).count();
-    let has_two_sides =
-        fit.gradient.iter().all(|slopes| (1..fit.inliers.len()).contains(&rises(slopes)));
-    if planes.len() > 1 && has_two_sides { planes } else { Vec::new() }
+
+    // The flat stretches of one bent curve are no factors. Between those of a product, each
+    // derivative changes its sign.
+    let changes_sign = |index: usize| ![0.0, 1.0].contains(&fit.rising_share(index));
+    if planes.len() > 1 && (0..columns.len()).all(changes_sign) { planes } else { Vec::new() }
 }
 
-/// The slope by the column at this place, as a share of its terms' slopes.
-fn uncancelled(fit: &Fit, place: usize, row: usize) -> f64 {
-    let parts = fit.design().derivatives[place]
-        .iter()
-        .map(|(term, slope)| (fit.coefficients[*term] * slope[row]).abs());
-    Some(fit.gradient[place][row].abs() / parts.sum::<f64>())
-        .filter(|share| share.is_finite())
-        .unwrap_or(1.0)
+/// The derivative by the column at this index, as a share of its terms' derivatives.
+fn uncancelled(fit: &Fit, index: usize, row: usize) -> f64 {
+    let terms = fit.design().derivatives[index].iter();
+    let parts = terms.map(|(term, derivatives)| (fit.coefficients[*term] * derivatives[row]).abs());
+    let share = fit.gradient[index][row].abs() / parts.sum::<f64>();
+    if share.is_finite() { share } else { 1.0 }
 }
 
 /// Whether the terms that have some column cancel each other at these rows. The equation is then a
 /// shorter one times a factor with that column.
 pub(super) fn has_idle_column(fit: &Fit, rows: &[usize], sample: &Sample) -> bool {
-    /// Its slope is under this share of its terms' slopes, and moves a row by under so many deviations.
+    /// Its derivative is under this share of its terms', and moves a row by under so many deviations.
     const CANCELLED: f64 = 0.05;
     const DEVIATIONS: f64 = 5.0;
-    /// Off the zero set, the shorter equation's miss gives it a slope. Under this share of that is left on the set.
+    /// Off the zero set, the shorter equation's residual gives it a derivative. Under this share of
+    /// that is left on the set.
     const LEFT_ON_SET: f64 = 0.5;
     if fit.form.terms.len() < PRODUCT_TERMS || rows.is_empty() {
         return false;
     }
+
     let cells = fit.cells.select(&rows[..rows.len().min(ROWS)]);
-    let off = Fit::new(fit.form.clone(), fit.coefficients.clone(), cells, fit.precisions.clone());
-    let mut on = off.clone();
-    on.assume(fit.precisions.clone());
-    let left = |own: &Fit, place: usize| {
-        median(own.inliers.iter().map(|&row| uncancelled(own, place, row)))
-    };
-    (0..fit.cells.columns.len()).any(|place| {
-        left(&on, place) <= (LEFT_ON_SET * left(&off, place)).clamp(f64::EPSILON.sqrt(), CANCELLED)
-            && on.influence(place, &on.inliers, sample) < DEVIATIONS * fit.level
+    let off_set =
+        Fit::new(fit.form.clone(), fit.coefficients.clone(), cells, fit.precisions.clone());
+    let mut on_set = off_set.clone();
+    on_set.assume(fit.precisions.clone());
+    (0..fit.cells.columns.len()).any(|index| {
+        let left = |fit: &Fit| median(fit.inliers.iter().map(|&row| uncancelled(fit, index, row)));
+        left(&on_set) <= (LEFT_ON_SET * left(&off_set)).clamp(f64::EPSILON.sqrt(), CANCELLED)
+            && on_set.influence(index, &on_set.inliers, sample) < DEVIATIONS * fit.level
     })
 }
 
@@ -114,31 +127,32 @@ pub(super) fn has_idle_column(fit: &Fit, rows: &[usize], sample: &Sample) -> boo
 /// partial law, times a factor that is zero on the other rows. Under noise a few such rows show it:
 /// only a factor can make fitted coefficients cancel to the last digit.
 pub(super) fn is_switched_off(fit: &Fit, column: usize, share: f64) -> bool {
-    let (place, tiny) = (fit.cells.index_of(column), f64::EPSILON.sqrt());
-    let slopes = fit.at_inliers(&fit.gradient[place]);
-    let least = tiny * root_mean_square(slopes.iter().copied());
-    let cancelled = fit.inliers.iter().filter(|&&row| uncancelled(fit, place, row) <= tiny);
-    fit.form.terms.len() >= PRODUCT_TERMS
-        && (mean(slopes.iter().map(|slope| f64::from(slope.abs() <= least))) > share
-            || fit.has_noise() && cancelled.count() >= SEVERAL)
+    if fit.form.terms.len() < PRODUCT_TERMS {
+        return false;
+    }
+    let index = fit.cells.index_of(column);
+    let tiny = f64::EPSILON.sqrt();
+    let derivatives = fit.at_inliers(&fit.gradient[index]);
+    let negligible = tiny * root_mean_square(derivatives.iter().copied());
+    let cancelled = fit.inliers.iter().filter(|&&row| uncancelled(fit, index, row) <= tiny);
+    mean(derivatives.iter().map(|derivative| f64::from(derivative.abs() <= negligible))) > share
+        || fit.has_noise() && cancelled.count() >= SEVERAL
 }
 
-fn tangent(fit: &Fit, row: usize, sample: &Sample) -> Equation {
-    let slopes = fit
-        .cells
-        .columns
-        .iter()
-        .zip(&fit.gradient)
-        .map(|(&at, slopes)| (vec![Factor::of(at)], slopes[row]));
+/// The tangent plane at a row. `spreads` are those of the fit's columns.
+fn tangent(fit: &Fit, row: usize, spreads: &[f64]) -> Equation {
+    let gradient = fit.gradient.iter().map(|derivatives| derivatives[row]);
     let parts =
-        fit.gradient.iter().zip(&fit.projections.values).map(|(slopes, x)| -slopes[row] * x[row]);
-    let (constant, size): (f64, f64) = (parts.clone().sum(), parts.map(f64::abs).sum());
-    let span: f64 =
-        slopes.clone().map(|own| own.1.abs() * sample.profiles[own.0[0].column].spread).sum();
-    // A constant is the arithmetic's if it is tiny beside both its parts and the change across the rows.
-    let is_real = constant.abs() > f64::EPSILON.sqrt() * size.min(span);
-    let constant = is_real.then_some((Vec::new(), constant));
-    Equation::of_terms(slopes.chain(constant).collect())
+        gradient.clone().zip(&fit.projections.values).map(|(derivative, x)| -derivative * x[row]);
+    let constant: f64 = parts.clone().sum();
+    let size: f64 = parts.map(f64::abs).sum();
+    let change: f64 =
+        gradient.clone().zip(spreads).map(|(derivative, spread)| derivative.abs() * spread).sum();
+    // A constant is rounding error if it is tiny beside both its parts and the change across the rows.
+    let is_real = constant.abs() > f64::EPSILON.sqrt() * size.min(change);
+
+    let terms = fit.cells.columns.iter().map(|&column| vec![Factor::of(column)]).zip(gradient);
+    Equation::of_terms(terms.chain(is_real.then_some((Vec::new(), constant))).collect())
 }
 
 #[cfg(test)]
@@ -152,12 +166,12 @@ mod tests {
     fn slopes(terms: &[&[usize]], row: fn(f64, bool) -> [f64; 2]) -> Vec<f64> {
         let sample = Sample::drawn(200, |r| row(uniform(r, 0.0, 6.0), uniform(r, 0.0, 1.0) < 0.4));
         let fit = Screened::new(Candidate::of(Form::with(terms)), &sample).unwrap().fit;
-        let mut all: Vec<f64> = linear_factors(&fit, &sample)
+        let mut percents: Vec<f64> = linear_factors(&fit, &sample)
             .iter()
-            .map(|own| (-100.0 * own.coefficients[0] / own.coefficients[1]).round())
+            .map(|plane| (-100.0 * plane.coefficients[0] / plane.coefficients[1]).round())
             .collect();
-        all.sort_by(f64::total_cmp);
-        all
+        percents.sort_by(f64::total_cmp);
+        percents
     }
 
     #[test]
@@ -168,7 +182,7 @@ mod tests {
         });
         let (form, cells) = (Form::with(&[&[0], &[1], &[]]), sample.distinct(&[0, 1], 50));
         let fit = Fit::new(form, vec![1.0, -1.0, 5.0], cells, vec![Default::default(); 2]);
-        let found = tangent(&fit, 0, &sample).coefficients;
+        let found = tangent(&fit, 0, &sample.spreads()).coefficients;
         assert!((found[2] / found[0] - 5.0).abs() < 1e-5, "{found:?}");
     }
 
@@ -177,5 +191,37 @@ mod tests {
         let taxes = |net: f64, is_low: bool| [net, net * if is_low { 0.07 } else { 0.19 }];
         assert_eq!(slopes(&[&[0, 0], &[0, 1], &[1, 1]], taxes), [7.0, 19.0]);
         assert_eq!(slopes(&[&[0, 0], &[1, 1], &[]], |t, _| [t.cos(), t.sin()]), [0.0; 0]);
+    }
+
+    #[test]
+    fn a_column_is_idle_if_it_only_multiplies_a_shorter_law() {
+        let sample = Sample::drawn(200, |r| {
+            let [a, b] = [0; 2].map(|_| uniform(r, 1.0, 5.0));
+            [a, a, b, a * b + a + b]
+        });
+        let is_idle = |terms, coefficients: [f64; 4]| {
+            let fit = Fit::given(&sample, terms, &coefficients, &[1e-9; 3]);
+            has_idle_column(&fit, &fit.inliers, &sample)
+        };
+        assert!(is_idle(&[&[0, 2], &[1, 2], &[0], &[1]], [1.0, -1.0, 1.0, -1.0]));
+        assert!(!is_idle(&[&[0, 2], &[0], &[2], &[3]], [1.0, 1.0, 1.0, -1.0]));
+    }
+
+    /// (a − b)·(c − d) = 0, where c = d but on the rows with a = b.
+    #[test]
+    fn a_column_is_switched_off_where_its_factor_is_zero() {
+        let is_off = |share: f64| {
+            let sample = Sample::drawn(400, |r| {
+                let [a, c, other] = [0; 3].map(|_| uniform(r, 1.0, 5.0));
+                if uniform(r, 0.0, 1.0) < share { [a, a, c, other] } else { [a, other, c, c] }
+            });
+            let terms: &[&[usize]] = &[&[0, 2], &[0, 3], &[1, 2], &[1, 3]];
+            is_switched_off(
+                &Fit::given(&sample, terms, &[1.0, -1.0, -1.0, 1.0], &[1e-9; 4]),
+                2,
+                0.25,
+            )
+        };
+        assert!(is_off(0.4) && !is_off(0.1));
     }
 }

@@ -2,6 +2,7 @@
 
 use super::residuals::NEAR;
 use crate::discovery::fit::Fit;
+use crate::discovery::sample::picked;
 use crate::linalg::{dot, norm};
 use crate::solve::{Regression, times};
 use crate::statistics::{OUTLYING, SLIPS, mean, root_mean_square};
@@ -16,52 +17,48 @@ const MOST_WORK: usize = MOST_COLUMNS * 60 * 60;
 /// The refit has half of the rows, and is tried on this share of them at the other end.
 const FAR_SHARE: f64 = 0.2;
 
-/// How many times more the rows at one end of a column miss, once the `free` coefficients are fitted
-/// to the other half alone, than that fit's own error explains. It is the geometric mean over the
-/// columns and their ends.
+/// How many times larger the residuals at one end of a column are, once the `free` coefficients are
+/// fitted to the other half alone, than that fit's own error explains. It is the geometric mean over
+/// the columns and their ends.
 pub(super) fn growth(fit: &Fit, free: &[usize], widening: f64) -> f64 {
-    let rows = &fit.inliers[..fit.inliers.len().min(ROWS)];
     let weights = fit.weights();
     let terms: Vec<Vec<f64>> =
         free.iter().map(|&term| times(&fit.design().values[term], &weights)).collect();
-    let at_end = |order: &[usize]| {
-        let (near, far) = (
-            &order[..order.len() / 2],
-            &order[((1.0 - FAR_SHARE) * order.len() as f64) as usize..],
-        );
-        let pick = |values: &Vec<f64>| near.iter().map(|&row| values[row]).collect::<Vec<f64>>();
-        let spare = near.len().checked_sub(free.len()).filter(|&spare| spare > 0)?;
-        let refit =
-            Regression::new(&terms.iter().chain([&fit.distances]).map(pick).collect::<Vec<_>>())?;
-        let noise = widening * refit.residual / (spare as f64).sqrt();
-        let (weights, mut missed, mut allowed) = (refit.weights.to_vec(), Vec::new(), Vec::new());
-        for &row in far {
-            let own: Vec<f64> = terms.iter().map(|term| term[row]).collect();
-            missed.push(fit.distances[row] - dot(&own, &weights));
-            allowed.push(noise * norm(&refit.errors.dot(&ndarray::aview1(&own)).to_vec()));
-        }
-        let before = root_mean_square(far.iter().map(|&row| fit.distances[row])).max(fit.scatter());
-        Some((root_mean_square(missed) / before.hypot(root_mean_square(allowed))).max(1.0).ln())
-    };
-    let of_column = |values: &Vec<f64>| {
-        let mut order = rows.to_vec();
+    let at_both_ends = |values: &Vec<f64>| {
+        let mut order = fit.first_inliers(ROWS).to_vec();
         order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
-        let rising = at_end(&order);
+        let at_top = log_growth(fit, &terms, &order, widening);
         order.reverse();
-        [rising, at_end(&order)]
+        [at_top, log_growth(fit, &terms, &order, widening)]
     };
-    mean(
-        fit.projections
-            .values
-            .iter()
-            .take((MOST_WORK / free.len().pow(2)).clamp(1, MOST_COLUMNS))
-            .flat_map(of_column)
-            .flatten(),
-    )
-    .exp()
+    let columns = (MOST_WORK / free.len().pow(2)).clamp(1, MOST_COLUMNS);
+    mean(fit.projections.values.iter().take(columns).flat_map(at_both_ends).flatten()).exp()
 }
 
-/// Whether the broken rows are only where smooth misses grow past the limit: more than slips, and
+/// Its logarithm at the last rows of this order, if the first half of them settle the `terms`.
+fn log_growth(fit: &Fit, terms: &[Vec<f64>], order: &[usize], widening: f64) -> Option<f64> {
+    let near = &order[..order.len() / 2];
+    let far = &order[((1.0 - FAR_SHARE) * order.len() as f64) as usize..];
+    let freedom = near.len().checked_sub(terms.len()).filter(|&freedom| freedom > 0)?;
+    let vectors: Vec<_> =
+        terms.iter().chain([&fit.distances]).map(|values| picked(values, near)).collect();
+    let refit = Regression::new(&vectors)?;
+    let noise = widening * refit.residual / (freedom as f64).sqrt();
+
+    let changes = refit.weights.to_vec();
+    let (residuals, errors): (Vec<f64>, Vec<f64>) = far
+        .iter()
+        .map(|&row| {
+            let values: Vec<f64> = terms.iter().map(|term| term[row]).collect();
+            let error = noise * norm(&refit.errors.dot(&ndarray::aview1(&values)).to_vec());
+            (fit.distances[row] - dot(&values, &changes), error)
+        })
+        .unzip();
+    let before = root_mean_square(picked(&fit.distances, far)).max(fit.scatter());
+    Some((root_mean_square(residuals) / before.hypot(root_mean_square(errors))).max(1.0).ln())
+}
+
+/// Whether the broken rows are only where smooth residuals grow past the limit: more than slips, and
 /// many of them just past it. They are then the far rows, which `growth` never sees.
 pub(super) fn has_a_tail(fit: &Fit) -> bool {
     let near =
@@ -72,9 +69,9 @@ pub(super) fn has_a_tail(fit: &Fit) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::columns::Precision;
+
     use crate::discovery::sample::Sample;
-    use crate::form::Form;
+
     use crate::random::{normal, uniform};
 
     fn of_a_cubic_along(curve: fn(f64) -> f64) -> f64 {
@@ -82,10 +79,8 @@ mod tests {
             let x = uniform(r, 1.0, 4.0);
             [x, curve(x) + 1e-4 * normal(r)]
         });
-        let noise = [1e-12, 1e-4].map(|noise| Precision::default().with_noise(noise, 0.0));
-        let form = Form::with(&[&[0, 0, 0], &[0, 0], &[0], &[1], &[]]);
-        let start = vec![0.0, 0.0, 0.1, -1.0, 0.0];
-        let mut fit = Fit::new(form, start, sample.distinct(&[0, 1], 1000), noise.into());
+        let terms: &[&[usize]] = &[&[0, 0, 0], &[0, 0], &[0], &[1], &[]];
+        let mut fit = Fit::given(&sample, terms, &[0.0, 0.0, 0.1, -1.0, 0.0], &[1e-12, 1e-4]);
         fit.settle().unwrap();
         growth(&fit, &[0, 1, 2, 4], 1.0)
     }
@@ -94,5 +89,17 @@ mod tests {
     fn a_cubic_holds_far_out_and_one_that_follows_a_logarithm_does_not() {
         assert!(of_a_cubic_along(|x| 0.013 * x * x * x - 0.21 * x * x + 0.77 * x) < 1.5);
         assert!(of_a_cubic_along(f64::ln) > 4.5);
+    }
+
+    #[test]
+    fn rows_just_past_the_limit_are_a_tail_and_wild_ones_are_not() {
+        let is_tail = |deviations: f64| {
+            let sample = Sample::drawn(1000, |r| {
+                let x = uniform(r, 1.0, 4.0);
+                [x, x + 1e-3 * if x > 3.8 { deviations } else { normal(r) }]
+            });
+            has_a_tail(&Fit::given(&sample, &[&[0], &[1]], &[1.0, -1.0], &[1e-12, 1e-3]))
+        };
+        assert!(is_tail(10.0) && !is_tail(100.0));
     }
 }

@@ -3,9 +3,9 @@
 
 use crate::columns::{Cells, deviations};
 use crate::discovery::fit::Fit;
-use crate::discovery::sample::Sample;
+use crate::discovery::sample::{Sample, picked};
 use crate::expr::Function;
-use crate::form::value_deviations;
+use crate::form::{Factor, value_deviations};
 use crate::linalg::{Span, norm};
 use crate::statistics::{bulk_deviation, median};
 
@@ -21,103 +21,139 @@ const ALWAYS_NEW: f64 = 0.3;
 /// Rounding in the arithmetic turns a gradient by no more than this.
 const LEAST_TURN: f64 = 1e-7;
 
-/// Whether these laws imply the equation, at a typical one of these places among its rows.
+/// Whether these laws imply the equation, at a typical one of these rows of its fit.
 pub(in crate::discovery) fn implies(
     laws: &[&Fit],
     fit: &Fit,
-    places: &[usize],
+    rows: &[usize],
     sample: &Sample,
 ) -> bool {
-    novelty(laws, fit, places, sample) == 0.0
+    novelty(laws, fit, rows, sample) == 0.0
 }
 
 /// How much of the equation's gradient is left beside theirs, from 0 if they imply it to 1 if it is plainly new.
-pub(super) fn novelty(laws: &[&Fit], fit: &Fit, places: &[usize], sample: &Sample) -> f64 {
+pub(super) fn novelty(laws: &[&Fit], fit: &Fit, rows: &[usize], sample: &Sample) -> f64 {
     let laws = connected(laws, &fit.cells.columns, sample);
     if laws.is_empty() {
         return 1.0;
     } else if laws.iter().any(|law| are_one_line(law, fit)) {
         return 0.0;
     }
-    let mut columns: Vec<usize> =
-        laws.iter().chain([&fit]).flat_map(|law| law.cells.columns.clone()).collect();
-    columns.extend(sample.logarithms().flat_map(|log| [log.column, log.argument]));
-    columns.sort_unstable();
-    columns.dedup();
-    let cells = rows_for(fit, places, &columns, sample);
-    // A cell that has one of a few levels, or its column's usual value, cannot move a little. So a sum
-    // without its rare part says nothing new beside the whole sum. The equation's own columns do move
-    // if it is a sum or a single product, or if all of them have levels.
-    let has_levels = |column: usize| sample.profiles[column].levels.is_some();
-    let are_all_levels = fit.cells.columns.iter().all(|&column| has_levels(column));
-    // A kink says on which rows a column has its usual value, and so every column moves.
-    let has_kink =
-        fit.form.applied().any(|own| own.applied.is_some_and(|own| own.function == Function::Max));
-    let some: Vec<usize> =
-        fit.inliers.iter().take(4 * ROWS).map(|&place| fit.cells.rows[place]).collect();
-    let among_its_rows = |(values, &column): (&Vec<f64>, &usize)| {
-        let centre = median(values.iter().copied());
-        Some(bulk_deviation(values.iter().map(|x| x - centre)))
-            .filter(|own| own.is_normal())
-            .unwrap_or(sample.profiles[column].spread)
-    };
-    let widths: Vec<f64> =
-        sample.filled(&columns, &some).values.iter().zip(&columns).map(among_its_rows).collect();
-    let spread = |column: usize, cell: f64| {
-        let is_summed = has_kink
-            || (fit.form.degree() == 1 || fit.form.terms.len() == 1)
-                && fit.cells.columns.contains(&column);
-        let is_still = has_levels(column) || sample.profiles[column].usual == Some(cell);
-        if is_still && !is_summed && !are_all_levels { 0.0 } else { widths[cells.index_of(column)] }
-    };
-    let (own, others): (_, Vec<_>) =
-        (Slopes::new(fit, &cells), laws.iter().map(|law| Slopes::new(law, &cells)).collect());
-    let is_known = |column: &usize| {
-        laws.iter().any(|law| law.cells.columns.contains(column))
-            || sample.logarithms().any(|log| [log.column, log.argument].contains(column))
-    };
-    let unknown: Vec<usize> = (0..columns.len()).filter(|&at| !is_known(&columns[at])).collect();
-    let left_at = |row: usize| {
-        let spreads: Vec<f64> = columns
-            .iter()
-            .zip(&cells.values)
-            .map(|(&column, own)| spread(column, own[row]))
-            .collect();
-        let (mut left, noise) = own.at(row, &spreads, others.len());
-        // Where nothing can move it by more than its noise, the equation says nothing.
-        if noise >= 1.0 || left.iter().all(|&x| x == 0.0) {
+
+    let comparison = Comparison::new(&laws, fit, rows, sample);
+    let shares: Vec<f64> =
+        (0..comparison.cells.len()).filter_map(|row| comparison.novelty_at(row)).collect();
+    if shares.is_empty() { 1.0 } else { median(shares) }
+}
+
+/// The gradients of an equation and of some laws, at the same few rows of all their columns.
+struct Comparison<'a> {
+    sample: &'a Sample,
+    cells: Cells,
+    /// How far each column may move at each row.
+    moves: Vec<Vec<f64>>,
+    equation: Gradient,
+    laws: Vec<Gradient>,
+    /// The indices of the columns that no law and no logarithm has.
+    unknown: Vec<usize>,
+}
+
+impl<'a> Comparison<'a> {
+    fn new(laws: &[&Fit], fit: &Fit, rows: &[usize], sample: &'a Sample) -> Self {
+        let of_laws = laws.iter().flat_map(|law| law.cells.columns.iter().copied());
+        let known: Vec<usize> = of_laws.chain(logarithm_columns(sample)).collect();
+        let mut columns = [&known[..], &fit.cells.columns].concat();
+        columns.sort_unstable();
+        columns.dedup();
+
+        let cells = cells_at(fit, rows, &columns, sample);
+        Self {
+            sample,
+            moves: moves(fit, &cells, sample),
+            equation: Gradient::new(fit, &cells),
+            laws: laws.iter().map(|law| Gradient::new(law, &cells)).collect(),
+            unknown: (0..columns.len()).filter(|&index| !known.contains(&columns[index])).collect(),
+            cells,
+        }
+    }
+
+    /// `None` where nothing can move the equation by more than its noise, so that it says nothing.
+    fn novelty_at(&self, row: usize) -> Option<f64> {
+        let moves: Vec<f64> = self.moves.iter().map(|column| column[row]).collect();
+        let (mut gradient, noise) = self.equation.unit_at(row, &moves, self.laws.len());
+        if noise >= 1.0 || gradient.iter().all(|&x| x == 0.0) {
             return None;
         }
-        // Each law's noise is one more direction, which it alone has.
-        let mut span = Span::default();
-        for (index, other) in others.iter().enumerate() {
-            let (mut vector, noise) = other.at(row, &spreads, others.len());
-            vector[columns.len() + index] = noise;
-            span.extend(vector, 0.0);
-        }
-        for log in sample.logarithms() {
-            let (mut vector, [own, argument]) = (
-                vec![0.0; columns.len() + others.len()],
-                [log.column, log.argument].map(|at| cells.index_of(at)),
-            );
-            vector[own] = -spreads[own];
-            vector[argument] =
-                spreads[argument] * log.slope / (cells.values[argument][row] + log.shift);
-            let floor = LEAST_TURN.sqrt() * norm(&vector);
-            span.extend(vector, floor);
-        }
         // However blunt the laws are, they say nothing of a column that none of them has.
-        if norm(&unknown.iter().map(|&at| left[at]).collect::<Vec<_>>()) > TURN * noise {
+        if norm(&picked(&gradient, &self.unknown)) > TURN * noise {
             return Some(1.0);
         }
-        span.remainder(&mut left);
-        let (new, passed_on) = left.split_at(columns.len());
-        let is_implied =
-            norm(new) <= TURN * norm(passed_on).hypot(noise) && norm(new) <= ALWAYS_NEW;
-        Some(if is_implied { 0.0 } else { (norm(new) / ALWAYS_NEW).min(1.0) })
+
+        self.span_at(row, &moves).remainder(&mut gradient);
+        let (new, noise_of_laws) = gradient.split_at(moves.len());
+        let new = norm(new);
+        let is_implied = new <= TURN * norm(noise_of_laws).hypot(noise) && new <= ALWAYS_NEW;
+        Some(if is_implied { 0.0 } else { (new / ALWAYS_NEW).min(1.0) })
+    }
+
+    /// The span of the laws' gradients and the logarithms'. Each law's noise is one more direction,
+    /// which it alone has.
+    fn span_at(&self, row: usize, moves: &[f64]) -> Span {
+        let mut span = Span::default();
+        for (index, law) in self.laws.iter().enumerate() {
+            let (mut gradient, noise) = law.unit_at(row, moves, self.laws.len());
+            gradient[moves.len() + index] = noise;
+            span.extend(gradient, 0.0);
+        }
+        for log in self.sample.logarithms() {
+            let [result, argument] =
+                [log.column, log.argument].map(|column| self.cells.index_of(column));
+            let mut gradient = vec![0.0; moves.len() + self.laws.len()];
+            gradient[result] = -moves[result];
+            gradient[argument] =
+                moves[argument] * log.slope / (self.cells.values[argument][row] + log.shift);
+            let floor = LEAST_TURN.sqrt() * norm(&gradient);
+            span.extend(gradient, floor);
+        }
+        span
+    }
+}
+
+/// How far each of these cells may move: by its column's deviation among the equation's rows.
+///
+/// A cell that has one of a few levels, or its column's usual value, cannot move a little. So a sum
+/// without its rare part says nothing new beside the whole sum.
+fn moves(fit: &Fit, cells: &Cells, sample: &Sample) -> Vec<Vec<f64>> {
+    let form = &fit.form;
+    // A kink says on which rows a column has its usual value, and so every column moves. So it does
+    // if the equation has only columns of levels.
+    let is_kink =
+        |factor: Factor| factor.applied.is_some_and(|applied| applied.function == Function::Max);
+    let do_all_move = form.applied().any(is_kink) || sample.have_levels(&fit.cells.columns);
+    // The columns of a sum or a single product always move.
+    let is_simple = form.degree() == 1 || form.terms.len() == 1;
+
+    let rows: Vec<usize> =
+        fit.first_inliers(4 * ROWS).iter().map(|&row| fit.cells.rows[row]).collect();
+    let among_rows = sample.filled(&cells.columns, &rows);
+    let of_column = |(index, column): (usize, &usize)| {
+        let profile = &sample.profiles[*column];
+        let values = &among_rows.values[index];
+        let centre = median(values.iter().copied());
+        let deviation = bulk_deviation(values.iter().map(|x| x - centre));
+        let width = if deviation.is_normal() { deviation } else { profile.spread };
+
+        let always_moves = do_all_move || is_simple && fit.cells.columns.contains(column);
+        let is_still = |cell: f64| profile.levels.is_some() || profile.usual == Some(cell);
+        let of_cell = |&cell: &f64| if is_still(cell) && !always_moves { 0.0 } else { width };
+        cells.values[index].iter().map(of_cell).collect()
     };
-    let all: Vec<f64> = (0..cells.len()).filter_map(left_at).collect();
-    if all.is_empty() { 1.0 } else { median(all) }
+    cells.columns.iter().enumerate().map(of_column).collect()
+}
+
+/// The columns that are logarithms, and their arguments.
+fn logarithm_columns(sample: &Sample) -> impl Iterator<Item = usize> {
+    sample.logarithms().flat_map(|log| [log.column, log.argument])
 }
 
 /// Two exact lines through all the same rows are one, though floats may blur the slopes of long numbers.
@@ -132,31 +168,33 @@ fn are_one_line(first: &Fit, second: &Fit) -> bool {
 }
 
 /// An equation's gradient at some rows, and the deviation of its value.
-struct Slopes {
-    places: Vec<usize>,
-    gradient: Vec<Vec<f64>>,
+struct Gradient {
+    /// For each of its columns: the index among the cells' columns, and the derivative at each row.
+    indices: Vec<usize>,
+    derivatives: Vec<Vec<f64>>,
     noise: Vec<f64>,
 }
 
-impl Slopes {
+impl Gradient {
     fn new(fit: &Fit, cells: &Cells) -> Self {
-        let own = cells.only(&fit.cells.columns);
-        let gradient = fit.form.design(&own).gradient(&fit.coefficients);
-        let spreads = value_deviations(&gradient, &deviations(&own, &fit.precisions));
+        let indices = fit.cells.columns.iter().map(|&column| cells.index_of(column)).collect();
+        let cells = cells.only(&fit.cells.columns);
+        let derivatives = fit.form.design(&cells).gradient(&fit.coefficients);
+        let spreads = value_deviations(&derivatives, &deviations(&cells, &fit.precisions));
         Self {
-            places: own.columns.iter().map(|&column| cells.index_of(column)).collect(),
+            indices,
+            derivatives,
             noise: spreads.iter().map(|spread| spread * fit.level).collect(),
-            gradient,
         }
     }
 
-    /// The gradient by the columns' spreads, scaled to length 1 and with `spare` zeros after it, and the noise in that scale.
-    fn at(&self, row: usize, spreads: &[f64], spare: usize) -> (Vec<f64>, f64) {
-        let mut vector = vec![0.0; spreads.len() + spare];
-        self.places
-            .iter()
-            .zip(&self.gradient)
-            .for_each(|(&at, slopes)| vector[at] = slopes[row] * spreads[at]);
+    /// The gradient in units of the columns' `moves`, scaled to length 1 and with `spare` zeros
+    /// after it, and the noise in that scale.
+    fn unit_at(&self, row: usize, moves: &[f64], spare: usize) -> (Vec<f64>, f64) {
+        let mut vector = vec![0.0; moves.len() + spare];
+        for (&index, derivatives) in self.indices.iter().zip(&self.derivatives) {
+            vector[index] = derivatives[row] * moves[index];
+        }
         let length = norm(&vector).max(self.noise[row]).max(f64::MIN_POSITIVE);
         vector.iter_mut().for_each(|x| *x /= length);
         (vector, (self.noise[row] / length).max(LEAST_TURN))
@@ -165,20 +203,21 @@ impl Slopes {
 
 /// The laws that a chain of shared columns ties to these.
 fn connected<'a>(laws: &[&'a Fit], columns: &[usize], sample: &Sample) -> Vec<&'a Fit> {
-    let (mut reached, mut open, mut found) = (columns.to_vec(), laws.to_vec(), Vec::new());
-    reached.extend(sample.logarithms().flat_map(|log| [log.column, log.argument]));
+    let mut tied: Vec<usize> = logarithm_columns(sample).chain(columns.to_vec()).collect();
+    let mut open = laws.to_vec();
+    let mut found = Vec::new();
     while let Some(next) =
-        open.iter().position(|law| law.cells.columns.iter().any(|own| reached.contains(own)))
+        open.iter().position(|law| law.cells.columns.iter().any(|column| tied.contains(column)))
     {
-        reached.extend(&open[next].cells.columns);
+        tied.extend(&open[next].cells.columns);
         found.push(open.remove(next));
     }
     found
 }
 
-/// Some of these rows, in these columns. A null is filled in only if no row is complete.
-fn rows_for(fit: &Fit, places: &[usize], columns: &[usize], sample: &Sample) -> Cells {
-    let rows = || places.iter().map(|&place| fit.cells.rows[place]);
+/// Some of these rows of a fit, in these columns. A null is filled in only if no row is complete.
+fn cells_at(fit: &Fit, rows: &[usize], columns: &[usize], sample: &Sample) -> Cells {
+    let rows = || rows.iter().map(|&row| fit.cells.rows[row]);
     let is_complete =
         |&row: &usize| columns.iter().all(|&column| !sample.cells[column][row].is_nan());
     let mut chosen: Vec<usize> = rows().filter(is_complete).take(ROWS).collect();
@@ -215,5 +254,14 @@ mod tests {
     fn a_sum_without_its_rare_part_is_implied_by_the_whole_sum() {
         let row = |[a, b, c]: [f64; 3]| [a, b, (c - 4.4).max(0.0), a + b + (c - 4.4).max(0.0), c];
         assert!(is_implied(row, &[&[&[0], &[1], &[3]], &[&[0], &[1], &[2], &[3]]]));
+    }
+
+    #[test]
+    fn a_law_is_connected_through_a_chain_of_shared_columns() {
+        let sample = Sample::drawn(50, |r| [0; 6].map(|_| uniform(r, -1.0, 1.0)));
+        let line = |[a, b]: [usize; 2]| Fit::given(&sample, &[&[a], &[b]], &[1.0, -1.0], &[1.0; 2]);
+        let laws = [[2, 3], [4, 5], [1, 2]].map(line);
+        let found = connected(&laws.each_ref(), &[0, 1], &sample);
+        assert_eq!(found.iter().map(|law| law.cells.columns[0]).collect::<Vec<_>>(), [1, 2]);
     }
 }

@@ -2,15 +2,19 @@
 //!
 //! It fits at least as well as the equation, and so can lose in two ways only. The equation may be
 //! closer than regressions come, or its exponents may come out whole when they are set free.
+//!
+//! The factors of closeness here are judgements of how close real regressions come. They were checked
+//! on the tables used in development, and are not derived.
 
 use super::SURPRISE;
-use super::naming::Numbers;
+use super::naming::{self, Numbers};
+use super::pattern::PAIRED_ROWS;
 use crate::discovery::fit::Fit;
 use crate::expr::Function;
 use crate::form::{Factor, product};
 use crate::geometry::nearest_rows;
 use crate::solve::Estimate;
-use crate::statistics::{ln_choices, mean, quantile, unit_deviations};
+use crate::statistics::{ln_choices, quantile, unit_deviations};
 
 /// Every so many free coefficients can follow one more bend of a pattern.
 pub(super) const PER_BEND: f64 = 4.0;
@@ -28,7 +32,7 @@ pub(super) const TIED_CLOSENESS: f64 = 4.0;
 pub(super) const ARC_CLOSENESS: f64 = 3.0;
 
 /// No approximation of a degree that is tried gains more than ten digits.
-const MOST_REACH: f64 = 23.0;
+const MOST_CLOSENESS: f64 = 23.0;
 
 /// More free coefficients than this bring a flat regression no closer: real columns have few common causes.
 const MOST_CAUSES: usize = 5;
@@ -36,16 +40,13 @@ const MOST_CAUSES: usize = 5;
 /// Along a smooth curve, each further free coefficient gains about a digit.
 pub(super) const DIGIT: f64 = 10.0;
 
-/// A column is a function of the others if the slope by it has one sign at this share of the rows.
+/// A column is a function of the others if the derivative by it has one sign at this share of the rows.
 const ONE_SIGN: f64 = 0.95;
 
 /// So it is if three in four of the rows that are nearest in the others are within this share of
 /// its spread. On a closed set, half of them lie on another branch.
 const NEAR: f64 = 0.25;
 const MOST_NEIGHBOURS: f64 = 0.75;
-
-/// The rows whose neighbours are found. The work grows as the square of this.
-const PAIRED_ROWS: usize = 600;
 
 /// What else speaks for an equation.
 #[derive(Clone, Copy, PartialEq)]
@@ -66,12 +67,12 @@ pub(super) struct Rival {
     pub closeness: f64,
     /// The same for a curve that is no graph, and is threaded through clumps of rows.
     pub threading: f64,
-    /// How many times over it gains from a pattern in the misses, which free coefficients can follow.
+    /// How many times over it gains from a pattern in the residuals, which free coefficients can follow.
     pub bends: f64,
 }
 
 impl Rival {
-    /// `tails` are the odds that the misses' tails are light, if they are noise. Heavy ones are some
+    /// `tails` are the odds that the residuals' tails are light, if they are noise. Heavy ones are some
     /// small quantity's and no instrument's, and regressions come a digit closer with those.
     pub fn new(
         fit: &Fit,
@@ -80,7 +81,8 @@ impl Rival {
         is_bounded: bool,
         tails: Option<f64>,
     ) -> Self {
-        let (form, free) = (&fit.form, numbers.free_count(&fit.form));
+        let form = &fit.form;
+        let free = numbers.free_count(form);
         let is_heavy = free > 0 && tails.is_some_and(|tails| tails < -SURPRISE / 2.0);
         let fitted = if is_noisy_line(fit) { 2 } else { free };
         Self {
@@ -99,7 +101,7 @@ impl Rival {
         }
     }
 
-    /// With a constant for each group, it comes as close as a noisy line. Where the misses are
+    /// With a constant for each group, it comes as close as a noisy line. Where the residuals are
     /// rounding, and have no tails to tell it by, it comes as close as any sum.
     pub fn within_groups(self, is_noisy: bool) -> Self {
         Self {
@@ -109,19 +111,20 @@ impl Rival {
     }
 }
 
-/// That is the dullest regression of all, whatever its slope, and so is one through two logarithms.
+/// Whether it is a noisy line through two columns, or through their logarithms. That is the dullest
+/// regression of all, whatever its slope.
 pub(super) fn is_noisy_line(fit: &Fit) -> bool {
-    let is_log = |own: &Factor| {
-        own.power == 1 && own.applied.is_some_and(|own| own.function == Function::Log)
+    let is_log = |factor: &Factor| {
+        factor.power == 1 && factor.applied.is_some_and(|applied| applied.function == Function::Log)
     };
     let is_flat = || {
         fit.form.degree() == 1
-            || fit.form.products().all(|own| own.len() <= 1 && own.iter().all(is_log))
+            || fit.form.products().all(|factors| factors.len() <= 1 && factors.iter().all(is_log))
     };
     fit.has_noise() && fit.cells.columns.len() == 2 && is_flat()
 }
 
-/// The odds on an equation against a regression, given the `others`: on its exponents and its misses' bound.
+/// The odds on an equation against a regression, given the `others`: on its exponents and its residuals' bound.
 pub(super) fn odds(
     fit: &Fit,
     estimate: &Estimate,
@@ -129,15 +132,16 @@ pub(super) fn odds(
     others: f64,
     width: usize,
 ) -> f64 {
-    let (form, free, columns) = (&fit.form, numbers.free_count(&fit.form), fit.cells.columns.len());
+    let form = &fit.form;
+    let columns = fit.cells.columns.len();
     // Any set of columns could have been lucky. A regression names each once, and each further use is a choice too.
     let uses = form.products().map(Vec::len).sum::<usize>().saturating_sub(columns);
     let choices = ln_choices(width, columns)
-        + super::naming::of_functions(form)
+        + naming::of_functions(form)
         + uses.min(form.terms.len().saturating_sub(2)) as f64 * (width as f64).ln();
     // One free scale is usual, and any other is paid for.
     let odds = numbers.odds + others - choices - numbers.digits.iter().skip(1).sum::<f64>();
-    let may_bend = free > MOST_FREE || is_corrected(fit, estimate, numbers);
+    let may_bend = numbers.free_count(form) > MOST_FREE || is_corrected(fit, estimate, numbers);
     if is_noisy_line(fit) || may_bend { odds.min(0.0) } else { odds }
 }
 
@@ -149,14 +153,15 @@ fn is_corrected(fit: &Fit, estimate: &Estimate, numbers: &Numbers) -> bool {
     let Some(column) = fit.sole_noisy_column() else { return false };
     let terms = &fit.form.terms;
     let has = |term: usize| terms[term].iter().flatten().any(|factor| factor.has(column));
-    let is_unit = |term: usize| (0..terms.len()).all(|own| own == term || has(own) != has(term));
+    let is_unit =
+        |term: usize| (0..terms.len()).all(|other| other == term || has(other) != has(term));
     fit.form.degree() > 1
         && numbers.free.iter().any(|&term| !fit.form.is_constant(term) && !is_unit(term))
         && (0..terms.len()).any(|term| FINELY * estimate.significance(term) < 1.0)
 }
 
 /// The nats that a regression with so many free coefficients may save on each row. Whole exponents
-/// were picked from many, and count as one more. `is_bounded` says that the misses are the
+/// were picked from many, and count as one more. `is_bounded` says that the residuals are the
 /// rounding's, so that the columns do follow some formula, and only its form is in doubt.
 fn closeness(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
     // In a³·b² = c⁵ the exponents are fractions, and some fraction is near any fitted number.
@@ -172,7 +177,7 @@ fn closeness(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
     } else if fit.form.degree() == 1 || fit.form.is_tied() {
         flat_closeness(free)
     } else {
-        (further + if is_bounded { DIGIT.ln() } else { flat_closeness(1) }).min(MOST_REACH)
+        (further + if is_bounded { DIGIT.ln() } else { flat_closeness(1) }).min(MOST_CLOSENESS)
     }
 }
 
@@ -183,28 +188,28 @@ pub(super) fn flat_closeness(free: usize) -> f64 {
 
 /// Whether some column is a function of the others, as in any regression. On a circle none is.
 pub(super) fn is_graph(fit: &Fit) -> bool {
-    let is_monotone = |slopes: &Vec<f64>| {
-        let rising = mean(fit.inliers.iter().map(|&row| f64::from(slopes[row] > 0.0)));
+    let is_monotone = |index: usize| {
+        let rising = fit.rising_share(index);
         rising.max(1.0 - rising) >= ONE_SIGN
     };
     let is_formula = |&column: &usize| fit.form.terms.len() > 1 && fit.form.degree_in(column) == 1;
     fit.cells.columns.len() == 1
-        || fit.gradient.iter().any(is_monotone)
+        || (0..fit.gradient.len()).any(is_monotone)
         || fit.cells.columns.iter().any(is_formula)
 }
 
 /// Whether its rows make such a function, though they are on several branches. Fitted coefficients
 /// can lay branches side by side to take in the noise. Whole ones do so only near a cusp.
 pub(super) fn lies_along_a_graph(fit: &Fit) -> bool {
-    let projections = fit.projections.select(&fit.inliers).first(PAIRED_ROWS);
+    let projections = fit.projections.select(fit.first_inliers(PAIRED_ROWS));
     let columns: Vec<Vec<f64>> =
-        projections.values.iter().map(|own| unit_deviations(own)).collect();
-    let is_function = |place: usize| {
+        projections.values.iter().map(|values| unit_deviations(values)).collect();
+    let is_function = |index: usize| {
         let mut others = columns.clone();
-        let own = others.remove(place);
-        let nearest = nearest_rows(&others, own.len());
-        let changes = nearest.into_iter().zip(&own).map(|(other, x)| (x - own[other]).abs());
-        quantile(changes, MOST_NEIGHBOURS) * (own.len() as f64).sqrt() <= NEAR
+        let values = others.remove(index);
+        let nearest = nearest_rows(&others, values.len());
+        let changes = nearest.into_iter().zip(&values).map(|(row, x)| (x - values[row]).abs());
+        quantile(changes, MOST_NEIGHBOURS) * (values.len() as f64).sqrt() <= NEAR
     };
     (0..columns.len()).any(is_function)
 }
@@ -214,11 +219,67 @@ fn is_ellipsoid(fit: &Fit) -> bool {
     let coefficient = |a: usize, b: usize| {
         let wanted = product([a, b].map(Factor::of));
         let terms = fit.form.terms.iter().zip(&fit.coefficients);
-        terms.filter(|own| own.0.contains(&wanted)).map(|own| own.1).sum::<f64>()
+        terms
+            .filter(|(term, _)| term.contains(&wanted))
+            .map(|(_, coefficient)| coefficient)
+            .sum::<f64>()
     };
     let columns = &fit.cells.columns;
     let is_closed = |a: usize, b: usize| {
         a == b || coefficient(a, b).powi(2) < 4.0 * coefficient(a, a) * coefficient(b, b)
     };
     fit.form.degree() == 2 && columns.iter().all(|&a| columns.iter().all(|&b| is_closed(a, b)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::uniform;
+
+    const CONIC: &[&[usize]] = &[&[0, 0], &[1, 1], &[]];
+
+    /// The unit circle, with rows from the angle 0.1 up to this one.
+    fn arc(end: f64) -> Fit {
+        let sample = Sample::drawn(300, |r| uniform(r, 0.1, end).sin_cos().into());
+        Fit::given(&sample, CONIC, &[1.0, 1.0, -1.0], &[1e-9; 2])
+    }
+
+    fn noisy(terms: &[&[usize]]) -> Fit {
+        let sample = Sample::drawn(100, |r| [0; 3].map(|_| uniform(r, 1.0, 2.0)));
+        let width = crate::form::Form::with(terms).columns().len();
+        let mut fit = Fit::given(&sample, terms, &vec![1.0; terms.len()], &vec![1.0; width]);
+        fit.assume(fit.precisions.clone());
+        fit
+    }
+
+    #[test]
+    fn a_short_arc_is_a_graph_and_a_whole_circle_is_not() {
+        assert!(is_graph(&arc(1.4)) && lies_along_a_graph(&arc(1.4)));
+        assert!(!is_graph(&arc(6.3)) && !lies_along_a_graph(&arc(6.3)));
+    }
+
+    #[test]
+    fn a_circle_is_closed_and_a_hyperbola_is_not() {
+        let circle = arc(6.3);
+        assert!(is_ellipsoid(&circle));
+        assert!(!is_ellipsoid(&circle.with(circle.form.clone(), vec![1.0, -1.0, -1.0])));
+    }
+
+    #[test]
+    fn a_noisy_line_is_straight_and_has_two_columns() {
+        assert!(is_noisy_line(&noisy(&[&[0], &[1], &[]])));
+        assert!(
+            !is_noisy_line(&noisy(&[&[0], &[1], &[2]])) && !is_noisy_line(&noisy(&[&[0, 0], &[1]]))
+        );
+    }
+
+    #[test]
+    fn free_coefficients_bring_a_regression_closer() {
+        let (sum, product) = (noisy(&[&[0], &[1], &[2]]), noisy(&[&[0, 1], &[2]]));
+        let times = |fit, free, is_bounded| closeness(fit, free, is_bounded).exp().round();
+        assert_eq!([0, 2, 9].map(|free| times(&sum, free, false)), [4.0, 36.0, 144.0]);
+        assert_eq!([1, 2].map(|free| times(&product, free, false)), [16.0, 160.0]);
+        assert_eq!(times(&product, 1, true), 10.0);
+    }
 }

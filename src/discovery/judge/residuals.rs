@@ -1,4 +1,4 @@
-//! Fits a candidate, and sorts its misses: exactly zero, within rounding, noise, and broken.
+//! Fits a candidate, and sorts its residuals: exactly zero, within rounding, noise, and broken.
 
 use std::collections::BTreeMap;
 
@@ -16,10 +16,10 @@ const MOST_ENTRIES: usize = 100_000;
 /// Rounding leaves at least this share of its deviation, unless it never took place.
 pub(super) const NO_RESIDUAL: f64 = 1e-3;
 
-/// Cutting digits off misses by twice as much as rounding does. A tenth more allows for sampling.
+/// Cutting digits off leaves twice the residuals that rounding does. A tenth more allows for sampling.
 pub(super) const TRUNCATION: f64 = 2.2;
 
-/// A miss within this many times the bound is a tail of the others, and no population of its own.
+/// A residual within this many times the bound is a tail of the others, and no population of its own.
 pub(super) const NEAR: f64 = 3.0;
 
 /// The part of the mixture that holds most rows, finest first.
@@ -52,17 +52,21 @@ pub(super) fn to_rounding(
         fit.is_within(TRUNCATION).then_some(fit)
     };
     let reading = |of: fn(&Rounding) -> Precision| sample.precisions(columns, of);
-    let mut fit = fitted(start, reading(|own| own.stepped))?;
-    let most = fit.broken_share() + SLIPS;
-    for finer in [reading(|own| own.written), reading(|own| own.stored)] {
-        let finer = (finer != fit.precisions).then(|| fitted(&fit.coefficients, finer)).flatten();
-        fit = finer.filter(|finer| finer.broken_share() <= most).unwrap_or(fit);
+    let mut fit = fitted(start, reading(|rounding| rounding.stepped))?;
+    let most_broken = fit.broken_share() + SLIPS;
+    for precisions in [reading(|rounding| rounding.written), reading(|rounding| rounding.stored)] {
+        if precisions != fit.precisions
+            && let Some(finer) = fitted(&fit.coefficients, precisions)
+            && finer.broken_share() <= most_broken
+        {
+            fit = finer;
+        }
     }
-    match fit.is_flawless() {
-        true => Some((fit, ResidualKind::Zero)),
-        false => (tail(&fit, &fit.precisions, 2.0) <= SLIPS / 2.0)
-            .then_some((fit, ResidualKind::Rounding)),
+
+    if fit.is_flawless() {
+        return Some((fit, ResidualKind::Zero));
     }
+    (tail(&fit, 2.0) <= SLIPS / 2.0).then_some((fit, ResidualKind::Rounding))
 }
 
 /// The same equation with simple numbers for all its coefficients, if the rows hold to rounding with
@@ -80,29 +84,31 @@ pub(super) fn with_simple_numbers(fit: &Fit) -> Option<Fit> {
 /// For each row, the most that rounding to these steps can move the equation's value, in its deviations.
 fn bounds(fit: &Fit, precisions: &[Precision]) -> Vec<f64> {
     let mut bounds = vec![0.0; fit.cells.len()];
-    for (slopes, cells) in fit.gradient.iter().zip(deviations(&fit.cells, precisions)) {
+    for (derivatives, cells) in fit.gradient.iter().zip(deviations(&fit.cells, precisions)) {
         for (row, bound) in bounds.iter_mut().enumerate() {
-            *bound +=
-                (slopes[row] * cells[row] / fit.spreads[row]).abs() * STEPS_PER_DEVIATION / 2.0;
+            *bound += (derivatives[row] * cells[row] / fit.spreads[row]).abs()
+                * STEPS_PER_DEVIATION
+                / 2.0;
         }
     }
     bounds
 }
 
-/// The share of the rows that miss by just more than so many times the bound.
-fn tail(fit: &Fit, precisions: &[Precision], times: f64) -> f64 {
-    let rows = bounds(fit, precisions).into_iter().zip(&fit.distances);
+/// The share of the rows whose residuals are just more than so many times the bound of rounding.
+fn tail(fit: &Fit, times: f64) -> f64 {
+    let rows = bounds(fit, &fit.precisions).into_iter().zip(&fit.distances);
     mean(rows.map(|(bound, z)| f64::from(z.abs() > times * bound && z.abs() <= NEAR * 2.0 * bound)))
 }
 
-/// Whether the misses keep to the hard bound of rounding to the nearest step, and if so the odds
+/// Whether the residuals keep to the hard bound of rounding to the nearest step, and if so the odds
 /// of that against normal noise of their size, in nats.
 pub(super) fn odds_of_bound(fit: &Fit) -> Option<f64> {
     /// A fitted coefficient moves the rows at the bound a little over it.
-    const LEEWAY: f64 = 1.05;
-    let (seen, scatter) = (tail(fit, &fit.precisions, LEEWAY), fit.measured_scatter());
+    const OVERSHOOT: f64 = 1.05;
+    let seen = tail(fit, OVERSHOOT);
+    let scatter = fit.measured_scatter();
     let bounds = fit.at_inliers(&bounds(fit, &fit.precisions));
-    let expected = mean(bounds.iter().map(|bound| 2.0 * normal_tail(LEEWAY * bound / scatter)));
+    let expected = mean(bounds.iter().map(|bound| 2.0 * normal_tail(OVERSHOOT * bound / scatter)));
     let divergence = match seen {
         0.0 => expected,
         _ if seen < expected => expected - seen + seen * (seen / expected).ln(),
@@ -111,45 +117,32 @@ pub(super) fn odds_of_bound(fit: &Fit) -> Option<f64> {
     (seen <= SLIPS / 2.0).then_some(divergence * bounds.len() as f64)
 }
 
-/// The share of the rows that miss an equation of whole numbers by a step or two, as they would if
+/// The share of the rows that are a step or two off an equation of whole numbers, as they would be if
 /// it were only the usual case of a looser relation.
 pub(super) fn just_missed(fit: &Fit, sample: &Sample) -> f64 {
-    let grain = sample.precisions(&fit.cells.columns, |own| own.grain);
+    let grain = sample.precisions(&fit.cells.columns, |rounding| rounding.grain);
     let bounds = bounds(fit, &grain);
     let near = fit.broken().filter(|&row| fit.distances[row].abs() <= NEAR * 2.0 * bounds[row]);
     near.count() as f64 / fit.cells.len() as f64
 }
 
-/// The geometric fit, under the noise that its own misses show.
+/// The geometric fit, under the noise that its own residuals show.
 pub(super) fn to_noise(
     screened: &Screened,
     start: &[f64],
     cells: Cells,
     sample: &Sample,
 ) -> Option<Fit> {
-    let (candidate, columns) = (&screened.candidate, cells.columns.clone());
+    let candidate = &screened.candidate;
     let noise = match candidate.noisy {
-        Some(column) => Noise::only(sample, &columns, cells.index_of(column)),
-        None => Noise::even(sample, &columns),
+        Some(column) => Noise::only(sample, &cells.columns, cells.index_of(column)),
+        None => Noise::even(sample, &cells.columns),
     };
-    let rounding = sample.precisions(&columns, |rounding| rounding.written);
+    let rounding = sample.precisions(&cells.columns, |rounding| rounding.written);
     let mut fit = Fit::new(candidate.form.clone(), start.to_vec(), cells, rounding);
     noise.apply(&mut fit, sample);
     if candidate.is_given {
-        // Given numbers cannot give way to the large rows, so noise that grows with the cells is tried from the start too.
-        let from = |start: &Noise| {
-            let mut own = fit.clone();
-            start.apply(&mut own, sample);
-            let likeliest = Noise::likeliest(&own, sample, start);
-            (0..2).for_each(|_| likeliest.apply(&mut own, sample));
-            own
-        };
-        let [even, relative] = [from(&noise), from(&noise.relative())];
-        return Some(if relative.broken_share() + SLIPS < even.broken_share() {
-            relative
-        } else {
-            even
-        });
+        return Some(with_likeliest_noise(&fit, &noise, sample));
     } else if candidate.is_fixed || candidate.form.terms.len() == 1 {
         // The first size was taken before the outliers were known.
         noise.apply(&mut fit, sample);
@@ -165,17 +158,33 @@ pub(super) fn to_noise(
     Some(fit)
 }
 
+/// A given formula under the noise that suits it best. Its numbers cannot give way to the large
+/// rows, so noise that grows with the cells is tried from the start too.
+fn with_likeliest_noise(fit: &Fit, start: &Noise, sample: &Sample) -> Fit {
+    let [even, relative] = [start, &start.relative()].map(|start| {
+        let mut fit = fit.clone();
+        start.apply(&mut fit, sample);
+        let likeliest = Noise::likeliest(&fit, sample, start);
+        (0..2).for_each(|_| likeliest.apply(&mut fit, sample));
+        fit
+    });
+    if relative.broken_share() + SLIPS < even.broken_share() { relative } else { even }
+}
+
 /// Whether the broken rows are wild scatter: on both sides, and about as far out as shuffled rows.
 /// A floor, a cap or a second formula breaks a law in an orderly way.
 pub(super) fn are_wild(fit: &Fit) -> bool {
     /// They have at least this share of the shuffled rows' distance, and of their number on each side.
     const LIKE_SHUFFLED: f64 = 0.3;
-    let (far, shuffled): (Vec<f64>, _) =
-        (fit.broken().map(|row| fit.distances[row]).collect(), fit.shuffled());
-    let side = |all: &[f64], sign: f64| mean(all.iter().map(|z| f64::from(sign * z > 0.0)));
-    let size = |all: &[f64]| median(all.iter().map(|z| z.abs()));
-    [1.0, -1.0].into_iter().all(|sign| side(&far, sign) > LIKE_SHUFFLED * side(&shuffled, sign))
-        && size(&far) >= (LIKE_SHUFFLED * size(&shuffled)).max(2.0 * OUTLYING * fit.scatter())
+    let broken: Vec<f64> = fit.broken().map(|row| fit.distances[row]).collect();
+    let shuffled = fit.shuffled();
+    let share =
+        |distances: &[f64], sign: f64| mean(distances.iter().map(|z| f64::from(sign * z > 0.0)));
+    let are_on_side = |sign: f64| share(&broken, sign) > LIKE_SHUFFLED * share(&shuffled, sign);
+    let size = |distances: &[f64]| median(distances.iter().map(|z| z.abs()));
+    are_on_side(1.0)
+        && are_on_side(-1.0)
+        && size(&broken) >= (LIKE_SHUFFLED * size(&shuffled)).max(2.0 * OUTLYING * fit.scatter())
 }
 
 /// The share of the table's rows that break it, with each repeated row counted again, and what a
@@ -189,10 +198,11 @@ pub(super) fn with_repeats(fit: &Fit, sample: &Sample) -> (f64, f64) {
     let mut counts: [BTreeMap<Vec<u64>, f64>; 2] = Default::default();
     let broken = fit.breaking_rows(cells.clone());
     for row in 0..rows.len() {
-        let key = cells.values.iter().map(|own| own[row].to_bits()).collect();
+        let key = cells.values.iter().map(|values| values[row].to_bits()).collect();
         *counts[usize::from(broken.binary_search(&row).is_ok())].entry(key).or_default() += 1.0;
     }
-    let [holding, breaking] = counts.map(|own| 1.0 + mean(own.values().map(|count| count.ln())));
+    let [holding, breaking] =
+        counts.map(|repeats| 1.0 + mean(repeats.values().map(|count| count.ln())));
     (broken.len() as f64 / rows.len() as f64, (breaking / holding).min(1.0))
 }
 
@@ -203,7 +213,7 @@ mod tests {
     use crate::form::Form;
     use crate::random::{normal, uniform};
 
-    /// What a·b = c misses by, if c is made like this from the product and a normal number.
+    /// The kind of the residuals of a·b = c, and whether they keep to a bound, if c is made like this from the product and a normal number.
     fn of(cell: fn(f64, f64) -> f64) -> Option<(ResidualKind, bool)> {
         let sample = Sample::drawn(1000, |r| {
             let [a, b] = [0; 2].map(|_| uniform(r, 1.0, 9.0));
@@ -216,7 +226,7 @@ mod tests {
             sample.distinct(&[0, 1, 2], 1000),
             &sample,
         )
-        .map(|(fit, own)| (own, odds_of_bound(&fit) > Some(20.0)))
+        .map(|(fit, kind)| (kind, odds_of_bound(&fit) > Some(20.0)))
     }
 
     #[test]
@@ -228,5 +238,39 @@ mod tests {
             Some((ResidualKind::Rounding, false))
         );
         assert_eq!(of(|c, z| (10.0 * c + z).round() / 10.0), None);
+    }
+
+    /// The line y = x on 1,000 rows, where y is made like this from x and a normal number.
+    fn line(y: fn(f64, f64) -> f64) -> (Fit, Sample) {
+        let sample = Sample::drawn(1000, |r| {
+            let x = uniform(r, 0.0, 1e4).round();
+            [x, y(x, normal(r))]
+        });
+        (Fit::given(&sample, &[&[0], &[1]], &[1.0, -1.0], &[1e-6; 2]), sample)
+    }
+
+    #[test]
+    fn scatter_on_both_sides_is_wild_and_a_cap_is_not() {
+        assert!(are_wild(&line(|x, z| if z.abs() > 1.0 { x + 4e3 * z } else { x }).0));
+        assert!(!are_wild(&line(|x, _| x.min(7e3)).0));
+    }
+
+    #[test]
+    fn rows_that_are_one_off_count_as_near_and_those_that_are_far_off_do_not() {
+        let near = |y| {
+            let (fit, sample) = line(y);
+            just_missed(&fit, &sample)
+        };
+        assert!(near(|x, z| x + f64::from(z > 1.0)) > 0.1);
+        assert_eq!(near(|x, z| x + 101.0 * f64::from(z > 1.0)), 0.0);
+    }
+
+    #[test]
+    fn one_broken_row_counts_with_its_repeats_in_the_share_and_for_no_more_than_another_row() {
+        let sample =
+            Sample::drawn(1000, |r| if normal(r) > 0.0 { [1.0, 2.0] } else { [normal(r); 2] });
+        let fit = Fit::given(&sample, &[&[0], &[1]], &[1.0, -1.0], &[1e-6; 2]);
+        let (share, weight) = with_repeats(&fit, &sample);
+        assert!(fit.broken_share() < 0.01 && (share - 0.5).abs() < 0.05 && weight == 1.0);
     }
 }

@@ -28,7 +28,7 @@ pub(super) enum Stage {
     Grown,
 }
 
-/// A shape, and the places of its points.
+/// A shape, and the indices of its points in the cloud, ascending.
 #[derive(Clone)]
 pub(super) struct Piece {
     pub trial: Trial,
@@ -44,82 +44,110 @@ impl Piece {
     }
 }
 
-fn thinned(places: &[usize], most: usize) -> impl Iterator<Item = usize> {
-    places.iter().copied().step_by(places.len().div_ceil(most).max(1))
+/// At most so many of these indices, evenly spread.
+fn thinned(indices: &[usize], most: usize) -> impl Iterator<Item = usize> {
+    indices.iter().copied().step_by(indices.len().div_ceil(most).max(1))
 }
 
 impl Cloud {
     /// The shape that writes down these points the most briefly. `known` are further starts.
-    pub fn best_shape(&self, places: &[usize], stage: Stage, known: &[Primitive]) -> Option<Trial> {
+    pub fn best_shape(
+        &self,
+        indices: &[usize],
+        stage: Stage,
+        known: &[Primitive],
+    ) -> Option<Trial> {
         let most = if stage == Stage::Growing { FITTED } else { FITTED_WHEN_GROWN };
-        let points = self.at(thinned(places, most));
-        let normals: Vec<DVec3> = thinned(places, most).map(|place| self.normals[place]).collect();
+        let points = self.at(thinned(indices, most));
+        let normals: Vec<DVec3> = thinned(indices, most).map(|index| self.normals[index]).collect();
         let axes = Axes::of(&points)?;
-        let mut all = [starts(&points, &normals, &axes, self.is_planar()), known.to_vec()].concat();
-        all.retain(|own| {
-            (self.is_to_scale || own.kind == Kind::Plane)
-                && POINTS_PER_NUMBER * own.numbers() <= points.len()
+
+        // Only the closest start of each kind is fitted.
+        let mut starts = [&starts(&points, &normals, &axes, self.is_planar()), known].concat();
+        starts.retain(|start| {
+            (self.is_to_scale || start.kind == Kind::Plane)
+                && POINTS_PER_NUMBER * start.numbers() <= points.len()
         });
-        all.sort_by_cached_key(|own| (own.kind as u8, own.typical(&points).to_bits()));
-        all.dedup_by_key(|own| own.kind);
+        starts.sort_by_cached_key(|start| (start.kind as u8, start.typical(&points).to_bits()));
+        starts.dedup_by_key(|start| start.kind);
+
         let priced = |start: Primitive| {
-            let own = start.fitted(&points, self.floor);
-            // A surface must also say where a point is across it. One that is no wider than its band is a curve.
-            let across = if start.dimension() == 2 {
-                axes.spreads[1].max(BAND * own.noise).ln()
-            } else {
-                0.0
-            };
+            let trial = start.fitted(&points, self.floor);
+            let band = BAND * trial.noise;
+            let is_surface = start.dimension() == 2;
             // The two sides of a thin tube would take a curve's noise for a radius.
             let tube =
-                if start.kind == Kind::Torus { own.primitive.sizes[1] } else { axes.spreads[1] };
-            if start.dimension() == 2 && start.kind.degree() > 1 && tube < BAND * own.noise {
-                return (f64::INFINITY, own);
+                if start.kind == Kind::Torus { trial.primitive.sizes[1] } else { axes.spreads[1] };
+            if is_surface && start.kind.degree() > 1 && tube < band {
+                return None;
             }
+            // A surface must also say where a point is across it. One that is no wider than its band is a curve.
+            let across = if is_surface { axes.spreads[1].max(band).ln() } else { 0.0 };
             let bend =
-                if stage == Stage::Grown { price_of_bend(&own.primitive, &points) } else { 0.0 };
-            (
-                own.cost(&points, self.floor)
-                    + across
-                    + bend
-                    + price_of_shape(start.numbers(), points.len()),
-                own,
-            )
+                if stage == Stage::Grown { price_of_bend(&trial.primitive, &points) } else { 0.0 };
+            let naming = price_of_shape(start.numbers(), points.len());
+            let cost = trial.cost(&points, self.floor) + across + bend + naming;
+            cost.is_finite().then_some((cost, trial))
         };
-        all.into_iter()
-            .map(priced)
-            .filter(|own| own.0.is_finite())
-            .min_by(|a, b| a.0.total_cmp(&b.0))
-            .map(|own| own.1)
+        let best = starts.into_iter().filter_map(priced).min_by(|(a, _), (b, _)| a.total_cmp(b));
+        best.map(|(_, trial)| trial)
     }
 
-    /// The part that grows from a seed, among the `open` places.
+    /// The part that grows from a seed, among the `open` points.
     pub fn grow(&self, seed: usize, open: &[usize]) -> Option<Piece> {
         let mut order = open.to_vec();
-        order.sort_by_cached_key(|&place| {
-            self.points[place].distance_squared(self.points[seed]).to_bits()
+        order.sort_by_cached_key(|&index| {
+            self.points[index].distance_squared(self.points[seed]).to_bits()
         });
-        let mut places = order.get(..NEIGHBOURHOOD)?.to_vec();
-        let (mut trial, mut count) =
-            (self.best_shape(&places, Stage::Growing, &[])?, NEIGHBOURHOOD);
+        let mut members = order.get(..NEIGHBOURHOOD)?.to_vec();
+        let mut trial = self.best_shape(&members, Stage::Growing, &[])?;
+        let mut count = NEIGHBOURHOOD;
         loop {
-            let before = places.len();
+            let before = members.len();
             count = order.len().min(GROWTH * count);
-            for turn in 0..3 {
-                let limit =
-                    (BAND * trial.noise).powi(2) * trial.primitive.kind.codimension() as f64;
-                places = order[..count].to_vec();
-                places.retain(|&place| trial.primitive.square(self.points[place]) <= limit);
-                trial = match turn {
-                    _ if places.len() < NEIGHBOURHOOD => return None,
-                    1 => self.best_shape(&places, Stage::Growing, &[trial.primitive])?,
-                    _ => trial.primitive.fitted(&self.at(thinned(&places, FITTED)), self.floor),
+            // The shape is refitted to the points that it gains, and may change its kind once.
+            for may_change_kind in [false, true, false] {
+                members = self.within_band(&trial, &order[..count])?;
+                trial = if may_change_kind {
+                    self.best_shape(&members, Stage::Growing, &[trial.primitive])?
+                } else {
+                    trial.primitive.fitted(&self.at(thinned(&members, FITTED)), self.floor)
                 };
             }
-            if (places.len() as f64) < (1.0 + LEAST_GAIN) * before as f64 {
-                places.sort_unstable();
-                return Some(Piece::new(trial, places));
+            if (members.len() as f64) < (1.0 + LEAST_GAIN) * before as f64 {
+                members.sort_unstable();
+                return Some(Piece::new(trial, members));
             }
         }
+    }
+
+    /// Those of these points that are near a shape, if they are enough to fit it to.
+    fn within_band(&self, trial: &Trial, indices: &[usize]) -> Option<Vec<usize>> {
+        let limit = (BAND * trial.noise).powi(2) * trial.primitive.kind.codimension() as f64;
+        let mut near = indices.to_vec();
+        near.retain(|&index| trial.primitive.square(self.points[index]) <= limit);
+        (near.len() >= NEIGHBOURHOOD).then_some(near)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    /// The piece that grows from the first of 400 points on a curve, with noise of 0.005.
+    fn grown(curve: fn(f64) -> [f64; 2]) -> Piece {
+        let sample =
+            Sample::drawn(400, |r| curve(uniform(r, -3.0, 3.0)).map(|x| x + 0.005 * normal(r)));
+        Cloud::new(&sample, vec![0, 1]).unwrap().grow(0, &sample.rows()).unwrap()
+    }
+
+    #[test]
+    fn a_seed_grows_into_a_whole_circle_and_a_line_stays_straight() {
+        let circle = grown(|t| [t.cos(), t.sin()]);
+        assert!(circle.places.len() > 380 && circle.trial.primitive.kind.degree() == 2);
+        let line = grown(|t| [t, 0.7 * t]);
+        assert!(line.places.len() > 380 && line.trial.primitive.kind.degree() == 1);
     }
 }

@@ -20,8 +20,8 @@ const MOST_DEGREE: usize = 20;
 /// The turns of sharing out the points and refitting.
 const TURNS: usize = 2;
 
-/// Two parts are one if a single shape misses each one's points by at most this many times more. A
-/// median of 100 misses varies by half as much.
+/// Two parts are one if a single shape is at most this many times further from each one's points. A
+/// median of 100 residuals varies by half as much.
 const ALIKE: f64 = 1.25;
 
 /// A sensor's noise grows with range, and a wall has two faces, so a part may be wider than its core. Each
@@ -35,105 +35,129 @@ pub(super) struct Part {
     pub score: f64,
 }
 
-fn is_taken(place: usize, pieces: &[Piece]) -> bool {
-    pieces.iter().any(|own| own.places.binary_search(&place).is_ok())
+/// What the judge says of a piece.
+struct Judged {
+    evidence: PartEvidence,
+    score: f64,
+}
+
+fn is_taken(index: usize, pieces: &[Piece]) -> bool {
+    pieces.iter().any(|piece| piece.has(index))
+}
+
+fn points_in(pieces: &[Piece]) -> usize {
+    pieces.iter().map(|piece| piece.places.len()).sum()
 }
 
 impl Piece {
+    fn has(&self, index: usize) -> bool {
+        self.places.binary_search(&index).is_ok()
+    }
+
     fn is_mostly_in(&self, others: &[Self]) -> bool {
-        2 * self.places.iter().filter(|&&place| is_taken(place, others)).count()
+        2 * self.places.iter().filter(|&&index| is_taken(index, others)).count()
             >= self.places.len()
     }
 }
 
 impl Cloud {
-    fn patches(&self, pieces: &[Piece], count: usize) -> Vec<Patch> {
-        let stray = count.saturating_sub(pieces.iter().map(|own| own.places.len()).sum());
-        let patch = |own: &Piece| {
-            Patch::new(own.trial, &self.at(own.places.clone()), stray.max(1) as f64 / self.volume)
-        };
-        pieces.par_iter().map(patch).collect()
+    fn points_of(&self, piece: &Piece) -> Vec<DVec3> {
+        self.at(piece.places.iter().copied())
     }
 
-    /// For each patch, its own among the first so many points.
-    fn places(&self, patches: &[Patch], count: usize) -> Vec<Vec<usize>> {
+    /// Refits a piece's shape to all its points.
+    fn polish(&self, piece: &mut Piece) {
+        piece.trial = piece.trial.primitive.polished(&self.points_of(piece), self.floor);
+    }
+
+    /// A patch for each piece. Those of the first `count` points that no piece has are the clutter.
+    fn patches(&self, pieces: &[Piece], count: usize) -> Vec<Patch> {
+        let clutter = count.saturating_sub(points_in(pieces)).max(1) as f64 / self.volume;
+        pieces
+            .par_iter()
+            .map(|piece| Patch::new(piece.trial, &self.points_of(piece), clutter))
+            .collect()
+    }
+
+    /// For each patch, the indices of its points among the first so many.
+    fn members(&self, patches: &[Patch], count: usize) -> Vec<Vec<usize>> {
         let owners: Vec<_> =
             self.points[..count].par_iter().map(|&point| owner(patches, point)).collect();
-        let of = |at: usize| (0..count).filter(|&place| owners[place] == Some(at)).collect();
-        (0..patches.len()).map(of).collect()
+        let of_patch =
+            |patch: usize| (0..count).filter(|&index| owners[index] == Some(patch)).collect();
+        (0..patches.len()).map(of_patch).collect()
     }
 
-    /// Gives each of those points to its patch. A piece that is left with too few goes.
-    fn share_out(&self, pieces: &mut Vec<Piece>, patches: &[Patch], count: usize) {
-        pieces
-            .iter_mut()
-            .zip(self.places(patches, count))
-            .for_each(|(own, places)| own.places = places);
-        pieces.retain(|own| own.places.len() >= NEIGHBOURHOOD);
-        pieces.sort_by_key(|own| std::cmp::Reverse(own.places.len()));
-    }
-
+    /// Gives each searched point to its piece, and refits the pieces. One that is left with too few
+    /// points goes, and the largest come first.
     fn settle(&self, pieces: &mut Vec<Piece>) {
         let count = self.searched().len();
         for _ in 0..TURNS {
-            self.share_out(pieces, &self.patches(pieces, count), count);
-            pieces.par_iter_mut().for_each(|own| {
-                own.trial = self
-                    .best_shape(&own.places, Stage::Grown, &[own.trial.primitive])
-                    .unwrap_or(own.trial);
-                own.trial.noise = own.trial.noise.max(own.least_noise);
+            let members = self.members(&self.patches(pieces, count), count);
+            pieces.iter_mut().zip(members).for_each(|(piece, members)| piece.places = members);
+            pieces.retain(|piece| piece.places.len() >= NEIGHBOURHOOD);
+            pieces.sort_by_key(|piece| std::cmp::Reverse(piece.places.len()));
+
+            pieces.par_iter_mut().for_each(|piece| {
+                let refitted =
+                    self.best_shape(&piece.places, Stage::Grown, &[piece.trial.primitive]);
+                piece.trial = refitted.unwrap_or(piece.trial);
+                piece.trial.noise = piece.trial.noise.max(piece.least_noise);
             });
         }
     }
 
+    /// Both pieces as one, if a single shape fits each about as well as its own does.
     fn merged(&self, pair: [&Piece; 2]) -> Option<Piece> {
-        let [first, second] = pair.map(|own| own.trial.primitive);
-        let mut places = pair.map(|own| &own.places[..]).concat();
-        places.sort_unstable();
-        let trial = self.best_shape(&places, Stage::Grown, &[first, second])?;
-        let fits = |own: &&Piece| {
-            let points = self.at(own.places.clone());
-            trial.primitive.dimension() == own.trial.primitive.dimension()
-                && trial.primitive.typical(&points) <= ALIKE * own.trial.noise
+        let mut members = pair.map(|piece| &piece.places[..]).concat();
+        members.sort_unstable();
+        let trial =
+            self.best_shape(&members, Stage::Grown, &pair.map(|piece| piece.trial.primitive))?;
+        let fits = |piece: &Piece| {
+            trial.primitive.dimension() == piece.trial.primitive.dimension()
+                && trial.primitive.typical(&self.points_of(piece)) <= ALIKE * piece.trial.noise
         };
-        pair.iter().all(fits).then_some(Piece::new(trial, places))
+        pair.into_iter().all(fits).then_some(Piece::new(trial, members))
     }
 
     /// Joins the pieces that are one shape.
     fn merge(&self, pieces: Vec<Piece>) -> Vec<Piece> {
         let mut kept: Vec<Piece> = Vec::new();
         for piece in pieces {
-            let joined = |(at, own): (usize, &Piece)| Some((at, self.merged([own, &piece])?));
+            let joined = |(index, earlier)| Some((index, self.merged([earlier, &piece])?));
             match kept.par_iter().enumerate().find_map_first(joined) {
-                Some((at, joined)) => kept[at] = joined,
+                Some((index, joined)) => kept[index] = joined,
                 None => kept.push(piece),
             }
         }
         kept
     }
 
+    /// The searched points that no piece has.
     fn open(&self, pieces: &[Piece]) -> Vec<usize> {
-        (0..self.searched().len()).filter(|&place| !is_taken(place, pieces)).collect()
+        (0..self.searched().len()).filter(|&index| !is_taken(index, pieces)).collect()
     }
 
     /// `rows` are those that no larger part has taken.
     fn evidence(&self, piece: &Piece, rows: usize) -> Option<PartEvidence> {
         let around = Surroundings { rows, spreads: self.spreads, floor: self.floor };
-        PartEvidence::new(piece.trial, &self.at(piece.places.clone()), &self.frame, around)
+        PartEvidence::new(piece.trial, &self.points_of(piece), &self.frame, around)
     }
 
     /// The best of the pieces that grow from some open points, as far as they do not overlap.
     fn propose(&self, open: &[usize], round: usize) -> Vec<Piece> {
-        let seeds = open.iter().cycle().skip(round * SEEDS).take(SEEDS.min(open.len()));
-        let scored = |&seed: &usize| {
+        let seeds: Vec<_> =
+            open.iter().cycle().skip(round * SEEDS).take(SEEDS.min(open.len())).collect();
+        let promising = |&seed: &usize| {
             let piece = self.grow(seed, open)?;
-            Some((self.evidence(&piece, open.len())?.promise(), piece)).filter(|own| own.0 > 0.0)
+            let promise = self.evidence(&piece, open.len())?.promise();
+            (promise > 0.0).then_some((promise, piece))
         };
-        let mut all: Vec<(f64, Piece)> =
-            seeds.collect::<Vec<_>>().into_par_iter().filter_map(scored).collect();
-        all.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut grown: Vec<(f64, Piece)> = seeds.into_par_iter().filter_map(promising).collect();
+        grown.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+
         let mut kept: Vec<Piece> = Vec::new();
-        for (_, piece) in all {
+        for (_, piece) in grown {
             if !piece.is_mostly_in(&kept) {
                 kept.push(piece);
             }
@@ -142,60 +166,63 @@ impl Cloud {
     }
 
     /// Each piece's evidence and score among the others, which are larger first.
-    fn judged(&self, pieces: &[Piece]) -> Vec<Option<(PartEvidence, f64)>> {
-        let mut others: Vec<(DVec3, Option<DVec3>)> =
-            self.searched().iter().map(|&point| (point, None)).collect();
+    fn judged(&self, pieces: &[Piece]) -> Vec<Option<Judged>> {
+        let points = self.searched();
+        // The direction of each point's shape there, if it has one.
+        let mut directions = vec![None; points.len()];
         for piece in pieces {
-            piece
-                .places
-                .iter()
-                .for_each(|&at| others[at].1 = Some(piece.trial.primitive.direction(others[at].0)));
+            for &index in &piece.places {
+                directions[index] = Some(piece.trial.primitive.direction(points[index]));
+            }
         }
-        let of = |(at, piece): (usize, &Piece)| {
-            let taken: usize = pieces[..at].iter().map(|own| own.places.len()).sum();
-            let mut evidence = self.evidence(piece, others.len() - taken)?;
-            let continues = |&at: &usize| {
-                piece.places.binary_search(&at).is_err()
-                    && evidence.is_continued_by(others[at].0, others[at].1)
+
+        let judge = |(larger, piece): (usize, &Piece)| {
+            let mut evidence = self.evidence(piece, points.len() - points_in(&pieces[..larger]))?;
+            let continues = |&index: &usize| {
+                !piece.has(index) && evidence.is_continued_by(points[index], directions[index])
             };
-            evidence.continuing = (0..others.len()).filter(continues).collect();
+            evidence.continuing = (0..points.len()).filter(continues).collect();
             evidence.is_widened = piece.widenings > 0;
-            let score = evidence.score(pieces.len());
-            Some((evidence, score))
+            Some(Judged { score: evidence.score(pieces.len()), evidence })
         };
-        pieces.par_iter().enumerate().map(of).collect()
+        pieces.par_iter().enumerate().map(judge).collect()
     }
 
-    /// Gives a piece some further points, and the pieces that lose most of theirs go.
-    fn widen(&self, pieces: &mut Vec<Piece>, at: usize, more: &[usize]) {
-        let mut piece = pieces.remove(at);
+    /// Gives the piece at this index some further points, and the pieces that lose most of theirs go.
+    fn widen(&self, pieces: &mut Vec<Piece>, index: usize, more: &[usize]) {
+        let mut piece = pieces.remove(index);
         piece.places.extend(more);
         piece.places.sort_unstable();
-        piece.trial = piece.trial.primitive.polished(&self.at(piece.places.clone()), self.floor);
+        self.polish(&mut piece);
         piece.widenings += 1;
         piece.least_noise = piece.least_noise.max(piece.trial.noise);
-        pieces.retain(|own| !own.is_mostly_in(std::slice::from_ref(&piece)));
+        pieces.retain(|other| !other.is_mostly_in(std::slice::from_ref(&piece)));
         pieces.push(piece);
     }
 
     /// Widens or drops one piece at a time, until the judge accepts all. It gives the verdicts.
-    fn prune(&self, pieces: &mut Vec<Piece>) -> Vec<(PartEvidence, f64)> {
+    fn prune(&self, pieces: &mut Vec<Piece>) -> Vec<Judged> {
         loop {
-            let all = self.judged(pieces);
-            let degree: usize = pieces.iter().map(|own| own.trial.primitive.kind.degree()).sum();
-            let fails =
-                |own: &Option<(PartEvidence, f64)>| own.as_ref().is_none_or(|own| own.1 <= 0.0);
-            let narrow = all
-                .iter()
-                .enumerate()
-                .filter_map(|(at, own)| Some((at, &own.as_ref()?.0)))
-                .find(|(at, own)| own.is_core() && pieces[*at].widenings < MOST_WIDENINGS);
-            let last =
-                all.iter().rposition(fails).or((degree > MOST_DEGREE).then(|| all.len() - 1));
-            match (narrow, last) {
-                (Some((at, own)), _) => self.widen(pieces, at, &own.continuing),
-                (_, Some(at)) => _ = pieces.remove(at),
-                _ => return all.into_iter().flatten().collect(),
+            let verdicts = self.judged(pieces);
+            let too_narrow = verdicts.iter().enumerate().find_map(|(index, verdict)| {
+                let evidence = &verdict.as_ref()?.evidence;
+                let may_widen = evidence.is_core() && pieces[index].widenings < MOST_WIDENINGS;
+                may_widen.then_some((index, &evidence.continuing))
+            });
+            let fails = |verdict: &Option<Judged>| {
+                verdict.as_ref().is_none_or(|judged| judged.score <= 0.0)
+            };
+            let degree: usize =
+                pieces.iter().map(|piece| piece.trial.primitive.kind.degree()).sum();
+
+            if let Some((index, continuing)) = too_narrow {
+                self.widen(pieces, index, continuing);
+            } else if let Some(smallest_failed) = verdicts.iter().rposition(fails) {
+                pieces.remove(smallest_failed);
+            } else if degree > MOST_DEGREE {
+                pieces.pop();
+            } else {
+                return verdicts.into_iter().flatten().collect();
             }
             self.settle(pieces);
         }
@@ -203,7 +230,8 @@ impl Cloud {
 
     /// The pieces that the search finds. `None` if it was cut short.
     fn search(&self, clock: &Clock) -> Option<Vec<Piece>> {
-        let (mut pieces, mut barren) = (Vec::new(), 0);
+        let mut pieces = Vec::new();
+        let mut barren = 0;
         for round in 0..MOST_ROUNDS {
             let open = clock.allows("the parts of a cloud").then(|| self.open(&pieces))?;
             let found = self.propose(&open, round);
@@ -227,17 +255,47 @@ impl Cloud {
         let verdicts = self.prune(&mut pieces);
         let mut patches = self.patches(&pieces, self.searched().len());
         for _ in 0..TURNS {
-            let places = self.places(&patches, self.points.len());
-            pieces.par_iter_mut().zip(places).for_each(|(own, places)| {
-                if places.len() >= NEIGHBOURHOOD {
-                    own.places = places;
+            let members = self.members(&patches, self.points.len());
+            pieces.par_iter_mut().zip(members).for_each(|(piece, members)| {
+                if members.len() >= NEIGHBOURHOOD {
+                    piece.places = members;
                 }
-                own.trial = own.trial.primitive.polished(&self.at(own.places.clone()), self.floor);
+                self.polish(piece);
             });
             patches = self.patches(&pieces, self.points.len());
         }
-        let all = pieces.into_iter().zip(patches).zip(verdicts);
-        all.map(|((piece, patch), (evidence, score))| Part { piece, patch, evidence, score })
-            .collect()
+
+        let part =
+            |((piece, patch), Judged { evidence, score })| Part { piece, patch, evidence, score };
+        pieces.into_iter().zip(patches).zip(verdicts).map(part).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn the_halves_of_a_line_merge_and_a_parallel_line_stays_apart() {
+        let sample = Sample::drawn(600, |r| {
+            let y = f64::from(uniform(r, 0.0, 1.0) < 0.4);
+            [uniform(r, -1.0, 1.0), y + 0.005 * normal(r)]
+        });
+        let cloud = Cloud::new(&sample, vec![0, 1]).unwrap();
+        let piece = |is_member: fn(f64, f64) -> bool| {
+            let cell = |column: usize, index: usize| sample.cells[column][cloud.rows[index]];
+            let mut members = cloud.open(&[]);
+            members.retain(|&index| is_member(cell(0, index), cell(1, index)));
+            Piece::new(cloud.best_shape(&members, Stage::Grown, &[]).unwrap(), members)
+        };
+        let left = piece(|x, y| y < 0.5 && x < 0.0);
+        let right = piece(|x, y| y < 0.5 && x >= 0.0);
+        let above = piece(|_, y| y > 0.5);
+
+        let line = cloud.merged([&left, &right]).unwrap();
+        assert!(cloud.merged([&line, &above]).is_none());
+        assert!(left.is_mostly_in(&[line]) && !left.is_mostly_in(&[right, above]));
     }
 }
