@@ -130,7 +130,8 @@ impl Sample {
         }
     }
 
-    /// Takes each column's centre, spread and levels from these rows alone. Its rounding stays the table's.
+    /// Takes each column's centre, spread and levels from these rows alone. Its rounding stays the
+    /// table's.
     pub fn narrow_profiles(&mut self) {
         for (profile, cells) in self.profiles.iter_mut().zip(&self.cells) {
             *profile = Profile {
@@ -272,7 +273,8 @@ impl Sample {
 
     /// Up to `limit` complete rows that differ in these columns. A repeated row is no new evidence.
     pub fn distinct(&self, columns: &[usize], limit: usize) -> Cells {
-        // Flags have few patterns between them, so their rows are told apart by the other columns too.
+        // Flags have few patterns between them, so their rows are told apart by the other columns
+        // too.
         let are_flags = columns.iter().all(|&column| self.profiles[column].is_flag());
         let keys = if are_flags { (0..self.width()).collect() } else { columns.to_vec() };
         self.take(columns, &self.unrepeated(&keys, self.complete(columns), limit))
@@ -346,7 +348,8 @@ impl Sample {
     }
 
     /// Whether a form could be a law, and is not one that dull columns breed. A column of k levels
-    /// obeys a polynomial of degree k, and a curve between a column and its logarithm is an approximation.
+    /// obeys a polynomial of degree k, and a curve between a column and its logarithm is an
+    /// approximation.
     pub fn admits(&self, form: &Form) -> bool {
         let columns = form.columns();
         let is_curve = form.degree() > 1 || columns.len() == 2;

@@ -1,4 +1,5 @@
-//! Estimates which columns are noisy, and how much, from how an equation's residuals vary over the rows.
+//! Estimates which columns are noisy, and how much, from how an equation's residuals vary over the
+//! rows.
 
 use super::Fit;
 use crate::columns::{Cells, Precision};
@@ -27,7 +28,8 @@ pub(in crate::discovery) struct Noise {
 }
 
 impl Noise {
-    /// One level for all measured columns: in their own units if those may be one, and else in their spreads.
+    /// One level for all measured columns: in their own units if those may be one, and else in
+    /// their spreads.
     pub fn even(sample: &Sample, columns: &[usize]) -> Self {
         let spreads = Self::by_spread(sample, columns).levels;
         let widest = spreads.iter().copied().fold(0.0, f64::max);
@@ -65,7 +67,8 @@ impl Noise {
         noisy.next().filter(|_| noisy.next().is_none())
     }
 
-    /// The model under which the fit's residuals are likeliest, for its length. `held` is the one in use.
+    /// The model under which the fit's residuals are likeliest, for its length. `held` is the one
+    /// in use.
     pub fn likeliest(fit: &Fit, sample: &Sample, held: &Self) -> Self {
         let columns = &fit.cells.columns;
         let residuals = Residuals::new(fit);

@@ -152,7 +152,8 @@ impl<'a> Target<'a> {
         best
     }
 
-    /// Whatever a grid explains, no equation saves more on a row than the cells cost with their repeats.
+    /// Whatever a grid explains, no equation saves more on a row than the cells cost with their
+    /// repeats.
     fn most_saved(&self) -> f64 {
         if self.fit.has_noise()
             && 2 * distinct(self.values.iter().copied()).len() < self.values.len()
@@ -196,9 +197,9 @@ impl<'a> Target<'a> {
     }
 }
 
-/// What the residual of the row above saves on each row's residual, which the equation may use as well as a
-/// dull model does. `None` if the row above is no rival: a trend cannot make residuals that are fresh
-/// at every row, or none at all.
+/// What the residual of the row above saves on each row's residual, which the equation may use as
+/// well as a dull model does. `None` if the row above is no rival: a trend cannot make residuals
+/// that are fresh at every row, or none at all.
 fn drift(fit: &Fit, sample: &Sample) -> Option<f64> {
     /// Series that only trend together have residuals that correlate by more than this.
     const DRIFTING: f64 = 0.5;
@@ -215,7 +216,8 @@ fn branches(fit: &Fit, index: usize) -> f64 {
     entropy(fit.rising_share(index)) * (fit.form.degree_in(fit.cells.columns[index]) as f64).log2()
 }
 
-/// An equation in one column says something only of a coordinate that could have varied as the others do.
+/// An equation in one column says something only of a coordinate that could have varied as the
+/// others do.
 fn as_a_coordinate(steps: &[f64], sample: &Sample) -> Vec<f64> {
     let spread = root_mean_square(
         sample.measured().into_iter().map(|column| sample.profiles[column].spread),

@@ -148,7 +148,8 @@ fn tangent(fit: &Fit, row: usize, spreads: &[f64]) -> Equation {
     let size: f64 = parts.map(f64::abs).sum();
     let change: f64 =
         gradient.clone().zip(spreads).map(|(derivative, spread)| derivative.abs() * spread).sum();
-    // A constant is rounding error if it is tiny beside both its parts and the change across the rows.
+    // A constant is rounding error if it is tiny beside both its parts and the change across the
+    // rows.
     let is_real = constant.abs() > f64::EPSILON.sqrt() * size.min(change);
 
     let terms = fit.cells.columns.iter().map(|&column| vec![Factor::of(column)]).zip(gradient);

@@ -31,7 +31,8 @@ pub(in crate::discovery) fn implies(
     novelty(laws, fit, rows, sample) == 0.0
 }
 
-/// How much of the equation's gradient is left beside theirs, from 0 if they imply it to 1 if it is plainly new.
+/// How much of the equation's gradient is left beside theirs, from 0 if they imply it to 1 if it is
+/// plainly new.
 pub(super) fn novelty(laws: &[&Fit], fit: &Fit, rows: &[usize], sample: &Sample) -> f64 {
     let laws = connected(laws, &fit.cells.columns, sample);
     if laws.is_empty() {
@@ -156,7 +157,8 @@ fn logarithm_columns(sample: &Sample) -> impl Iterator<Item = usize> {
     sample.logarithms().flat_map(|log| [log.column, log.argument])
 }
 
-/// Two exact lines through all the same rows are one, though floats may blur the slopes of long numbers.
+/// Two exact lines through all the same rows are one, though floats may blur the slopes of long
+/// numbers.
 fn are_one_line(first: &Fit, second: &Fit) -> bool {
     let is_exact_line = |fit: &&Fit| {
         fit.cells.columns.len() == 2

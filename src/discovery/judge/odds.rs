@@ -7,14 +7,16 @@ use crate::form::Factor;
 use crate::solve::{Estimate, Regression, times};
 use crate::statistics::{mean, root_mean_square};
 
-/// The most terms of an equation whose exponents are set free. A longer one has all the monomials of its degree to choose from.
+/// The most terms of an equation whose exponents are set free. A longer one has all the monomials
+/// of its degree to choose from.
 const MOST_TERMS: usize = 8;
 
 /// The logarithm of the odds on whole exponents, against ones that could be any real number.
 pub(super) fn of_exponents(fit: &Fit, widening: f64) -> f64 {
     let form = &fit.form;
     let is_sum_of_powers = form.terms[0].len() <= 1 && form.origins.is_empty();
-    // Correlated normal columns are linear in each other, and a long equation has no exponents to free.
+    // Correlated normal columns are linear in each other, and a long equation has no exponents to
+    // free.
     if form.degree() == 1 || !is_sum_of_powers || form.terms.len() > MOST_TERMS {
         return 0.0;
     }
@@ -22,7 +24,8 @@ pub(super) fn of_exponents(fit: &Fit, widening: f64) -> f64 {
     let mut factors: Vec<(usize, &Factor)> = (0..form.terms.len())
         .flat_map(|term| form.terms[term][0].iter().map(move |factor| (term, factor)))
         .collect();
-    // An equation of two terms can be raised to any power, so one exponent is only the unit of the others.
+    // An equation of two terms can be raised to any power, so one exponent is only the unit of the
+    // others.
     let lowest = factors.iter().enumerate().map(|(index, (_, factor))| (factor.power, index)).min();
     let mut spacing = 1.0;
     if let Some((power, index)) = lowest.filter(|_| form.terms.len() == 2) {
@@ -50,7 +53,8 @@ pub(super) fn of_exponents(fit: &Fit, widening: f64) -> f64 {
     odds_on_zero(Estimate { values: found.weights, errors }, exponents, spacing)
 }
 
-/// The logarithm of the odds that these numbers are zero, against their being spread evenly over `spacing`.
+/// The logarithm of the odds that these numbers are zero, against their being spread evenly over
+/// `spacing`.
 fn odds_on_zero(mut shifts: Estimate, mut open: Vec<usize>, spacing: f64) -> f64 {
     let mut sum = 0.0;
     while let Some(surest) =

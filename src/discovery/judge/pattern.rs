@@ -25,7 +25,8 @@ pub(super) const PAIRED_ROWS: usize = 600;
 /// Residuals are compared by their ranks, which tell no larger share apart.
 pub(super) const MOST: f64 = 0.99;
 
-/// Round a closed shape, any further number takes up about a tenth of a pattern's variance. This is that, in nats.
+/// Round a closed shape, any further number takes up about a tenth of a pattern's variance. This is
+/// that, in nats.
 pub(super) const TAKEN_UP: f64 = 0.05;
 
 /// What a rival that explains this share of the residuals' variance would save on each row.
@@ -126,7 +127,8 @@ fn by_other_columns(fit: &Fit, sample: &Sample) -> f64 {
     others.iter().filter_map(by_column).fold(0.0, f64::max)
 }
 
-/// By the residual of the nearest row on the zero set: whether the rows follow a smooth curve beside it.
+/// By the residual of the nearest row on the zero set: whether the rows follow a smooth curve
+/// beside it.
 fn by_neighbours(positions: &[Vec<f64>], residuals: &[f64]) -> f64 {
     let count = residuals.len().min(PAIRED_ROWS);
     let residuals = unit_deviations(&ranks(&residuals[..count]));
@@ -134,14 +136,16 @@ fn by_neighbours(positions: &[Vec<f64>], residuals: &[f64]) -> f64 {
     of_pairs(correlation(&residuals, &of_neighbours), count)
 }
 
-/// The share that a correlation of so many residuals with their neighbours' shows, if it is beyond chance.
+/// The share that a correlation of so many residuals with their neighbours' shows, if it is beyond
+/// chance.
 pub(super) fn of_pairs(correlation: f64, count: usize) -> f64 {
     let share = correlation.max(0.0);
     // Neighbours often choose each other, so only half of the pairs are independent.
     if is_beyond_chance(share * share, 1, count / 2, 1) { share } else { 0.0 }
 }
 
-/// By the residual of the row before it in the table: whether they drift, as two series that trend do.
+/// By the residual of the row before it in the table: whether they drift, as two series that trend
+/// do.
 fn by_the_row_above(fit: &Fit, sample: &Sample) -> f64 {
     let share = autocorrelation(fit, sample).powi(2);
     if is_beyond_chance(share, 1, fit.freedom(), 1) { share } else { 0.0 }

@@ -19,7 +19,8 @@ use crate::statistics::{ln_choices, quantile, unit_deviations};
 /// Every so many free coefficients can follow one more bend of a pattern.
 pub(super) const PER_BEND: f64 = 4.0;
 
-/// An arc differs from any smooth curve only by what a pattern would show, and pays for one so many times.
+/// An arc differs from any smooth curve only by what a pattern would show, and pays for one so many
+/// times.
 pub(super) const ARC_BENDS: f64 = 10.0;
 
 /// More free coefficients than this can bend to make the other numbers seem whole.
@@ -34,13 +35,15 @@ pub(super) const ARC_CLOSENESS: f64 = 3.0;
 /// No approximation of a degree that is tried gains more than ten digits.
 const MOST_CLOSENESS: f64 = 23.0;
 
-/// More free coefficients than this bring a flat regression no closer: real columns have few common causes.
+/// More free coefficients than this bring a flat regression no closer: real columns have few common
+/// causes.
 const MOST_CAUSES: usize = 5;
 
 /// Along a smooth curve, each further free coefficient gains about a digit.
 pub(super) const DIGIT: f64 = 10.0;
 
-/// A column is a function of the others if the derivative by it has one sign at this share of the rows.
+/// A column is a function of the others if the derivative by it has one sign at this share of the
+/// rows.
 const ONE_SIGN: f64 = 0.95;
 
 /// So it is if three in four of the rows that are nearest in the others are within this share of
@@ -67,13 +70,14 @@ pub(super) struct Rival {
     pub closeness: f64,
     /// The same for a curve that is no graph, and is threaded through clumps of rows.
     pub threading: f64,
-    /// How many times over it gains from a pattern in the residuals, which free coefficients can follow.
+    /// How many times over it gains from a pattern in the residuals, which free coefficients can
+    /// follow.
     pub bends: f64,
 }
 
 impl Rival {
-    /// `tails` are the odds that the residuals' tails are light, if they are noise. Heavy ones are some
-    /// small quantity's and no instrument's, and regressions come a digit closer with those.
+    /// `tails` are the odds that the residuals' tails are light, if they are noise. Heavy ones are
+    /// some small quantity's and no instrument's, and regressions come a digit closer with those.
     pub fn new(
         fit: &Fit,
         numbers: &Numbers,
@@ -124,7 +128,8 @@ pub(super) fn is_noisy_line(fit: &Fit) -> bool {
     fit.has_noise() && fit.cells.columns.len() == 2 && is_flat()
 }
 
-/// The odds on an equation against a regression, given the `others`: on its exponents and its residuals' bound.
+/// The odds on an equation against a regression, given the `others`: on its exponents and its
+/// residuals' bound.
 pub(super) fn odds(
     fit: &Fit,
     estimate: &Estimate,
@@ -134,7 +139,8 @@ pub(super) fn odds(
 ) -> f64 {
     let form = &fit.form;
     let columns = fit.cells.columns.len();
-    // Any set of columns could have been lucky. A regression names each once, and each further use is a choice too.
+    // Any set of columns could have been lucky. A regression names each once, and each further use
+    // is a choice too.
     let uses = form.products().map(Vec::len).sum::<usize>().saturating_sub(columns);
     let choices = ln_choices(width, columns)
         + naming::of_functions(form)
@@ -214,7 +220,8 @@ pub(super) fn lies_along_a_graph(fit: &Fit) -> bool {
     (0..columns.len()).any(is_function)
 }
 
-/// Whether it is a closed quadric in each pair of its columns. That cannot open out to pass through separate clumps of rows.
+/// Whether it is a closed quadric in each pair of its columns. That cannot open out to pass through
+/// separate clumps of rows.
 fn is_ellipsoid(fit: &Fit) -> bool {
     let coefficient = |a: usize, b: usize| {
         let wanted = product([a, b].map(Factor::of));

@@ -16,7 +16,8 @@ const MOST_ENTRIES: usize = 100_000;
 /// Rounding leaves at least this share of its deviation, unless it never took place.
 pub(super) const NO_RESIDUAL: f64 = 1e-3;
 
-/// Cutting digits off leaves twice the residuals that rounding does. A tenth more allows for sampling.
+/// Cutting digits off leaves twice the residuals that rounding does. A tenth more allows for
+/// sampling.
 pub(super) const TRUNCATION: f64 = 2.2;
 
 /// A residual within this many times the bound is a tail of the others, and no population of its own.
@@ -81,7 +82,8 @@ pub(super) fn with_simple_numbers(fit: &Fit) -> Option<Fit> {
     (holds && odds_of_bound(&simple).is_some()).then_some(simple)
 }
 
-/// For each row, the most that rounding to these steps can move the equation's value, in its deviations.
+/// For each row, the most that rounding to these steps can move the equation's value, in its
+/// deviations.
 fn bounds(fit: &Fit, precisions: &[Precision]) -> Vec<f64> {
     let mut bounds = vec![0.0; fit.cells.len()];
     for (derivatives, cells) in fit.gradient.iter().zip(deviations(&fit.cells, precisions)) {
@@ -174,7 +176,8 @@ fn with_likeliest_noise(fit: &Fit, start: &Noise, sample: &Sample) -> Fit {
 /// Whether the broken rows are wild scatter: on both sides, and about as far out as shuffled rows.
 /// A floor, a cap or a second formula breaks a law in an orderly way.
 pub(super) fn are_wild(fit: &Fit) -> bool {
-    /// They have at least this share of the shuffled rows' distance, and of their number on each side.
+    /// They have at least this share of the shuffled rows' distance, and of their number on each
+    /// side.
     const LIKE_SHUFFLED: f64 = 0.3;
     let broken: Vec<f64> = fit.broken().map(|row| fit.distances[row]).collect();
     let shuffled = fit.shuffled();
@@ -213,7 +216,8 @@ mod tests {
     use crate::form::Form;
     use crate::random::{normal, uniform};
 
-    /// The kind of the residuals of a·b = c, and whether they keep to a bound, if c is made like this from the product and a normal number.
+    /// The kind of the residuals of a·b = c, and whether they keep to a bound, if c is made like
+    /// this from the product and a normal number.
     fn of(cell: fn(f64, f64) -> f64) -> Option<(ResidualKind, bool)> {
         let sample = Sample::drawn(1000, |r| {
             let [a, b] = [0; 2].map(|_| uniform(r, 1.0, 9.0));

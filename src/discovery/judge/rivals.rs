@@ -16,7 +16,8 @@ const BROKEN: f64 = SURPRISE;
 /// Longer equations come from all the rows at once, and no single row put a term there.
 const MOST_TERMS: usize = 16;
 
-/// The nats by which the first equation writes down the rows more briefly than the second, and the number of rows.
+/// The nats by which the first equation writes down the rows more briefly than the second, and the
+/// number of rows.
 pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usize) {
     let mut columns = [first, second].map(|fit| fit.cells.columns.clone()).concat();
     columns.sort_unstable();
@@ -39,7 +40,8 @@ pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usi
         let limit = OUTLYING * fit.level;
         let fit = fit.on(cells.only(&fit.cells.columns));
         let cost = |(row, distance): (usize, &f64)| match distance.abs() <= limit {
-            // Nothing is closer than the cells' own digits, so only broken rows tell exact equations apart.
+            // Nothing is closer than the cells' own digits, so only broken rows tell exact
+            // equations apart.
             true if are_exact => 0.0,
             true => cost_of_row(&fit, row, scatter, &written, sample).min(BROKEN),
             false if are_broken_alike || distance.is_infinite() => f64::NAN,
@@ -50,7 +52,8 @@ pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usi
     let gains = costs(second).into_iter().zip(costs(first)).map(|(second, first)| second - first);
     let gains: Vec<f64> = gains.filter(|gain| gain.is_finite()).collect();
 
-    // Rows at the edge fall either way, so the broken rows must differ by two of their standard errors.
+    // Rows at the edge fall either way, so the broken rows must differ by two of their standard
+    // errors.
     let chance = if are_exact { 2.0 * norm(&gains) } else { 0.0 };
     (beyond(chance, gains.iter().sum()), cells.len())
 }
@@ -88,7 +91,8 @@ fn cost_of_row(fit: &Fit, row: usize, scatter: f64, columns: &[usize], sample: &
 /// allows for every cell, but where only the result was rounded, a stand-in has room within it.
 pub(super) fn closer_within_rounding(first: &Fit, second: &Fit) -> f64 {
     let [of_first, of_second] = [first, second].map(|fit| fit.scatter().max(NO_RESIDUAL).ln());
-    // A longer equation may seem closer only because it is a multiple: a square halves every distance.
+    // A longer equation may seem closer only because it is a multiple: a square halves every
+    // distance.
     let [closer, further] = if of_first < of_second { [first, second] } else { [second, first] };
     let are_alike =
         first.cells.columns == second.cells.columns && first.precisions == second.precisions;

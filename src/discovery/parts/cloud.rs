@@ -18,7 +18,8 @@ pub(super) const NEIGHBOURHOOD: usize = 16;
 /// Distances from a curved shape are computed to about this share of the coordinates.
 const DISTANCE_PRECISION: f64 = 1e3 * f64::EPSILON;
 
-/// Rounding under this share of a cloud's size is finer than the noise of a depth camera, which rounds its depths more than the rest.
+/// Rounding under this share of a cloud's size is finer than the noise of a depth camera, which
+/// rounds its depths more than the rest.
 const FINE: f64 = 1e-3;
 
 pub(super) struct Cloud {

@@ -16,7 +16,8 @@ const LEAST_GAIN: f64 = 0.1;
 /// While a part grows, it has the points within so many deviations.
 const BAND: f64 = 3.0;
 
-/// The points that a part is fitted to while its kind is open, and those that a kind needs for each of its numbers.
+/// The points that a part is fitted to while its kind is open, and those that a kind needs for each
+/// of its numbers.
 const FITTED: usize = 160;
 const FITTED_WHEN_GROWN: usize = 400;
 const POINTS_PER_NUMBER: usize = 3;
@@ -81,7 +82,8 @@ impl Cloud {
             if is_surface && start.kind.degree() > 1 && tube < band {
                 return None;
             }
-            // A surface must also say where a point is across it. One that is no wider than its band is a curve.
+            // A surface must also say where a point is across it. One that is no wider than its
+            // band is a curve.
             let across = if is_surface { axes.spreads[1].max(band).ln() } else { 0.0 };
             let bend =
                 if stage == Stage::Grown { price_of_bend(&trial.primitive, &points) } else { 0.0 };

@@ -9,7 +9,8 @@ use crate::discovery::clock::Clock;
 use crate::discovery::judge::{PartEvidence, Surroundings};
 use crate::geometry::{Patch, owner};
 
-/// The seeds of one round. A part with a fifth of the open points is missed by two rounds once in 200.
+/// The seeds of one round. A part with a fifth of the open points is missed by two rounds once in
+/// 200.
 const SEEDS: usize = 12;
 const BARREN_ROUNDS: usize = 2;
 const MOST_ROUNDS: usize = 10;
@@ -24,8 +25,9 @@ const TURNS: usize = 2;
 /// median of 100 residuals varies by half as much.
 const ALIKE: f64 = 1.25;
 
-/// A sensor's noise grows with range, and a wall has two faces, so a part may be wider than its core. Each
-/// widening about doubles its noise. A smooth surface runs on however often that is done.
+/// A sensor's noise grows with range, and a wall has two faces, so a part may be wider than its
+/// core. Each widening about doubles its noise. A smooth surface runs on however often that is
+/// done.
 const MOST_WIDENINGS: usize = 2;
 
 pub(super) struct Part {

@@ -162,7 +162,8 @@ impl EpsilonPath {
 }
 
 impl Figure {
-    /// One column against another, with a colour for each value of the column `group`, if one is given.
+    /// One column against another, with a colour for each value of the column `group`, if one is
+    /// given.
     pub fn scatter(table: &DataFrame, x: &str, y: &str, group: Option<&str>) -> Result<Self> {
         let (rows, points) = pairs(table, x, y)?;
         let marks = match group {
@@ -184,8 +185,8 @@ impl Figure {
         Ok(chart(table, x, if let [only] = ys { only } else { "" }, marks))
     }
 
-    /// Makes the axes logarithmic, for a chart of [`scatter`](Self::scatter) or [`lines`](Self::lines).
-    /// Such an axis cannot show zero or less.
+    /// Makes the axes logarithmic, for a chart of [`scatter`](Self::scatter) or
+    /// [`lines`](Self::lines). Such an axis cannot show zero or less.
     pub fn log_axes(mut self, x: bool, y: bool) -> Self {
         let has_free_axes = |panel: &&mut Panel| panel.axes.iter().all(|axis| axis.range.is_none());
         for panel in self.rows.iter_mut().flatten().filter(has_free_axes) {

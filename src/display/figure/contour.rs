@@ -133,7 +133,8 @@ impl Grid {
         kept
     }
 
-    /// Surface nets: a vertex in each cell that the surface meets, and a face round each edge that it crosses.
+    /// Surface nets: a vertex in each cell that the surface meets, and a face round each edge that
+    /// it crosses.
     fn surface(&self, values: ArrayView1<f64>) -> Shape {
         let mut vertices = Vec::new();
         let mut vertex_of_cell = BTreeMap::new();

@@ -203,7 +203,8 @@ impl Law {
     }
 }
 
-/// A range about a constant that the rows keep so closely that ticks between them would need many digits.
+/// A range about a constant that the rows keep so closely that ticks between them would need many
+/// digits.
 fn level_range<'a>(mut points: impl Iterator<Item = &'a Point> + Clone) -> Option<Interval> {
     const FINEST: f64 = 1e-6;
     let level = points.clone().next()?[2];
@@ -212,7 +213,8 @@ fn level_range<'a>(mut points: impl Iterator<Item = &'a Point> + Clone) -> Optio
         .then(|| Interval::new(level, level).padded(0.0))
 }
 
-/// Whether values are all positive and span two powers of ten, with half of them in a fifth of an even axis.
+/// Whether values are all positive and span two powers of ten, with half of them in a fifth of an
+/// even axis.
 fn spans_decades(values: impl Iterator<Item = f64> + Clone) -> bool {
     let [least, middle, most] = [0.0, 0.5, 1.0].map(|share| quantile(values.clone(), share));
     least > 0.0 && most >= 100.0 * least && most >= 5.0 * middle

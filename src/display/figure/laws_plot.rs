@@ -21,8 +21,9 @@ impl Laws {
     /// The zero set over the table's rows, which are coloured by their distance from it.
     ///
     /// With more than three columns, a curve or surface is projected onto three principal axes. For
-    /// any other set, or a table with nulls, each law gets a panel, as in [`Law::plot`](crate::Law::plot).
-    /// Several [`components`](Self::components) each get a colour, and are drawn only where they have rows.
+    /// any other set, or a table with nulls, each law gets a panel, as in
+    /// [`Law::plot`](crate::Law::plot). Several [`components`](Self::components) each get a colour,
+    /// and are drawn only where they have rows.
     pub fn plot(&self, table: &dyn Table) -> Result<Figure> {
         self.plot_with(table, &PlotOptions::new())
     }

@@ -60,12 +60,14 @@ impl PlotOptions {
         Self { slice: Some(owned(columns)), ..self }
     }
 
-    /// Grid nodes along each axis: from 8 to 1,000 in the plane (default 200), or to 100 in space (default 30).
+    /// Grid nodes along each axis: from 8 to 1,000 in the plane (default 200), or to 100 in space
+    /// (default 30).
     pub fn resolution(self, resolution: usize) -> Self {
         Self { resolution: Some(resolution), ..self }
     }
 
-    /// The room round the points on each side, as a share of their range: from 0 to 100, by default 0.15.
+    /// The room round the points on each side, as a share of their range: from 0 to 100, by default
+    /// 0.15.
     pub fn margin(self, margin: f64) -> Self {
         Self { margin: Some(margin), ..self }
     }
@@ -230,7 +232,8 @@ impl View {
         Ok(())
     }
 
-    /// Ends the grid just short of zero if all these values are on one side of it, since a branch beyond has no rows.
+    /// Ends the grid just short of zero if all these values are on one side of it, since a branch
+    /// beyond has no rows.
     pub fn keep_to_side_of(&mut self, axis: usize, values: &[f64]) {
         let Interval { low, high } = &mut self.grid.ranges[axis];
         if values.iter().all(|&x| x >= 0.0) {

@@ -17,7 +17,8 @@ const LONGEST_LAW: usize = 400;
 const MOST_EXPLAINED: usize = 8;
 const LONGEST_NAME: usize = 60;
 
-/// A curve or surface is named as one only in a table this narrow. In a wider one, columns are not coordinates.
+/// A curve or surface is named as one only in a table this narrow. In a wider one, columns are not
+/// coordinates.
 const MOST_COORDINATES: usize = 3;
 
 impl Law {
@@ -68,7 +69,8 @@ impl Law {
         Some(format!("In {}, with standard errors: {}.", quoted(&given.text), list(constants)))
     }
 
-    /// Whether it was given, and is a law only with more noise or rounding than its rows are checked to.
+    /// Whether it was given, and is a law only with more noise or rounding than its rows are
+    /// checked to.
     fn is_looser_than_checked(&self) -> bool {
         let is_mostly_obeyed = self.share() >= 1.0 - MOST_BROKEN;
         self.is_bounded()
@@ -211,8 +213,8 @@ impl Laws {
         shapes.into_iter().take(MOST_COORDINATES).for_each(|shape| shape.describe(report));
     }
 
-    /// A line for each law: its text as `law`, its `verdict`, its `columns`, the `rows` tested, the rows
-    /// `broken`, and the `typical_miss`, which is in the units that `miss_in` names.
+    /// A line for each law: its text as `law`, its `verdict`, its `columns`, the `rows` tested, the
+    /// rows `broken`, and the `typical_miss`, which is in the units that `miss_in` names.
     pub fn table(&self) -> crate::Result<DataFrame> {
         let text = |name: &str, of: fn(&Law) -> String| texts(name, self.laws.iter().map(of));
         let columns = vec![
