@@ -1,4 +1,4 @@
-//! How often `discover` is right, and how fast. It prints the tables of `docs/discovery.md`, and
+//! How often `discover` is right, and how fast. It prints the tables of `docs/accuracy.md`, and
 //! fails if a figure falls short of its target.
 //!
 //! Name some parts to run only those. A number chooses the first seed.
