@@ -1,6 +1,7 @@
 //! A system of differential equations, integrated with its derivatives by the start and the coefficients.
 
 use crate::form::{Equation, Product};
+use crate::linalg::add_scaled;
 
 /// Cash and Karp's pair of orders 5 and 4: each stage's time and weights, and the two results' weights.
 const STAGES: [(f64, [f64; 5]); 6] = [
@@ -18,11 +19,11 @@ const FIFTH: [f64; 6] = [37.0 / 378.0, 0.0, 250.0 / 621.0, 125.0 / 594.0, 0.0, 5
 const FOURTH: [f64; 6] =
     [2825.0 / 27648.0, 0.0, 18575.0 / 48384.0, 13525.0 / 55296.0, 277.0 / 14336.0, 0.25];
 
-/// Factors name places: the states, and then the inputs.
+/// The rates of the states. Factors name variables by index: the states, and then the inputs.
 #[derive(Clone)]
 pub(crate) struct Field {
     pub states: usize,
-    pub places: usize,
+    pub variables: usize,
     /// Each term: the state whose rate it adds to, and its factors.
     pub terms: Vec<(usize, Product)>,
     pub coefficients: Vec<f64>,
@@ -40,53 +41,64 @@ pub(crate) struct Integrator<'a> {
     /// The steps tried so far, and the length of the next.
     pub steps: usize,
     step: f64,
-    slopes: [Vec<f64>; 6],
+    /// The rates of the values at each stage.
+    rates: [Vec<f64>; 6],
     trial: Vec<f64>,
+    /// The variables at the current stage.
     point: Vec<f64>,
 }
 
 impl Field {
-    pub fn new(rates: &[Equation], places: &[usize]) -> Self {
-        let place = |own: usize| places.iter().take_while(|&&other| other != own).count();
+    /// `columns` are those of the variables.
+    pub fn new(rates: &[Equation], columns: &[usize]) -> Self {
+        let index = |wanted: usize| columns.iter().take_while(|&&column| column != wanted).count();
         let terms = rates.iter().enumerate().flat_map(|(state, rate)| {
-            rate.form.renamed(place).terms.into_iter().flatten().map(move |own| (state, own))
+            rate.form
+                .renamed(index)
+                .terms
+                .into_iter()
+                .flatten()
+                .map(move |product| (state, product))
         });
         Self {
             states: rates.len(),
-            places: places.len(),
+            variables: columns.len(),
             terms: terms.collect(),
-            coefficients: rates.iter().flat_map(|own| own.coefficients.clone()).collect(),
+            coefficients: rates.iter().flat_map(|rate| rate.coefficients.clone()).collect(),
         }
     }
 
-    fn slope(&self, values: &[f64], point: &[f64], out: &mut [f64]) {
-        let (count, cell) = (self.states, |place: usize| point[place]);
+    /// Writes the rates of an integrator's values: the states', and by the chain rule their derivatives'.
+    fn write_rates(&self, values: &[f64], point: &[f64], out: &mut [f64]) {
+        let count = self.states;
+        let cell = |variable: usize| point[variable];
         out.fill(0.0);
-        for (index, ((state, product), coefficient)) in
+        for (term, ((state, product), coefficient)) in
             self.terms.iter().zip(&self.coefficients).enumerate()
         {
+            // The product of the factors so far.
             let mut before = 1.0;
-            for (at, factor) in product.iter().enumerate() {
+            for (index, factor) in product.iter().enumerate() {
                 let base = factor.base_of(cell);
                 let lowered = before * base.powi(i32::from(factor.power) - 1);
                 before = lowered * base;
                 if factor.column < count && values.len() > count {
-                    let later = product[at + 1..]
+                    let later = product[index + 1..]
                         .iter()
-                        .map(|own| own.base_of(cell).powi(own.power.into()));
-                    let slope = coefficient
+                        .map(|later| later.base_of(cell).powi(later.power.into()));
+                    let derivative = coefficient
                         * lowered
                         * f64::from(factor.power)
                         * later.product::<f64>()
                         * factor.derivative_of(cell, factor.column);
                     for start in (count..values.len()).step_by(count) {
-                        out[start + state] += slope * values[start + factor.column];
+                        out[start + state] += derivative * values[start + factor.column];
                     }
                 }
             }
             out[*state] += coefficient * before;
-            if let Some(own) = out.get_mut(count * (1 + count + index) + state) {
-                *own += before;
+            if let Some(by_coefficient) = out.get_mut(count * (1 + count + term) + state) {
+                *by_coefficient += before;
             }
         }
     }
@@ -99,16 +111,15 @@ impl<'a> Integrator<'a> {
         let mut values = vec![0.0; count * (1 + derivatives)];
         values[..count].copy_from_slice(start);
         (0..count.min(derivatives)).for_each(|state| values[count * (1 + state) + state] = 1.0);
-        let (slopes, point) = (std::array::from_fn(|_| values.clone()), vec![0.0; field.places]);
         Self {
             field,
             tolerances,
-            trial: values.clone(),
-            values,
             steps: 0,
             step: f64::INFINITY,
-            slopes,
-            point,
+            rates: std::array::from_fn(|_| values.clone()),
+            trial: values.clone(),
+            point: vec![0.0; field.variables],
+            values,
         }
     }
 
@@ -123,19 +134,10 @@ impl<'a> Integrator<'a> {
                 self.combine(&weights[..stage], step);
                 self.point[..count].copy_from_slice(&self.trial[..count]);
                 inputs(time + share * step, &mut self.point[count..]);
-                self.field.slope(&self.trial, &self.point, &mut self.slopes[stage]);
+                self.field.write_rates(&self.trial, &self.point, &mut self.rates[stage]);
             }
-            let error = |state: usize| {
-                let change: f64 = (0..6)
-                    .map(|stage| (FIFTH[stage] - FOURTH[stage]) * self.slopes[stage][state])
-                    .sum();
-                let allowed =
-                    self.tolerances[state] + 100.0 * f64::EPSILON * self.values[state].abs();
-                Some((step * change / allowed).abs())
-                    .filter(|own| own.is_finite())
-                    .unwrap_or(f64::MAX)
-            };
-            let error = (0..count).map(error).fold(0.0, f64::max);
+
+            let error = (0..count).map(|state| self.error(state, step)).fold(0.0, f64::max);
             // The error grows as the fifth power of the step.
             self.step = step * (0.9 * error.powf(-0.2)).clamp(0.1, 5.0);
             if error <= 1.0 {
@@ -150,13 +152,22 @@ impl<'a> Integrator<'a> {
         false
     }
 
+    /// How far the two orders disagree about a state after a step, as a share of what is allowed.
+    fn error(&self, state: usize, step: f64) -> f64 {
+        let change: f64 =
+            (0..6).map(|stage| (FIFTH[stage] - FOURTH[stage]) * self.rates[stage][state]).sum();
+        let allowed = self.tolerances[state] + 100.0 * f64::EPSILON * self.values[state].abs();
+        // This turns NaN into the largest error too.
+        (step * change / allowed).abs().min(f64::MAX)
+    }
+
+    /// Sets the trial to the values, moved by these shares of the stages' rates.
     fn combine(&mut self, weights: &[f64], step: f64) {
         self.trial.copy_from_slice(&self.values);
-        for (weight, slope) in weights.iter().zip(&self.slopes).filter(|own| *own.0 != 0.0) {
-            self.trial
-                .iter_mut()
-                .zip(slope)
-                .for_each(|(value, slope)| *value += step * weight * slope);
+        for (&weight, rates) in weights.iter().zip(&self.rates) {
+            if weight != 0.0 {
+                add_scaled(&mut self.trial, step * weight, rates);
+            }
         }
     }
 }
@@ -171,20 +182,21 @@ mod tests {
     fn the_state_and_its_derivatives_agree_with_the_closed_form_until_it_blows_up() {
         let field = Field {
             states: 1,
-            places: 1,
+            variables: 1,
             terms: vec![(0, vec![Factor::of(0).squared()])],
             coefficients: vec![0.5],
         };
-        let mut own = Integrator::new(&field, &[1.0], 2, &[1e-12]);
-        assert!(own.advance([0.0, 1.0], &|_, _| {}, 1000));
+        let mut integrator = Integrator::new(&field, &[1.0], 2, &[1e-12]);
+        assert!(integrator.advance([0.0, 1.0], &|_, _| {}, 1000));
         assert!(
-            own.values
+            integrator
+                .values
                 .iter()
                 .zip([2.0, 4.0, 4.0])
                 .all(|(found, wanted)| (found - wanted).abs() < 1e-8),
             "{:?}",
-            own.values
+            integrator.values
         );
-        assert!(!own.advance([1.0, 3.0], &|_, _| {}, 1000));
+        assert!(!integrator.advance([1.0, 3.0], &|_, _| {}, 1000));
     }
 }

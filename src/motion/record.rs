@@ -5,6 +5,7 @@ use std::ops::Range;
 use crate::columns::Recoding;
 use crate::error::{Error, Result};
 use crate::points::{Labels, Points, Table, Usage};
+use crate::statistics::OUTLYING;
 
 /// The rows that a value between rows is interpolated from.
 pub(crate) const STENCIL: usize = 6;
@@ -36,6 +37,7 @@ impl Timeline {
         let times = points.block(0, 0..points.len()).to_vec();
         let mut runs = labels.map_or_else(|| vec![(0..times.len()).collect()], Labels::rows);
         runs.iter_mut().for_each(|run| run.retain(|&row| times[row].is_finite()));
+
         let falls = runs
             .iter()
             .flat_map(|run| run.windows(2))
@@ -44,7 +46,7 @@ impl Timeline {
             Some(row) => Err(Error::UnsortedTime { column: column.into(), row }),
             None => Ok(Self {
                 column: column.into(),
-                by: labels.map(|own| own.column.clone()),
+                by: labels.map(|labels| labels.column.clone()),
                 times,
                 runs,
             }),
@@ -60,15 +62,16 @@ impl Timeline {
         worded: &[String],
     ) -> Result<Self> {
         /// A run shorter than this is too short to be one.
-        const SHORTEST: usize = 30;
+        const SHORTEST_RUN: usize = 30;
         let whole = Self::new(table, column, None);
-        let is_in_blocks = |own: &Labels| {
-            worded.contains(&own.column)
-                && own.groups.is_sorted()
-                && own.groups.len() >= SHORTEST * own.names.len()
+        let is_in_blocks = |labels: &Labels| {
+            worded.contains(&labels.column)
+                && labels.groups.is_sorted()
+                && labels.groups.len() >= SHORTEST_RUN * labels.names.len()
         };
-        let mut all = groupings.iter().filter(|own| whole.is_err() || is_in_blocks(own));
-        all.find_map(|own| Self::new(table, column, Some(own)).ok()).map_or(whole, Ok)
+        let mut candidates =
+            groupings.iter().filter(|labels| whole.is_err() || is_in_blocks(labels));
+        candidates.find_map(|labels| Self::new(table, column, Some(labels)).ok()).map_or(whole, Ok)
     }
 
     pub(crate) fn record(
@@ -77,25 +80,20 @@ impl Timeline {
         columns: &[usize],
         recodings: &[Recoding],
     ) -> Record {
-        let (rows, mut end) = (self.runs.concat(), 0);
+        let rows = self.runs.concat();
         let cells = |&column: &usize| {
-            let cell = |&row: &usize| {
-                Some(Recoding::read_in(recodings, column, points.cell(column, row)))
-                    .filter(|x| x.is_finite())
-            };
-            rows.iter().map(|row| cell(row).unwrap_or(f64::NAN)).collect()
+            let read =
+                |&row: &usize| Recoding::read_in(recodings, column, points.cell(column, row));
+            rows.iter().map(read).map(|x| if x.is_finite() { x } else { f64::NAN }).collect()
         };
+        let mut end = 0;
         let range = |run: &Vec<usize>| {
             end += run.len();
             end - run.len()..end
         };
-        let (times, cells) = (
-            rows.iter().map(|&row| self.times[row]).collect(),
-            columns.iter().map(cells).collect(),
-        );
         Record {
-            times,
-            cells,
+            times: rows.iter().map(|&row| self.times[row]).collect(),
+            cells: columns.iter().map(cells).collect(),
             runs: self.runs.iter().map(range).filter(|run| !run.is_empty()).collect(),
             rows,
         }
@@ -107,36 +105,36 @@ impl Record {
         self.rows.len()
     }
 
-    /// The rows that pass, given each one's place and its place within its run.
+    /// The rows that pass, given each one's index and its index within its run.
     pub fn filtered(&self, test: impl Fn(usize, usize) -> bool) -> Self {
-        let (mut places, mut runs) = (Vec::new(), Vec::new());
+        let (mut kept, mut runs) = (Vec::new(), Vec::new());
         for run in &self.runs {
-            let start = places.len();
-            places.extend(run.clone().filter(|&at| test(at, at - run.start)));
-            runs.extend((places.len() > start).then_some(start..places.len()));
+            let start = kept.len();
+            kept.extend(run.clone().filter(|&row| test(row, row - run.start)));
+            runs.extend((kept.len() > start).then_some(start..kept.len()));
         }
-        let pick = |values: &Vec<f64>| places.iter().map(|&at| values[at]).collect::<Vec<f64>>();
-        let rows = places.iter().map(|&at| self.rows[at]).collect();
+        let pick = |values: &Vec<f64>| kept.iter().map(|&row| values[row]).collect::<Vec<f64>>();
+        let rows = kept.iter().map(|&row| self.rows[row]).collect();
         Self { rows, times: pick(&self.times), runs, cells: self.cells.iter().map(pick).collect() }
     }
 
-    /// The same rows of the columns at these places.
-    pub fn only(&self, places: &[usize]) -> Self {
+    /// The same rows of the columns at these indices.
+    pub fn only(&self, columns: &[usize]) -> Self {
         Self {
-            cells: places.iter().map(|&place| self.cells[place].clone()).collect(),
+            cells: columns.iter().map(|&column| self.cells[column].clone()).collect(),
             ..self.clone()
         }
     }
 
-    /// The rows of a run round the step after this one, and their weights in the polynomial through them at a time.
+    /// The first of the rows of a run round the step after this one, and their weights in the polynomial through them at a time.
     pub fn stencil(&self, run: &Range<usize>, row: usize, time: f64) -> (usize, [f64; STENCIL]) {
         let count = STENCIL.min(run.len());
         let first = (row + 1).saturating_sub(count / 2).clamp(run.start, run.end - count);
         let times = &self.times[first..first + count];
-        let weight = |at: usize| {
-            let others = (0..count).filter(|&other| other != at);
-            if at < count {
-                others.map(|other| (time - times[other]) / (times[at] - times[other])).product()
+        let weight = |node: usize| {
+            let others = (0..count).filter(|&other| other != node);
+            if node < count {
+                others.map(|other| (time - times[other]) / (times[node] - times[other])).product()
             } else {
                 0.0
             }
@@ -145,12 +143,12 @@ impl Record {
     }
 
     /// Whether a cell stands out from both its neighbours by far more than those move themselves.
-    pub fn is_spike(&self, place: usize, row: usize) -> bool {
-        let Some(&[a, b, own, c, d]) = self.cells[place].get(row.wrapping_sub(2)..row + 3) else {
+    pub fn is_spike(&self, column: usize, row: usize) -> bool {
+        let Some(&[a, b, cell, c, d]) = self.cells[column].get(row.wrapping_sub(2)..row + 3) else {
             return false;
         };
-        let beyond = (own - b.max(c)).max(b.min(c) - own);
-        beyond > crate::statistics::OUTLYING * (a - b).abs().max((c - d).abs()).max((b - c).abs())
+        let beyond = (cell - b.max(c)).max(b.min(c) - cell);
+        beyond > OUTLYING * (a - b).abs().max((c - d).abs()).max((b - c).abs())
     }
 }
 
@@ -167,5 +165,19 @@ mod tests {
         let found: f64 =
             times[first..].iter().zip(weights).map(|(t, weight)| weight * t.powi(5)).sum();
         assert!(first == 3 && (found - 2.7f64.powi(5)).abs() < 1e-10);
+    }
+
+    #[test]
+    fn a_lone_jump_is_a_spike_but_a_step_and_a_peak_are_not() {
+        let is_spike = |cells: [f64; 5], row: usize| {
+            let cells = vec![cells.to_vec()];
+            Record { rows: Vec::new(), times: Vec::new(), runs: Vec::new(), cells }.is_spike(0, row)
+        };
+        assert!(
+            is_spike([0.0, 1.0, 30.0, 3.0, 4.0], 2) && is_spike([0.0, 1.0, -30.0, 3.0, 4.0], 2)
+        );
+        assert!(!is_spike([0.0, 1.0, 30.0, 31.0, 32.0], 2));
+        assert!(!is_spike([0.0, 3.0, 4.0, 3.0, 0.0], 2));
+        assert!(!is_spike([0.0, 30.0, 2.0, 3.0, 4.0], 1));
     }
 }

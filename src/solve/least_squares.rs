@@ -1,116 +1,171 @@
-//! Nonlinear least squares in a few numbers, by Levenberg and Marquardt's method.
+//! Nonlinear least squares in a few parameters, under Cauchy's loss, so that wild rows count little.
 
 use ndarray::Array1;
 
+use super::levenberg_marquardt::{Damping, LevenbergMarquardt, Minimum, Stop};
+use super::{Estimate, Regression, times, variance_correction};
 use crate::linalg::norm;
-use crate::solve::{Estimate, Regression, times};
 use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, bulk_deviation, median};
 
 /// A difference quotient is best at about the square root of a float's precision, and a step must
-/// change the misses by at least `RESOLVED` of their size for the quotient to have digits.
+/// change the residuals by at least `RESOLVED` of their size for the quotient to have digits.
 pub(crate) const NUDGE: f64 = 1e-7;
 const RESOLVED: f64 = 1e-10;
 
-/// A row counts half at this many deviations, which keeps 95% of the efficiency of least squares (Cauchy's loss).
-const REACH: f64 = 2.4;
+/// A row counts half at this many deviations, which keeps 95% of the efficiency of least squares.
+const CAUCHY_SCALE: f64 = 2.4;
 
-/// The dampings that a step tries in turn.
-const DAMPINGS: [f64; 6] = [0.0, 1e-4, 1e-2, 0.1, 1.0, 10.0];
+/// The weights shorten the Jacobian's columns to this share, under normal noise.
+const SHORTENED: f64 = 0.96;
 
-/// A descent ends when a step gains less than this, in nats.
-const SETTLED: f64 = 1e-3;
+/// The gain is in nats.
+const SOLVER: LevenbergMarquardt = LevenbergMarquardt {
+    damping: Damping::Ladder(&[0.0, 1e-4, 1e-2, 0.1, 1.0, 10.0]),
+    most_steps: 0,
+    least_gain: 1e-3,
+    least_relative_gain: 0.0,
+};
 
-/// Each row's miss at some numbers. A miss that is not finite counts as very large.
-pub(crate) type Misses<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
+/// Each row's residual at some parameters. One that is not finite counts as very large.
+type Residuals<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
-pub(crate) struct Descent {
+/// Given the parameters and the residuals there, the residuals' derivatives by each parameter.
+type Jacobian<'a> = &'a dyn Fn(&[f64], &[f64]) -> Vec<Vec<f64>>;
+
+pub(crate) struct RobustFit {
     pub estimate: Estimate,
-    /// The deviation of the misses, by their median.
+    /// The deviation of the residuals, by their median.
     pub miss: f64,
 }
 
-fn deviation(misses: &[f64]) -> f64 {
-    let sizes = misses.iter().map(|miss| if miss.is_finite() { miss.abs() } else { f64::MAX });
-    // Where most rows fit whatever the numbers, as zeros do, the median says nothing.
-    (median(sizes.clone()) / MEDIAN_DEVIATION).max(bulk_deviation(sizes) / OUTLYING)
+struct State {
+    parameters: Vec<f64>,
+    residuals: Vec<f64>,
 }
 
-/// The numbers with the least misses near the start, after at most so many steps. Wild rows count little.
-pub(crate) fn descend(start: &[f64], misses: Misses, steps: usize) -> Option<Descent> {
-    let (mut numbers, mut now) = (start.to_vec(), misses(start));
-    for step in 0..=steps {
-        let miss = Some(deviation(&now)).filter(|own| own.is_finite())?;
-        let largest =
-            now.iter().filter(|x| x.is_finite()).fold(0.0, |most: f64, x| most.max(x.abs()));
-        let reach = (REACH * miss).max(f64::EPSILON * largest).max(f64::MIN_POSITIVE.sqrt());
-        let cost = |all: &[f64]| {
-            all.iter().map(|x| (x / reach).powi(2).min(f64::MAX).ln_1p()).sum::<f64>()
-                * REACH
-                * REACH
-                / 2.0
-        };
-        let slopes: Vec<Vec<f64>> =
-            (0..numbers.len()).map(|at| slope(&numbers, at, &now, misses)).collect();
-        let weight = |row: usize| match slopes.iter().chain([&now]).all(|own| own[row].is_finite())
-        {
-            true => reach / now[row].hypot(reach),
-            false => 0.0,
-        };
-        let weights: Vec<f64> = (0..now.len()).map(weight).collect();
-        let vectors: Vec<Vec<f64>> =
-            slopes.iter().chain([&now]).map(|own| times(own, &weights)).collect();
-        let plain = Regression::new(&vectors)?;
-        let before = cost(&now);
-        let tried = |&damping: &f64| {
-            let change =
-                if damping == 0.0 { plain.weights.clone() } else { damped(&vectors, damping)? };
-            let next: Vec<f64> =
-                numbers.iter().zip(&change).map(|(x, change)| x - change).collect();
-            let there = misses(&next);
-            (cost(&there) < before).then_some((next, there))
-        };
-        let better = DAMPINGS.iter().filter(|_| step < steps).find_map(tried);
-        let is_last = better.as_ref().is_none_or(|own| before - cost(&own.1) < SETTLED);
-        if let Some(better) = better {
-            (numbers, now) = better;
-        }
-        if is_last {
-            let spent =
-                (now.len() as f64 / now.len().saturating_sub(numbers.len()).max(1) as f64).sqrt();
-            let miss = deviation(&now) * spent;
-            // The weights take this much off the length of the slopes, under normal noise.
-            const SHORTENED: f64 = 0.96;
-            let errors = plain.errors * (miss * SHORTENED);
-            return Some(Descent { estimate: Estimate { values: numbers.into(), errors }, miss });
-        }
+struct Linearization {
+    /// The residual at which a row counts half.
+    scale: f64,
+    /// The Jacobian's columns and then the residuals, weighted.
+    vectors: Vec<Vec<f64>>,
+    undamped: Regression,
+}
+
+/// [`fit_with_jacobian`], with difference quotients for the Jacobian.
+pub(crate) fn descend(start: &[f64], residuals: Residuals, steps: usize) -> Option<RobustFit> {
+    let jacobian = |parameters: &[f64], here: &[f64]| {
+        let column = |index| difference_quotients(parameters, index, here, residuals);
+        (0..parameters.len()).map(column).collect()
+    };
+    fit_with_jacobian(start, residuals, &jacobian, steps)
+}
+
+/// The parameters with the least loss near the start, after at most so many steps.
+pub(crate) fn fit_with_jacobian(
+    start: &[f64],
+    residuals: Residuals,
+    jacobian: Jacobian,
+    most_steps: usize,
+) -> Option<RobustFit> {
+    let evaluate = |parameters: Vec<f64>| State { residuals: residuals(&parameters), parameters };
+    let Minimum { state, linear, stop } = LevenbergMarquardt { most_steps, ..SOLVER }.minimize(
+        evaluate(start.to_vec()),
+        |state| state.linearize(jacobian),
+        |state, linear, damping| {
+            let step = linear.step(damping)?;
+            Some(evaluate(state.parameters.iter().zip(step).map(|(x, step)| x - step).collect()))
+        },
+        State::cost,
+    );
+
+    let linear = if stop == Stop::Converged { linear } else { state.linearize(jacobian) }?;
+    let correction = variance_correction(state.residuals.len(), start.len());
+    let deviation = state.deviation() * correction.sqrt();
+    let errors = linear.undamped.errors * (deviation * SHORTENED);
+    Some(RobustFit {
+        estimate: Estimate { values: state.parameters.into(), errors },
+        miss: deviation,
+    })
+}
+
+/// What a row is multiplied by for least squares to take a step under Cauchy's loss.
+pub(crate) fn cauchy_weight(residual: f64, scale: f64) -> f64 {
+    scale / residual.hypot(scale)
+}
+
+impl State {
+    fn deviation(&self) -> f64 {
+        let sizes = self.residuals.iter().map(|x| if x.is_finite() { x.abs() } else { f64::MAX });
+        // Where most rows fit whatever the parameters, as zeros do, the median says nothing.
+        (median(sizes.clone()) / MEDIAN_DEVIATION).max(bulk_deviation(sizes) / OUTLYING)
     }
-    None
+
+    fn linearize(&self, jacobian: Jacobian) -> Option<Linearization> {
+        let deviation = Some(self.deviation()).filter(|deviation| deviation.is_finite())?;
+        let largest = finite(&self.residuals).map(f64::abs).fold(0.0, f64::max);
+        let scale =
+            (CAUCHY_SCALE * deviation).max(f64::EPSILON * largest).max(f64::MIN_POSITIVE.sqrt());
+
+        let mut vectors = jacobian(&self.parameters, &self.residuals);
+        vectors.push(self.residuals.clone());
+        let weight = |(row, &residual): (usize, &f64)| {
+            let is_defined = vectors.iter().all(|vector| vector[row].is_finite());
+            if is_defined { cauchy_weight(residual, scale) } else { 0.0 }
+        };
+        let weights: Vec<f64> = self.residuals.iter().enumerate().map(weight).collect();
+        vectors.iter_mut().for_each(|vector| *vector = times(vector, &weights));
+        Some(Linearization { scale, undamped: Regression::new(&vectors)?, vectors })
+    }
+
+    /// Cauchy's loss, in nats.
+    fn cost(&self, linear: &Linearization) -> f64 {
+        let loss = |residual: &f64| (residual / linear.scale).powi(2).min(f64::MAX).ln_1p();
+        self.residuals.iter().map(loss).sum::<f64>() * CAUCHY_SCALE * CAUCHY_SCALE / 2.0
+    }
 }
 
-/// The derivative of the misses by one number, whatever its scale.
-fn slope(numbers: &[f64], at: usize, now: &[f64], misses: Misses) -> Vec<f64> {
-    let finite =
-        |all: &[f64]| norm(&all.iter().copied().filter(|x| x.is_finite()).collect::<Vec<_>>());
-    let mut nudge = NUDGE * Some(numbers[at].abs()).filter(|size| size.is_normal()).unwrap_or(1.0);
+impl Linearization {
+    fn step(&self, damping: f64) -> Option<Array1<f64>> {
+        if damping == 0.0 {
+            return Some(self.undamped.weights.clone());
+        }
+        let count = self.vectors.len() - 1;
+        let longer = |(index, vector): (usize, &Vec<f64>)| {
+            let more =
+                (0..count).map(|row| if row == index { damping * norm(vector) } else { 0.0 });
+            vector.iter().copied().chain(more).collect()
+        };
+        Some(
+            Regression::new(&self.vectors.iter().enumerate().map(longer).collect::<Vec<_>>())?
+                .weights,
+        )
+    }
+}
+
+fn finite(values: &[f64]) -> impl Iterator<Item = f64> {
+    values.iter().copied().filter(|x| x.is_finite())
+}
+
+/// The derivatives of the residuals by one parameter, whatever its scale.
+fn difference_quotients(
+    parameters: &[f64],
+    index: usize,
+    here: &[f64],
+    residuals: Residuals,
+) -> Vec<f64> {
+    let length = |values: &[f64]| norm(&finite(values).collect::<Vec<_>>());
+    let size = parameters[index].abs();
+    let mut nudge = NUDGE * if size.is_normal() { size } else { 1.0 };
     loop {
-        let mut moved = numbers.to_vec();
-        moved[at] += nudge;
+        let mut moved = parameters.to_vec();
+        moved[index] += nudge;
         let changes: Vec<f64> =
-            misses(&moved).iter().zip(now).map(|(there, here)| there - here).collect();
-        if finite(&changes) > RESOLVED * finite(now) || nudge > f64::from(f32::MAX) {
+            residuals(&moved).iter().zip(here).map(|(there, here)| there - here).collect();
+        if length(&changes) > RESOLVED * length(here) || nudge > f64::from(f32::MAX) {
             return changes.into_iter().map(|change| change / nudge).collect();
         }
         nudge /= NUDGE.sqrt();
     }
-}
-
-fn damped(vectors: &[Vec<f64>], damping: f64) -> Option<Array1<f64>> {
-    let count = vectors.len() - 1;
-    let longer = |(at, own): (usize, &Vec<f64>)| {
-        let more = (0..count).map(|other| if other == at { damping * norm(own) } else { 0.0 });
-        own.iter().copied().chain(more).collect()
-    };
-    Some(Regression::new(&vectors.iter().enumerate().map(longer).collect::<Vec<_>>())?.weights)
 }
 
 #[cfg(test)]
@@ -122,10 +177,12 @@ mod tests {
     fn a_decay_is_fitted_from_far_off_despite_wild_rows() {
         let cell =
             |row: i32| if row % 10 == 0 { -7e19 } else { 3e19 * (-0.02 * f64::from(row)).exp() };
-        let misses = |own: &[f64]| {
-            (0..100).map(|row| own[0] * (own[1] * f64::from(row)).exp() - cell(row)).collect()
+        let residuals = |parameters: &[f64]| {
+            (0..100)
+                .map(|row| parameters[0] * (parameters[1] * f64::from(row)).exp() - cell(row))
+                .collect()
         };
-        let found = descend(&[1e18, -0.005], &misses, 50).unwrap().estimate.values;
+        let found = descend(&[1e18, -0.005], &residuals, 50).unwrap().estimate.values;
         assert!(
             (found[0] / 3e19 - 1.0).abs() < 1e-12 && (found[1] + 0.02).abs() < 1e-12,
             "{found}"
@@ -136,11 +193,56 @@ mod tests {
     fn the_error_of_a_mean_is_the_noise_over_the_root_of_the_rows() {
         let random = &mut seeded(0);
         let cells: Vec<f64> = (0..10_000).map(|_| 5.0 + normal(random)).collect();
-        let found = descend(&[1.0], &|own| cells.iter().map(|x| x - own[0]).collect(), 20).unwrap();
+        let found =
+            descend(&[1.0], &|parameters| cells.iter().map(|x| x - parameters[0]).collect(), 20)
+                .unwrap();
         assert!(
             (found.estimate.error(0) / 0.01 - 1.025).abs() < 0.04,
             "{}",
             found.estimate.error(0)
         );
+    }
+
+    #[test]
+    fn an_exact_jacobian_gives_the_same_fit_and_errors_as_difference_quotients() {
+        let random = &mut seeded(0);
+        let decay = |rate: f64| (0..50).map(move |row| (rate * f64::from(row)).exp());
+        let cells: Vec<f64> = decay(-0.05).map(|y| 3.0 * y + 0.01 * normal(random)).collect();
+        let residuals = |parameters: &[f64]| {
+            decay(parameters[1]).zip(&cells).map(|(y, cell)| parameters[0] * y - cell).collect()
+        };
+        let jacobian = |parameters: &[f64], _: &[f64]| {
+            let by_rate =
+                decay(parameters[1]).zip(0..).map(|(y, t)| parameters[0] * y * f64::from(t));
+            vec![decay(parameters[1]).collect(), by_rate.collect()]
+        };
+        let exact = fit_with_jacobian(&[1.0, -0.2], &residuals, &jacobian, 50).unwrap().estimate;
+        let rough = descend(&[1.0, -0.2], &residuals, 50).unwrap().estimate;
+        for (index, truth) in [3.0, -0.05].into_iter().enumerate() {
+            let error = exact.error(index);
+            assert!((exact.values[index] - truth).abs() < 4.0 * error);
+            assert!((exact.values[index] - rough.values[index]).abs() < 0.01 * error);
+            assert!((rough.error(index) / error - 1.0).abs() < 0.01);
+        }
+    }
+
+    #[test]
+    fn a_few_rows_without_a_value_are_left_out_but_most_rows_give_no_fit() {
+        let fit = |undefined: usize| {
+            let residuals = |parameters: &[f64]| {
+                (0..20)
+                    .map(|row| if row < undefined { f64::NAN } else { parameters[0] - 2.0 })
+                    .collect()
+            };
+            descend(&[1.0], &residuals, 20).map(|found| found.estimate.values[0])
+        };
+        assert!((fit(2).unwrap() - 2.0).abs() < 1e-12 && fit(15).is_none());
+    }
+
+    #[test]
+    fn a_nudge_grows_until_the_residuals_show_it() {
+        let residuals = |parameters: &[f64]| vec![1e6 + 3.0 * parameters[0]];
+        let found = difference_quotients(&[1e-12], 0, &residuals(&[1e-12]), &residuals);
+        assert!((found[0] - 3.0).abs() < 1e-5);
     }
 }

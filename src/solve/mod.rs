@@ -1,10 +1,14 @@
 //! Regression, nonlinear least squares and roots. Nothing here knows what a table or a law is.
 
-mod least_squares;
+pub(crate) mod least_squares;
+mod levenberg_marquardt;
 mod regression;
 pub(crate) mod roots;
 mod rounding;
 
-pub(crate) use least_squares::{NUDGE, descend};
-pub(crate) use regression::{Estimate, Regression, inverse_with_floor, times, unit_triangle};
+pub(crate) use least_squares::{NUDGE, cauchy_weight, descend};
+pub(crate) use levenberg_marquardt::{Damping, LevenbergMarquardt, NormalEquations};
+pub(crate) use regression::{
+    Estimate, Regression, inverse_with_floor, times, unit_triangle, variance_correction,
+};
 pub(crate) use rounding::rounded_together;

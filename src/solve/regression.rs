@@ -43,10 +43,10 @@ pub(crate) fn unit_triangle(vectors: &[Vec<f64>]) -> Option<(Array2<f64>, Array1
     let (mut entries, mut lengths) = (Vec::with_capacity(count * (rows + count)), Vec::new());
     for (index, vector) in vectors.iter().enumerate() {
         let length = Some(norm(vector)).filter(|length| length.is_finite())?;
-        let (length, own) = if length.is_normal() { (length, DEPENDENT) } else { (1.0, 1.0) };
+        let (length, diagonal) = if length.is_normal() { (length, DEPENDENT) } else { (1.0, 1.0) };
         let factor = length.recip();
         entries.extend(vector.iter().map(|x| x * factor));
-        entries.extend((0..count).map(|other| if other == index { own } else { 0.0 }));
+        entries.extend((0..count).map(|row| if row == index { diagonal } else { 0.0 }));
         lengths.push(length);
     }
     let lower = Triangle::of(ArrayView2::from_shape((count, rows + count), &entries).ok()?);
@@ -66,6 +66,11 @@ pub(crate) fn inverse_with_floor(lower: Array2<f64>, share: impl Fn(usize) -> f6
     triangle.absorb(lower.view());
     triangle.absorb(Array2::from_diag(&floors).view());
     invert_lower(triangle.into_lower().view())
+}
+
+/// How many times smaller the squared residuals of a fit are than the rows' squared errors.
+pub(crate) fn variance_correction(rows: usize, parameters: usize) -> f64 {
+    rows as f64 / rows.saturating_sub(parameters).max(1) as f64
 }
 
 /// The entrywise product. A zero in the second drops its row, even if the first has no value there.
@@ -107,15 +112,15 @@ impl Estimate {
     }
 
     /// Sets to zero, the least first, the numbers within so many standard errors of it, but for the
-    /// `head`. It gives the places of the others.
+    /// `head`. It gives the indices of the others.
     pub fn drop_idle(&mut self, errors: f64, head: usize) -> Vec<usize> {
         let mut kept: Vec<usize> = (0..self.values.len()).collect();
-        while let Some(idle) = (kept.iter().copied().filter(|&at| at != head))
+        while let Some(idle) = (kept.iter().copied().filter(|&index| index != head))
             .min_by(|&a, &b| self.significance(a).total_cmp(&self.significance(b)))
-            .filter(|&at| self.significance(at) < errors)
+            .filter(|&index| self.significance(index) < errors)
         {
             self.fix(idle, 0.0);
-            kept.retain(|&at| at != idle);
+            kept.retain(|&index| index != idle);
         }
         kept
     }
@@ -123,8 +128,8 @@ impl Estimate {
     /// All the numbers as multiples of one of them.
     pub fn relative_to(&self, index: usize) -> Self {
         let values = &self.values / self.values[index];
-        let own = self.errors.column(index).to_owned().insert_axis(ndarray::Axis(1));
-        Self { errors: (&self.errors - own * &values) / self.values[index], values }
+        let unit_errors = self.errors.column(index).to_owned().insert_axis(ndarray::Axis(1));
+        Self { errors: (&self.errors - unit_errors * &values) / self.values[index], values }
     }
 }
 
@@ -157,5 +162,13 @@ mod tests {
             Estimate { values: array![1.0, 1.0], errors: array![[1.0, 2.0], [0.0, 3.0]] };
         pair.fix(0, 2.0);
         assert_eq!((pair.values[1], pair.error(1)), (3.0, 3.0));
+    }
+
+    #[test]
+    fn of_two_numbers_that_stand_in_for_each_other_only_the_weaker_is_dropped() {
+        let errors = array![[0.0, 1.0, -1.0], [0.0, 0.0, 0.1]];
+        let mut estimate = Estimate { values: array![0.0, 1.0, 2.0], errors };
+        assert_eq!(estimate.drop_idle(4.0, 0), [0, 2]);
+        assert_eq!(estimate.values, array![0.0, 0.0, 3.0]);
     }
 }

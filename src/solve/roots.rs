@@ -10,9 +10,9 @@ fn value(coefficients: &[f64], x: f64) -> f64 {
 /// Of a polynomial, given its coefficients from the constant up. Where a parabola just misses zero,
 /// its vertex stands in, since rounding can do that to a double root.
 pub(crate) fn of_polynomial(coefficients: &[f64]) -> Vec<f64> {
-    let all =
-        &coefficients[..coefficients.iter().rposition(|&c| c != 0.0).map_or(0, |last| last + 1)];
-    let mut roots = match *all {
+    let count = coefficients.iter().rposition(|&c| c != 0.0).map_or(0, |last| last + 1);
+    let coefficients = &coefficients[..count];
+    let mut roots = match *coefficients {
         [] | [_] => Vec::new(),
         [c, b] => vec![-c / b],
         [c, b, a] => match (b * b - 4.0 * a * c).sqrt() {
@@ -24,45 +24,52 @@ pub(crate) fn of_polynomial(coefficients: &[f64]) -> Vec<f64> {
         },
         [.., lead] => {
             // There is at most one root between two turns, and none past Cauchy's bound.
-            let slope: Vec<f64> = (1..all.len()).map(|power| power as f64 * all[power]).collect();
-            let bound = 1.0 + all.iter().fold(0.0, |most: f64, c| most.max((c / lead).abs()));
-            let mut places = [of_polynomial(&slope), vec![-bound, bound]].concat();
-            places.sort_by(f64::total_cmp);
-            between(&places, &|x| value(all, x))
+            let derivative: Vec<f64> =
+                (1..coefficients.len()).map(|power| power as f64 * coefficients[power]).collect();
+            let bound =
+                1.0 + coefficients.iter().fold(0.0, |most: f64, c| most.max((c / lead).abs()));
+            let mut points = [of_polynomial(&derivative), vec![-bound, bound]].concat();
+            points.sort_by(f64::total_cmp);
+            between(&points, &|x| value(coefficients, x))
         }
     };
     roots.retain(|root| root.is_finite());
     roots
 }
 
-/// Of a function that gives its value and its slope, between these ascending places. Two roots on
+/// Of a function that gives its value and its derivative, between these ascending points. Two roots on
 /// either side of a turn are found too.
-pub(crate) fn of_function(places: &[f64], function: &dyn Fn(f64) -> [f64; 2]) -> Vec<f64> {
-    let turns = between(places, &|x| function(x)[1]);
-    between(&crate::statistics::distinct([places, &turns].concat()), &|x| function(x)[0])
+pub(crate) fn of_function(points: &[f64], function: &dyn Fn(f64) -> [f64; 2]) -> Vec<f64> {
+    let turns = between(points, &|x| function(x)[1]);
+    between(&crate::statistics::distinct([points, &turns].concat()), &|x| function(x)[0])
 }
 
-/// One root in each interval between these ascending places over which the sign changes.
-fn between(places: &[f64], function: &dyn Fn(f64) -> f64) -> Vec<f64> {
-    let values: Vec<f64> = places.iter().map(|&x| function(x)).collect();
-    let halved = |at: usize| {
-        let (mut low, mut high) = (places[at], places[at + 1]);
+/// One root in each interval between these ascending points over which the sign changes.
+fn between(points: &[f64], function: &dyn Fn(f64) -> f64) -> Vec<f64> {
+    let values: Vec<f64> = points.iter().map(|&x| function(x)).collect();
+    let bisected = |index: usize| {
+        let (mut low, mut high) = (points[index], points[index + 1]);
         for _ in 0..HALVINGS {
             let middle = low / 2.0 + high / 2.0;
             if middle == low || middle == high {
                 break;
             }
-            *(if (function(middle) > 0.0) == (values[at] > 0.0) { &mut low } else { &mut high }) =
-                middle;
+            if (function(middle) > 0.0) == (values[index] > 0.0) {
+                low = middle;
+            } else {
+                high = middle;
+            }
         }
         low
     };
-    let root = |at: usize| match values.get(at + 1) {
-        _ if values[at] == 0.0 => Some(places[at]),
-        Some(next) if values[at].signum() == -next.signum() && *next != 0.0 => Some(halved(at)),
+    let root = |index: usize| match values.get(index + 1) {
+        _ if values[index] == 0.0 => Some(points[index]),
+        Some(next) if values[index].signum() == -next.signum() && *next != 0.0 => {
+            Some(bisected(index))
+        }
         _ => None,
     };
-    (0..places.len()).filter_map(root).collect()
+    (0..points.len()).filter_map(root).collect()
 }
 
 #[cfg(test)]
@@ -80,7 +87,7 @@ mod tests {
     }
 
     #[test]
-    fn two_roots_between_the_same_two_places_are_both_found() {
+    fn two_roots_between_the_same_two_points_are_both_found() {
         let roots = of_function(&[1.0, 2.0], &|x| [x.sin() - 0.999, x.cos()]);
         assert!(roots.len() == 2 && roots.iter().all(|x| (x.sin() - 0.999).abs() < 1e-15));
     }

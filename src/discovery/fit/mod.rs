@@ -1,21 +1,24 @@
 //! Fits an equation's coefficients to the rows' distances from its zero set.
 //!
 //! A row's distance is |g| / ‖σ ∘ ∇g‖, in units of its cells' uncertainty σ. Taken at the row's
-//! foot on the set, and not at the row, that is the geometric distance (the Gauss–Helmert model).
+//! projection on the set, and not at the row, that is the geometric distance (the Gauss–Helmert model).
+//!
+//! The steps are plain Gauss–Newton steps. Each changes the inliers and the rows' weights, so there
+//! is no one cost by which a damped step could be accepted or refused.
 
 mod algebraic;
 mod chance;
 mod inliers;
 mod noise;
 
-use ndarray::{Array1, Array2, s};
+use ndarray::{Array2, s};
 
 use super::sample::Sample;
 use crate::columns::{Cells, Precision, deviations};
 use crate::form::{Design, Equation, Form, value_deviations};
 use crate::linalg::norm;
-use crate::solve::{Estimate, Regression, times};
-use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, SEVERAL, median, root_mean_square};
+use crate::solve::{Estimate, Regression, cauchy_weight, times};
+use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, SEVERAL, mean, median, root_mean_square};
 pub(super) use algebraic::{least_extent, robust_start};
 pub(super) use noise::{LIKE_SPREADS, Noise};
 
@@ -30,7 +33,7 @@ const MOST_STEPS: usize = 12;
 const SETTLED: f64 = 0.1;
 
 /// The relative error of a sum of terms in floats.
-const ARITHMETIC: f64 = 50.0 * f64::EPSILON;
+const SUM_ERROR: f64 = 50.0 * f64::EPSILON;
 
 /// An equation on the rows of its own columns.
 #[derive(Clone)]
@@ -43,15 +46,16 @@ pub(super) struct Fit {
     /// Each row's nearest point on the set. Under rounding alone that is as good as the row itself.
     pub projections: Cells,
     has_projections: bool,
+    /// The column that holds all the noise, if one does.
     noisy: Option<usize>,
-    /// At the feet: the terms, the cells' deviations, the gradient, and the value's deviation.
+    /// At the projections: the terms, the cells' deviations, the gradient, and the value's deviation.
     design: std::sync::Arc<Design>,
     pub deviations: Vec<Vec<f64>>,
     pub gradient: Vec<Vec<f64>>,
     pub spreads: Vec<f64>,
     /// Signed, in deviations. Infinite where there is none.
     pub distances: Vec<f64>,
-    /// The places of the rows that are no outliers.
+    /// The indices of the rows that are no outliers.
     pub inliers: Vec<usize>,
     /// The deviation of their distances, by its median. It is at least 1.
     pub level: f64,
@@ -121,7 +125,7 @@ impl Fit {
         self.breaking_rows(cells).len()
     }
 
-    /// The places of those.
+    /// The indices of those.
     pub fn breaking_rows(&self, cells: Cells) -> Vec<usize> {
         self.on(cells).further_than(OUTLYING * self.level).collect()
     }
@@ -129,12 +133,12 @@ impl Fit {
     /// Whether it has the other's columns and more, and holds on several rows that break the other.
     pub fn mends(&self, other: &Self, sample: &Sample) -> bool {
         let columns = &self.cells.columns;
-        columns.len() > other.cells.columns.len()
-            && other.cells.columns.iter().all(|own| columns.contains(own))
-            && {
-                let cells = self.cells_that_break(other, sample);
-                cells.len() >= SEVERAL && cells.len() >= SEVERAL + self.breaking(cells)
-            }
+        let has_more_columns = columns.len() > other.cells.columns.len()
+            && other.cells.columns.iter().all(|column| columns.contains(column));
+        has_more_columns && {
+            let cells = self.cells_that_break(other, sample);
+            cells.len() >= SEVERAL && cells.len() >= SEVERAL + self.breaking(cells)
+        }
     }
 
     /// Whether most of the rows that break the other break it too. It has the other's columns.
@@ -145,14 +149,15 @@ impl Fit {
 
     /// Its own columns, at the rows that break the other and are complete in them.
     fn cells_that_break(&self, other: &Self, sample: &Sample) -> Cells {
-        let rows: Vec<usize> = other.broken().map(|place| other.cells.rows[place]).collect();
+        let rows: Vec<usize> = other.broken().map(|row| other.cells.rows[row]).collect();
         sample.take(&self.cells.columns, &rows).complete()
     }
 
-    /// How many deviations the column at this place moves a typical one of these rows by, over its spread.
-    pub fn influence(&self, place: usize, rows: &[usize], sample: &Sample) -> f64 {
-        let slopes = rows.iter().map(|&row| (self.gradient[place][row] / self.spreads[row]).abs());
-        median(slopes) * sample.profiles[self.cells.columns[place]].spread
+    /// How many deviations the column at this index moves a typical one of these rows by, over its spread.
+    pub fn influence(&self, index: usize, rows: &[usize], sample: &Sample) -> f64 {
+        let derivatives =
+            rows.iter().map(|&row| (self.gradient[index][row] / self.spreads[row]).abs());
+        median(derivatives) * sample.profiles[self.cells.columns[index]].spread
     }
 
     /// The one column that has noise beyond its rounding, if there is just one.
@@ -160,7 +165,7 @@ impl Fit {
         self.noisy.filter(|_| self.has_projections)
     }
 
-    /// Takes these precisions, which include noise, and from now on measures from the feet.
+    /// Takes these precisions, which include noise, and from now on measures from the projections.
     pub fn assume(&mut self, precisions: Vec<Precision>) {
         (self.precisions, self.has_projections) = (precisions, true);
         self.deviations = deviations(&self.projections, &self.precisions);
@@ -170,7 +175,7 @@ impl Fit {
 
     /// Whether it allows for no rounding and no noise, but the floats' own.
     pub fn is_flawless(&self) -> bool {
-        !self.has_projections && self.precisions.iter().all(|own| own.step == 0.0)
+        !self.has_projections && self.precisions.iter().all(|precision| precision.step == 0.0)
     }
 
     pub fn has_noise(&self) -> bool {
@@ -181,9 +186,9 @@ impl Fit {
     /// about their root-mean-square distance from the zero set.
     pub fn extent(&self, units: &[f64]) -> f64 {
         let design = self.form.design(&self.cells.select(&self.inliers));
-        let slopes = design.gradient(&self.coefficients).into_iter().zip(&self.cells.columns);
+        let gradient = design.gradient(&self.coefficients).into_iter().zip(&self.cells.columns);
         let lengths: Vec<f64> =
-            slopes.map(|(slopes, &column)| norm(&slopes) * units[column]).collect();
+            gradient.map(|(derivatives, &column)| norm(&derivatives) * units[column]).collect();
         norm(&design.value(&self.coefficients)) / norm(&lengths).max(f64::MIN_POSITIVE)
     }
 
@@ -195,33 +200,33 @@ impl Fit {
         self.gradient = self.design.gradient(&self.coefficients);
         self.spreads = value_deviations(&self.gradient, &self.deviations);
         let mut values = self.design.value(&self.coefficients);
-        for ((slopes, cells), projections) in
+        for ((derivatives, cells), projections) in
             self.gradient.iter().zip(&self.cells.values).zip(&self.projections.values)
         {
             for (row, value) in values.iter_mut().enumerate() {
-                *value += slopes[row] * (cells[row] - projections[row]);
+                *value += derivatives[row] * (cells[row] - projections[row]);
             }
         }
         let distance = |(value, spread): (&f64, &f64)| {
             Some(value / spread).filter(|z| z.is_finite()).unwrap_or(f64::INFINITY)
         };
         self.distances = values.iter().zip(&self.spreads).map(distance).collect();
-        self.sort_rows();
+        self.find_inliers();
     }
 
-    /// Finds the outliers. A fit that misses by more than its precisions is judged by its own misses.
-    fn sort_rows(&mut self) {
+    /// A fit whose residuals exceed its precisions is judged by those residuals.
+    fn find_inliers(&mut self) {
         let rows = 0..self.distances.len();
         let finite: Vec<usize> = rows.filter(|&row| self.distances[row].is_finite()).collect();
         // A law of a part of the rows is held to its precisions, which the median row may be far outside.
         let is_close = |&row: &usize| self.distances[row].abs() <= OUTLYING / 3.0;
         self.inliers = finite.iter().copied().filter(is_close).collect();
-        if self.has_projections
-            || 4 * self.inliers.len() < finite.len()
-            || self.inliers.len() < 2 * self.form.terms.len()
-        {
+        let are_few =
+            4 * self.inliers.len() < finite.len() || self.inliers.len() < 2 * self.form.terms.len();
+        if self.has_projections || are_few {
             self.inliers = finite.clone();
         }
+
         // The second median is free of the outliers that swelled the first.
         for _ in 0..2 {
             self.level = self.typical().max(1.0);
@@ -236,11 +241,11 @@ impl Fit {
             return;
         }
         let mut projections = self.cells.clone();
-        for ((projections, slopes), deviations) in
+        for ((projections, derivatives), deviations) in
             projections.values.iter_mut().zip(&self.gradient).zip(&self.deviations)
         {
             for &row in &self.inliers {
-                let part = slopes[row] * deviations[row] / self.spreads[row];
+                let part = derivatives[row] * deviations[row] / self.spreads[row];
                 projections[row] -= self.distances[row] * part * deviations[row];
             }
         }
@@ -257,7 +262,7 @@ impl Fit {
         (0..self.cells.len()).filter(move |&row| self.distances[row].abs() > limit && !is_idle(row))
     }
 
-    /// The places of the rows that break it.
+    /// The indices of the rows that break it.
     pub fn broken(&self) -> impl Iterator<Item = usize> {
         self.further_than(OUTLYING * self.level)
     }
@@ -271,38 +276,38 @@ impl Fit {
         (self.inliers.len() + 1).saturating_sub(self.form.terms.len())
     }
 
-    /// A fit's misses are this much smaller than the rows' own errors.
-    fn flattery(&self) -> f64 {
+    /// A fit's residuals are this much smaller than the rows' own errors.
+    fn freedom_correction(&self) -> f64 {
         (self.inliers.len() as f64 / self.freedom().max(1) as f64).sqrt()
     }
 
     /// The deviation that the inliers' median distance implies.
     pub fn typical(&self) -> f64 {
         median(self.at_inliers(&self.distances).into_iter().map(f64::abs)) / MEDIAN_DEVIATION
-            * self.flattery()
+            * self.freedom_correction()
     }
 
     /// The deviation of the inliers' distances, or what the arithmetic leaves if that is more.
     pub fn scatter(&self) -> f64 {
-        self.measured_scatter().max(self.arithmetic())
+        self.measured_scatter().max(self.float_error())
     }
 
     /// The distance by which adding up the terms in floats can move a typical row.
-    fn arithmetic(&self) -> f64 {
+    fn float_error(&self) -> f64 {
         let sizes = self.design.size(&self.coefficients);
-        median(self.inliers.iter().map(|&row| ARITHMETIC * sizes[row] / self.spreads[row]))
+        median(self.inliers.iter().map(|&row| SUM_ERROR * sizes[row] / self.spreads[row]))
     }
 
-    /// Whether the rows miss by at most so many deviations, or only by what the arithmetic leaves.
+    /// Whether the rows are off by at most so many deviations, or only by what the arithmetic leaves.
     pub fn is_within(&self, deviations: f64) -> bool {
         /// Terms that cancel by more than this hide how well the equation holds.
         const MOST_CANCELLED: f64 = 1e3;
-        let arithmetic = self.arithmetic();
-        arithmetic <= MOST_CANCELLED && self.measured_scatter() <= deviations.max(arithmetic)
+        let float_error = self.float_error();
+        float_error <= MOST_CANCELLED && self.measured_scatter() <= deviations.max(float_error)
     }
 
     pub fn measured_scatter(&self) -> f64 {
-        root_mean_square(self.at_inliers(&self.distances)) * self.flattery()
+        root_mean_square(self.at_inliers(&self.distances)) * self.freedom_correction()
     }
 
     pub fn at_inliers(&self, values: &[f64]) -> Vec<f64> {
@@ -320,27 +325,31 @@ impl Fit {
     pub fn head(&self) -> usize {
         let weights = self.weights();
         let size = |term: usize| {
-            let values =
-                self.inliers.iter().map(|&row| self.design.values[term][row] * weights[row]);
-            self.coefficients[term].abs() * crate::statistics::mean(values.map(f64::abs))
+            let values = &self.design.values[term];
+            let weighted = self.inliers.iter().map(|&row| values[row] * weights[row]);
+            self.coefficients[term].abs() * mean(weighted.map(f64::abs))
         };
         let sizes: Vec<f64> = (0..self.coefficients.len()).map(size).collect();
         (0..sizes.len()).max_by(|&a, &b| sizes[a].total_cmp(&sizes[b])).unwrap_or(0)
     }
 
+    /// The inliers, each with a weight of 1.
+    fn unweighted_inliers(&self) -> Vec<(usize, f64)> {
+        self.inliers.iter().map(|&row| (row, 1.0)).collect()
+    }
+
     /// The distances, regressed on how each term but the head changes them, over weighted rows.
     fn regression(&self, head: usize, rows: &[(usize, f64)]) -> Option<Regression> {
-        let others = (0..self.coefficients.len()).filter(|&term| term != head);
         let factors: Vec<f64> =
             rows.iter().map(|&(row, weight)| weight / self.spreads[row]).collect();
-        let of_term = |term: usize| {
-            times(
-                &rows.iter().map(|row| self.design.values[term][row.0]).collect::<Vec<_>>(),
-                &factors,
-            )
+        let feature = |term: usize| {
+            let values: Vec<f64> =
+                rows.iter().map(|&(row, _)| self.design.values[term][row]).collect();
+            times(&values, &factors)
         };
+        let features = (0..self.coefficients.len()).filter(|&term| term != head).map(feature);
         let target = rows.iter().map(|&(row, weight)| weight * self.distances[row]).collect();
-        Regression::new(&others.map(of_term).chain([target]).collect::<Vec<_>>())
+        Regression::new(&features.chain([target]).collect::<Vec<_>>())
     }
 
     /// One Gauss–Newton step. It gives how far the distances moved.
@@ -349,8 +358,10 @@ impl Fit {
         let found = self.regression(head, rows)?;
         let before: f64 =
             rows.iter().map(|&(row, weight)| (weight * self.distances[row]).powi(2)).sum();
-        let others = self.coefficients.iter_mut().enumerate().filter(|(term, _)| *term != head);
-        others.zip(&found.weights).for_each(|((_, coefficient), change)| *coefficient -= change);
+
+        for (term, change) in (0..).filter(|&term| term != head).zip(found.weights) {
+            self.coefficients[term] -= change;
+        }
         self.measure();
         self.project_rows();
         Some((before - found.residual.powi(2)).max(0.0).sqrt())
@@ -359,11 +370,11 @@ impl Fit {
     /// Steps in which far rows count little, but do count: they alone may have some term.
     pub fn soften(&mut self, steps: usize) -> Option<()> {
         for _ in 0..steps {
-            let reach = 2.0 * self.typical().max(ARITHMETIC);
-            let weighted =
-                |(row, z): (usize, &f64)| z.is_finite().then(|| (row, reach / z.hypot(reach)));
-            let rows: Vec<(usize, f64)> =
-                self.distances.iter().enumerate().filter_map(weighted).collect();
+            let scale = 2.0 * self.typical().max(SUM_ERROR);
+            let weighted = |(row, &distance): (usize, &f64)| {
+                distance.is_finite().then(|| (row, cauchy_weight(distance, scale)))
+            };
+            let rows: Vec<_> = self.distances.iter().enumerate().filter_map(weighted).collect();
             self.step(&rows)?;
         }
         Some(())
@@ -372,7 +383,7 @@ impl Fit {
     /// Least squares on the inliers' distances. `None` if they do not settle the coefficients.
     pub fn settle(&mut self) -> Option<()> {
         for _ in 0..MOST_STEPS {
-            let rows: Vec<(usize, f64)> = self.inliers.iter().map(|&row| (row, 1.0)).collect();
+            let rows = self.unweighted_inliers();
             if self.freedom() == 0 || self.step(&rows)? <= SETTLED * self.scatter() {
                 break;
             }
@@ -382,19 +393,15 @@ impl Fit {
 
     /// The coefficients, with their standard errors if the head's is held.
     pub fn estimate(&self) -> Option<Estimate> {
-        let (head, count) = (self.head(), self.coefficients.len());
-        if count == 1 {
-            return Some(Estimate {
-                values: self.coefficients.clone().into(),
-                errors: Array2::zeros((0, 1)),
-            });
-        }
-        let rows: Vec<(usize, f64)> = self.inliers.iter().map(|&row| (row, 1.0)).collect();
-        let found = self.regression(head, &rows)?.errors * self.scatter();
+        let count = self.coefficients.len();
         let mut errors = Array2::zeros((count - 1, count));
-        errors.slice_mut(s![.., ..head]).assign(&found.slice(s![.., ..head]));
-        errors.slice_mut(s![.., head + 1..]).assign(&found.slice(s![.., head..]));
-        Some(Estimate { values: Array1::from(self.coefficients.clone()), errors })
+        if count > 1 {
+            let head = self.head();
+            let found = self.regression(head, &self.unweighted_inliers())?.errors * self.scatter();
+            errors.slice_mut(s![.., ..head]).assign(&found.slice(s![.., ..head]));
+            errors.slice_mut(s![.., head + 1..]).assign(&found.slice(s![.., head..]));
+        }
+        Some(Estimate { values: self.coefficients.clone().into(), errors })
     }
 }
 
@@ -406,7 +413,7 @@ mod tests {
 
     /// With noise on y alone the geometric fit is the regression of y, whatever power y has.
     #[test]
-    fn feet_remove_the_bias_of_a_squared_noisy_column() {
+    fn projections_remove_the_bias_of_a_squared_noisy_column() {
         let sample = Sample::drawn(5000, |r| {
             let x = uniform(r, 1.0, 4.0);
             [x, (2.0 * x).sqrt() + 0.2 * normal(r)]
@@ -414,12 +421,57 @@ mod tests {
         let noise = [1e-12, 0.2].map(|noise| Precision::default().with_noise(noise, 0.0)).to_vec();
         let cells = sample.distinct(&[0, 1], 5000);
         let roots: Vec<f64> = cells.values[0].iter().map(|x| x.sqrt()).collect();
-        let slope = Regression::new(&[roots, cells.values[1].clone()]).unwrap().weights[0];
+        let factor = Regression::new(&[roots, cells.values[1].clone()]).unwrap().weights[0];
         let mut fit = Fit::new(Form::with(&[&[1, 1], &[0]]), vec![1.0, -2.3], cells, noise.clone());
         fit.assume(noise);
         fit.settle().unwrap();
         let estimate = fit.estimate().unwrap().relative_to(0);
-        assert!((estimate.values[1] + slope * slope).abs() < 0.2 * estimate.error(1));
+        assert!((estimate.values[1] + factor * factor).abs() < 0.2 * estimate.error(1));
         assert!((fit.scatter() - 1.0).abs() < 0.03 && fit.inliers.len() == 5000);
+    }
+
+    /// The equation x₀ = x₁ + … on the first columns, which are taken to have noise of 0.01.
+    fn sum_of(sample: &Sample, columns: &[usize]) -> Fit {
+        let terms: Vec<&[usize]> = columns.chunks(1).collect();
+        let signs = columns.iter().map(|&column| if column == 0 { 1.0 } else { -1.0 }).collect();
+        let precisions = vec![Precision::default().with_noise(0.01, 0.0); columns.len()];
+        Fit::new(Form::with(&terms), signs, sample.distinct(columns, 200), precisions)
+    }
+
+    /// A total, a price, a fee that so many rows pay, and a column that is 0 on those rows.
+    fn fees(paying: usize) -> Sample {
+        let drawn = std::cell::Cell::new(0);
+        Sample::drawn(200, |random| {
+            let pays = f64::from(drawn.replace(drawn.get() + 1) < paying);
+            let price = uniform(random, 1.0, 9.0);
+            [price + pays, price, pays, 1e-3 * (1.0 - pays)]
+        })
+    }
+
+    #[test]
+    fn a_law_of_a_part_of_the_rows_is_held_to_its_precisions_unless_the_part_is_small() {
+        assert_eq!(sum_of(&fees(120), &[0, 1]).broken().count(), 120);
+        assert_eq!(sum_of(&fees(170), &[0, 1]).broken().count(), 0);
+    }
+
+    #[test]
+    fn a_further_column_mends_an_equation_only_if_it_explains_several_broken_rows() {
+        let mends = |paying: usize, column: usize| {
+            let sample = fees(paying);
+            let (short, long) = (sum_of(&sample, &[0, 1]), sum_of(&sample, &[0, 1, column]));
+            [long.mends(&short, &sample), long.fails_with(&short, &sample)]
+        };
+        assert_eq!(mends(SEVERAL, 2), [true, false]);
+        assert_eq!(mends(SEVERAL - 1, 2), [false, false]);
+        assert_eq!(mends(SEVERAL, 3), [false, true]);
+    }
+
+    #[test]
+    fn terms_that_cancel_too_much_are_within_no_bound() {
+        let is_within = |size: f64| {
+            let sample = Sample::drawn(200, |random| [size * uniform(random, 1.0, 2.0); 2]);
+            sum_of(&sample, &[0, 1]).is_within(1.0)
+        };
+        assert!(is_within(1e13) && !is_within(1e17));
     }
 }

@@ -14,7 +14,7 @@ use crate::statistics::{chance_of_explaining, mean, ranks, unit_deviations};
 const MOST_INPUTS: usize = 9;
 const MOST_TARGETS: usize = 3;
 
-/// A model has up to 40 numbers, so it needs more rows than that.
+/// A model has up to 40 parameters, so it needs more rows than that.
 const FEWEST_ROWS: usize = 50;
 
 /// A smooth function of the inputs must leave at most this share of a target's spread. The judge
@@ -43,12 +43,9 @@ impl Problem {
     /// Up to so many rows on which each plain input has its usual sign, and so a logarithm.
     pub fn rows(&self, sample: &Sample, limit: usize) -> Option<Cells> {
         let cells = sample.distinct(&self.columns(), limit);
-        let plain =
-            self.inputs.iter().filter(|own| own.minus.is_none()).map(|own| cells.of(own.column));
-        let signs: Vec<(f64, &[f64])> = plain
-            .map(|own| (mean(own.iter().filter(|&&x| x != 0.0).map(|x| x.signum())), own))
-            .collect();
-        let is_usual = |&row: &usize| signs.iter().all(|(sign, own)| sign * own[row] > 0.0);
+        let plain = plain_columns(&self.inputs).map(|column| cells.of(column));
+        let signs: Vec<_> = plain.map(|values| (mean_sign(values), values)).collect();
+        let is_usual = |&row: &usize| signs.iter().all(|(sign, values)| sign * values[row] > 0.0);
         let rows: Vec<usize> = (0..cells.len()).filter(is_usual).collect();
         (rows.len() >= FEWEST_ROWS).then(|| cells.select(&rows))
     }
@@ -58,6 +55,17 @@ impl Problem {
     }
 }
 
+/// The columns of the inputs that are no differences.
+fn plain_columns(inputs: &[Factor]) -> impl Iterator<Item = usize> {
+    inputs.iter().filter(|input| input.minus.is_none()).map(|input| input.column)
+}
+
+/// Of the values that have a sign.
+fn mean_sign(values: &[f64]) -> f64 {
+    mean(values.iter().filter(|&&x| x != 0.0).map(|x| x.signum()))
+}
+
+/// The targets that their inputs explain best, and then the first again with differences as inputs.
 pub(super) fn problems(sample: &Sample, settled: &[usize]) -> Vec<Problem> {
     let factors = sample.factors();
     let Some((columns, rows)) = views(sample, &factors, f64::is_finite).into_iter().next() else {
@@ -67,27 +75,24 @@ pub(super) fn problems(sample: &Sample, settled: &[usize]) -> Vec<Problem> {
     if columns.len() > MOST_COLUMNS || cells.len() < FEWEST_ROWS {
         return Vec::new();
     }
-    let is_signed = |column: usize| {
-        mean(cells.of(column).iter().filter(|&&x| x != 0.0).map(|x| x.signum())).abs() >= ONE_SIGN
-    };
-    let signed: Vec<usize> = columns.iter().copied().filter(|&column| is_signed(column)).collect();
+
+    let mut signed = columns.clone();
+    signed.retain(|&column| mean_sign(cells.of(column)).abs() >= ONE_SIGN);
     let explained = |&target: &usize| {
-        let others: Vec<usize> = signed
-            .iter()
-            .copied()
-            .filter(|&other| other != target && !sample.are_logarithms(other, target))
-            .collect();
+        let mut others = signed.clone();
+        others.retain(|&column| column != target && !sample.are_logarithms(column, target));
         let inputs: Vec<Factor> =
-            useful(&cells, target, &others).into_iter().map(Factor::of).collect();
-        let left = left_over(&cells, target, &inputs)?;
+            useful_inputs(&cells, target, &others).into_iter().map(Factor::of).collect();
+        let left = unexplained_share(&cells, target, &inputs)?;
         (left <= MOST_LEFT).then_some((left, Problem { target, inputs }))
     };
     let targets = columns.par_iter().filter(|&&column| {
-        sample.target.map_or(!settled.contains(&column), |own| own == column)
+        sample.target.map_or(!settled.contains(&column), |target| target == column)
             && sample.profiles[column].levels.is_none()
     });
     let mut found: Vec<(f64, Problem)> = targets.filter_map(explained).collect();
-    found.sort_by(|a, b| a.0.total_cmp(&b.0));
+    found.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+
     let mut chosen: Vec<(f64, Problem)> = Vec::new();
     for (left, problem) in found {
         let is_input = |(best, earlier): &(f64, Problem)| {
@@ -97,35 +102,39 @@ pub(super) fn problems(sample: &Sample, settled: &[usize]) -> Vec<Problem> {
             chosen.push((left, problem));
         }
     }
-    let subtracted = chosen.first().and_then(|first| with_differences(&cells, &first.1));
-    chosen.into_iter().map(|own| own.1).chain(subtracted).collect()
+    let subtracted = chosen.first().and_then(|(_, best)| with_differences(&cells, best));
+    chosen.into_iter().map(|(_, problem)| problem).chain(subtracted).collect()
 }
 
 /// The inputs that help to predict the target's ranks, taken one at a time. A few are all kept,
 /// since one may act only together with another.
-fn useful(cells: &Cells, target: usize, others: &[usize]) -> Vec<usize> {
+fn useful_inputs(cells: &Cells, target: usize, others: &[usize]) -> Vec<usize> {
     let curves = |column: usize| {
         let ranks = ranks(cells.of(column));
         [times(&ranks, &ranks), ranks]
     };
     let mut open: Vec<(usize, [Vec<f64>; 2])> =
         others.iter().map(|&column| (column, curves(column))).collect();
-    let (mut left, mut chosen) = (unit_deviations(&ranks(cells.of(target))), Vec::new());
+    let mut left = unit_deviations(&ranks(cells.of(target)));
     let mut span = Span::default();
     span.extend(vec![1.0; cells.len()], 0.0);
+
+    let mut chosen = Vec::new();
     while chosen.len() < MOST_INPUTS.min(cells.len() / 10) {
         let whole = span.remainder(&mut left);
-        let share = |own: &mut Vec<f64>| {
-            let length = span.remainder(own);
+        let share = |curve: &mut Vec<f64>| {
+            let length = span.remainder(curve);
             if length > f64::EPSILON.sqrt() {
-                (dot(own, &left) / length / whole).powi(2)
+                (dot(curve, &left) / length / whole).powi(2)
             } else {
                 0.0
             }
         };
-        let shares =
-            open.iter_mut().map(|own| own.1.iter_mut().map(share).sum::<f64>()).enumerate();
-        let Some((best, share)) = shares.max_by(|a, b| a.1.total_cmp(&b.1)) else { break };
+        let shares = open
+            .iter_mut()
+            .map(|(_, curves)| curves.iter_mut().map(share).sum::<f64>())
+            .enumerate();
+        let Some((best, share)) = shares.max_by(|(_, a), (_, b)| a.total_cmp(b)) else { break };
         if others.len() > MOST_INPUTS
             && chance_of_explaining(share, 2, cells.len() - span.rank()) > IDLE_CHANCE
         {
@@ -140,7 +149,7 @@ fn useful(cells: &Cells, target: usize, others: &[usize]) -> Vec<usize> {
 }
 
 /// The share of the spread of the target's ranks that a quadratic in the inputs leaves.
-fn left_over(cells: &Cells, target: usize, inputs: &[Factor]) -> Option<f64> {
+fn unexplained_share(cells: &Cells, target: usize, inputs: &[Factor]) -> Option<f64> {
     let bases: Vec<Vec<f64>> = inputs
         .iter()
         .map(|input| match input.minus {
@@ -149,35 +158,34 @@ fn left_over(cells: &Cells, target: usize, inputs: &[Factor]) -> Option<f64> {
         })
         .chain([vec![1.0; cells.len()]])
         .collect();
-    let mut vectors: Vec<Vec<f64>> = (0..bases.len())
-        .flat_map(|a| (0..=a).map(move |b| (a, b)))
-        .map(|(a, b)| times(&bases[a], &bases[b]))
-        .collect();
-    let (freedom, own) =
-        (cells.len().checked_sub(2 * vectors.len())? + vectors.len(), ranks(cells.of(target)));
-    let whole = norm(&own);
-    vectors.push(own);
+    let mut vectors = Vec::new();
+    for (index, base) in bases.iter().enumerate() {
+        vectors.extend(bases[..=index].iter().map(|earlier| times(base, earlier)));
+    }
+    // There must be two rows for each term.
+    let freedom = cells.len().checked_sub(2 * vectors.len())? + vectors.len();
+
+    let target = ranks(cells.of(target));
+    let whole = norm(&target);
+    vectors.push(target);
     Some(Regression::new(&vectors)?.residual / whole * (cells.len() as f64 / freedom as f64).sqrt())
 }
 
 /// The problem with pairs of inputs replaced by their differences, if any pair acts only through that.
 fn with_differences(cells: &Cells, problem: &Problem) -> Option<Problem> {
-    let (mut inputs, target) = (problem.inputs.clone(), problem.target);
-    let most = SAME_FIT * left_over(cells, target, &inputs)?;
+    let target = problem.target;
+    let mut inputs = problem.inputs.clone();
+    let most = SAME_FIT * unexplained_share(cells, target, &inputs)?;
     loop {
-        let plain: Vec<usize> =
-            inputs.iter().filter(|own| own.minus.is_none()).map(|own| own.column).collect();
-        let pairs: Vec<[usize; 2]> = plain
-            .iter()
-            .flat_map(|&a| plain.iter().filter(move |&&b| b < a).map(move |&b| [a, b]))
-            .collect();
+        let pairs_with = |a| plain_columns(&inputs).filter(move |&b| b < a).map(move |b| [a, b]);
+        let pairs: Vec<[usize; 2]> = plain_columns(&inputs).flat_map(pairs_with).collect();
         let tried = |&[column, minus]: &[usize; 2]| {
-            let others =
-                inputs.iter().copied().filter(|own| own.column != column && own.column != minus);
-            let next: Vec<Factor> = others.chain([Factor::difference(column, minus)]).collect();
-            Some((left_over(cells, target, &next).filter(|&left| left <= most)?, next))
+            let mut next = inputs.clone();
+            next.retain(|input| input.column != column && input.column != minus);
+            next.push(Factor::difference(column, minus));
+            Some((unexplained_share(cells, target, &next).filter(|&left| left <= most)?, next))
         };
-        match pairs.par_iter().filter_map(tried).min_by(|a, b| a.0.total_cmp(&b.0)) {
+        match pairs.par_iter().filter_map(tried).min_by(|(a, _), (b, _)| a.total_cmp(b)) {
             Some((_, next)) => inputs = next,
             None => return (inputs != problem.inputs).then_some(Problem { target, inputs }),
         }
@@ -200,5 +208,17 @@ mod tests {
         let found = problems(&sample, &[]);
         assert_eq!(found[0].columns(), [2, 5, 9, 13]);
         assert!(found[found.len() - 1].inputs.contains(&Factor::difference(5, 2)));
+    }
+
+    #[test]
+    fn noise_is_no_target_and_a_column_of_both_signs_is_no_input() {
+        let count = |least: f64, dependence: f64| {
+            let sample = Sample::drawn(200, |r| {
+                let x = uniform(r, least, 2.0);
+                [x, dependence * x + uniform(r, 0.0, 0.1)]
+            });
+            problems(&sample, &[0]).len()
+        };
+        assert_eq!([count(1.0, 1.0), count(1.0, 0.0), count(-2.0, 1.0)], [1, 0, 0]);
     }
 }

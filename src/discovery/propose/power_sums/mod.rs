@@ -18,7 +18,7 @@ use crate::discovery::sample::Sample;
 use crate::form::{Equation, Factor, product};
 use crate::statistics::{mean, root_mean_square};
 use inputs::{Problem, problems};
-use model::{Model, Rows};
+use model::{Model, Rows, Scored};
 
 /// The rows that models are grown on: enough to see a term at a tenth of the noise's variance.
 const GROWN_ROWS: usize = 1_200;
@@ -57,32 +57,23 @@ fn solve(
     let (mut logs, mut scales) = (Vec::new(), Vec::new());
     for input in &problem.inputs {
         let base = input.base_at(&cells);
-        let own: Vec<f64> = base.iter().map(|x| x.abs().max(f64::MIN_POSITIVE).ln()).collect();
-        let centre = mean(own.iter().copied());
-        logs.push(own.iter().map(|log| log - centre).collect());
+        let uncentred: Vec<f64> =
+            base.iter().map(|x| x.abs().max(f64::MIN_POSITIVE).ln()).collect();
+        let centre = mean(uncentred.iter().copied());
+        logs.push(uncentred.iter().map(|log| log - centre).collect());
         scales.push(centre.exp() * mean(base).signum());
     }
-    let all = Rows { target: target.iter().map(|y| y / unit).collect(), logs };
-    let some = all.first(GROWN_ROWS);
-    let priced = |(cost, model): (f64, Model)| {
-        let exponents: f64 = model
-            .terms
-            .iter()
-            .flat_map(|term| &term.exponents)
-            .map(|own| own.abs() * model.powers[0])
-            .sum();
-        (cost + TERM_COST * model.terms.len() as f64 + EXPONENT_COST * exponents, model)
-    };
-    let grown = grow::grown(&some, has_time);
-    let mut models: Vec<(f64, Model)> = grown
+    let rows = Rows { target: target.iter().map(|y| y / unit).collect(), logs };
+
+    let mut fits: Vec<Scored> = grow::grown(&rows.first(GROWN_ROWS), has_time)
         .into_par_iter()
         .filter(|_| has_time())
-        .filter_map(|model| grow::rounded(model, &all))
-        .map(priced)
+        .filter_map(|model| grow::rounded(model, &rows))
         .collect();
-    models.sort_by(|a, b| a.0.total_cmp(&b.0));
+    fits.sort_by(|a, b| total_cost(a).total_cmp(&total_cost(b)));
+
     let mut candidates: Vec<Candidate> = Vec::new();
-    for candidate in models.iter().filter_map(|own| written_out(&own.1, problem, unit, &scales)) {
+    for candidate in fits.iter().filter_map(|fit| written_out(&fit.model, problem, unit, &scales)) {
         if candidates.iter().all(|other| other.form != candidate.form) {
             candidates.push(candidate);
         }
@@ -91,15 +82,22 @@ fn solve(
     candidates
 }
 
+/// The cost of a model's residuals and of writing it down, in nats.
+fn total_cost(Scored { cost, model }: &Scored) -> f64 {
+    let exponents: f64 = model.exponents().map(|exponent| exponent.abs() * model.powers[0]).sum();
+    cost + TERM_COST * model.terms.len() as f64 + EXPONENT_COST * exponents
+}
+
 /// Coefficients by their exponents, of the inputs and then of the target.
 type Sum = BTreeMap<Vec<i32>, f64>;
 
 fn multiplied(a: &Sum, b: &Sum) -> Sum {
     let mut sum = Sum::new();
-    for ((first, c), (second, d)) in
-        a.iter().flat_map(|own| b.iter().map(move |other| (own, other)))
-    {
-        *sum.entry(first.iter().zip(second).map(|(p, q)| p + q).collect()).or_default() += c * d;
+    for (first, c) in a {
+        for (second, d) in b {
+            *sum.entry(first.iter().zip(second).map(|(p, q)| p + q).collect()).or_default() +=
+                c * d;
+        }
     }
     sum
 }
@@ -111,33 +109,35 @@ fn written_out(model: &Model, problem: &Problem, unit: f64, scales: &[f64]) -> O
     };
     let mut sums = [Sum::new(), constant(0, 1.0)];
     for term in &model.terms {
-        let exponents: Vec<i32> = term.exponents.iter().map(|&own| own as i32).chain([0]).collect();
+        let exponents: Vec<i32> =
+            term.exponents.iter().map(|&power| power as i32).chain([0]).collect();
         let scale: f64 =
-            scales.iter().zip(&exponents).map(|(scale, &own)| scale.powi(own)).product();
+            scales.iter().zip(&exponents).map(|(scale, &power)| scale.powi(power)).product();
         *sums[usize::from(term.is_below)].entry(exponents).or_default() += term.coefficient / scale;
     }
+
+    // Squaring both sides clears the roots.
     let squared = if model.powers.iter().any(|power| power.fract() != 0.0) { 2.0 } else { 1.0 };
     let raised = |start: Sum, side: usize| {
         (0..(squared * model.powers[side].abs()) as usize)
-            .fold(start, |own, _| multiplied(&own, &sums[side]))
+            .fold(start, |sum, _| multiplied(&sum, &sums[side]))
     };
-    let mut all = raised(constant(0, -1.0), 0);
-    all.extend(raised(constant(squared as i32, unit.powi(-squared as i32)), 1));
+    let mut terms = raised(constant(0, -1.0), 0);
+    terms.extend(raised(constant(squared as i32, unit.powi(-squared as i32)), 1));
+
+    // Dividing by the lowest power of each base clears the negative exponents.
     let bases: Vec<Factor> =
         problem.inputs.iter().copied().chain([Factor::of(problem.target)]).collect();
-    let least: Vec<i32> =
-        (0..bases.len()).map(|at| all.keys().map(|own| own[at]).min().unwrap_or(0)).collect();
+    let least: Vec<i32> = (0..bases.len())
+        .map(|base| terms.keys().map(|exponents| exponents[base]).min().unwrap_or(0))
+        .collect();
     let term = |(exponents, coefficient): (Vec<i32>, f64)| {
         let factors = (0..bases.len())
-            .map(|at| Factor { power: (exponents[at] - least[at]) as u8, ..bases[at] });
+            .map(|base| Factor { power: (exponents[base] - least[base]) as u8, ..bases[base] });
         coefficient.is_normal().then(|| (product(factors), coefficient))
     };
-    let Equation { form, coefficients: start } =
-        Equation::of_terms(all.into_iter().map(term).collect::<Option<_>>()?);
-    Some(Candidate {
-        noisy: Some(problem.target),
-        ..Candidate::fitted(Equation { form, coefficients: start })
-    })
+    let equation = Equation::of_terms(terms.into_iter().map(term).collect::<Option<_>>()?);
+    Some(Candidate { noisy: Some(problem.target), ..Candidate::fitted(equation) })
 }
 
 #[cfg(test)]

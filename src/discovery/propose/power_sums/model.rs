@@ -2,16 +2,13 @@
 
 use ndarray::{Array1, Array2, ArrayView1, s};
 
-use crate::linalg::{Cholesky, add_scaled, dot, gram};
+use crate::linalg::{add_scaled, dot, gram};
+use crate::solve::{Damping, LevenbergMarquardt, NormalEquations, times};
 
 /// A fit ends when a step gains less than this, in nats.
-const SETTLED: f64 = 0.05;
+const LEAST_GAIN: f64 = 0.05;
 
-/// Marquardt's damping: where it starts, and where the fit gives up.
-const FIRST_DAMPING: f64 = 1e-4;
-const MOST_DAMPING: f64 = 1e3;
-
-/// A miss this small, next to the target's size of 1, is as good as none.
+/// A residual this small, next to the target's size of 1, is as good as none.
 const EXACT: f64 = 1e-11;
 
 /// The target, scaled to a size of 1, and the logarithm of each input less its mean.
@@ -37,13 +34,19 @@ pub(super) struct Model {
     pub terms: Vec<Monomial>,
 }
 
+/// A model, and its cost in nats.
+pub(super) struct Scored {
+    pub cost: f64,
+    pub model: Model,
+}
+
 /// A model at some rows.
 pub(super) struct Values {
     /// Each term's, without its coefficient.
     pub terms: Vec<Vec<f64>>,
     /// The derivatives of y by N and by D.
-    pub slopes: [Vec<f64>; 2],
-    pub misses: Vec<f64>,
+    pub derivatives: [Vec<f64>; 2],
+    pub residuals: Vec<f64>,
 }
 
 impl Rows {
@@ -58,10 +61,19 @@ impl Rows {
 
     pub fn monomial(&self, exponents: &[f64]) -> Vec<f64> {
         let mut sum = vec![0.0; self.len()];
-        for (logs, &exponent) in self.logs.iter().zip(exponents).filter(|pair| *pair.1 != 0.0) {
-            add_scaled(&mut sum, exponent, logs);
+        for (logs, &exponent) in self.logs.iter().zip(exponents) {
+            if exponent != 0.0 {
+                add_scaled(&mut sum, exponent, logs);
+            }
         }
         sum.into_iter().map(f64::exp).collect()
+    }
+}
+
+impl Monomial {
+    /// With all its exponents free.
+    pub fn new(is_below: bool, coefficient: f64, exponents: Vec<f64>) -> Self {
+        Self { is_below, coefficient, is_free: vec![true; exponents.len()], exponents }
     }
 }
 
@@ -77,13 +89,18 @@ fn raised(base: f64, power: f64) -> f64 {
 impl Values {
     /// The negative log-likelihood, up to a constant. It is infinite outside the model's domain.
     pub fn cost(&self) -> f64 {
-        let count = self.misses.len() as f64;
-        let cost = count / 2.0 * (dot(&self.misses, &self.misses) / count + EXACT * EXACT).ln();
+        let count = self.residuals.len() as f64;
+        let cost =
+            count / 2.0 * (dot(&self.residuals, &self.residuals) / count + EXACT * EXACT).ln();
         if cost.is_nan() { f64::INFINITY } else { cost }
     }
 }
 
 impl Model {
+    pub fn exponents(&self) -> impl Iterator<Item = &f64> {
+        self.terms.iter().flat_map(|term| &term.exponents)
+    }
+
     pub fn values(&self, rows: &Rows) -> Values {
         let terms: Vec<Vec<f64>> =
             self.terms.iter().map(|term| rows.monomial(&term.exponents)).collect();
@@ -91,90 +108,73 @@ impl Model {
         for (term, values) in self.terms.iter().zip(&terms) {
             add_scaled(&mut sums[usize::from(term.is_below)], term.coefficient, values);
         }
-        let ([a, b], [above, below]) = (self.powers, &mut sums);
-        let mut misses = rows.target.clone();
-        for ((above, below), miss) in above.iter_mut().zip(below).zip(&mut misses) {
+
+        // Each sum gives way to the derivative by it.
+        let [a, b] = self.powers;
+        let [above, below] = &mut sums;
+        let mut residuals = rows.target.clone();
+        for ((above, below), residual) in above.iter_mut().zip(below).zip(&mut residuals) {
             let (lowered, divisor) = (raised(*above, a - 1.0), raised(*below, b));
             let value = lowered * *above * divisor;
-            *miss -= value;
+            *residual -= value;
             (*above, *below) = (a * lowered * divisor, b * value / *below);
         }
-        Values { terms, slopes: sums, misses }
+        Values { terms, derivatives: sums, residuals }
     }
 
-    /// The derivatives of y by each term's coefficient and free exponents, and last the misses.
+    /// The derivatives of y by each term's coefficient and free exponents, and last the residuals.
     pub fn jacobian(&self, rows: &Rows, values: &Values) -> Array2<f64> {
-        let mut all = Array2::zeros((self.numbers().count() + 1, rows.len()));
-        let mut own = Array1::zeros(0);
-        for ((term, input), mut out) in self.numbers().zip(all.outer_iter_mut()) {
+        let mut jacobian = Array2::zeros((self.parameters().count() + 1, rows.len()));
+        let mut by_coefficient = Array1::zeros(0);
+        for ((term, input), mut out) in self.parameters().zip(jacobian.outer_iter_mut()) {
             let Monomial { is_below, coefficient, .. } = self.terms[term];
             if let Some(input) = input {
-                let parts = ndarray::Zip::from(out).and(&own).and(&rows.logs[input]);
-                parts.for_each(|out, own, log| *out = coefficient * own * log);
+                let parts = ndarray::Zip::from(out).and(&by_coefficient).and(&rows.logs[input]);
+                parts.for_each(|out, derivative, log| *out = coefficient * derivative * log);
             } else {
-                own =
-                    crate::solve::times(&values.slopes[usize::from(is_below)], &values.terms[term])
-                        .into();
-                out.assign(&own);
+                by_coefficient =
+                    times(&values.derivatives[usize::from(is_below)], &values.terms[term]).into();
+                out.assign(&by_coefficient);
             }
         }
-        all.slice_mut(s![-1, ..]).assign(&ArrayView1::from(&values.misses));
-        all
+        jacobian.slice_mut(s![-1, ..]).assign(&ArrayView1::from(&values.residuals));
+        jacobian
     }
 
     /// What a fit moves: a term, and the input whose exponent it is, or `None` for the coefficient.
-    pub fn numbers(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
+    pub fn parameters(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
         self.terms.iter().enumerate().flat_map(|(index, term)| {
             let free = (0..term.is_free.len()).filter(|&input| term.is_free[input]).map(Some);
             [None].into_iter().chain(free).map(move |input| (index, input))
         })
     }
 
-    pub fn moved(&self, step: &[f64]) -> Self {
+    pub fn moved(&self, step: Array1<f64>) -> Self {
         let mut next = self.clone();
-        for ((term, input), change) in self.numbers().zip(step) {
+        for ((term, input), change) in self.parameters().zip(step) {
             let term = &mut next.terms[term];
             *input.map_or(&mut term.coefficient, |input| &mut term.exponents[input]) += change;
         }
         next
     }
 
-    /// Levenberg–Marquardt, for at most so many steps. It gives the cost.
-    pub fn fit(&mut self, rows: &Rows, steps: usize) -> f64 {
-        let (mut values, mut damping) = (self.values(rows), FIRST_DAMPING);
-        let mut cost = values.cost();
-        for _ in 0..steps {
-            let products = gram(self.jacobian(rows, &values).view());
-            let count = products.nrows() - 1;
-            let lengths = products
-                .diag()
-                .slice(s![..count])
-                .mapv(|square| square.sqrt().max(f64::MIN_POSITIVE));
-            let unit = &products.slice(s![..count, ..count])
-                / &lengths
-                / lengths.view().insert_axis(ndarray::Axis(1));
-            let right = &products.slice(s![count, ..count]) / &lengths;
-            if !(unit.sum() + right.sum()).is_finite() {
-                break;
-            }
-            let before = cost;
-            while damping <= MOST_DAMPING && cost == before {
-                let damped = &unit + Array2::<f64>::eye(count) * damping;
-                let next = self.moved(
-                    &(Cholesky::new(damped.view(), 0.0).solve(right.view()) / &lengths).to_vec(),
-                );
-                let there = next.values(rows);
-                if there.cost() < cost {
-                    (cost, *self, values, damping) = (there.cost(), next, there, damping / 10.0);
-                } else {
-                    damping *= 10.0;
-                }
-            }
-            if before - cost < SETTLED {
-                break;
-            }
-        }
-        cost
+    /// The least squares from here, after at most so many steps.
+    pub fn fitted(self, rows: &Rows, most_steps: usize) -> Scored {
+        let solver = LevenbergMarquardt {
+            damping: Damping::Adaptive { next: 1e-4, most: 1e3 },
+            most_steps,
+            least_gain: LEAST_GAIN,
+            least_relative_gain: 0.0,
+        };
+        let evaluate = |model: Self| (model.values(rows), model);
+        let minimum = solver.minimize(
+            evaluate(self),
+            |(values, model)| NormalEquations::new(gram(model.jacobian(rows, values).view())),
+            |(_, model), equations, damping| Some(evaluate(model.moved(equations.solve(damping)))),
+            |(values, _), _| values.cost(),
+        );
+        let (values, model) = minimum.state;
+        Scored { cost: values.cost(), model }
     }
 }
 
@@ -193,11 +193,11 @@ mod tests {
         };
         let model = Model { powers: [0.5, -0.5], terms: vec![term(false, 2.0), term(true, 0.7)] };
         let values = model.values(&rows);
-        for (number, slope) in model.jacobian(&rows, &values).iter().take(5).enumerate() {
-            let step: Vec<f64> =
-                (0..5).map(|other| if other == number { 1e-7 } else { 0.0 }).collect();
-            let change = (values.misses[0] - model.moved(&step).values(&rows).misses[0]) / 1e-7;
-            assert!((change - slope).abs() < 1e-5, "{number}");
+        for (parameter, derivative) in model.jacobian(&rows, &values).iter().take(5).enumerate() {
+            let step = (0..5).map(|other| if other == parameter { 1e-7 } else { 0.0 }).collect();
+            let change =
+                (values.residuals[0] - model.moved(step).values(&rows).residuals[0]) / 1e-7;
+            assert!((change - derivative).abs() < 1e-5, "{parameter}");
         }
     }
 }
