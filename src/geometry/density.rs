@@ -5,7 +5,7 @@ use crate::statistics::{bulk_deviation, median};
 /// The neighbour whose distance counts. A few wild rows may lie together by chance, but not so many.
 const NEIGHBOUR: usize = 8;
 
-/// The places, ascending, of this share of the rows that have the closest neighbours. There is a
+/// The indices, ascending, of this share of the rows that have the closest neighbours. There is a
 /// vector for each column.
 pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
     let scaled = |values: &Vec<f64>| {
@@ -13,16 +13,19 @@ pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
         let spread = bulk_deviation(values.iter().map(|x| x - centre)).max(f64::MIN_POSITIVE);
         values.iter().map(|x| (x - centre) / spread).collect()
     };
-    let (columns, count): (Vec<Vec<f64>>, _) =
-        (columns.iter().map(scaled).collect(), columns[0].len());
-    let reach = |row: usize| {
+    let columns: Vec<Vec<f64>> = columns.iter().map(scaled).collect();
+    let count = columns[0].len();
+    let to_neighbour = |row: usize| {
         let mut squares = squared_distances(&columns, row, count);
-        (*squares.select_nth_unstable_by(NEIGHBOUR.min(count - 1), f64::total_cmp).1, row)
+        let (_, square, _) =
+            squares.select_nth_unstable_by(NEIGHBOUR.min(count - 1), f64::total_cmp);
+        *square
     };
-    let mut rows: Vec<(f64, usize)> = (0..count).map(reach).collect();
-    rows.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut kept: Vec<usize> =
-        rows.iter().take((share * count as f64) as usize).map(|own| own.1).collect();
+    let squares: Vec<f64> = (0..count).map(to_neighbour).collect();
+
+    let mut kept: Vec<usize> = (0..count).collect();
+    kept.sort_by(|&a, &b| squares[a].total_cmp(&squares[b]));
+    kept.truncate((share * count as f64) as usize);
     kept.sort_unstable();
     kept
 }
@@ -40,8 +43,8 @@ pub(crate) fn nearest_rows(columns: &[Vec<f64>], count: usize) -> Vec<usize> {
 fn squared_distances(columns: &[Vec<f64>], row: usize, count: usize) -> Vec<f64> {
     let mut squares = vec![0.0; count];
     for values in columns {
-        let own = values[row];
-        squares.iter_mut().zip(values).for_each(|(sum, x)| *sum += (x - own) * (x - own));
+        let centre = values[row];
+        squares.iter_mut().zip(values).for_each(|(sum, x)| *sum += (x - centre) * (x - centre));
     }
     squares
 }

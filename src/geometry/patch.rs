@@ -1,5 +1,7 @@
 //! The stretch of a shape on which its rows lie, and which of several patches a point belongs to.
 
+use std::f64::consts::{PI, TAU};
+
 use glam::DVec3;
 
 use super::{Primitive, Trial};
@@ -13,7 +15,7 @@ const NEIGHBOURS: usize = 4;
 
 /// A patch ends where its anchors are this many times further apart than usual, or half as many
 /// times further than at its sparse end, such as the far side of a scanned floor.
-const REACH: f64 = 4.0;
+const EDGE: f64 = 4.0;
 const SPARSE: f64 = 0.95;
 
 /// Where a cloud's points stand in a table: each column is its origin, and its unit times a coordinate.
@@ -28,18 +30,19 @@ pub(crate) struct Frame {
 pub(crate) struct Patch {
     pub primitive: Primitive,
     pub noise: f64,
-    /// Some of its rows' feet, and the usual distance from one to its `NEIGHBOURS`.
+    /// Some of its rows' projections, and the usual distance from one to its `NEIGHBOURS`.
     pub anchors: Vec<DVec3>,
     pub spacing: f64,
     /// That distance at its edge.
     pub reach: f64,
-    /// At that spacing and with no miss, how many times denser than the clutter it is, in nats.
+    /// At that spacing and with no residual, how many times denser than the clutter it is, in nats.
     pub contrast: f64,
 }
 
 impl Frame {
     pub fn point(&self, cell: impl Fn(usize) -> f64) -> DVec3 {
-        let cells = [0, 1, 2].map(|at| self.columns.get(at).map_or(0.0, |&column| cell(column)));
+        let cells =
+            [0, 1, 2].map(|axis| self.columns.get(axis).map_or(0.0, |&column| cell(column)));
         (DVec3::from_array(cells) - self.origin) / self.units
     }
 
@@ -63,39 +66,35 @@ pub(crate) fn reach_of<const N: usize>(point: DVec3, others: &[DVec3]) -> f64 {
 impl Patch {
     /// Of these points, in random order. `clutter` is the number of stray points in a unit of volume.
     pub fn new(Trial { primitive, noise }: Trial, points: &[DVec3], clutter: f64) -> Self {
-        let feet: Vec<DVec3> =
+        let anchors: Vec<DVec3> =
             points.iter().take(ANCHORS).map(|&point| primitive.project(point)).collect();
         // An anchor is its own nearest, and does not count.
-        let reaches: Vec<f64> =
-            feet.iter().map(|&foot| reach_of::<{ NEIGHBOURS + 1 }>(foot, &feet)).collect();
-        let spacing = median(reaches.iter().copied()).clamp(noise, f64::MAX);
-        let room = if primitive.dimension() == 1 {
-            2.0 * spacing
-        } else {
-            std::f64::consts::PI * spacing * spacing
-        };
-        let across =
-            (std::f64::consts::TAU.sqrt() * noise).powi(primitive.kind.codimension() as i32);
-        let density = (NEIGHBOURS * points.len()) as f64 / (feet.len() as f64 * room * across);
-        let reach = REACH * spacing.max(quantile(reaches.iter().copied(), SPARSE) / 2.0);
-        let anchors = feet.into_iter().zip(reaches).filter(|own| own.1 <= reach).map(|own| own.0);
-        Self {
-            primitive,
-            noise,
-            anchors: anchors.collect(),
-            spacing,
-            reach,
-            contrast: (density / clutter).ln(),
-        }
+        let spacings: Vec<f64> = anchors
+            .iter()
+            .map(|&anchor| reach_of::<{ NEIGHBOURS + 1 }>(anchor, &anchors))
+            .collect();
+        let spacing = median(spacings.iter().copied()).clamp(noise, f64::MAX);
+        let edge = EDGE * spacing.max(quantile(spacings.iter().copied(), SPARSE) / 2.0);
+
+        // The volume that holds an anchor's neighbours: along the shape, and across it.
+        let along = if primitive.dimension() == 1 { 2.0 * spacing } else { PI * spacing * spacing };
+        let across = (TAU.sqrt() * noise).powi(primitive.kind.codimension() as i32);
+        let density = (NEIGHBOURS * points.len()) as f64 / (anchors.len() as f64 * along * across);
+        let contrast = (density / clutter).ln();
+
+        let anchors = (anchors.into_iter().zip(spacings))
+            .filter_map(|(anchor, spacing)| (spacing <= edge).then_some(anchor))
+            .collect();
+        Self { primitive, noise, anchors, spacing, reach: edge, contrast }
     }
 
     /// The logarithm of the odds that a point is its own and no clutter, if it may be at all.
     fn odds(&self, point: DVec3) -> Option<f64> {
-        let miss = self.primitive.residual(point);
-        let square = Some(miss.length_squared() / (self.noise * self.noise))
-            .filter(|&own| own <= OUTLYING * OUTLYING)?;
-        let apart = Some(reach_of::<NEIGHBOURS>(point - miss, &self.anchors))
-            .filter(|&own| own <= self.reach)?
+        let residual = self.primitive.residual(point);
+        let square = Some(residual.length_squared() / (self.noise * self.noise))
+            .filter(|&square| square <= OUTLYING * OUTLYING)?;
+        let apart = Some(reach_of::<NEIGHBOURS>(point - residual, &self.anchors))
+            .filter(|&distance| distance <= self.reach)?
             / self.spacing;
         Some(self.contrast - self.primitive.dimension() as f64 * apart.max(1.0).ln() - square / 2.0)
     }
@@ -106,8 +105,13 @@ pub(crate) fn owner<'a>(
     patches: impl IntoIterator<Item = &'a Patch>,
     point: DVec3,
 ) -> Option<usize> {
-    let odds = patches.into_iter().enumerate().filter_map(|(at, own)| Some((at, own.odds(point)?)));
-    odds.filter(|own| own.1 > 0.0).max_by(|a, b| a.1.total_cmp(&b.1)).map(|own| own.0)
+    let odds = patches
+        .into_iter()
+        .enumerate()
+        .filter_map(|(index, patch)| Some((index, patch.odds(point)?)));
+    let (index, _) =
+        odds.filter(|&(_, odds)| odds > 0.0).max_by(|(_, a), (_, b)| a.total_cmp(b))?;
+    Some(index)
 }
 
 #[cfg(test)]
@@ -121,9 +125,10 @@ mod tests {
             let points = primitive.drawn(1000, 0.01, &mut crate::random::seeded(0));
             Patch::new(Trial { primitive, noise: 0.01 }, &points, 1.0)
         };
-        let (all, across) = ([patch(plane), patch(sphere)], plane.axis.any_orthonormal_vector());
-        let at = |offset: DVec3| owner(&all, plane.centre + offset);
-        assert_eq!([0.02, 0.07, 0.7].map(|up| at(plane.axis * up)), [Some(0), None, Some(1)]);
-        assert_eq!(at(across * 5.0), None);
+        let (patches, across) =
+            ([patch(plane), patch(sphere)], plane.axis.any_orthonormal_vector());
+        let owner_at = |offset: DVec3| owner(&patches, plane.centre + offset);
+        assert_eq!([0.02, 0.07, 0.7].map(|up| owner_at(plane.axis * up)), [Some(0), None, Some(1)]);
+        assert_eq!(owner_at(across * 5.0), None);
     }
 }

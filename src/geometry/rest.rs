@@ -10,10 +10,10 @@ const COUNTED: usize = 800;
 /// A smaller spot does not outweigh the other rows.
 const LEAST_SHARE: f64 = 0.05;
 
-/// The radii that are tried, as shares of the reach of the rows: noise of 0.5% to 5% of their spread.
+/// The radii that are tried, as shares of the range of the rows: noise of 0.5% to 5% of their spread.
 const RADII: [f64; 4] = [0.01, 0.02, 0.04, 0.08];
 
-/// The surroundings reach this many radii out. An even curve has twice the rows there that the spot has.
+/// The surroundings extend this many radii out. An even curve has twice the rows there that the spot has.
 const SURROUNDINGS: f64 = 3.0;
 
 /// A spot has this many times the rows of its surroundings. A log-normal crowd of σ ≤ 2 has fewer.
@@ -25,26 +25,27 @@ const FEWEST_KEPT: usize = 8;
 /// More spots than this cannot each have `LEAST_SHARE` of the rows.
 const MOST_SPOTS: usize = 20;
 
-/// The places of the rows to keep, ascending. There is a vector for each column, in random order.
+/// The indices of the rows to keep, ascending. There is a vector for each column, in random order.
 pub(crate) fn without_rest(columns: &[Vec<f64>]) -> Vec<usize> {
     let mut kept: Vec<usize> = (0..columns.first().map_or(0, Vec::len)).collect();
-    let reach = |column: &Vec<f64>| {
+    let range = |column: &Vec<f64>| {
         let centre = median(column.iter().copied());
         quantile(column.iter().map(|x| (x - centre).abs()), 0.995).max(f64::MIN_POSITIVE)
     };
-    let reaches: Vec<f64> = columns.iter().map(reach).collect();
-    let apart = |a: usize, b: usize| {
-        let squares =
-            columns.iter().zip(&reaches).map(|(x, reach)| ((x[a] - x[b]) / reach).powi(2));
+    let ranges: Vec<f64> = columns.iter().map(range).collect();
+    let distance = |a: usize, b: usize| {
+        let squares = columns.iter().zip(&ranges).map(|(x, range)| ((x[a] - x[b]) / range).powi(2));
         (squares.sum::<f64>() / columns.len() as f64).sqrt()
     };
+
     for _ in 0..MOST_SPOTS {
-        let Some((centre, radius)) = densest_spot(&kept, &apart) else { break };
-        let around = |row: &&usize| (radius..SURROUNDINGS * radius).contains(&apart(centre, **row));
+        let Some((centre, radius)) = densest_spot(&kept, &distance) else { break };
+        let around =
+            |row: &&usize| (radius..SURROUNDINGS * radius).contains(&distance(centre, **row));
         let mut room = (kept.iter().filter(around).count() / 2).max(FEWEST_KEPT);
         // The spot's own fringe lies just outside the radius.
         kept.retain(|&row| {
-            apart(centre, row) >= 2.0 * radius
+            distance(centre, row) >= 2.0 * radius
                 || room.checked_sub(1).map(|left| room = left).is_some()
         });
     }
@@ -52,22 +53,24 @@ pub(crate) fn without_rest(columns: &[Vec<f64>]) -> Vec<usize> {
 }
 
 /// The centre and radius of the spot that most outnumbers its surroundings.
-fn densest_spot(rows: &[usize], apart: &dyn Fn(usize, usize) -> f64) -> Option<(usize, f64)> {
+fn densest_spot(rows: &[usize], distance: &dyn Fn(usize, usize) -> f64) -> Option<(usize, f64)> {
     let counted = &rows[..rows.len().min(COUNTED)];
     let least = ((LEAST_SHARE * counted.len() as f64) as usize).max(2 * FEWEST_KEPT);
-    let mut best = (0, None);
+    let mut best = None;
+    let mut most_excess = 0;
     for &centre in rows.iter().take(PROBES) {
-        let distances: Vec<f64> = counted.iter().map(|&row| apart(centre, row)).collect();
-        let within = |radius: f64| distances.iter().filter(|&&distance| distance < radius).count();
+        let distances: Vec<f64> = counted.iter().map(|&row| distance(centre, row)).collect();
+        let within = |radius: f64| distances.iter().filter(|&&length| length < radius).count();
         for radius in RADII {
             let inside = within(radius);
             let excess = inside.saturating_sub(CONTRAST * (within(SURROUNDINGS * radius) - inside));
-            if inside >= least && excess > best.0 {
-                best = (excess, Some((centre, radius)));
+            if inside >= least && excess > most_excess {
+                most_excess = excess;
+                best = Some((centre, radius));
             }
         }
     }
-    best.1
+    best
 }
 
 #[cfg(test)]

@@ -5,6 +5,7 @@ use polars::prelude::DataFrame;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
+use crate::linalg::product;
 use crate::points::{Table, Usage, float_columns, frame};
 
 /// A fitted number and its standard error. It prints as `4.98 ± 0.03`.
@@ -17,6 +18,11 @@ pub struct Measured {
 impl Measured {
     pub(crate) fn new(value: f64, standard_error: f64) -> Self {
         Self { value, standard_error }
+    }
+
+    /// `None` unless both are finite. A zero loses its sign.
+    pub(super) fn finite(value: f64, standard_error: f64) -> Option<Self> {
+        (value + standard_error).is_finite().then(|| Self::new(value + 0.0, standard_error))
     }
 
     /// The best estimate, not rounded.
@@ -130,9 +136,7 @@ impl Shape {
         })?;
         let centre: Array1<f64> = self.centre.iter().map(Measured::value).collect();
         let rows = Usage::of(&self.columns).points(table)?.to_array() - centre;
-        frame(
-            rows.nrows(),
-            float_columns(&self.columns, crate::linalg::product(rows.view(), matrix.view()).view()),
-        )
+        let mapped = product(rows.view(), matrix.view());
+        frame(rows.nrows(), float_columns(&self.columns, mapped.view()))
     }
 }

@@ -1,8 +1,11 @@
 //! The set that some equations define, and the nearest point on it.
+//!
+//! Landing on the set is Newton's method for a root, with fewer equations than unknowns: it takes
+//! the shortest step, and ends when that step is rounding error.
 
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use crate::linalg::{Span, Triangle, add_scaled, dot, norm};
+use crate::linalg::{Span, Triangle, add_scaled, dot, norm, normalize_rows, row_norms};
 use crate::polynomial::Polynomial;
 use crate::solve::inverse_with_floor;
 
@@ -18,9 +21,9 @@ const MIXING_FLOOR: f64 = 1e-9;
 const DEPENDENT: f64 = 1e-14;
 
 /// At a singular point the gradient is taken to be this share of the typical one.
-const LEAST_SLOPE: f64 = 1e-3;
+const LEAST_GRADIENT: f64 = 1e-3;
 
-/// Within this share of the columns' lengths of the set, a point has one foot. Further out it may
+/// Within this share of the columns' lengths of the set, a point has one projection. Further out it may
 /// have several, and so many anchors are tried as starts too.
 const CLOSE: f64 = 0.03;
 const STARTS: usize = 3;
@@ -32,12 +35,12 @@ const APPROACH_STEPS: usize = 12;
 const SLIDING_STEPS: usize = 200;
 const SLIDING_HALVINGS: i32 = 40;
 
-/// A foot is found when the target is off its normal by this angle, which leaves the distance exact
+/// A projection is found when the target is off its normal by this angle, which leaves the distance exact
 /// to its square. Where no step gains any more, `CORNER` will do.
 const SQUARE_ON: f64 = 1e-7;
 const CORNER: f64 = 1e-3;
 
-/// A foot that has not converged must be this share nearer to be preferred.
+/// A projection that has not converged must be this share nearer to be preferred.
 const UNCONVERGED: f64 = 1e-6;
 
 /// The equation's extent at these rows, in these units: about its root-mean-square distance.
@@ -46,13 +49,13 @@ pub(crate) fn residual(
     rows: ArrayView2<f64>,
     units: ArrayView1<f64>,
 ) -> f64 {
-    let (mut values, mut slopes) = (Vec::new(), Vec::new());
+    let (mut values, mut derivatives) = (Vec::new(), Vec::new());
     for row in rows.outer_iter() {
         let mut gradient = vec![0.0; row.len()];
         values.push(equation.value_and_gradient(&row.to_vec(), &mut gradient));
-        slopes.extend(gradient.iter().zip(units).map(|(slope, unit)| slope * unit));
+        derivatives.extend(gradient.iter().zip(units).map(|(entry, unit)| entry * unit));
     }
-    norm(&values) / norm(&slopes).max(f64::MIN_POSITIVE)
+    norm(&values) / norm(&derivatives).max(f64::MIN_POSITIVE)
 }
 
 #[derive(Clone)]
@@ -85,7 +88,14 @@ struct Local {
     step: Vec<f64>,
     /// The size of the equations' values, and of their gradients by `units`.
     value: f64,
-    slope: f64,
+    gradient: f64,
+}
+
+/// A move along the set by a multiple of some direction, and where it ends.
+struct Slide {
+    stride: f64,
+    point: Vec<f64>,
+    distance: f64,
 }
 
 impl ZeroSet {
@@ -97,42 +107,20 @@ impl ZeroSet {
         noise: f64,
         rounding: f64,
     ) -> Self {
-        let (count, width) = (equations.len(), units.len());
-        let sample: Vec<Vec<f64>> = rows
-            .outer_iter()
-            .step_by(rows.nrows().div_ceil(ANCHORS).max(1))
-            .map(|row| row.to_vec())
-            .collect();
-        let mut gradients = Array2::zeros((count, sample.len() * width));
-        let mut gradient = vec![0.0; width];
-        for (equation, mut all) in equations.iter().zip(gradients.outer_iter_mut()) {
-            for (row, out) in sample.iter().zip(all.exact_chunks_mut(width)) {
-                equation.value_and_gradient(row, &mut gradient);
-                ndarray::Zip::from(out)
-                    .and(&gradient)
-                    .and(&units)
-                    .for_each(|out, slope, unit| *out = slope * unit);
-            }
-        }
-        let lengths =
-            ndarray::Array1::from(crate::linalg::row_norms(gradients.view())) + f64::MIN_POSITIVE;
-        crate::linalg::normalize_rows(&mut gradients);
-        let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| MIXING_FLOOR) / lengths
-            * (sample.len() as f64).sqrt();
-        // A file cannot hold NaN. With the largest float, a projection fails just as it would with that.
-        let mixing = mixing.mapv(|entry| if entry.is_finite() { entry } else { f64::MAX });
-        let slack = SLACK_IN_NOISE * noise + SLACK_IN_ROUNDING * rounding;
+        let width = units.len();
+        let stride = rows.nrows().div_ceil(ANCHORS).max(1);
+        let sample: Vec<_> = rows.outer_iter().step_by(stride).map(|row| row.to_vec()).collect();
         let mut set = Self {
+            mixing: mixing(&equations, &sample, &units),
             equations,
             codimension,
-            mixing,
             units,
-            slack,
+            slack: SLACK_IN_NOISE * noise + SLACK_IN_ROUNDING * rounding,
             rounding,
             anchors: Array2::zeros((0, width)),
         };
         let anchors: Vec<Vec<f64>> =
-            sample.iter().filter_map(|row| set.land(row.clone(), &set.units)).collect();
+            sample.into_iter().filter_map(|row| set.land(row, &set.units)).collect();
         set.anchors =
             Array2::from_shape_fn((anchors.len(), width), |(row, column)| anchors[row][column]);
         set
@@ -144,40 +132,39 @@ impl ZeroSet {
     }
 
     fn local(&self, point: &[f64], metric: &[f64]) -> Option<Local> {
-        let (count, width) = (self.equations.len(), point.len());
-        let (mut values, mut rows, mut gradient) =
-            (vec![0.0; count], vec![vec![0.0; width]; count], vec![0.0; width]);
+        let count = self.equations.len();
+        let mut values = vec![0.0; count];
+        let mut unmixed = vec![0.0; point.len()];
+        let mut jacobian = vec![unmixed.clone(); count];
         for (index, equation) in self.equations.iter().enumerate() {
-            let value = equation.value_and_gradient(point, &mut gradient);
+            let value = equation.value_and_gradient(point, &mut unmixed);
             for mixed in index..count {
                 values[mixed] += self.mixing[[mixed, index]] * value;
-                add_scaled(&mut rows[mixed], self.mixing[[mixed, index]], &gradient);
+                add_scaled(&mut jacobian[mixed], self.mixing[[mixed, index]], &unmixed);
             }
         }
-        let slope = rows
-            .iter()
-            .flat_map(|row| row.iter().zip(&self.units))
-            .map(|(slope, unit)| (slope * unit).powi(2))
-            .sum::<f64>()
-            .sqrt();
-        rows.iter_mut()
-            .for_each(|row| row.iter_mut().zip(metric).for_each(|(slope, unit)| *slope *= unit));
-        let mut normals = Span::pivoted_up_to(rows.clone(), DEPENDENT * slope, self.codimension);
+        let entries = jacobian.iter().flat_map(|row| row.iter().zip(&self.units));
+        let gradient = entries.map(|(entry, unit)| (entry * unit).powi(2)).sum::<f64>().sqrt();
+        jacobian.iter_mut().for_each(|row| scale_by_units(row, metric));
+
+        let mut normals =
+            Span::pivoted_up_to(jacobian.clone(), DEPENDENT * gradient, self.codimension);
         if count > self.codimension {
             // Surplus equations disagree a little. One power step turns towards what all of them say.
             let turned = |normal: &[f64]| {
-                let mut sum = vec![0.0; width];
-                rows.iter().for_each(|row| add_scaled(&mut sum, dot(row, normal), row));
+                let mut sum = vec![0.0; point.len()];
+                jacobian.iter().for_each(|row| add_scaled(&mut sum, dot(row, normal), row));
                 sum
             };
             normals = Span::pivoted(normals.vectors().map(turned).collect(), 0.0);
         }
+
         // Least squares for the values, over moves along the normals, by Gram–Schmidt.
         let mut moves: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
-        let mut step = vec![0.0; width];
+        let mut step = vec![0.0; point.len()];
         for normal in normals.vectors() {
-            let (mut direction, mut effect) =
-                (normal.to_vec(), rows.iter().map(|row| dot(row, normal)).collect::<Vec<_>>());
+            let mut direction = normal.to_vec();
+            let mut effect: Vec<f64> = jacobian.iter().map(|row| dot(row, normal)).collect();
             for (earlier, its_effect) in &moves {
                 let along = dot(&effect, its_effect) / dot(its_effect, its_effect);
                 add_scaled(&mut effect, -along, its_effect);
@@ -186,34 +173,32 @@ impl ZeroSet {
             add_scaled(&mut step, -dot(&values, &effect) / dot(&effect, &effect), &direction);
             moves.push((direction, effect));
         }
+
         let value = norm(&values);
-        (value.is_finite() && slope.is_finite() && norm(&step).is_finite()).then_some(Local {
-            normals,
-            step,
-            value,
-            slope,
-        })
+        let is_finite = value.is_finite() && gradient.is_finite() && norm(&step).is_finite();
+        is_finite.then_some(Local { normals, step, value, gradient })
     }
 
     /// A move this small, in the metric, is rounding error.
     pub fn precision(&self, distance: f64) -> f64 {
         /// What the arithmetic leaves of a distance, the roundings in one step, and a share of the noise that no one can see.
-        const ARITHMETIC: f64 = 1e-12;
+        const DISTANCE_ERROR: f64 = 1e-12;
         const ROUNDINGS: f64 = 10.0;
         const UNSEEN: f64 = 1e-6;
-        ARITHMETIC * distance + ROUNDINGS * self.rounding + UNSEEN * self.slack
+        DISTANCE_ERROR * distance + ROUNDINGS * self.rounding + UNSEEN * self.slack
     }
 
     fn is_on_set(&self, local: &Local) -> bool {
         let disagreement = if self.equations.len() > self.codimension {
-            self.slack * local.slope.max(1.0)
+            self.slack * local.gradient.max(1.0)
         } else {
             0.0
         };
-        local.value <= disagreement + 10.0 * self.precision(1.0) * local.slope.max(LEAST_SLOPE)
+        local.value
+            <= disagreement + 10.0 * self.precision(1.0) * local.gradient.max(LEAST_GRADIENT)
     }
 
-    /// A point of the set near this one, by damped Gauss–Newton steps.
+    /// A point of the set near this one, by Gauss–Newton steps that are halved until they gain.
     pub fn land(&self, mut point: Vec<f64>, metric: &[f64]) -> Option<Vec<f64>> {
         let mut local = self.local(&point, metric)?;
         for _ in 0..LANDING_STEPS {
@@ -223,77 +208,64 @@ impl ZeroSet {
             }
             let better = |share: f64| {
                 let next = moved(&point, share, &local.step, metric);
-                self.local(&next, metric)
-                    .filter(|there| there.value < local.value)
-                    .map(|there| (next, there))
+                let there = self.local(&next, metric)?;
+                (there.value < local.value).then_some((next, there))
             };
-            match (0..LANDING_HALVINGS).map(|halvings| 0.5f64.powi(halvings)).find_map(better) {
-                Some(next) => (point, local) = next,
-                None => break,
-            }
+            let Some(next) = halvings(1.0, LANDING_HALVINGS).find_map(better) else { break };
+            (point, local) = next;
         }
         self.is_on_set(&local).then_some(point)
     }
 
-    /// The directions along the set at one of its points, in the metric.
+    /// Keeps the part of a direction that runs along the set at one of its points, and gives its length.
     pub fn along(&self, point: &[f64], metric: &[f64], direction: &mut [f64]) -> f64 {
         self.local(point, metric).map_or(0.0, |local| local.normals.remainder(direction))
     }
 
     /// The nearest point of the set, with its distance in the metric.
     pub fn nearest(&self, target: &[f64], metric: &[f64]) -> NearestPoint {
-        let direct = self.approach(target, metric);
-        let is_close =
-            |foot: &NearestPoint| norm(&offset(&foot.point, target, &self.units)) <= CLOSE;
-        if let Some(foot) = direct.as_ref().filter(|foot| is_close(foot)) {
-            return NearestPoint { point: foot.point.clone(), ..*foot };
-        }
-        let mut anchors: Vec<(f64, usize)> = (self.anchors.outer_iter().zip(0..))
-            .map(|(anchor, index)| {
-                (
-                    anchor
-                        .iter()
-                        .zip(target)
-                        .zip(metric)
-                        .map(|((a, b), unit)| ((a - b) / unit).powi(2))
-                        .sum(),
-                    index,
-                )
-            })
-            .collect();
-        anchors.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let from_anchors =
-            anchors.iter().take(STARTS).map(|&(_, index)| self.anchors.row(index).to_vec());
-        let starts = direct
-            .as_ref()
-            .map_or_else(|| self.land(target.to_vec(), metric), |foot| Some(foot.point.clone()))
-            .into_iter()
-            .chain(from_anchors);
-        let merit = |foot: &NearestPoint| {
-            foot.distance * if foot.converged { 1.0 } else { 1.0 + UNCONVERGED }
+        let direct = match self.approach(target, metric) {
+            Some(found) if distance_between(&found.point, target, &self.units) <= CLOSE => {
+                return found;
+            }
+            Some(found) => Some(found.point),
+            None => self.land(target.to_vec(), metric),
         };
-        let best = starts
+
+        let with_square = |anchor| {
+            let differences = std::iter::zip(anchor, target).map(|(a, b): (&f64, _)| a - b);
+            (differences.zip(metric).map(|(x, unit)| (x / unit).powi(2)).sum(), anchor)
+        };
+        let mut anchors: Vec<(f64, ArrayView1<f64>)> =
+            self.anchors.outer_iter().map(with_square).collect();
+        anchors.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        let starts = anchors.iter().take(STARTS).map(|(_, anchor)| anchor.to_vec());
+
+        let merit = |found: &NearestPoint| {
+            found.distance * if found.converged { 1.0 } else { 1.0 + UNCONVERGED }
+        };
+        (direct.into_iter().chain(starts))
             .map(|start| self.slide(start, target, metric))
-            .min_by(|a, b| merit(a).total_cmp(&merit(b)));
-        best.unwrap_or_else(|| NearestPoint {
-            point: target.to_vec(),
-            distance: f64::INFINITY,
-            converged: false,
-        })
+            .min_by(|a, b| merit(a).total_cmp(&merit(b)))
+            .unwrap_or_else(|| NearestPoint {
+                point: target.to_vec(),
+                distance: f64::INFINITY,
+                converged: false,
+            })
     }
 
-    /// Projects onto the tangent plane of the last foot, again and again. Fast when the set is near.
+    /// Projects onto the tangent plane of the last projection, again and again. Fast when the set is near.
     fn approach(&self, target: &[f64], metric: &[f64]) -> Option<NearestPoint> {
         let mut point = target.to_vec();
         for _ in 0..APPROACH_STEPS {
             let local = self.local(&point, metric)?;
             let mut step = offset(&point, target, metric);
-            let distance = norm(&step);
+            let before = norm(&step);
             local.normals.remainder(&mut step);
             add_scaled(&mut step, 1.0, &local.step);
             point = moved(&point, 1.0, &step, metric);
-            if norm(&step) <= self.precision(1e3 * distance) {
-                let distance = norm(&offset(&point, target, metric));
+            if norm(&step) <= self.precision(1e3 * before) {
+                let distance = distance_between(&point, target, metric);
                 return self.is_on_set(&local).then_some(NearestPoint {
                     point,
                     distance,
@@ -306,36 +278,65 @@ impl ZeroSet {
 
     /// Moves along the set for as long as that comes closer to the target.
     fn slide(&self, mut point: Vec<f64>, target: &[f64], metric: &[f64]) -> NearestPoint {
-        let away = |point: &[f64]| norm(&offset(point, target, metric));
-        let (mut distance, mut stride) = (away(&point), 1.0);
+        let mut distance = distance_between(&point, target, metric);
+        let mut stride = 1.0f64;
         for _ in 0..SLIDING_STEPS {
             let mut direction = offset(&point, target, metric);
             let length = self.along(&point, metric, &mut direction);
             if length <= SQUARE_ON * distance + self.precision(0.0) {
                 return NearestPoint { point, distance, converged: true };
             }
-            let try_stride = |stride: f64| {
-                let next = self.land(moved(&point, stride, &direction, metric), metric)?;
-                Some((away(&next), next, stride)).filter(|next| next.0 < distance)
+
+            let nearer_than = |limit: f64, stride: f64| {
+                let point = self.land(moved(&point, stride, &direction, metric), metric)?;
+                let distance = distance_between(&point, target, metric);
+                (distance < limit).then_some(Slide { stride, point, distance })
             };
-            let mut strides = (0..SLIDING_HALVINGS)
-                .map(|halvings| (2.0f64 * stride).min(2.0 / length) * 0.5f64.powi(halvings));
-            let Some(mut best) = strides.find_map(try_stride) else {
-                // No better point is in reach: a foot to the precision of the equations, or a corner of the set.
-                return NearestPoint {
-                    point,
-                    distance,
-                    converged: length <= CORNER * distance + self.slack,
-                };
+            let mut strides = halvings((2.0 * stride).min(2.0 / length), SLIDING_HALVINGS);
+            let Some(mut best) = strides.find_map(|stride| nearer_than(distance, stride)) else {
+                // This is the projection to the precision of the equations, or a corner of the set.
+                let converged = length <= CORNER * distance + self.slack;
+                return NearestPoint { point, distance, converged };
             };
-            while let Some(shorter) = try_stride(best.2 / 2.0).filter(|shorter| shorter.0 < best.0)
-            {
+            while let Some(shorter) = nearer_than(best.distance, best.stride / 2.0) {
                 best = shorter;
             }
-            (distance, point, stride) = best;
+            Slide { stride, point, distance } = best;
         }
         NearestPoint { point, distance, converged: false }
     }
+}
+
+/// Combinations of the equations whose gradients, by `units`, are orthonormal on these rows.
+fn mixing(equations: &[Polynomial], rows: &[Vec<f64>], units: &[f64]) -> Array2<f64> {
+    let mut gradients = Array2::zeros((equations.len(), rows.len() * units.len()));
+    let mut gradient = vec![0.0; units.len()];
+    for (equation, mut gradients) in equations.iter().zip(gradients.outer_iter_mut()) {
+        for (row, mut out) in rows.iter().zip(gradients.exact_chunks_mut(units.len())) {
+            equation.value_and_gradient(row, &mut gradient);
+            scale_by_units(&mut gradient, units);
+            out.assign(&ArrayView1::from(&gradient));
+        }
+    }
+    let lengths = Array1::from(row_norms(gradients.view())) + f64::MIN_POSITIVE;
+    normalize_rows(&mut gradients);
+    let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| MIXING_FLOOR) / lengths
+        * (rows.len() as f64).sqrt();
+    // A file cannot hold NaN. With the largest float, a projection fails just as it would with that.
+    mixing.mapv(|entry| if entry.is_finite() { entry } else { f64::MAX })
+}
+
+/// Turns derivatives by the columns into derivatives by these units of them.
+fn scale_by_units(gradient: &mut [f64], units: &[f64]) {
+    gradient.iter_mut().zip(units).for_each(|(derivative, unit)| *derivative *= unit);
+}
+
+fn halvings(first: f64, count: i32) -> impl Iterator<Item = f64> {
+    (0..count).map(move |halvings| first * 0.5f64.powi(halvings))
+}
+
+fn distance_between(from: &[f64], to: &[f64], metric: &[f64]) -> f64 {
+    norm(&offset(from, to, metric))
 }
 
 pub(crate) fn offset(from: &[f64], to: &[f64], metric: &[f64]) -> Vec<f64> {
@@ -344,4 +345,44 @@ pub(crate) fn offset(from: &[f64], to: &[f64], metric: &[f64]) -> Vec<f64> {
 
 pub(crate) fn moved(point: &[f64], share: f64, step: &[f64], metric: &[f64]) -> Vec<f64> {
     point.iter().zip(step).zip(metric).map(|((x, step), unit)| x + share * step * unit).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The curve x² + y² = `square`, with starts on the unit circle.
+    fn circle(square: f64) -> ZeroSet {
+        let zero =
+            Polynomial::new(["x", "y"].map(String::from).into(), [0.0; 2].into(), Vec::new(), 17);
+        let [x, y] = [0, 1].map(|index| zero.variable(index));
+        let equation = x.times(&x).plus(1.0, &y.times(&y)).plus_number(-square);
+        let rows = Array2::from_shape_fn((20, 2), |(row, column)| {
+            [f64::cos, f64::sin][column](row as f64)
+        });
+        ZeroSet::new(vec![equation], 1, rows.view(), vec![1.0; 2], 0.0, 1e-16)
+    }
+
+    #[test]
+    fn the_nearest_point_of_a_circle_is_found_from_close_by_far_off_and_inside() {
+        let set = circle(1.0);
+        for radius in [1.01, 50.0, 0.05] {
+            let found = set.nearest(&[0.6 * radius, 0.8 * radius], &[1.0; 2]);
+            assert!(found.converged && (found.distance - (radius - 1.0f64).abs()).abs() < 1e-9);
+            assert!(distance_between(&found.point, &[0.6, 0.8], &[1.0; 2]) < 1e-4, "{radius}");
+        }
+    }
+
+    #[test]
+    fn a_point_without_a_gradient_is_projected_from_an_anchor() {
+        let set = circle(1.0);
+        assert!(set.land(vec![0.0; 2], &[1.0; 2]).is_none());
+        assert!((set.nearest(&[0.0; 2], &[1.0; 2]).distance - 1.0).abs() < 1e-9);
+    }
+
+    #[test]
+    fn no_point_is_near_an_empty_set() {
+        let found = circle(-1.0).nearest(&[0.3, 0.4], &[1.0; 2]);
+        assert!(!found.converged && found.distance == f64::INFINITY);
+    }
 }

@@ -34,57 +34,52 @@ pub(crate) struct RateEquation {
 
 impl Motion {
     pub fn states(&self) -> impl Iterator<Item = usize> {
-        self.rates.iter().map(|own| own.column)
+        self.rates.iter().map(|rate| rate.column)
     }
 
     /// The states, and then the other columns that their rates have.
     pub fn columns(&self) -> Vec<usize> {
         let mut columns: Vec<usize> = self.states().collect();
-        for column in self.rates.iter().flat_map(|own| own.form.columns()) {
+        for column in self.rates.iter().flat_map(|rate| rate.form.columns()) {
             columns.extend((!columns.contains(&column)).then_some(column));
         }
         columns
     }
 
     pub fn noise_of(&self, column: usize) -> Option<Precision> {
-        self.rates
-            .iter()
-            .find(|own| own.column == column)
-            .map(|own| Precision::default().with_noise(own.noise, 0.0))
+        let rate = self.rates.iter().find(|rate| rate.column == column)?;
+        Some(Precision::default().with_noise(rate.noise, 0.0))
     }
 
     pub fn field(&self) -> Field {
-        let rates: Vec<_> = self
-            .rates
-            .iter()
-            .map(|own| Equation { form: own.form.clone(), coefficients: own.coefficients.clone() })
-            .collect();
-        Field::new(&rates, &self.columns())
+        let equation = |rate: &RateEquation| Equation {
+            form: rate.form.clone(),
+            coefficients: rate.coefficients.clone(),
+        };
+        Field::new(&self.rates.iter().map(equation).collect::<Vec<_>>(), &self.columns())
     }
 
-    /// The table's runs, each as its rows, with their times and the track of each state.
+    /// The system, integrated along the table's rows that have all its inputs.
     pub fn tracks(
         &self,
         table: &dyn Table,
         points: &Points,
         recodings: &[Recoding],
     ) -> Result<Tracks> {
-        let labels = self.runs.as_ref().map(|own| Labels::new(table, own)).transpose()?;
-        let all = Timeline::new(table, &self.time, labels.as_ref())?.record(
-            points,
-            &self.columns(),
-            recodings,
-        );
-        let record = all
-            .filtered(|row, _| all.cells[self.rates.len()..].iter().all(|own| !own[row].is_nan()));
-        let floors: Vec<f64> = self.rates.iter().map(|own| own.noise / 10.0).collect();
+        let labels = self.runs.as_ref().map(|column| Labels::new(table, column)).transpose()?;
+        let timeline = Timeline::new(table, &self.time, labels.as_ref())?;
+        let whole = timeline.record(points, &self.columns(), recodings);
+        let inputs = &whole.cells[self.rates.len()..];
+        let record = whole.filtered(|row, _| inputs.iter().all(|cells| !cells[row].is_nan()));
+
+        let floors: Vec<f64> = self.rates.iter().map(|rate| rate.noise / 10.0).collect();
         let course = Course { record: &record, floors: &floors, are_coefficients_free: false };
         let mut states = course.ladder(self.field(), self.span, f64::INFINITY).tracks;
         // A start can be made to fit any one row.
         for run in record.runs.iter().filter(|run| run.len() == 1) {
-            states.iter_mut().for_each(|own| own[run.start] = f64::NAN);
+            states.iter_mut().for_each(|track| track[run.start] = f64::NAN);
         }
-        let stretches = record.stretches(self.span).into_iter().map(|own| own.0).collect();
+        let stretches = record.stretches(self.span).into_iter().map(|(rows, _)| rows).collect();
         Ok(Tracks { rows: record.rows, times: record.times, stretches, states })
     }
 
@@ -96,19 +91,23 @@ impl Motion {
         points: &Points,
         recodings: &[Recoding],
     ) -> Result<Vec<f64>> {
-        let (tracks, mut all) =
-            (self.tracks(table, points, recodings)?, vec![f64::NAN; points.len()]);
-        for (_, track) in self.states().zip(&tracks.states).filter(|own| own.0 == column) {
-            tracks.rows.iter().zip(track).for_each(|(&row, &value)| all[row] = value);
+        let tracks = self.tracks(table, points, recodings)?;
+        let mut values = vec![f64::NAN; points.len()];
+        if let Some(state) = self.states().position(|state| state == column) {
+            for (&row, &value) in tracks.rows.iter().zip(&tracks.states[state]) {
+                values[row] = value;
+            }
         }
-        Ok(all)
+        Ok(values)
     }
 }
 
+/// The value of each state at some rows, in the order of time.
 pub(crate) struct Tracks {
+    /// The table's number for each row.
     pub rows: Vec<usize>,
     pub times: Vec<f64>,
-    /// The places that were integrated from one start.
+    /// The indices that were integrated from one start.
     pub stretches: Vec<std::ops::Range<usize>>,
     pub states: Vec<Vec<f64>>,
 }

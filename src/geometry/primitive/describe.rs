@@ -37,12 +37,14 @@ impl Primitive {
     /// Its equations, given a polynomial for each coordinate. A line's are solved for the
     /// coordinates other than `free`.
     fn equations(&self, coordinates: &[Polynomial; 3], free: usize) -> Vec<Polynomial> {
-        let (anchor, [radius, second]) = (self.anchor(), self.sizes);
-        let offsets = [0, 1, 2].map(|at| coordinates[at].plus_number(-anchor[at]));
+        let anchor = self.anchor();
+        let [radius, second] = self.sizes;
+        let offsets = [0, 1, 2].map(|axis| coordinates[axis].plus_number(-anchor[axis]));
         let sum = |[a, b, c]: [Polynomial; 3]| a.plus(1.0, &b).plus(1.0, &c);
-        let along = sum([0, 1, 2].map(|at| offsets[at].scaled(self.axis[at])));
-        let square = sum(offsets.each_ref().map(|own| own.times(own)));
+        let along = sum([0, 1, 2].map(|axis| offsets[axis].scaled(self.axis[axis])));
+        let square = sum(offsets.each_ref().map(|offset| offset.times(offset)));
         let less_along = |share: f64| square.plus(-share, &along.times(&along));
+
         match self.kind {
             Kind::Plane => vec![along],
             Kind::Sphere => vec![square.plus_number(-radius * radius)],
@@ -54,9 +56,10 @@ impl Primitive {
                 vec![inner.times(&inner).plus(-4.0 * radius * radius, &less_along(1.0))]
             }
             Kind::Line => {
-                let solved =
-                    |at: usize| offsets[at].plus(-self.axis[at] / self.axis[free], &offsets[free]);
-                (0..3).filter(|&at| at != free).map(solved).collect()
+                let solved = |axis: usize| {
+                    offsets[axis].plus(-self.axis[axis] / self.axis[free], &offsets[free])
+                };
+                (0..3).filter(|&axis| axis != free).map(solved).collect()
             }
         }
     }
@@ -78,31 +81,29 @@ impl Uncertain {
     /// Each equation, with its terms' coefficients and their errors.
     pub fn equations(&self, coordinates: &[Polynomial; 3]) -> Vec<(Polynomial, Estimate)> {
         let free = self.best.axis.abs().max_position();
-        let of = |(at, best): (usize, Polynomial)| {
-            let coefficients = |own: &Primitive| {
-                let moved = &own.equations(coordinates, free)[at];
-                best.terms().iter().map(|term| moved.coefficient(&term.1)).collect()
+        let with_errors = |(index, best): (usize, Polynomial)| {
+            let coefficients = |shape: &Primitive| {
+                let moved = &shape.equations(coordinates, free)[index];
+                best.terms().iter().map(|(_, monomial)| moved.coefficient(monomial)).collect()
             };
             let estimate = self.estimate(coefficients);
             (best, estimate)
         };
-        self.best.equations(coordinates, free).into_iter().enumerate().map(of).collect()
+        self.best.equations(coordinates, free).into_iter().enumerate().map(with_errors).collect()
     }
 
     /// In columns in which its own origin is at `origin`, and its own length of 1 is `unit`.
     pub fn shape(&self, columns: Vec<String>, origin: DVec3, unit: f64) -> Option<Shape> {
         let measured = |numbers: &dyn Fn(&Primitive) -> Vec<f64>| {
-            let own = self.estimate(numbers);
-            let one = |at: usize| {
-                (own.values[at] + own.error(at))
-                    .is_finite()
-                    .then(|| Measured::new(own.values[at] + 0.0, own.error(at)))
-            };
-            (0..own.values.len()).map(one).collect::<Option<Vec<_>>>()
+            let estimate = self.estimate(numbers);
+            (estimate.values.iter().enumerate())
+                .map(|(index, &value)| Measured::finite(value, estimate.error(index)))
+                .collect::<Option<Vec<_>>>()
         };
         let vector = |of: &dyn Fn(&Primitive) -> DVec3| {
-            measured(&|own| of(own).to_array()[..columns.len()].to_vec())
+            measured(&|shape| of(shape).to_array()[..columns.len()].to_vec())
         };
+
         let (kind, radii) = match (self.best.kind, self.best.is_planar) {
             (Kind::Plane, true) | (Kind::Line, _) => (ShapeKind::Line, 0),
             (Kind::Sphere, true) | (Kind::Ring, _) => (ShapeKind::Circle, 1),
@@ -114,15 +115,16 @@ impl Uncertain {
         };
         let axes = match (self.best.kind, self.best.is_planar) {
             (Kind::Sphere, _) => Vec::new(),
-            (_, true) => vec![vector(&|own| own.axis.cross(DVec3::Z))?],
-            _ => vec![vector(&|own| own.axis)?],
+            (_, true) => vec![vector(&|shape| shape.axis.cross(DVec3::Z))?],
+            _ => vec![vector(&|shape| shape.axis)?],
         };
         let angle = match kind {
-            ShapeKind::Cone => measured(&|own| vec![own.sizes[1]])?.pop(),
+            ShapeKind::Cone => measured(&|shape| vec![shape.sizes[1]])?.pop(),
             _ => None,
         };
-        let centre = vector(&|own| origin + own.anchor() * unit)?;
-        let radii = measured(&|own| own.sizes[..radii].iter().map(|size| size * unit).collect())?;
+        let centre = vector(&|shape| origin + shape.anchor() * unit)?;
+        let radii =
+            measured(&|shape| shape.sizes[..radii].iter().map(|size| size * unit).collect())?;
         Some(Shape { kind, columns, centre, radii, axes, angle })
     }
 }
@@ -135,17 +137,18 @@ mod tests {
     fn the_equations_vanish_on_the_shape_and_not_beside_it() {
         let (names, origin) = (["x", "y", "z"].map(String::from).into(), [0.0; 3].into());
         let zero = Polynomial::new(names, origin, Vec::new(), 17);
-        for own in Primitive::examples() {
-            let flipped = Primitive { axis: -own.axis, ..own };
-            let equations = flipped.upright().equations(&[0, 1, 2].map(|at| zero.variable(at)), 2);
+        for shape in Primitive::examples() {
+            let flipped = Primitive { axis: -shape.axis, ..shape };
+            let equations =
+                flipped.upright().equations(&[0, 1, 2].map(|index| zero.variable(index)), 2);
             let largest = |noise: f64| {
                 let points = flipped.drawn(20, noise, &mut crate::random::seeded(0));
                 let values = points.iter().flat_map(|point| {
-                    equations.iter().map(|own| own.value(&point.to_array()).abs())
+                    equations.iter().map(|equation| equation.value(&point.to_array()).abs())
                 });
                 values.fold(0.0, f64::max)
             };
-            assert!(largest(0.0) < 1e-13 && largest(0.1) > 0.01, "{own:?}");
+            assert!(largest(0.0) < 1e-13 && largest(0.1) > 0.01, "{shape:?}");
         }
     }
 }

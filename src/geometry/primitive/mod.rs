@@ -9,6 +9,7 @@ mod start;
 
 use glam::{DQuat, DVec3};
 
+use crate::statistics::entropy;
 pub(crate) use fit::Trial;
 pub(crate) use start::{Axes, starts};
 
@@ -86,8 +87,9 @@ impl Primitive {
     /// A surface has one side, and its second is zero.
     pub fn sides(&self, point: DVec3) -> [Side; 2] {
         let side = |residual, normal, by_sizes| Side { residual, normal, by_sizes };
-        let only = |own: Side| [own, Side::default()];
-        let (offset, [radius, second]) = (point - self.centre, self.sizes);
+        let only = |side: Side| [side, Side::default()];
+        let offset = point - self.centre;
+        let [radius, second] = self.sizes;
         let along = offset.dot(self.axis);
         let level = side(along, self.axis, [0.0; 2]);
         let outwards = |offset: DVec3| {
@@ -95,6 +97,7 @@ impl Primitive {
             side(length - radius, normal, [-1.0, 0.0])
         };
         let round = || outwards(offset - along * self.axis);
+
         match self.kind {
             Kind::Plane => only(level),
             Kind::Sphere => only(outwards(offset)),
@@ -105,8 +108,10 @@ impl Primitive {
                 [first, second].map(|normal| side(offset.dot(normal), normal, [0.0; 2]))
             }
             Kind::Cone => {
-                let (round, (sin, cos)) = (round(), second.sin_cos());
-                let (apart, wall) = (round.residual + radius, radius * cos + along * sin);
+                let round = round();
+                let (sin, cos) = second.sin_cos();
+                let apart = round.residual + radius;
+                let wall = radius * cos + along * sin;
                 let half = wall.signum();
                 let by_angle = -apart * sin - half * (along * cos - radius * sin);
                 let normal = round.normal * cos - self.axis * (half * sin);
@@ -136,7 +141,7 @@ impl Primitive {
         point - self.residual(point)
     }
 
-    /// A surface's normal, or a curve's tangent in space, at a point's foot.
+    /// A surface's normal, or a curve's tangent in space, at a point's projection.
     pub fn direction(&self, point: DVec3) -> DVec3 {
         let [first, second] = self.sides(point).map(|side| side.normal);
         if self.kind.codimension() == 1 { first } else { first.cross(second) }
@@ -144,38 +149,39 @@ impl Primitive {
 
     fn moves(&self) -> Vec<Move> {
         let (u, v) = self.axis.any_orthonormal_pair();
-        let ([across, other], along) = ([u, v].map(Move::Shift), Move::Shift(self.axis));
-        let ([tilt, roll], [radius, second]) = ([u, v].map(Move::Turn), [0, 1].map(Move::Size));
+        let [across, sideways, along] = [u, v, self.axis].map(Move::Shift);
+        let [tilt, roll] = [u, v].map(Move::Turn);
+        let [radius, second] = [0, 1].map(Move::Size);
         match (self.kind, self.is_planar) {
             (Kind::Plane, true) => vec![along, Move::Turn(DVec3::Z)],
             (_, true) => vec![Move::Shift(DVec3::X), Move::Shift(DVec3::Y), radius],
             (Kind::Plane, _) => vec![along, tilt, roll],
-            (Kind::Sphere, _) => vec![across, other, along, radius],
-            (Kind::Line, _) => vec![across, other, tilt, roll],
-            (Kind::Cylinder, _) => vec![across, other, tilt, roll, radius],
-            (Kind::Cone, _) => vec![across, other, tilt, roll, radius, second],
-            (Kind::Ring, _) => vec![across, other, along, tilt, roll, radius],
-            (Kind::Torus, _) => vec![across, other, along, tilt, roll, radius, second],
+            (Kind::Sphere, _) => vec![across, sideways, along, radius],
+            (Kind::Line, _) => vec![across, sideways, tilt, roll],
+            (Kind::Cylinder, _) => vec![across, sideways, tilt, roll, radius],
+            (Kind::Cone, _) => vec![across, sideways, tilt, roll, radius, second],
+            (Kind::Ring, _) => vec![across, sideways, along, tilt, roll, radius],
+            (Kind::Torus, _) => vec![across, sideways, along, tilt, roll, radius, second],
         }
     }
 
-    /// How a point's miss on one side changes with a move.
-    fn slope(&self, point: DVec3, side: &Side, own: Move) -> f64 {
-        match own {
-            Move::Shift(way) => -side.normal.dot(way),
+    /// How a point's residual on one side changes with a move.
+    fn derivative(&self, point: DVec3, side: &Side, change: Move) -> f64 {
+        match change {
+            Move::Shift(direction) => -side.normal.dot(direction),
             Move::Turn(about) => -side.normal.dot(about.cross(point - self.centre)),
-            Move::Size(at) => side.by_sizes[at],
+            Move::Size(index) => side.by_sizes[index],
         }
     }
 
     /// After so much of each of its moves.
     fn moved(&self, amounts: impl IntoIterator<Item = f64>) -> Self {
         let (mut next, mut turn) = (*self, DVec3::ZERO);
-        for (own, amount) in self.moves().into_iter().zip(amounts) {
-            match own {
-                Move::Shift(way) => next.centre += way * amount,
+        for (change, amount) in self.moves().into_iter().zip(amounts) {
+            match change {
+                Move::Shift(direction) => next.centre += direction * amount,
                 Move::Turn(about) => turn += about * amount,
-                Move::Size(at) => next.sizes[at] += amount,
+                Move::Size(index) => next.sizes[index] += amount,
             }
         }
         Self { axis: (DQuat::from_scaled_axis(turn) * self.axis).normalize(), ..next }
@@ -197,17 +203,16 @@ impl Primitive {
 
     /// One less the length of the mean of its directions at these points: 0 for a flat, and 1 for a whole sphere.
     pub fn turning(&self, points: &[DVec3]) -> f64 {
-        1.0 - points.iter().map(|&own| self.direction(own)).sum::<DVec3>().length()
+        1.0 - points.iter().map(|&point| self.direction(point)).sum::<DVec3>().length()
             / points.len() as f64
     }
 
     /// What it costs to say which half of a cone each point is on, in nats.
     fn branches(&self, points: &[DVec3]) -> f64 {
-        let is_above =
-            |own: &&DVec3| self.kind == Kind::Cone && (**own - self.anchor()).dot(self.axis) > 0.0;
-        crate::statistics::entropy(
-            points.iter().filter(is_above).count() as f64 / points.len() as f64,
-        )
+        let is_above = |&&point: &&DVec3| {
+            self.kind == Kind::Cone && (point - self.anchor()).dot(self.axis) > 0.0
+        };
+        entropy(points.iter().filter(is_above).count() as f64 / points.len() as f64)
     }
 
     /// A torus with no hole could pass for any round bulge, and the halves of a very blunt cone for two sheets.
@@ -241,7 +246,7 @@ impl Primitive {
         .map(|(kind, sizes)| Self { kind, is_planar: false, centre, axis, sizes })
     }
 
-    /// The feet of random points, with this much noise.
+    /// The projections of random points, with this much noise.
     pub fn drawn(
         &self,
         count: usize,
@@ -260,26 +265,35 @@ mod tests {
     const POINT: DVec3 = DVec3::new(0.9, 0.4, -0.3);
 
     #[test]
-    fn a_foot_is_on_the_shape_and_no_other_point_of_it_is_nearer() {
-        for own in Primitive::examples() {
-            let others = own.drawn(2000, 0.0, &mut crate::random::seeded(0));
+    fn a_projection_is_on_the_shape_and_no_other_point_of_it_is_nearer() {
+        for shape in Primitive::examples() {
+            let others = shape.drawn(2000, 0.0, &mut crate::random::seeded(0));
             let least =
                 others.iter().map(|other| other.distance_squared(POINT)).fold(9.0, f64::min);
-            assert!(own.square(own.project(POINT)) < 1e-24, "{own:?}");
-            assert!((0.0..0.02).contains(&(least - own.square(POINT))), "{own:?}");
+            assert!(shape.square(shape.project(POINT)) < 1e-24, "{shape:?}");
+            assert!((0.0..0.02).contains(&(least - shape.square(POINT))), "{shape:?}");
         }
     }
 
     #[test]
-    fn slopes_agree_with_finite_differences() {
-        for own in Primitive::examples() {
-            for (at, way) in own.moves().into_iter().enumerate() {
-                let moved = own.moved((0..7).map(|other| 1e-7 * f64::from(other == at)));
-                let change = (moved.square(POINT) - own.square(POINT)) / 1e-7;
-                let part = |side: &Side| 2.0 * side.residual * own.slope(POINT, side, way);
-                let slope: f64 = own.sides(POINT).iter().map(part).sum();
-                assert!((change - slope).abs() < 1e-5, "{own:?}, move {at}");
+    fn derivatives_agree_with_finite_differences() {
+        for shape in Primitive::examples() {
+            for (index, way) in shape.moves().into_iter().enumerate() {
+                let moved = shape.moved((0..7).map(|other| 1e-7 * f64::from(other == index)));
+                let change = (moved.square(POINT) - shape.square(POINT)) / 1e-7;
+                let part = |side: &Side| 2.0 * side.residual * shape.derivative(POINT, side, way);
+                let derivative: f64 = shape.sides(POINT).iter().map(part).sum();
+                assert!((change - derivative).abs() < 1e-5, "{shape:?}, move {index}");
             }
         }
+    }
+
+    #[test]
+    fn a_torus_needs_a_hole_and_a_cone_must_not_be_nearly_flat() {
+        let [.., cone, torus, _, _] = Primitive::examples();
+        let is_valid =
+            |shape: Primitive, second| Primitive { sizes: [1.0, second], ..shape }.is_valid();
+        assert!(is_valid(torus, 0.9) && !is_valid(torus, 1.1));
+        assert!(is_valid(cone, -1.3) && !is_valid(cone, -1.5));
     }
 }
