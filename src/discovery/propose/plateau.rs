@@ -1,4 +1,5 @@
-//! One equation under heavy noise, or with a cusp, where no gap shows.
+//! One equation under heavy noise, or with a cusp, where no gap shows: the cardioid
+//! (x² + y² + x)² = x² + y², say, with 2% of noise.
 //!
 //! Noise biases the moments of the monomials, so that the square of a rough equation seems to vanish
 //! as well as the true one. Hermite polynomials in place of powers remove the bias, given the noise
@@ -10,9 +11,10 @@
 
 use ndarray::{Array1, Array2};
 
+use super::proposal::product_of;
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::form::{Equation, Factor, product};
+use crate::form::Equation;
 use crate::linalg::{Cholesky, eigen, reduced_lattice, scale_rows};
 use crate::polynomial::{Monomials, round_origin};
 use crate::statistics::{mean, quantile, root_mean_square};
@@ -27,16 +29,16 @@ const MOST_NOISE: f64 = 0.1;
 const HALVINGS: usize = 18;
 
 /// Two levels within this factor are one. Each has an error of about 3%, on a thousand rows.
-const SAME: f64 = 1.12;
+const SAME_LEVEL: f64 = 1.12;
 
 /// Whole coefficients cannot adapt to the rows, so their level may be this much above the next degree's.
-const SAME_IF_WHOLE: f64 = 1.3;
+const SAME_LEVEL_IF_WHOLE: f64 = 1.3;
 
 /// The next vector of the lattice must be this much longer. On exp, log, sine, tanh and a bell
 /// curve, those that fit were at most 1.3 apart.
 const LATTICE_GAP: f64 = 1.5;
 
-/// The lattice is that of a noise level this much under the least, where the matrix has a factor.
+/// The lattice is that of a noise level this much under the least, where the matrix is still positive definite.
 const JUST_UNDER: f64 = 0.985;
 
 /// Above this degree, free coefficients follow almost any curve to within heavy noise.
@@ -46,43 +48,43 @@ const HIGHEST_FREE_DEGREE: usize = 4;
 pub(in crate::discovery) fn plateau(cells: &Cells, max_degree: usize) -> Vec<Candidate> {
     let is_small =
         |&degree: &usize| Monomials::count(cells.columns.len(), degree).round() <= MOST_TERMS;
-    let top = (1..=max_degree).take_while(is_small).last().unwrap_or(0);
+    let highest = (1..=max_degree).take_while(is_small).last().unwrap_or(0);
     let origin = |values: &Vec<f64>| {
         let [low, high] = [0.0, 1.0].map(|share| quantile(values.iter().copied(), share) / 2.0);
         round_origin(low + high, high - low)
     };
-    let origins: Vec<f64> = cells.values.iter().map(origin).collect();
-    let moments = Moments::new(&(cells.to_array() - ndarray::aview1(&origins)), top + 1);
-    let levels: Vec<f64> = (0..=top + 1).map(|degree| moments.least_noise(degree)).collect();
-    let written = |coefficients: Vec<f64>, is_whole: bool| {
-        let term = |(monomial, coefficient): (usize, f64)| {
-            let factors = moments.monomials.factors(monomial).into_iter();
-            (product(factors.map(|at| Factor::of(cells.columns[at]))), coefficient)
-        };
-        let terms = coefficients.into_iter().enumerate().filter(|term| term.1 != 0.0);
-        let Equation { mut form, coefficients } = Equation::of_terms(terms.map(term).collect());
+    let origins: Array1<f64> = cells.values.iter().map(origin).collect();
+    let moments = Moments::new(&(cells.to_array() - &origins), highest + 1);
+    let levels: Vec<f64> = (0..=highest + 1).map(|degree| moments.least_noise(degree)).collect();
+
+    // An equation must have every column, and coefficients that floats can hold.
+    let candidate = |coefficients: Array1<f64>, is_fixed: bool| {
+        let terms = coefficients.into_iter().enumerate().filter(|&(_, value)| value != 0.0);
+        let product = |monomial| product_of(&cells.columns, &moments.monomials.factors(monomial));
+        let mut equation =
+            Equation::of_terms(terms.map(|(monomial, value)| (product(monomial), value)).collect());
         let origins = cells.columns.iter().copied().zip(origins.iter().copied());
-        form.origins = origins.filter(|origin| origin.1 != 0.0).collect();
-        let is_sound =
-            form.columns() == cells.columns && coefficients.iter().all(|x| x.is_normal());
-        is_sound.then(|| Candidate {
-            is_fixed: is_whole,
-            ..Candidate::fitted(Equation { form, coefficients })
-        })
+        equation.form.origins = origins.filter(|&(_, origin)| origin != 0.0).collect();
+
+        let is_sound = equation.form.columns() == cells.columns
+            && equation.coefficients.iter().all(|x| x.is_normal());
+        is_sound.then(|| Candidate { is_fixed, ..Candidate::fitted(equation) })
     };
-    let degrees = || (2..=top).filter(|&degree| levels[degree] < MOST_NOISE);
-    let whole = degrees().filter_map(|degree| {
-        written(moments.whole(degree, levels[degree], levels[degree + 1])?, true)
+
+    let degrees = (2..=highest).filter(|&degree| levels[degree] < MOST_NOISE);
+    let whole = degrees.clone().filter_map(|degree| {
+        candidate(moments.whole_coefficients(degree, levels[degree], levels[degree + 1])?, true)
     });
-    let is_flat = |&degree: &usize| {
-        degree <= HIGHEST_FREE_DEGREE
-            && levels[degree] <= SAME * levels[degree + 1]
-            && levels[degree - 1] > SAME * levels[degree]
-    };
-    let free = degrees()
-        .filter(is_flat)
-        .filter_map(|degree| written(moments.free(degree, levels[degree])?, false));
+    let free = degrees
+        .filter(|&degree| degree <= HIGHEST_FREE_DEGREE && starts_plateau(&levels, degree))
+        .filter_map(|degree| candidate(moments.free_coefficients(degree, levels[degree])?, false));
     whole.chain(free).collect()
+}
+
+/// Whether the noise level falls at this degree, and does not at the next.
+fn starts_plateau(levels: &[f64], degree: usize) -> bool {
+    levels[degree - 1] > SAME_LEVEL * levels[degree]
+        && levels[degree] <= SAME_LEVEL * levels[degree + 1]
 }
 
 /// The mean of every monomial up to twice some degree, with the points measured in their spread.
@@ -108,30 +110,31 @@ impl Moments {
     }
 
     /// The polynomial that vanishes at this degree's level, in the table's units.
-    fn free(&self, degree: usize, level: f64) -> Option<Vec<f64>> {
+    fn free_coefficients(&self, degree: usize, level: f64) -> Option<Array1<f64>> {
         let (_, vectors) = eigen(self.matrix(degree, level).view()).ok()?;
-        Some((&vectors.outer_iter().next_back()? / self.sizes(degree, self.spread)).to_vec())
+        Some(&vectors.outer_iter().next_back()? / self.sizes(degree, self.spread))
     }
 
     /// The one with whole coefficients, if it stands out and vanishes near the `next` degree's level.
-    fn whole(&self, degree: usize, level: f64, next: f64) -> Option<Vec<f64>> {
+    fn whole_coefficients(&self, degree: usize, level: f64, next: f64) -> Option<Array1<f64>> {
         // The coefficients of different degrees are all small only in a unit near the spread.
         let unit = 10f64.powf(self.spread.log10().round());
-        let (factors, sizes) = (
-            Cholesky::new(self.matrix(degree, JUST_UNDER * level).view(), 0.0),
-            self.sizes(degree, self.spread / unit),
-        );
-        if factors.rank() < sizes.len() {
+        let sizes = self.sizes(degree, self.spread / unit);
+        let mut cholesky = Cholesky::new(self.matrix(degree, JUST_UNDER * level).view(), 0.0);
+        if cholesky.rank() < sizes.len() {
             return None;
         }
-        let mut lower = factors.factor;
-        scale_rows(&mut lower, factors.order.iter().map(|&monomial| sizes[monomial]));
-        let (vectors, mut whole) = (reduced_lattice(lower.view()), Array1::zeros(sizes.len()));
-        factors.order.iter().zip(&vectors[0].0).for_each(|(&monomial, &x)| whole[monomial] = x);
+
+        scale_rows(&mut cholesky.factor, cholesky.order.iter().map(|&monomial| sizes[monomial]));
+        let lattice = reduced_lattice(cholesky.factor.view());
+        let [(shortest, length), (_, second_length)] = lattice.first_chunk()?;
+        let mut whole = Array1::zeros(sizes.len());
+        cholesky.order.iter().zip(shortest).for_each(|(&monomial, &x)| whole[monomial] = x);
+
         let scaled = &whole * &sizes;
-        let vanishes = scaled.dot(&self.matrix(degree, SAME_IF_WHOLE * next).dot(&scaled)) <= 0.0;
-        (vanishes && vectors[1].1 >= LATTICE_GAP * vectors[0].1)
-            .then(|| (whole / self.sizes(degree, unit)).to_vec())
+        let mean_square = scaled.dot(&self.matrix(degree, SAME_LEVEL_IF_WHOLE * next).dot(&scaled));
+        let stands_out = *second_length >= LATTICE_GAP * length;
+        (mean_square <= 0.0 && stands_out).then(|| whole / self.sizes(degree, unit))
     }
 
     /// The means without noise of this deviation. Noise acts on them as heat does, so they are
@@ -139,44 +142,49 @@ impl Moments {
     fn unbiased(&self, noise: f64) -> Vec<f64> {
         let mut means = self.means.clone();
         for variable in 0..self.monomials.variables() {
-            let of = |monomial: usize| {
-                let (own, mut factors): (Vec<usize>, Vec<usize>) =
-                    self.monomials.factors(monomial).into_iter().partition(|&at| at == variable);
-                let (rest, mut weight, mut sum) = (factors.len(), 1.0, 0.0);
-                for (step, power) in (0..=own.len()).rev().step_by(2).enumerate() {
-                    factors.resize(rest + power, variable);
+            let hermite_mean = |monomial: usize| {
+                let mut factors = self.monomials.factors(monomial);
+                let degree = factors.len();
+                factors.retain(|&factor| factor != variable);
+                let others = factors.len();
+
+                let mut weight = 1.0;
+                let mut sum = 0.0;
+                for (step, power) in (0..=degree - others).rev().step_by(2).enumerate() {
+                    factors.resize(others + power, variable);
                     sum += weight * means[self.monomials.times_all(0, &factors)];
                     weight *= -noise * noise * (power * power.saturating_sub(1)) as f64
                         / (2 * step + 2) as f64;
                 }
                 sum
             };
-            means = (0..means.len()).map(of).collect();
+            means = (0..means.len()).map(hermite_mean).collect();
         }
         means
     }
 
     /// The inner products of the monomials up to this degree, without the noise.
     fn matrix(&self, degree: usize, noise: f64) -> Array2<f64> {
-        let (means, size) = (self.unbiased(noise), self.monomials.up_to(degree));
-        let factors: Vec<Vec<usize>> =
-            (0..size).map(|monomial| self.monomials.factors(monomial)).collect();
+        let means = self.unbiased(noise);
+        let size = self.monomials.up_to(degree);
+        let factors: Vec<_> = (0..size).map(|monomial| self.monomials.factors(monomial)).collect();
         Array2::from_shape_fn((size, size), |(a, b)| {
             means[self.monomials.times_all(a, &factors[b])]
         })
     }
 
     /// The least noise level at which a polynomial of this degree vanishes, up to twice `MOST_NOISE`.
+    /// Bisection finds where the matrix stops being positive definite.
     fn least_noise(&self, degree: usize) -> f64 {
         let (mut low, mut high) = (0.0, 2.0 * MOST_NOISE);
         for _ in 0..HALVINGS {
             let middle = f64::midpoint(low, high);
             let matrix = self.matrix(degree, middle);
-            *if Cholesky::new(matrix.view(), 0.0).rank() == matrix.nrows() {
-                &mut low
+            if Cholesky::new(matrix.view(), 0.0).rank() == matrix.nrows() {
+                low = middle;
             } else {
-                &mut high
-            } = middle;
+                high = middle;
+            }
         }
         high
     }
@@ -197,7 +205,14 @@ mod tests {
     }
 
     #[test]
-    fn a_noisy_cardioid_gets_its_own_equation_and_a_square_patch_none() {
+    fn a_plateau_starts_where_the_level_falls_for_the_last_time() {
+        let levels = [0.2, 0.2, 0.09, 0.05, 0.021, 0.02, 0.019];
+        let starts: Vec<_> = (2..=5).filter(|&degree| starts_plateau(&levels, degree)).collect();
+        assert_eq!(starts, [4]);
+    }
+
+    #[test]
+    fn a_noisy_cardioid_gets_its_equation_and_a_square_patch_none() {
         let found = |point: fn(f64, f64) -> [f64; 2]| {
             let angle = |r: &mut _| uniform(r, 0.0, std::f64::consts::TAU);
             let sample =

@@ -1,10 +1,15 @@
-//! Finds the few vectors, among many, that nearly cancel: forward by greed, and backward by pruning.
+//! Finds the few vectors, among many, that nearly cancel.
+//!
+//! Given the values of a, b, c, a·b, a·c and b·c as *atoms*, it finds that c, a·b and a are dependent
+//! if c = a·b + 2a. [`Pursuit`] is forward selection (orthogonal least squares) on the atoms' inner
+//! products, which is quick. [`prune`] is backward elimination on the vectors, which is precise.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use ndarray::Array2;
 
-use crate::linalg::{Span, gram, norm};
+use crate::linalg::{Span, add_scaled, gram, norm};
 use crate::solve::{Estimate, Regression};
 
 /// A vector belongs to a relation if the fit is this many times worse without it. Chance gives
@@ -12,10 +17,11 @@ use crate::solve::{Estimate, Regression};
 pub(super) const CLEAR_DROP: f64 = 1.8;
 
 /// Inner products resolve lengths down to about the square root of a float's precision.
-const RESOLVED: f64 = 1e-7;
+const LEAST_RESIDUAL: f64 = 1e-7;
 
-/// A triangle resolves them nearly to that precision. Less is left only of a dependent vector.
-const DEPENDENT: f64 = 1e-11;
+/// A triangular factor resolves them nearly to that precision. A vector with less than this share
+/// outside a span depends on it.
+const LEAST_INDEPENDENT: f64 = 1e-11;
 
 /// The most sets of each size that are followed up.
 const MOST_SETS: usize = 80;
@@ -25,73 +31,79 @@ pub(in crate::discovery) struct Pursuit {
     gram: Array2<f64>,
 }
 
+/// Atoms that nearly cancel.
+pub(super) struct Relation {
+    /// The target comes first.
+    atoms: Vec<usize>,
+    /// The share of the target that the others leave.
+    residual: f64,
+}
+
 impl Pursuit {
     /// Each atom's length is 1 after the first free vector, which is the constant, is taken out.
     pub fn new(atoms: Vec<Vec<f64>>, free: &[Vec<f64>]) -> Self {
-        let (mut constant, mut span) = (Span::default(), Span::default());
+        let mut constant = Span::default();
         constant.extend(free[0].clone(), 0.0);
+        let mut span = Span::default();
         for vector in free {
-            span.extend(vector.clone(), DEPENDENT * norm(vector));
+            span.extend(vector.clone(), LEAST_INDEPENDENT * norm(vector));
         }
+
         let mut rows = Array2::zeros((atoms.len(), free[0].len()));
         for (mut atom, mut row) in atoms.into_iter().zip(rows.outer_iter_mut()) {
-            let whole = norm(&atom);
-            let length = constant.remainder(&mut atom);
+            let length = norm(&atom);
+            let centred_length = constant.remainder(&mut atom);
             span.remainder(&mut atom);
-            if length > DEPENDENT * whole && whole.is_finite() {
-                row.iter_mut().zip(atom).for_each(|(entry, x)| *entry = x / length);
+            if centred_length > LEAST_INDEPENDENT * length && length.is_finite() {
+                row.iter_mut().zip(atom).for_each(|(entry, x)| *entry = x / centred_length);
             }
         }
         Self { gram: gram(rows.view()) }
     }
 
-    /// Takes up to `steps` atoms that each explain the most of what is left of the target, starting
-    /// with `first`. It gives the sets, target first, whose last atom made a clear drop, with what is left.
-    pub fn path(
+    /// The best distinct sets on the paths from every atom, of those that pass the test.
+    pub(super) fn sets(
         &self,
-        target: usize,
-        first: Option<usize>,
         steps: usize,
-    ) -> Vec<(Vec<usize>, f64)> {
-        let mut squares = self.gram.diag().to_vec();
-        let mut along = self.gram.row(target).to_vec();
-        let (mut chosen, mut directions) = (vec![target], Vec::<Vec<f64>>::new());
-        let (mut before, mut found) = (1.0, Vec::new());
-        for step in 0..=steps {
-            let left = squares[target].max(0.0).sqrt().max(RESOLVED);
-            if before >= CLEAR_DROP * left {
-                found.push((chosen.clone(), left));
-            }
-            before = left;
-            let is_open =
-                |&atom: &usize| atom != target && squares[atom] > 1e2 * RESOLVED * RESOLVED;
-            let gain = |atom: usize| along[atom] * along[atom] / squares[atom];
-            let next = match first.filter(|_| step == 0) {
-                Some(first) => Some(first).filter(is_open),
-                None => (0..squares.len())
-                    .filter(is_open)
-                    .map(|atom| (gain(atom), atom))
-                    .max_by(|a, b| a.0.total_cmp(&b.0))
-                    .map(|best| best.1),
-            };
-            let Some(next) = next.filter(|_| step < steps && left > RESOLVED) else { break };
-            let mut direction = self.gram.row(next).to_vec();
-            for earlier in &directions {
-                crate::linalg::add_scaled(&mut direction, -earlier[next], earlier);
-            }
-            let factor = squares[next].sqrt().recip();
-            direction.iter_mut().for_each(|x| *x *= factor);
-            crate::linalg::add_scaled(&mut along, -direction[target], &direction);
-            squares.iter_mut().zip(&direction).for_each(|(square, x)| *square -= x * x);
-            squares[next] = 0.0;
-            chosen.push(next);
-            directions.push(direction);
-        }
-        found
+        is_wanted: &dyn Fn(&[usize]) -> bool,
+    ) -> Vec<Vec<usize>> {
+        let paths = (0..self.gram.nrows()).flat_map(|target| self.path(target, None, steps));
+        best_sets(paths.filter(|relation| is_wanted(&relation.atoms)).collect())
     }
 
-    /// For each size up to `steps`, the `width` sets of atoms that leave the least of the target, with
-    /// the share that each leaves, least first. Each is grown from a set of the size before.
+    /// Takes up to `steps` atoms that each explain the most of the target's residual, starting with
+    /// `first`. It gives a relation wherever the last atom made a clear drop.
+    pub(super) fn path(
+        &self,
+        target: usize,
+        mut first: Option<usize>,
+        steps: usize,
+    ) -> Vec<Relation> {
+        let mut selection = Selection::new(&self.gram, target);
+        let mut relations = Vec::new();
+        let mut previous = 1.0;
+        loop {
+            let residual = selection.residual();
+            if previous >= CLEAR_DROP * residual {
+                let atoms = [&[target], &selection.atoms[..]].concat();
+                relations.push(Relation { atoms, residual });
+            }
+            previous = residual;
+            if selection.atoms.len() == steps || residual <= LEAST_RESIDUAL {
+                return relations;
+            }
+
+            let next = match first.take() {
+                Some(first) => selection.gains().find(|&(atom, _)| atom == first),
+                None => selection.gains().max_by(|(_, a), (_, b)| a.total_cmp(b)),
+            };
+            let Some((atom, _)) = next else { return relations };
+            selection.add(atom);
+        }
+    }
+
+    /// Beam search. For each size up to `steps`, the `width` sets of atoms that leave the least of
+    /// the target, with the share that each leaves, least first. Each extends a set of the size before.
     pub fn beam(
         &self,
         target: usize,
@@ -99,131 +111,197 @@ impl Pursuit {
         width: usize,
         may_join: &dyn Fn(&[usize], usize) -> bool,
     ) -> Vec<Vec<(Vec<usize>, f64)>> {
-        #[derive(Clone)]
-        struct Node {
-            set: Vec<usize>,
-            directions: Vec<std::rc::Rc<Vec<f64>>>,
-            squares: Vec<f64>,
-            along: Vec<f64>,
-        }
-        let (squares, along) = (self.gram.diag().to_vec(), self.gram.row(target).to_vec());
-        let (mut beam, mut all) =
-            (vec![Node { set: Vec::new(), directions: Vec::new(), squares, along }], Vec::new());
+        // Each set is found in at most as many ways as it has atoms, and some may not be joined.
+        let most_extensions = (4 * steps * width).max(self.gram.nrows());
+        let mut beam = vec![Selection::new(&self.gram, target)];
+        let mut by_size = Vec::new();
         for _ in 0..steps {
-            let mut options: Vec<(f64, usize, usize)> = Vec::new();
-            for (index, node) in
-                beam.iter().enumerate().filter(|own| own.1.squares[target] > RESOLVED * RESOLVED)
-            {
-                let open = (0..node.squares.len()).filter(|&atom| {
-                    atom != target && node.squares[atom] > 1e2 * RESOLVED * RESOLVED
-                });
-                options.extend(open.map(|atom| {
-                    (
-                        node.squares[target] - node.along[atom].powi(2) / node.squares[atom],
-                        index,
-                        atom,
-                    )
-                }));
-            }
-            // Each set is reached in at most as many ways as it has atoms, and some may not be joined.
-            let most = (4 * steps * width).max(self.gram.nrows());
-            if options.len() > most {
-                options.select_nth_unstable_by(most, |a, b| a.0.total_cmp(&b.0));
-                options.truncate(most);
-            }
-            options.sort_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
             let mut seen = HashSet::new();
-            let grown = |(_, index, atom): (f64, usize, usize)| {
-                let mut set = [&beam[index].set[..], &[atom]].concat();
-                set.sort_unstable();
-                if !may_join(&beam[index].set, atom) || !seen.insert(set.clone()) {
-                    return None;
-                }
-                let (mut node, mut direction) =
-                    (Node { set, ..beam[index].clone() }, self.gram.row(atom).to_vec());
-                node.directions.iter().for_each(|earlier| {
-                    crate::linalg::add_scaled(&mut direction, -earlier[atom], earlier)
-                });
-                let factor = node.squares[atom].sqrt().recip();
-                direction.iter_mut().for_each(|x| *x *= factor);
-                crate::linalg::add_scaled(&mut node.along, -direction[target], &direction);
-                node.squares.iter_mut().zip(&direction).for_each(|(square, x)| *square -= x * x);
-                node.squares[atom] = 0.0;
-                node.directions.push(direction.into());
-                Some(node)
+            let extend = |Extension { parent, atom, .. }| {
+                let parent = &beam[parent];
+                let atoms = sorted([&parent.atoms[..], &[atom]].concat());
+                (may_join(&parent.atoms, atom) && seen.insert(atoms.clone())).then(|| {
+                    let mut child = parent.clone();
+                    child.add(atom);
+                    Selection { atoms, ..child }
+                })
             };
-            beam = options.into_iter().filter_map(grown).take(width).collect();
-            all.push(
-                beam.iter()
-                    .map(|own| (own.set.clone(), own.squares[target].max(0.0).sqrt().max(RESOLVED)))
-                    .collect(),
-            );
+            let extensions = best_extensions(&beam, most_extensions);
+            beam = extensions.into_iter().filter_map(extend).take(width).collect();
+            by_size.push(beam.iter().map(|set| (set.atoms.clone(), set.residual())).collect());
         }
-        all
-    }
-
-    /// The best distinct sets on the paths from every atom, of those that pass the test.
-    pub fn sets(&self, steps: usize, is_wanted: &dyn Fn(&[usize]) -> bool) -> Vec<Vec<usize>> {
-        let paths = (0..self.gram.nrows()).flat_map(|target| self.path(target, None, steps));
-        best_sets(paths.filter(|set| is_wanted(&set.0)).collect())
+        by_size
     }
 }
 
-/// For each size, the distinct sets that leave the least.
-pub(super) fn best_sets(mut sets: Vec<(Vec<usize>, f64)>) -> Vec<Vec<usize>> {
-    sets.sort_by(|a, b| a.0.len().cmp(&b.0.len()).then(a.1.total_cmp(&b.1)));
+/// Some chosen atoms, and what is left of every atom outside their span: a partial Cholesky
+/// factorization of the inner products.
+#[derive(Clone)]
+struct Selection<'a> {
+    gram: &'a Array2<f64>,
+    target: usize,
+    atoms: Vec<usize>,
+    /// For each chosen atom, every atom's component along the direction that it added.
+    directions: Vec<Rc<Vec<f64>>>,
+    /// For each atom, the squared length of its remainder, and that remainder's inner product with the target's.
+    squares: Vec<f64>,
+    with_target: Vec<f64>,
+}
+
+impl<'a> Selection<'a> {
+    fn new(gram: &'a Array2<f64>, target: usize) -> Self {
+        Self {
+            gram,
+            target,
+            atoms: Vec::new(),
+            directions: Vec::new(),
+            squares: gram.diag().to_vec(),
+            with_target: gram.row(target).to_vec(),
+        }
+    }
+
+    fn residual(&self) -> f64 {
+        self.squares[self.target].max(0.0).sqrt().max(LEAST_RESIDUAL)
+    }
+
+    /// Each atom that would add a direction, and how far it would lower the squared residual.
+    fn gains(&self) -> impl Iterator<Item = (usize, f64)> {
+        let is_open = |&atom: &usize| {
+            atom != self.target && self.squares[atom] > 1e2 * LEAST_RESIDUAL * LEAST_RESIDUAL
+        };
+        let open = (0..self.squares.len()).filter(is_open);
+        open.map(|atom| (atom, self.with_target[atom].powi(2) / self.squares[atom]))
+    }
+
+    fn add(&mut self, atom: usize) {
+        let mut direction = self.gram.row(atom).to_vec();
+        for earlier in &self.directions {
+            add_scaled(&mut direction, -earlier[atom], earlier);
+        }
+        let factor = self.squares[atom].sqrt().recip();
+        direction.iter_mut().for_each(|x| *x *= factor);
+
+        add_scaled(&mut self.with_target, -direction[self.target], &direction);
+        self.squares.iter_mut().zip(&direction).for_each(|(square, x)| *square -= x * x);
+        self.squares[atom] = 0.0;
+        self.atoms.push(atom);
+        self.directions.push(direction.into());
+    }
+}
+
+/// One more atom for a selection of a beam, and the squared residual that it would leave.
+struct Extension {
+    parent: usize,
+    atom: usize,
+    square: f64,
+}
+
+/// Up to `most` extensions of the selections that still have a residual, best first.
+fn best_extensions(beam: &[Selection], most: usize) -> Vec<Extension> {
+    let mut extensions = Vec::new();
+    for (parent, selection) in beam.iter().enumerate() {
+        let square = selection.squares[selection.target];
+        if square > LEAST_RESIDUAL * LEAST_RESIDUAL {
+            let extension = |(atom, gain)| Extension { parent, atom, square: square - gain };
+            extensions.extend(selection.gains().map(extension));
+        }
+    }
+
+    let by_square = |a: &Extension, b: &Extension| a.square.total_cmp(&b.square);
+    if extensions.len() > most {
+        extensions.select_nth_unstable_by(most, by_square);
+        extensions.truncate(most);
+    }
+    extensions.sort_by(|a, b| by_square(a, b).then((a.parent, a.atom).cmp(&(b.parent, b.atom))));
+    extensions
+}
+
+fn sorted(mut atoms: Vec<usize>) -> Vec<usize> {
+    atoms.sort_unstable();
+    atoms
+}
+
+/// For each size, the distinct sets of atoms with the least residuals.
+pub(super) fn best_sets(mut relations: Vec<Relation>) -> Vec<Vec<usize>> {
+    relations
+        .sort_by(|a, b| a.atoms.len().cmp(&b.atoms.len()).then(a.residual.total_cmp(&b.residual)));
     let mut seen = HashSet::new();
-    sets.retain(|(set, _)| {
-        let mut sorted = set.clone();
-        sorted.sort_unstable();
-        seen.insert(sorted)
-    });
-    let sizes = sets.chunk_by(|a, b| a.0.len() == b.0.len());
-    sizes.flat_map(|size| size.iter().take(MOST_SETS)).map(|set| set.0.clone()).collect()
+    relations.retain(|relation| seen.insert(sorted(relation.atoms.clone())));
+
+    let by_size = relations.chunk_by(|a, b| a.atoms.len() == b.atoms.len());
+    by_size.flat_map(|size| size.iter().take(MOST_SETS)).map(|best| best.atoms.clone()).collect()
 }
 
 /// Features that are all needed to explain a target.
 pub(super) struct Pruned {
-    /// Each one's place, weight and standard error.
-    pub features: Vec<(usize, f64, f64)>,
+    pub weights: Vec<Weight>,
     /// How many times worse the fit is without the weakest.
     pub gap: f64,
 }
 
+/// The coefficient of the feature at some index, and its standard error.
+pub(super) struct Weight {
+    pub index: usize,
+    pub value: f64,
+    pub error: f64,
+}
+
 /// Drops the weakest feature again and again, and gives each set of at most `most` whose next loss
 /// is clear. The first `kept` features always stay.
-pub(super) fn prune(features: &[&[f64]], target: &[f64], kept: usize, most: usize) -> Vec<Pruned> {
-    let fit = |places: &[usize]| {
-        let vectors = places.iter().map(|&place| features[place]).chain([target]);
-        Regression::new(&vectors.map(<[f64]>::to_vec).collect::<Vec<_>>())
-    };
-    let mut places: Vec<usize> = (0..features.len()).collect();
-    let Some(mut found) = fit(&places) else { return Vec::new() };
-    places.retain(|&at| (found.errors[[at, at]] * norm(features[at])).abs() * DEPENDENT < 1.0);
-    if places.len() < features.len() {
-        let Some(independent) = fit(&places) else { return Vec::new() };
-        found = independent;
-    }
-    let mut residual = found.residual.max(DEPENDENT * norm(target));
-    let mut estimate = Estimate { values: found.weights, errors: found.errors };
-    let (mut open, mut all): (Vec<usize>, _) = ((0..places.len()).collect(), Vec::new());
+pub(super) fn prune(
+    features: &[impl AsRef<[f64]>],
+    target: &[f64],
+    kept: usize,
+    most: usize,
+) -> Vec<Pruned> {
+    let Some((indices, fit)) = fit_independent(features, target) else { return Vec::new() };
+    let mut residual = fit.residual.max(LEAST_INDEPENDENT * norm(target));
+    let mut estimate = Estimate { values: fit.weights, errors: fit.errors };
+    let mut active: Vec<usize> = (0..indices.len()).collect();
+    let mut sets = Vec::new();
     loop {
-        let losses = open
-            .iter()
-            .filter(|&&at| places[at] >= kept)
-            .map(|&at| (estimate.significance(at), at));
-        let Some((loss, weakest)) = losses.min_by(|a, b| a.0.total_cmp(&b.0)) else { return all };
+        let removable = active.iter().filter(|&&term| indices[term] >= kept);
+        let losses = removable.map(|&term| (estimate.significance(term), term));
+        let Some((loss, weakest)) = losses.min_by(|(a, _), (b, _)| a.total_cmp(b)) else {
+            return sets;
+        };
+
         let gap = residual.hypot(loss) / residual;
-        if gap >= CLEAR_DROP && open.len() <= most && open.len() < target.len() {
-            let noise = residual / ((target.len() - open.len()) as f64).sqrt();
-            let feature =
-                |&at: &usize| (places[at], estimate.values[at], noise * estimate.error(at));
-            all.push(Pruned { features: open.iter().map(feature).collect(), gap });
+        if gap >= CLEAR_DROP && active.len() <= most && active.len() < target.len() {
+            let noise = residual / ((target.len() - active.len()) as f64).sqrt();
+            let weight = |&term: &usize| Weight {
+                index: indices[term],
+                value: estimate.values[term],
+                error: noise * estimate.error(term),
+            };
+            sets.push(Pruned { weights: active.iter().map(weight).collect(), gap });
         }
+
         residual *= gap;
         estimate.fix(weakest, 0.0);
-        open.retain(|&at| at != weakest);
+        active.retain(|&term| term != weakest);
     }
+}
+
+/// The indices of the features that do not depend on those before them, and the regression on those.
+fn fit_independent(
+    features: &[impl AsRef<[f64]>],
+    target: &[f64],
+) -> Option<(Vec<usize>, Regression)> {
+    let fit = |indices: &[usize]| {
+        let vectors = indices.iter().map(|&index| features[index].as_ref()).chain([target]);
+        Regression::new(&vectors.map(Vec::from).collect::<Vec<_>>())
+    };
+    let mut indices: Vec<usize> = (0..features.len()).collect();
+    let mut regression = fit(&indices)?;
+    indices.retain(|&index| {
+        let inflation = regression.errors[[index, index]] * norm(features[index].as_ref());
+        inflation.abs() * LEAST_INDEPENDENT < 1.0
+    });
+    if indices.len() < features.len() {
+        regression = fit(&indices)?;
+    }
+    Some((indices, regression))
 }
 
 #[cfg(test)]
@@ -231,41 +309,53 @@ mod tests {
     use super::*;
     use crate::random::{normal, seeded};
 
-    /// Thirty random vectors, and then the sum of numbers 4 and 17, with a little noise.
+    /// Thirty random vectors, and then number 4 plus twice number 17, with a little noise.
     fn atoms() -> Vec<Vec<f64>> {
         let random = &mut seeded(0);
         let mut atoms: Vec<Vec<f64>> =
             (0..30).map(|_| (0..80).map(|_| normal(random)).collect()).collect();
-        atoms.push(
-            (0..80)
-                .map(|row| atoms[4][row] + 2.0 * atoms[17][row] + 1e-3 * normal(random))
-                .collect(),
-        );
+        let sum = (0..80).map(|row| atoms[4][row] + 2.0 * atoms[17][row] + 1e-3 * normal(random));
+        atoms.push(sum.collect());
         atoms
     }
 
     #[test]
-    fn the_planted_set_is_the_only_close_one() {
+    fn the_planted_set_is_the_only_one_with_a_clear_drop() {
         let pursuit = Pursuit::new(atoms(), &[vec![1.0; 80]]);
-        let (set, left) = pursuit.path(30, None, 5).pop().unwrap();
-        assert!(set == [30, 17, 4] && left < 1e-3, "{set:?}");
+        let Relation { atoms, residual } = pursuit.path(30, None, 5).pop().unwrap();
+        assert!(atoms == [30, 17, 4] && residual < 1e-3, "{atoms:?}");
         assert!(pursuit.path(0, None, 5).is_empty());
+    }
+
+    #[test]
+    fn a_path_starts_where_it_is_told() {
+        let pursuit = Pursuit::new(atoms(), &[vec![1.0; 80]]);
+        assert_eq!(pursuit.path(30, Some(4), 2)[0].atoms, [30, 4, 17]);
     }
 
     #[test]
     fn a_beam_finds_the_planted_set_unless_it_is_barred() {
         let pursuit = Pursuit::new(atoms(), &[vec![1.0; 80]]);
-        assert_eq!(pursuit.beam(30, 2, 3, &|_, _| true)[1][0].0, [4, 17]);
-        assert!(pursuit.beam(30, 2, 3, &|_, atom| atom != 4)[1][0].1 > 0.2);
+        let (set, _) = &pursuit.beam(30, 2, 3, &|_, _| true)[1][0];
+        assert_eq!(set, &[4, 17]);
+        let (_, residual) = pursuit.beam(30, 2, 3, &|_, atom| atom != 4)[1][0];
+        assert!(residual > 0.2);
+    }
+
+    #[test]
+    fn a_set_is_kept_once_in_its_best_order() {
+        let relations = [(vec![0, 1, 2], 0.01), (vec![0, 1], 0.3), (vec![1, 0], 0.2)];
+        let relations = relations.map(|(atoms, residual)| Relation { atoms, residual });
+        assert_eq!(best_sets(relations.into()), [vec![1, 0], vec![0, 1, 2]]);
     }
 
     #[test]
     fn pruning_survives_a_repeated_feature() {
         let atoms = atoms();
-        let features: Vec<&[f64]> =
-            atoms[..30].iter().chain([&atoms[4]]).map(Vec::as_slice).collect();
-        let found = &prune(&features, &atoms[30], 0, 5)[0].features;
-        assert_eq!(found.iter().map(|one| one.0).collect::<Vec<_>>(), [4, 17]);
-        assert!((found[1].1 - 2.0).abs() < 4.0 * found[1].2 && found[1].2 < 2e-4);
+        let features: Vec<_> = atoms[..30].iter().chain([&atoms[4]]).collect();
+        let sets = prune(&features, &atoms[30], 0, 5);
+        let [first, second] = &sets[0].weights[..] else { panic!("not two features") };
+        assert_eq!([first.index, second.index], [4, 17]);
+        assert!((second.value - 2.0).abs() < 4.0 * second.error && second.error < 2e-4);
     }
 }

@@ -1,10 +1,11 @@
-//! Laws of two terms, at any degree: bmi·height² = weight. They are linear in the logarithms.
+//! Laws of two terms, at any degree: bmi·height² = weight.
+//!
+//! They are linear in the logarithms, with the powers for coefficients. So a sum of logarithms is
+//! sought, and kept if its coefficients are in proportion to small whole numbers.
 
-use rayon::prelude::*;
-
-use super::Lead;
-use super::pursuit::{Pruned, Pursuit, best_sets, prune};
-use super::views::passes;
+use super::proposal::Proposal;
+use super::pursuit::{Pruned, Pursuit, Weight, best_sets, prune};
+use super::views::search_passes;
 use crate::columns::Cells;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
 use crate::form::{Factor, Form, product};
@@ -16,28 +17,47 @@ const MOST_FACTORS: usize = 9;
 const HIGHEST_LEAST_POWER: u8 = 3;
 const HIGHEST_POWER: f64 = 9.0;
 
-/// A power may be this far from a whole number, or four standard errors if that is more, but never
-/// so far that it is as near to the next.
-const NEAR: f64 = 0.08;
-const FARTHEST: f64 = 0.3;
+/// A power may be four standard errors from a whole number, kept between these. The upper bound
+/// keeps it from being as near to the next.
+const LEAST_TOLERANCE: f64 = 0.08;
+const MOST_TOLERANCE: f64 = 0.3;
 
-/// Up to this many columns, every pair is a start. Greed alone fails where all columns grow together.
+/// Up to this many columns, every pair is a start. Greedy pursuit alone fails where all columns grow together.
 const MOST_PAIRED: usize = 30;
 
-pub(super) fn ratios(sample: &Sample) -> Vec<Lead> {
-    let factors = sample.factors();
-    if factors.len() > MOST_COLUMNS {
+pub(super) fn ratios(sample: &Sample) -> Vec<Proposal> {
+    let columns = sample.factors();
+    if columns.len() > MOST_COLUMNS {
         return Vec::new();
     }
-    passes(sample, &factors, f64::is_normal).par_iter().flat_map_iter(search).collect()
+    search_passes(sample, &columns, f64::is_normal, search)
 }
 
-fn search(cells: &Cells) -> Vec<Lead> {
-    let logs = |values: &Vec<f64>| values.iter().map(|x| x.abs().ln()).collect();
-    let (logs, ones): (Vec<Vec<f64>>, _) =
-        (cells.values.iter().map(logs).collect(), vec![1.0; cells.len()]);
-    let (pursuit, count) = (Pursuit::new(logs.clone(), std::slice::from_ref(&ones)), logs.len());
-    let steps = (MOST_FACTORS - 1).min(cells.len() / 3);
+fn search(cells: &Cells) -> Vec<Proposal> {
+    let logs: Vec<Vec<f64>> =
+        cells.values.iter().map(|values| values.iter().map(|x| x.abs().ln()).collect()).collect();
+    let ones = vec![1.0; cells.len()];
+
+    let mut proposals = Vec::new();
+    for set in promising_sets(&logs, &ones) {
+        // The constant takes the target's index among the features, and is never pruned.
+        let mut features: Vec<_> = set.iter().map(|&index| &logs[index]).collect();
+        let target = std::mem::replace(&mut features[0], &ones);
+        for Pruned { mut weights, gap } in prune(&features, target, 1, MOST_FACTORS) {
+            weights.retain(|weight| weight.index > 0);
+            weights.push(Weight { index: 0, value: -1.0, error: 0.0 });
+            let form = with_whole_powers(&weights, |index| cells.columns[set[index]]);
+            proposals.extend(form.map(|form| Proposal { form, gap }));
+        }
+    }
+    proposals
+}
+
+/// Sets of logarithms in which the first may be a combination of the others and a constant.
+fn promising_sets(logs: &[Vec<f64>], ones: &[f64]) -> Vec<Vec<usize>> {
+    let count = logs.len();
+    let pursuit = Pursuit::new(logs.to_vec(), &[ones.to_vec()]);
+    let steps = (MOST_FACTORS - 1).min(ones.len() / 3);
     let mut paths = Vec::new();
     for target in 0..count {
         paths.extend(pursuit.path(target, None, steps));
@@ -45,59 +65,42 @@ fn search(cells: &Cells) -> Vec<Lead> {
             paths.extend(pursuit.path(target, Some(first), steps.min(3)));
         }
     }
+
+    // With rows to spare, each column is also fitted by all the others.
     let mut sets = best_sets(paths);
-    if cells.len() >= 2 * count {
-        sets.extend((0..count).map(|target| (0..count).map(|at| (target + at) % count).collect()));
+    if ones.len() >= 2 * count {
+        sets.extend((0..count).map(|target| (target..count).chain(0..target).collect()));
     }
-    let follow = |set: Vec<usize>| {
-        let features: Vec<&[f64]> = [&ones]
-            .into_iter()
-            .chain(set[1..].iter().map(|&at| &logs[at]))
-            .map(Vec::as_slice)
-            .collect();
-        let lead = |found: Pruned| {
-            let others = found
-                .features
-                .iter()
-                .filter(|one| one.0 > 0)
-                .map(|one| (cells.columns[set[one.0]], one.1, one.2));
-            let powers: Vec<_> = others.chain([(cells.columns[set[0]], -1.0, 0.0)]).collect();
-            Some((whole_powers(&powers)?, found.gap))
-        };
-        prune(&features, &logs[set[0]], 1, MOST_FACTORS)
-            .into_iter()
-            .filter_map(lead)
-            .collect::<Vec<_>>()
-    };
-    sets.into_iter().flat_map(follow).collect()
+    sets
 }
 
-/// The form whose whole powers are in proportion to these (column, power, standard error).
-fn whole_powers(powers: &[(usize, f64, f64)]) -> Option<Form> {
-    let least = powers.iter().map(|one| one.1.abs()).fold(f64::INFINITY, f64::min);
-    let is_whole = |scale: &f64| {
-        powers.iter().all(|&(_, power, error)| {
-            let (power, room) = (power * scale, (4.0 * error * scale).clamp(NEAR, FARTHEST));
-            (power - power.round()).abs() <= room
-                && (1.0..=HIGHEST_POWER).contains(&power.round().abs())
+/// The form whose whole powers are in proportion to these fitted ones, if there is one.
+fn with_whole_powers(powers: &[Weight], column_of: impl Fn(usize) -> usize) -> Option<Form> {
+    let least = powers.iter().map(|power| power.value.abs()).fold(f64::INFINITY, f64::min);
+    let makes_whole = |scale: &f64| {
+        powers.iter().all(|power| {
+            let scaled = power.value * scale;
+            let tolerance = (4.0 * power.error * scale).clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
+            (scaled - scaled.round()).abs() <= tolerance
+                && (1.0..=HIGHEST_POWER).contains(&scaled.round().abs())
         })
     };
-    let mut scales =
-        (1..=HIGHEST_LEAST_POWER).map(f64::from).flat_map(|whole| [whole, whole / least]);
-    let scale = scales.find(is_whole)?;
+    let wholes = (1..=HIGHEST_LEAST_POWER).map(f64::from);
+    let scale = wholes.flat_map(|whole| [whole, whole / least]).find(makes_whole)?;
+
+    // A power of the other sign is cast to 0, and drops out of this side.
     let side = |sign: f64| {
-        let factor = |one: &(usize, f64, f64)| Factor {
-            power: (sign * one.1 * scale).round() as u8,
-            ..Factor::of(one.0)
-        };
-        product(powers.iter().map(factor))
+        product(powers.iter().map(|power| Factor {
+            power: (sign * power.value * scale).round() as u8,
+            ..Factor::of(column_of(power.index))
+        }))
     };
     Some(Form::of([side(1.0), side(-1.0)]))
 }
 
 #[cfg(test)]
 mod tests {
-    use super::super::has;
+    use super::super::tests::has;
     use super::*;
     use crate::random::uniform;
 
@@ -111,7 +114,14 @@ mod tests {
     }
 
     #[test]
-    fn a_power_that_is_no_simple_fraction_gives_no_form() {
-        assert!(whole_powers(&[(0, 1.21, 0.001), (1, -1.0, 0.0)]).is_none());
+    fn a_power_must_be_a_simple_fraction_to_within_its_error() {
+        let form = |value, error| {
+            let target = Weight { index: 1, value: -1.0, error: 0.0 };
+            with_whole_powers(&[Weight { index: 0, value, error }, target], |index| index)
+        };
+        assert_eq!(form(1.5, 0.001), Some(Form::with(&[&[0; 3], &[1; 2]])));
+        assert_eq!(form(1.21, 0.001), None);
+        assert_eq!(form(1.21, 0.06), Some(Form::with(&[&[0], &[1]])));
+        assert_eq!(form(10.0, 0.001), None);
     }
 }

@@ -1,4 +1,10 @@
-//! Rectangles of cells with no gap in them, and the sets of rows that a search runs on.
+//! Chooses the cells that a search runs on.
+//!
+//! A *view* is some columns, and the rows that are complete in them. If c and d are never both
+//! known, then (a, b, c) and (a, b, d) are two views. A *pass* is one run of a search, on a view's
+//! rows or on a small set of them.
+
+use rayon::prelude::*;
 
 use crate::columns::Cells;
 use crate::discovery::sample::Sample;
@@ -17,67 +23,67 @@ const FEWEST_ROWS: usize = 5;
 /// The rows of a full pass. Chance correlations among thousands of products stay under 0.2.
 pub(super) const PASS_ROWS: usize = 400;
 
-/// Small sets of rows that are searched too. Some of them miss the few rows that break a law.
+/// Small sets of rows that are searched too. Some of them lack the few rows that break a law.
 const SMALL_SETS: usize = 4;
 
 /// The rows that a small set has beyond its number of columns.
 const SPARE_ROWS: usize = 20;
 
-/// Sets of these columns, each of which has many rows with only usable cells. The first loses the
-/// fewest rows, and each later one is built round a column that none before it has.
-pub(super) fn views(
-    sample: &Sample,
-    columns: &[usize],
-    is_usable: fn(f64) -> bool,
-) -> Vec<(Vec<usize>, Vec<usize>)> {
-    let within = |rows: &[usize], column: usize| -> Vec<usize> {
+/// Ascending columns, and the rows in which all of their cells are usable.
+type View = (Vec<usize>, Vec<usize>);
+
+/// Views of these columns that each have many rows. The first loses the fewest rows, and each later
+/// one is built round a column that none before it has.
+pub(super) fn views(sample: &Sample, columns: &[usize], is_usable: fn(f64) -> bool) -> Vec<View> {
+    let usable = |rows: &[usize], column: usize| -> Vec<usize> {
         rows.iter().copied().filter(|&row| is_usable(sample.cells[column][row])).collect()
     };
-    let all: Vec<usize> = (0..sample.len()).collect();
+    let all_rows = sample.rows();
     let mut order = columns.to_vec();
-    order.sort_by_cached_key(|&column| std::cmp::Reverse(within(&all, column).len()));
-    let mut views: Vec<(Vec<usize>, Vec<usize>)> = Vec::new();
+    order.sort_by_cached_key(|&column| std::cmp::Reverse(usable(&all_rows, column).len()));
+
+    let mut views: Vec<View> = Vec::new();
     for &seed in &order {
-        if views.len() == MOST_VIEWS || views.iter().any(|view| view.0.contains(&seed)) {
+        if views.len() == MOST_VIEWS || views.iter().any(|(chosen, _)| chosen.contains(&seed)) {
             continue;
         }
-        let (mut chosen, mut rows) = (vec![seed], within(&all, seed));
+        let mut chosen = vec![seed];
+        let mut rows = usable(&all_rows, seed);
         let enough = ENOUGH_ROWS.min((ENOUGH_SHARE * rows.len() as f64) as usize);
+
         // The columns that earlier views left out get the first chance.
         let mut others = order.clone();
-        others.sort_by_key(|column| views.iter().all(|view| view.0.contains(column)));
+        others.sort_by_key(|column| views.iter().all(|(earlier, _)| earlier.contains(column)));
         for column in others.into_iter().filter(|&column| column != seed) {
-            let left = within(&rows, column);
-            if left.len() >= enough {
+            let remaining = usable(&rows, column);
+            if remaining.len() >= enough {
                 chosen.push(column);
-                rows = left;
+                rows = remaining;
             }
         }
         chosen.sort_unstable();
         views.push((chosen, rows));
     }
-    views.retain(|view| view.0.len() > 1 && view.1.len() >= FEWEST_ROWS);
+    views.retain(|(chosen, rows)| chosen.len() > 1 && rows.len() >= FEWEST_ROWS);
     views
 }
 
 /// As many of these columns as leave most of the rows complete, and those rows. A search for long
 /// equations needs the rows more than it needs a column that is mostly null.
-pub(in crate::discovery) fn fullest_view(
-    sample: &Sample,
-    columns: &[usize],
-) -> (Vec<usize>, Vec<usize>) {
+pub(in crate::discovery) fn fullest_view(sample: &Sample, columns: &[usize]) -> View {
     let mut order = columns.to_vec();
     order.sort_by_cached_key(|&column| sample.cells[column].iter().filter(|x| x.is_nan()).count());
-    let (mut chosen, mut rows) = (Vec::new(), (0..sample.len()).collect::<Vec<usize>>());
+
+    let mut chosen = Vec::new();
+    let mut rows = sample.rows();
     for column in order {
-        let left: Vec<usize> =
-            rows.iter().copied().filter(|&row| !sample.cells[column][row].is_nan()).collect();
-        if left.len() >= PASS_ROWS
-            || left.len() as f64 >= ENOUGH_SHARE * rows.len() as f64
-            || chosen.len() < 2
-        {
+        let mut remaining = rows.clone();
+        remaining.retain(|&row| !sample.cells[column][row].is_nan());
+        let is_enough = remaining.len() >= PASS_ROWS
+            || remaining.len() as f64 >= ENOUGH_SHARE * rows.len() as f64;
+        if is_enough || chosen.len() < 2 {
             chosen.push(column);
-            rows = left;
+            rows = remaining;
         }
     }
     chosen.sort_unstable();
@@ -89,14 +95,17 @@ pub(super) fn passes(sample: &Sample, columns: &[usize], is_usable: fn(f64) -> b
     let mut passes = Vec::new();
     for (columns, rows) in views(sample, columns, is_usable) {
         let mut full = sample.moving_among(&columns, &rows, PASS_ROWS);
+
         // Beside a few huge slips, all the sound rows of a small table look like one spot at rest.
-        let all = sample.unrepeated(&columns, rows.iter().copied(), PASS_ROWS);
-        if all.len() < PASS_ROWS && 2 * full.len() < all.len() {
-            passes.push(std::mem::replace(&mut full, sample.take(&columns, &all)));
+        let distinct = sample.unrepeated(&columns, rows.into_iter(), PASS_ROWS);
+        if distinct.len() < PASS_ROWS && 2 * full.len() < distinct.len() {
+            passes.push(full);
+            full = sample.take(&columns, &distinct);
         }
+
         let size = columns.len() + SPARE_ROWS;
-        let places: Vec<usize> = (0..full.len()).collect();
-        let sets = places.chunks_exact(size).take(SMALL_SETS).filter(|_| full.len() >= 2 * size);
+        let indices: Vec<usize> = (0..full.len()).collect();
+        let sets = indices.chunks_exact(size).take(SMALL_SETS).filter(|_| full.len() >= 2 * size);
         let small: Vec<Cells> = sets.map(|set| full.select(set)).collect();
         passes.push(full);
         passes.extend(small);
@@ -104,12 +113,23 @@ pub(super) fn passes(sample: &Sample, columns: &[usize], is_usable: fn(f64) -> b
     passes
 }
 
+/// Runs a search on all the passes at once, and gives its results in their order.
+pub(super) fn search_passes<T: Send>(
+    sample: &Sample,
+    columns: &[usize],
+    is_usable: fn(f64) -> bool,
+    search: impl Fn(&Cells) -> Vec<T> + Sync,
+) -> Vec<T> {
+    passes(sample, columns, is_usable).par_iter().flat_map_iter(&search).collect()
+}
+
 /// Whether these are only as many rows as a small set has.
 pub(super) fn is_small_set(cells: &Cells) -> bool {
     cells.len() <= cells.columns.len() + SPARE_ROWS
 }
 
-/// A weight for each row, so that the far rows of skewed columns do not decide alone.
+/// A weight for each row in products of this degree, so that the far rows of skewed columns do not
+/// decide alone.
 pub(super) fn weights(sample: &Sample, cells: &Cells, degree: usize) -> Vec<f64> {
     let weight = |row: usize| {
         let offsets = cells.columns.iter().zip(&cells.values).map(|(&column, values)| {
@@ -126,17 +146,41 @@ mod tests {
     use super::*;
     use crate::random::normal;
 
+    /// Four columns, with a null wherever `is_null(row, column)`.
+    fn with_nulls(rows: usize, is_null: fn(usize, usize) -> bool) -> Sample {
+        let mut row = 0;
+        Sample::drawn(rows, |r| {
+            row += 1;
+            std::array::from_fn::<_, 4, _>(|column| match is_null(row, column) {
+                true => f64::NAN,
+                false => normal(r),
+            })
+        })
+    }
+
     #[test]
     fn columns_that_are_never_present_together_get_a_view_each() {
-        let mut row = 0;
-        let sample = Sample::drawn(300, |r| {
-            row += 1;
-            let mut cells = [0; 4].map(|_| normal(r));
-            cells[2 + row % 2] = f64::NAN;
-            cells
-        });
-        let found = views(&sample, &[0, 1, 2, 3], f64::is_finite);
-        let sizes: Vec<_> = found.into_iter().map(|view| (view.0, view.1.len())).collect();
+        let sample = with_nulls(300, |row, column| column == 2 + row % 2);
+        let views = views(&sample, &[0, 1, 2, 3], f64::is_finite);
+        let sizes: Vec<_> =
+            views.into_iter().map(|(columns, rows)| (columns, rows.len())).collect();
         assert_eq!(sizes, [(vec![0, 1, 2], 150), (vec![0, 1, 3], 150)]);
+    }
+
+    #[test]
+    fn the_fullest_view_gives_up_a_fifth_of_its_rows_for_a_column_but_not_half() {
+        let sample = with_nulls(300, |row, column| [row % 2, 1, row % 5, 1][column] == 0);
+        let (columns, rows) = fullest_view(&sample, &[0, 1, 2, 3]);
+        assert_eq!((columns, rows.len()), (vec![1, 2, 3], 240));
+    }
+
+    #[test]
+    fn small_sets_are_searched_only_if_there_are_rows_for_two() {
+        let are_small = |rows| {
+            let passes = passes(&with_nulls(rows, |_, _| false), &[0, 1, 2, 3], f64::is_finite);
+            passes.iter().map(is_small_set).collect::<Vec<_>>()
+        };
+        assert_eq!(are_small(47), [false]);
+        assert_eq!(are_small(48), [false, true, true]);
     }
 }

@@ -1,20 +1,21 @@
-//! Exact equations among whole numbers and short decimals: the Buchberger–Möller algorithm.
+//! Exact equations among whole numbers and short decimals, such as 2·sum = n² + n.
 //!
-//! Monomials are taken in turn, modulo a large prime. One that depends on those before it gives an
-//! equation, and its multiples are skipped. A finite table obeys endless long equations, so only
-//! the short ones, with small fractions for coefficients, are put forward.
+//! This is the Buchberger–Möller algorithm. Monomials are taken in turn, modulo a large prime. One
+//! that depends on those before it gives an equation, and its multiples are skipped. A finite table
+//! obeys endless long equations, so only the short ones, with small fractions for coefficients, are
+//! proposed.
 
 use std::collections::HashSet;
 
 use rayon::prelude::*;
 
+use super::modular::{inverse, residue, small_fraction, subtract_scaled, times};
+use super::proposal::product_of;
 use super::views::views;
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::sample::Sample;
-use crate::form::{Equation, Factor, product};
-
-const PRIME: u64 = (1 << 61) - 1;
+use crate::form::{Equation, Form};
 
 /// The most independent monomials, and the rows beyond that number. The work grows as the cube of this.
 const MOST_MONOMIALS: usize = 330;
@@ -27,185 +28,169 @@ const HIGHEST_POWER: usize = 8;
 /// Pairs are tried among this many columns.
 const MOST_PAIRED: usize = 12;
 
-/// The most terms of a curved equation, and the largest number in a coefficient's fraction. A random
-/// number has so small a fraction once in a billion.
+/// The most terms of an equation that is not linear.
 const MOST_TERMS: usize = 8;
-const LARGEST: i128 = 1 << 15;
 
-/// Cells are whole once they are multiplied by at most this, and then under `EXACT`, which floats hold exactly.
-const MOST_SCALE: f64 = 1e3;
-const EXACT: f64 = 1e15;
+/// The powers of ten that may make a column whole.
+const SCALES: [f64; 4] = [1.0, 10.0, 100.0, 1000.0];
 
-/// A sorted list of places, in which each stands as often as its power.
+/// Floats hold every whole number under this exactly.
+const LARGEST_WHOLE: f64 = 1e15;
+
+/// A sorted list of indices of columns, in which each stands as often as its power.
 type Monomial = Vec<usize>;
+
+/// Monomials and their coefficients, whose sum is zero on every row modulo the prime.
+type Relation = Vec<(Monomial, u64)>;
 
 pub(super) fn whole(sample: &Sample) -> Vec<Candidate> {
     let mut columns = sample.varying();
     columns.retain(|&column| scale(&sample.cells[column]).is_some());
-    let all = views(sample, &columns, f64::is_finite);
-    let mut searches: Vec<(Cells, bool)> = all
-        .iter()
-        .take(2)
-        .map(|(columns, rows)| {
-            let rows =
-                sample.unrepeated(columns, rows.iter().copied(), MOST_MONOMIALS + SPARE_ROWS);
-            (sample.take(columns, &rows), false)
-        })
-        .collect();
-    for (&a, &b) in columns.iter().flat_map(|a| columns.iter().map(move |b| (a, b))) {
-        if a != b && columns.len() <= MOST_PAIRED {
-            searches.push((sample.distinct(&[a, b], HIGHEST_POWER + SPARE_ROWS), true));
+
+    type Search = fn(Basis) -> Vec<Relation>;
+    let mut searches: Vec<(Cells, Search)> = Vec::new();
+    for (columns, rows) in views(sample, &columns, f64::is_finite).into_iter().take(2) {
+        let rows = sample.unrepeated(&columns, rows.into_iter(), MOST_MONOMIALS + SPARE_ROWS);
+        searches.push((sample.take(&columns, &rows), buchberger_moller));
+    }
+    if columns.len() <= MOST_PAIRED {
+        for &a in &columns {
+            for &b in columns.iter().filter(|&&b| b != a) {
+                searches.push((sample.distinct(&[a, b], HIGHEST_POWER + SPARE_ROWS), interpolate));
+            }
         }
     }
-    searches.par_iter().flat_map_iter(|(cells, is_pair)| search(cells, *is_pair, sample)).collect()
+
+    let equations = searches.par_iter().flat_map_iter(|(cells, search)| {
+        let relations = search(Basis::new(cells)).into_iter();
+        relations.filter_map(|relation| short_equation(&relation, &cells.columns))
+    });
+    let is_wanted = |Equation { form, .. }: &Equation| is_formula(form) && sample.admits(form);
+    equations.filter(is_wanted).map(Candidate::fitted).collect()
 }
 
 /// The least power of ten that makes all of these cells whole.
 fn scale(cells: &[f64]) -> Option<f64> {
-    let is_whole = |x: f64| {
-        x.is_nan() || x.abs() < EXACT && (x - x.round()).abs() <= 4.0 * f64::EPSILON * x.abs()
-    };
-    let scales = std::iter::successors(Some(1.0), |scale| Some(10.0 * scale));
-    scales
-        .take_while(|&scale| scale <= MOST_SCALE)
-        .find(|scale| cells.iter().all(|x| is_whole(x * scale)))
+    let is_whole =
+        |x: f64| x.abs() < LARGEST_WHOLE && (x - x.round()).abs() <= 4.0 * f64::EPSILON * x.abs();
+    SCALES.into_iter().find(|scale| cells.iter().all(|x| x.is_nan() || is_whole(x * scale)))
 }
 
-/// In a pair, the first column is sought as a polynomial in the second.
-fn search(cells: &Cells, is_pair: bool, sample: &Sample) -> Vec<Candidate> {
-    let residues = |values: &Vec<f64>| {
-        let scale = scale(values).unwrap_or(1.0);
-        let unit = inverse(scale as u64);
-        values
-            .iter()
-            .map(|x| times(((x * scale).round() as i64).rem_euclid(PRIME as i64) as u64, unit))
-            .collect()
-    };
-    let mut basis =
-        Basis { columns: cells.values.iter().map(residues).collect(), ..Basis::default() };
-    let mut found = Vec::new();
-    if is_pair {
-        for power in 0..=HIGHEST_POWER.min(cells.len().saturating_sub(3)) {
-            basis.add(vec![1; power]);
-        }
-        found.extend(basis.add(vec![0]));
+/// The first of two columns as a polynomial in the second, if it is one.
+fn interpolate(mut basis: Basis) -> Vec<Relation> {
+    for power in 0..=HIGHEST_POWER.min(basis.rows.saturating_sub(3)) {
+        basis.add(vec![1; power]);
     }
-    let mut last: Vec<Monomial> = vec![Vec::new()];
-    for degree in (0..=HIGHEST_DEGREE).filter(|_| !is_pair) {
-        let known: HashSet<Monomial> = basis.monomials.iter().cloned().collect();
-        let has_only_known_divisors = |own: &Monomial| {
-            (0..own.len()).all(|at| known.contains(&[&own[..at], &own[at + 1..]].concat()))
-        };
-        last.retain(has_only_known_divisors);
-        if degree > 2 && basis.monomials.len() + last.len() >= MOST_MONOMIALS.min(cells.len()) {
+    basis.add(vec![0]).into_iter().collect()
+}
+
+/// The relations among all the columns, by rising degree. Above degree 2, a degree is tried only if
+/// there is room in the basis for all of its monomials.
+fn buchberger_moller(mut basis: Basis) -> Vec<Relation> {
+    let mut relations = Vec::new();
+    let mut monomials = vec![Monomial::new()];
+    for degree in 0..=HIGHEST_DEGREE {
+        if degree > 2 && basis.monomials.len() + monomials.len() >= MOST_MONOMIALS.min(basis.rows) {
             break;
         }
-        for monomial in &last {
-            if basis.monomials.len() < MOST_MONOMIALS.min(cells.len().saturating_sub(1)) {
-                found.extend(basis.add(monomial.clone()));
+        for monomial in monomials {
+            if basis.monomials.len() < MOST_MONOMIALS.min(basis.rows.saturating_sub(1)) {
+                relations.extend(basis.add(monomial));
             }
         }
-        let raised = |own: &Monomial| {
-            let own = own.clone();
-            (own.last().copied().unwrap_or(0)..cells.columns.len())
-                .map(move |at| [&own[..], &[at]].concat())
-        };
-        last = basis.monomials.iter().filter(|own| own.len() == degree).flat_map(raised).collect();
+        monomials = if degree < HIGHEST_DEGREE { basis.monomials_above(degree) } else { break };
     }
-    found.into_iter().filter_map(|terms| written(terms, cells, sample)).collect()
+    relations
 }
 
-fn written(terms: Vec<(Monomial, u64)>, cells: &Cells, sample: &Sample) -> Option<Candidate> {
-    let term = |(monomial, residue): &(Monomial, u64)| {
-        let (above, below) = fraction(*residue)?;
-        Some((
-            product(monomial.iter().map(|&at| Factor::of(cells.columns[at]))),
-            above as f64 / below as f64,
-        ))
-    };
-    let is_short = terms.len() <= MOST_TERMS || terms.iter().all(|term| term.0.len() <= 1);
-    let Equation { form, coefficients: start } =
-        Equation::of_terms(is_short.then(|| terms.iter().map(term).collect::<Option<_>>())??);
-    // One that is linear in no column lists the few values of some sum, and a common factor makes it two equations.
-    let is_formula = form.columns().iter().any(|&column| form.degree_in(column) == 1);
-    (is_formula && form.clone().reduced() == form && sample.admits(&form))
-        .then(|| Candidate::fitted(Equation { form, coefficients: start }))
+/// The relation in floats, if it is short and its coefficients are small fractions.
+fn short_equation(relation: &Relation, columns: &[usize]) -> Option<Equation> {
+    let is_linear = relation.iter().all(|(monomial, _)| monomial.len() <= 1);
+    if relation.len() > MOST_TERMS && !is_linear {
+        return None;
+    }
+    let terms = relation.iter().map(|(monomial, residue)| {
+        small_fraction(*residue).map(|coefficient| (product_of(columns, monomial), coefficient))
+    });
+    terms.collect::<Option<_>>().map(Equation::of_terms)
+}
+
+/// Whether it gives some column from the others. One that is linear in no column only lists the few
+/// values of some sum, and one with a common factor is two equations.
+fn is_formula(form: &Form) -> bool {
+    form.columns().iter().any(|&column| form.degree_in(column) == 1)
+        && form.clone().reduced() == *form
 }
 
 /// The independent monomials so far, in echelon form.
 #[derive(Default)]
 struct Basis {
+    rows: usize,
+    /// The cells' residues.
     columns: Vec<Vec<u64>>,
     monomials: Vec<Monomial>,
-    /// For each: its pivot's row, and its reduced values followed by the combination that gives them.
-    reduced: Vec<(usize, Vec<u64>)>,
+    /// For each monomial, the row of its pivot.
+    pivots: Vec<usize>,
+    /// For each monomial, its reduced values followed by the combination of monomials that gives them.
+    reduced: Vec<Vec<u64>>,
 }
 
 impl Basis {
-    /// Adds the monomial if it is independent, and else gives the terms of the equation that it leads.
-    fn add(&mut self, monomial: Monomial) -> Option<Vec<(Monomial, u64)>> {
-        let rows = self.columns[0].len();
-        let value =
-            |row: usize| monomial.iter().fold(1, |value, &at| times(value, self.columns[at][row]));
-        let mut own: Vec<u64> =
-            (0..rows).map(value).chain(self.monomials.iter().map(|_| 0)).chain([1]).collect();
-        for (pivot, other) in &self.reduced {
-            if let factor @ 1.. = own[*pivot] {
-                own.iter_mut()
-                    .zip(other)
-                    .for_each(|(x, &y)| *x = reduce(*x + times(PRIME - factor, y)));
+    fn new(cells: &Cells) -> Self {
+        let residues = |values: &Vec<f64>| {
+            let scale = scale(values).unwrap_or(1.0);
+            let unit = inverse(scale as u64);
+            values.iter().map(|x| times(residue((x * scale).round() as i64), unit)).collect()
+        };
+        let columns = cells.values.iter().map(residues).collect();
+        Self { rows: cells.len(), columns, ..Self::default() }
+    }
+
+    /// Adds the monomial if it is independent, and else gives the relation that it leads.
+    fn add(&mut self, monomial: Monomial) -> Option<Relation> {
+        let value = |row: usize| {
+            monomial.iter().fold(1, |value, &index| times(value, self.columns[index][row]))
+        };
+        let combination = self.monomials.iter().map(|_| 0).chain([1]);
+        let mut vector: Vec<u64> = (0..self.rows).map(value).chain(combination).collect();
+        for (&pivot, earlier) in self.pivots.iter().zip(&self.reduced) {
+            if let factor @ 1.. = vector[pivot] {
+                subtract_scaled(&mut vector, factor, earlier);
             }
         }
-        let Some(pivot) = own[..rows].iter().position(|&x| x != 0) else {
-            let terms =
-                self.monomials.iter().cloned().chain([monomial]).zip(own[rows..].iter().copied());
-            return Some(terms.filter(|term| term.1 != 0).collect());
+
+        let (values, combination) = vector.split_at(self.rows);
+        let Some(pivot) = values.iter().position(|&x| x != 0) else {
+            let terms = self.monomials.iter().cloned().chain([monomial]).zip(combination.to_vec());
+            return Some(terms.filter(|&(_, coefficient)| coefficient != 0).collect());
         };
-        let unit = inverse(own[pivot]);
-        self.reduced.push((pivot, own.into_iter().map(|x| times(x, unit)).collect()));
+        let unit = inverse(values[pivot]);
+        self.reduced.push(vector.into_iter().map(|x| times(x, unit)).collect());
+        self.pivots.push(pivot);
         self.monomials.push(monomial);
         None
     }
-}
 
-/// Of a number under twice the prime.
-fn reduce(x: u64) -> u64 {
-    if x >= PRIME { x - PRIME } else { x }
-}
-
-fn times(a: u64, b: u64) -> u64 {
-    let whole = u128::from(a) * u128::from(b);
-    reduce((whole as u64 & PRIME) + (whole >> 61) as u64)
-}
-
-/// By Fermat's little theorem.
-fn inverse(x: u64) -> u64 {
-    (0..61).rev().fold(1, |power, bit| {
-        times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { x } else { 1 })
-    })
-}
-
-/// The fraction of small numbers that has this residue, by Euclid's algorithm.
-fn fraction(residue: u64) -> Option<(i128, i128)> {
-    let (mut older, mut newer) = ((i128::from(PRIME), 0), (i128::from(residue), 1));
-    while newer.0 > LARGEST {
-        let quotient = older.0 / newer.0;
-        (older, newer) = (newer, (older.0 - quotient * newer.0, older.1 - quotient * newer.1));
+    /// The monomials of the next degree whose divisors are all in the basis. Any other is a multiple
+    /// of a relation's leading term.
+    fn monomials_above(&self, degree: usize) -> Vec<Monomial> {
+        let known: HashSet<_> = self.monomials.iter().collect();
+        let mut raised = Vec::new();
+        for monomial in self.monomials.iter().filter(|monomial| monomial.len() == degree) {
+            let indices = monomial.last().copied().unwrap_or(0)..self.columns.len();
+            raised.extend(indices.map(|index| [&monomial[..], &[index]].concat()));
+        }
+        raised.retain(|monomial| {
+            let divisor = |factor: usize| [&monomial[..factor], &monomial[factor + 1..]].concat();
+            (0..=degree).all(|factor| known.contains(&divisor(factor)))
+        });
+        raised
     }
-    (newer.1.abs() <= LARGEST).then_some(newer)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::form::Form;
-
-    #[test]
-    fn a_small_fraction_comes_back_from_its_residue() {
-        let (above, below) = fraction(times(PRIME - 7, inverse(30))).unwrap();
-        assert_eq!(above as f64 / below as f64, -7.0 / 30.0);
-        assert_eq!(fraction(1_414_213_562_373_095_048), None);
-    }
 
     /// Faulhaber's formula: 12·Σk⁵ = 2n⁶ + 6n⁵ + 5n⁴ − n².
     #[test]
@@ -217,10 +202,30 @@ mod tests {
             [n, sum]
         });
         let form = Form::with(&[&[0; 6], &[0; 5], &[0; 4], &[0; 2], &[1]]);
-        let found = whole(&sample).into_iter().find(|own| own.form == form).unwrap().start.unwrap();
-        assert_eq!(
-            found.iter().map(|c| (-12.0 * c / found[4]).round()).collect::<Vec<_>>(),
-            [2.0, 6.0, 5.0, -1.0, -12.0]
-        );
+        let found = whole(&sample).into_iter().find(|candidate| candidate.form == form).unwrap();
+        let coefficients = found.start.unwrap();
+        let cleared = coefficients.iter().map(|c| (-12.0 * c / coefficients[4]).round());
+        assert_eq!(cleared.collect::<Vec<_>>(), [2.0, 6.0, 5.0, -1.0, -12.0]);
+    }
+
+    #[test]
+    fn a_column_is_whole_with_up_to_three_decimals_and_fifteen_digits() {
+        assert_eq!(scale(&[3.0, f64::NAN, -0.07]), Some(100.0));
+        assert_eq!([scale(&[0.0001]), scale(&[1e15])], [None, None]);
+    }
+
+    #[test]
+    fn only_a_linear_relation_may_have_many_terms() {
+        let columns: Vec<usize> = (0..=MOST_TERMS).collect();
+        let sum = |power| columns.iter().map(|&index| (vec![index; power], 1)).collect();
+        assert!(short_equation(&sum(1), &columns).is_some());
+        assert!(short_equation(&sum(2), &columns).is_none());
+    }
+
+    #[test]
+    fn a_formula_is_linear_in_some_column_and_has_no_common_factor() {
+        assert!(is_formula(&Form::with(&[&[0, 0], &[1]])));
+        assert!(!is_formula(&Form::with(&[&[0, 0], &[1, 1], &[]])));
+        assert!(!is_formula(&Form::with(&[&[0, 2], &[1, 2]])));
     }
 }

@@ -1,28 +1,28 @@
 //! Looks for gaps among one degree's extents, with and without the rows that stand out most.
+//!
+//! Near a circle, the quadrics' extents might be 0.01, 0.35, 0.36, 0.7 and 0.7. That is a gap of width
+//! 35, with one equation below it. A few outliers would close it, so it is sought on trimmed rows too.
 
 use std::f64::consts::SQRT_2;
 
-use ndarray::{Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::frame::{ABOVE_FLOOR, Frame};
-use super::moments::{Evaluated, Moments, Spectrum};
-use super::multiples::Generators;
+use super::frame::ABOVE_FLOOR;
+use super::hypothesis::{
+    Accepted, Gap, Hypothesis, SAME_LEVEL, Stage, TRIMMING_BIAS, chance_width,
+};
+use super::moments::{Evaluated, Spectrum, Table};
+use super::multiples::{Generators, Split};
 use crate::discovery::fit::{FEW_WILD, MOST_WILD};
 use crate::error::Result;
 use crate::linalg::{
-    Cholesky, gram, invert_lower, normalize_rows, product, scale_rows, select_columns, select_rows,
+    Cholesky, append_rows, gram, invert_lower, normalize_rows, product, scale_rows, select_columns,
+    select_rows,
 };
-use crate::polynomial::Monomials;
 use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, SIGNIFICANT, median};
-
-/// Extents within this factor belong to one noise level.
-pub(in crate::discovery) const SAME_LEVEL: f64 = 2.0;
 
 /// Each round of trimming drops one row in this many.
 const TRIM_STEPS: usize = 50;
-
-/// Trimming narrows the lowest extents by up to this factor, even where no row is an outlier.
-const TRIMMING_FLATTERS: f64 = 1.2;
 
 /// Uneven gradients put the typical row's distance up to this factor above the extent.
 const UNEVEN_GRADIENTS: f64 = 1.5;
@@ -30,83 +30,50 @@ const UNEVEN_GRADIENTS: f64 = 1.5;
 /// A gap that is still this wide once the trimmed rows are back does not rest on their absence.
 const STILL_WIDE: f64 = 5.0;
 
-/// The polynomials that are evaluated at once. Each has a slope by every column at every row.
-const AT_ONCE: usize = 16;
+/// The polynomials that are evaluated at once. Each has a derivative by every column at every row.
+const BLOCK: usize = 16;
 
-/// The lowest `count` polynomials of a spectrum, taken as equations.
-#[derive(Clone)]
-pub(super) struct Gap {
-    pub count: usize,
-    /// The largest of their extents, and the least extent of anything else.
-    pub below: f64,
-    pub above: f64,
-    /// The rows left once the polynomials' coefficients are paid for.
-    pub spare_rows: usize,
-    trimmed: bool,
-}
-
-impl Gap {
-    pub fn width(&self) -> f64 {
-        self.above / self.below
-    }
-
-    /// The width that chance gives less than once in 100,000 tries, with so few spare rows.
-    pub fn chance_width(spare_rows: usize) -> f64 {
-        /// The least of k spare singular values is under 1/w of the next with a chance of about w⁻ᵏ.
-        const ODDS: f64 = 1e6;
-        TRIMMING_FLATTERS * ODDS.powf(1.0 / (spare_rows + 1) as f64)
-    }
-}
-
-/// One degree's polynomials, less the multiples of known equations, on some rows.
+/// The next degree of a hypothesis: its polynomials, less the multiples of known equations, on some rows.
 pub(super) struct Degree<'a> {
-    frame: &'a Frame,
-    pub monomials: &'a Monomials,
-    multiples: ArrayView2<'a, f64>,
-    span: ArrayView2<'a, f64>,
+    pub parent: &'a Hypothesis,
+    split: &'a Split,
+    /// The cloud's row for each point of the table.
     rows: Vec<usize>,
-    /// Every monomial at every row.
-    table: Array2<f64>,
+    table: Table<'a>,
     /// Whether many rows may be off the zero set.
     is_wild: bool,
-    /// For all rows and then for the trimmed ones: the places in `rows`, and their spectrum.
-    views: Vec<(Vec<usize>, Spectrum)>,
+    /// All the points, and then the trimmed ones if those are fewer.
+    subsets: Vec<Subset>,
 }
 
-/// Equations that were accepted, refitted on the rows that satisfy them.
-#[derive(Clone)]
-pub(super) struct Accepted {
-    pub generators: Generators,
-    pub extents: Vec<f64>,
-    pub inliers: Vec<usize>,
-    /// Whether neighbouring rows miss them alike, as rows miss an approximation and not noise.
-    pub smooth: bool,
+/// Some of a table's points, and their spectrum.
+struct Subset {
+    points: Vec<usize>,
+    spectrum: Spectrum,
 }
 
 impl<'a> Degree<'a> {
-    /// There must be more rows than polynomials in the span.
+    /// There must be more rows than polynomials in the split's complement.
     pub fn new(
-        frame: &'a Frame,
-        monomials: &'a Monomials,
-        multiples: ArrayView2<'a, f64>,
-        span: ArrayView2<'a, f64>,
+        parent: &'a Hypothesis,
+        split: &'a Split,
         rows: Vec<usize>,
         is_wild: bool,
     ) -> Result<Self> {
-        let table = monomials.values(frame.at(&rows).view());
-        let mut degree =
-            Self { frame, monomials, multiples, span, rows, table, is_wild, views: Vec::new() };
-        let all: Vec<usize> = (0..degree.rows.len()).collect();
+        let count = rows.len();
+        let frame = &parent.frame;
+        let table = Table::new(&split.monomials, &frame.points(&rows), frame.spreads.recip());
+        let mut degree = Self { parent, split, rows, table, is_wild, subsets: Vec::new() };
+
         let (whole, trimmed) = rayon::join(
-            || degree.spectrum(&all),
+            || degree.subset((0..count).collect()),
             || {
-                Some(degree.trim())
-                    .filter(|kept| kept.len() < all.len())
-                    .map(|kept| degree.concentrated(kept))
+                let kept = degree.trim();
+                (kept.len() < count).then(|| degree.concentrated(kept))
             },
         );
-        degree.views.push((all, whole?));
-        degree.views.extend(trimmed.transpose()?);
+        degree.subsets.push(whole?);
+        degree.subsets.extend(trimmed.transpose()?);
         Ok(degree)
     }
 
@@ -114,111 +81,104 @@ impl<'a> Degree<'a> {
         if self.is_wild { MOST_WILD } else { FEW_WILD }
     }
 
-    fn spectrum(&self, places: &[usize]) -> Result<Spectrum> {
-        let slopes = self.frame.slopes();
-        let values = select_columns(self.table.view(), places);
-        let mut spectrum = Moments::new(self.monomials, &slopes, values.view()).spectrum(
-            self.span,
-            self.multiples,
-            true,
-        )?;
-        spectrum.extents.iter_mut().for_each(|extent| *extent = extent.max(self.frame.floor));
-        Ok(spectrum)
+    fn subset(&self, points: Vec<usize>) -> Result<Subset> {
+        let Split { multiples, complement, .. } = self.split;
+        let moments = self.table.moments(select_columns(self.table.values.view(), &points));
+        let mut spectrum = moments.spectrum(complement.view(), multiples.view(), true)?;
+        spectrum
+            .extents
+            .iter_mut()
+            .for_each(|extent| *extent = extent.max(self.parent.frame.floor));
+        Ok(Subset { points, spectrum })
     }
 
-    fn evaluate(&self, polynomials: ArrayView2<f64>) -> Evaluated {
-        Evaluated::new(self.monomials, &self.frame.slopes(), polynomials, self.table.view())
+    fn whole_or_trimmed(&self, is_trimmed: bool) -> &Subset {
+        &self.subsets[if is_trimmed { self.subsets.len() - 1 } else { 0 }]
     }
 
-    /// Drops the rows of highest leverage, a few at a time so that one outlier cannot mask another.
+    /// Drops the points of highest leverage, a few at a time so that one outlier cannot mask another.
     ///
-    /// A row off the zero set is alone in giving the equations a value, so its leverage is high.
+    /// A point off the zero set is alone in giving the equations a value, so its leverage is high.
     fn trim(&self) -> Vec<usize> {
+        let mut features = product(self.split.complement.view(), self.table.values.view());
+        append_rows(&mut features, self.table.values.slice(s![..1, ..]));
+
         // It ends when two thirds of the outliers that a law may have are gone.
         let rounds = (2.0 / 3.0 * self.most_outliers() * TRIM_STEPS as f64).round() as usize;
         let count = self.rows.len();
-        let mut features = product(self.span, self.table.view());
-        crate::linalg::append_rows(&mut features, self.table.slice(s![..1, ..]));
-        let (mut kept, step): (Vec<usize>, _) = ((0..count).collect(), count.div_ceil(TRIM_STEPS));
+        let step = count.div_ceil(TRIM_STEPS);
+        let mut kept: Vec<usize> = (0..count).collect();
         for _ in 0..rounds.min((count - features.nrows()) / (3 * step)) {
             let leverages = leverages(select_columns(features.view(), &kept));
-            let mut order: Vec<usize> = (0..kept.len()).collect();
-            order.sort_by(|&a, &b| leverages[a].total_cmp(&leverages[b]));
-            kept = order[..kept.len() - step].iter().map(|&place| kept[place]).collect();
+            let mut ranked: Vec<_> = leverages.into_iter().zip(kept).collect();
+            ranked.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+            kept = ranked[..ranked.len() - step].iter().map(|&(_, point)| point).collect();
         }
         kept.sort_unstable();
         kept
     }
 
-    /// These rows and their spectrum. Wild rows close to the set have no more leverage than others,
-    /// so where there may be many, those that miss the lowest polynomial are left out too.
-    fn concentrated(&self, mut kept: Vec<usize>) -> Result<(Vec<usize>, Spectrum)> {
-        /// Each round sharpens the polynomial, and so shows more of the wild rows.
+    /// The subset of these points. Wild ones close to the set have no more leverage than others, so
+    /// where there may be many, those far from the lowest polynomial's zero set are left out too.
+    fn concentrated(&self, points: Vec<usize>) -> Result<Subset> {
+        /// Each round sharpens the polynomial, and so shows more of the wild points.
         const ROUNDS: usize = 5;
-        let mut spectrum = self.spectrum(&kept)?;
+        let mut subset = self.subset(points)?;
         for _ in 0..if self.is_wild { ROUNDS } else { 0 } {
-            let distances = self.evaluate(spectrum.polynomials.slice(s![..1, ..])).distances();
-            let typical =
-                median(kept.iter().map(|&place| distances[[0, place]])) / MEDIAN_DEVIATION;
-            let is_close = |&place: &usize| distances[[0, place]] <= OUTLYING / 2.0 * typical;
-            let close: Vec<usize> = kept.iter().copied().filter(is_close).collect();
-            if (kept.len() - close.len()) * TRIM_STEPS < kept.len()
-                || close.len() <= 2 * self.span.nrows()
-            {
+            let Subset { points, spectrum } = &subset;
+            let distances = self.table.evaluate(spectrum.lowest(1)).distances();
+            let distance = |&point: &usize| distances[[0, point]];
+            let noise = median(points.iter().map(distance)) / MEDIAN_DEVIATION;
+            let mut close = points.clone();
+            close.retain(|point| distance(point) <= OUTLYING / 2.0 * noise);
+
+            let has_settled = (points.len() - close.len()) * TRIM_STEPS < points.len();
+            if has_settled || close.len() <= 2 * self.split.complement.nrows() {
                 break;
             }
-            (spectrum, kept) = (self.spectrum(&close)?, close);
+            subset = self.subset(close)?;
         }
-        Ok((kept, spectrum))
+        Ok(subset)
+    }
+
+    /// The cloud's rows at these points.
+    fn rows_of(&self, subset: &Subset) -> Vec<usize> {
+        subset.points.iter().map(|&point| self.rows[point]).collect()
     }
 
     /// The rows that trimming kept.
     pub fn core_rows(&self) -> Vec<usize> {
-        self.views[self.views.len() - 1].0.iter().map(|&place| self.rows[place]).collect()
+        self.rows_of(self.whole_or_trimmed(true))
     }
 
-    /// The extents on which a gap was found, or without one those of the trimmed rows.
-    pub fn extents(&self, gap: Option<&Gap>) -> &[f64] {
-        &self.views[gap.map_or(self.views.len() - 1, |gap| usize::from(gap.trimmed))].1.extents
-    }
-
-    /// The least extent that is left, in either view, once so many polynomials are equations.
-    pub fn least_other(&self, count: usize) -> f64 {
-        self.views
-            .iter()
-            .filter_map(|view| view.1.extents.get(count).copied())
-            .fold(f64::INFINITY, f64::min)
-    }
-
-    /// For each number of equations, its wider gap, if that is at least `least`.
-    ///
-    /// `ceiling` is the least extent of the lower degrees that was not taken for an equation.
-    pub fn gaps(&self, ceiling: f64, least: f64) -> Vec<Gap> {
-        let mut gaps: Vec<Gap> = Vec::new();
-        for (view, (places, spectrum)) in self.views.iter().enumerate() {
+    /// For each number of equations, the better of its gaps that are at least `least` wide.
+    pub fn gaps(&self, least: f64) -> Vec<Gap> {
+        let mut gaps = Vec::new();
+        for Subset { points, spectrum } in &self.subsets {
             let extents = &spectrum.extents;
-            let above = |count: usize| extents[count].min(ceiling);
-            let counts: Vec<usize> = (1..extents.len())
-                .filter(|&count| above(count) >= least * extents[count - 1])
-                .collect();
+            let above = |count: usize| extents[count].min(self.parent.ceiling);
+            let mut counts: Vec<usize> = (1..extents.len()).collect();
+            counts.retain(|&count| above(count) >= least * extents[count - 1]);
+
             // A few far rows can carry all of a gradient, so the typical row must be close as well.
-            let lowest = spectrum.polynomials.slice(s![..counts.last().copied().unwrap_or(0), ..]);
-            let blocks = lowest.axis_chunks_iter(Axis(0), AT_ONCE);
-            let typical: Vec<f64> =
-                blocks.flat_map(|some| typical_distances(&self.evaluate(some))).collect();
-            let spare_rows = (2 * places.len()).saturating_sub(self.rows.len() + extents.len() + 1);
-            for count in counts {
-                let below = typical[..count]
-                    .iter()
-                    .map(|typical| typical / UNEVEN_GRADIENTS)
-                    .fold(extents[count - 1], f64::max);
-                gaps.push(Gap { count, below, above: above(count), spare_rows, trimmed: view > 0 });
-            }
+            let lowest = spectrum.lowest(counts.last().copied().unwrap_or(0));
+            let blocks = lowest.axis_chunks_iter(Axis(0), BLOCK);
+            let typical = blocks.flat_map(|block| noise_levels(&self.table.evaluate(block)));
+            let levels: Vec<f64> = typical.map(|level| level / UNEVEN_GRADIENTS).collect();
+
+            gaps.extend(counts.into_iter().map(|count| Gap {
+                degree: self.split.monomials.degree(),
+                count,
+                below: levels[..count].iter().copied().fold(extents[count - 1], f64::max),
+                above: above(count),
+                spare_rows: (2 * points.len()).saturating_sub(self.rows.len() + extents.len() + 1),
+                is_trimmed: points.len() < self.rows.len(),
+            }));
         }
+
         let merit = |gap: &Gap| {
-            gap.width()
-                / Gap::chance_width(gap.spare_rows).max(least)
-                / if gap.trimmed { TRIMMING_FLATTERS } else { 1.0 }
+            let bias = if gap.is_trimmed { TRIMMING_BIAS } else { 1.0 };
+            gap.width() / chance_width(gap.spare_rows).max(least) / bias
         };
         gaps.retain(|gap| gap.width() >= least);
         gaps.sort_by(|a, b| a.count.cmp(&b.count).then(merit(b).total_cmp(&merit(a))));
@@ -226,115 +186,184 @@ impl<'a> Degree<'a> {
         gaps
     }
 
-    /// Takes back the trimmed rows that fit, and refits. `None` if too many rows do not fit.
-    pub fn accept(&self, gap: &Gap) -> Result<Option<Accepted>> {
+    /// The parent, with one more stage. Its frame, inliers and codimension are still the parent's.
+    pub fn extended(&self, accepted: Option<Accepted>) -> Hypothesis {
+        let (count, is_trimmed) = match &accepted {
+            Some(Accepted { gap, .. }) => (gap.count, gap.is_trimmed),
+            None => (0, true),
+        };
+        let others = self.subsets.iter().filter_map(|subset| subset.spectrum.extents.get(count));
+        let extents = self.whole_or_trimmed(is_trimmed).spectrum.extents.clone();
+
+        let mut child = self.parent.clone();
+        child.ceiling = others.copied().fold(child.ceiling, f64::min);
+        child.stages.push(Stage { extents, accepted });
+        child
+    }
+
+    /// The parent with the equations below a gap, and their inliers. It takes back the trimmed rows
+    /// that fit, and refits. `None` if too many rows do not fit.
+    pub fn accept(&self, gap: Gap, is_new_level: bool) -> Result<Option<Hypothesis>> {
         /// The rows that fit seldom change after this many refits.
         const REFITS: usize = 3;
-        /// The bias of second order in the noise, as a share of the level over the gap.
-        const BIAS: f64 = 0.1;
-        let (count, first) = (gap.count, &self.views[usize::from(gap.trimmed)]);
-        let (mut places, mut refitted) = (first.0.clone(), None);
+        let mut refitted;
+        let mut subset = self.whole_or_trimmed(gap.is_trimmed);
         for _ in 0..REFITS {
-            let spectrum: &Spectrum = refitted.as_ref().unwrap_or(&first.1);
-            let at = self.evaluate(spectrum.polynomials.slice(s![..count, ..]));
-            let levels: Vec<f64> = typical_distances(&at)
-                .iter()
-                .zip(&spectrum.extents)
-                .map(|(a, b)| a.max(*b))
-                .collect();
-            let distances = at.pooled_distances(&levels);
-            let close: Vec<usize> =
-                (0..self.rows.len()).filter(|&place| distances[place] <= OUTLYING).collect();
-            if (close.len() as f64) < (1.0 - self.most_outliers()) * self.rows.len() as f64
-                || close.len() <= self.span.nrows()
-            {
-                return Ok(None);
-            } else if close == places {
+            let Some(inliers) = self.inliers(&subset.spectrum, gap.count) else { return Ok(None) };
+            if inliers == subset.points {
                 break;
             }
-            (refitted, places) = (Some(self.spectrum(&close)?), close);
+            refitted = self.subset(inliers)?;
+            subset = &refitted;
         }
-        let spectrum = refitted.as_ref().unwrap_or(&first.1);
-        let (equations, others) = spectrum.polynomials.view().split_at(Axis(0), count);
-        let level = spectrum.extents[count - 1];
+
         // Rows that come back and spoil the fit were no outliers: the equations hold only in part.
+        let extents = &subset.spectrum.extents[..gap.count];
+        let level = extents[gap.count - 1];
         if level > SAME_LEVEL * gap.below && gap.above < STILL_WIDE * level {
             return Ok(None);
         }
-        let variance = 1.0 / places.len() as f64 + (BIAS * level / gap.above).powi(2);
-        let mut errors = others.to_owned();
-        scale_rows(
-            &mut errors,
-            spectrum.extents[count..].iter().map(|extent| level / extent * variance.sqrt()),
-        );
-        Ok(Some(Accepted {
-            generators: Generators::new(self.monomials, equations, errors.view())?,
-            smooth: level > ABOVE_FLOOR * self.frame.floor
-                && self.misses_alike(equations.slice(s![count - 1.., ..]), &places),
-            extents: spectrum.extents[..count].to_vec(),
-            inliers: places.iter().map(|&place| self.rows[place]).collect(),
-        }))
+
+        let inliers = self.rows_of(subset);
+        let is_noisy = level > ABOVE_FLOOR * self.parent.frame.floor;
+        let accepted = Accepted {
+            gap,
+            generators: self.generators(subset, gap)?,
+            extents: extents.to_vec(),
+            multiples: self.split.multiples.clone(),
+            is_smooth: is_noisy && self.has_smooth_residuals(subset, gap.count - 1),
+            outlier_share: 1.0 - inliers.len() as f64 / self.parent.inliers.len() as f64,
+            is_new_level,
+        };
+        Ok(Some(Hypothesis { inliers, ..self.extended(Some(accepted)) }))
     }
 
-    /// Whether rows with neighbouring feet on the zero set have nearly the same signed distance.
-    fn misses_alike(&self, equation: ArrayView2<f64>, places: &[usize]) -> bool {
-        /// The pairs that are compared. The logarithm of their median change has an error of `ERROR` over √`PAIRS`.
-        const PAIRS: usize = 200;
-        const ERROR: f64 = 1.6;
-        let at = self.evaluate(equation);
-        let lengths = at.squared_gradients().sqrt() + f64::MIN_POSITIVE;
-        let offset = |place: usize| at.values[[0, place]] / lengths[[0, place]];
-        let projections =
-            Array2::from_shape_fn((places.len(), self.frame.dimension()), |(place, axis)| {
-                let place = places[place];
-                self.table[[1 + axis, place]] * self.frame.spreads[axis]
-                    - offset(place) * at.partials[axis][[0, place]] / lengths[[0, place]]
-            });
-        let change = |own: usize| {
-            let apart = |other: usize| {
-                projections
-                    .row(own)
-                    .iter()
-                    .zip(projections.row(other))
-                    .map(|(a, b)| (a - b) * (a - b))
-                    .sum::<f64>()
-            };
-            let others =
-                (0..places.len()).filter(|&other| other != own).map(|other| (apart(other), other));
-            others
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-                .map_or(0.0, |(_, other)| (offset(places[own]) - offset(places[other])).abs())
-        };
-        let changes = median((0..places.len()).step_by(places.len().div_ceil(PAIRS)).map(change));
-        // Independent misses change by √2 times their size.
-        let least = SQRT_2 * (-SIGNIFICANT * ERROR / (places.len().min(PAIRS) as f64).sqrt()).exp();
-        changes < least * median(places.iter().map(|&place| offset(place).abs()))
+    /// The points that satisfy the lowest `count` polynomials, if they are enough.
+    fn inliers(&self, spectrum: &Spectrum, count: usize) -> Option<Vec<usize>> {
+        let evaluated = self.table.evaluate(spectrum.lowest(count));
+        let levels = noise_levels(&evaluated).into_iter().zip(&spectrum.extents);
+        let distances =
+            evaluated.pooled_distances(levels.map(|(noise, &extent)| noise.max(extent)));
+
+        let inliers: Vec<usize> =
+            (0..distances.len()).filter(|&point| distances[point] <= OUTLYING).collect();
+        let fewest = (1.0 - self.most_outliers()) * distances.len() as f64;
+        (inliers.len() as f64 >= fewest && inliers.len() > self.split.complement.nrows())
+            .then_some(inliers)
+    }
+
+    /// The equations below a gap. Each may be mistaken by a little of every polynomial above it.
+    fn generators(&self, Subset { points, spectrum }: &Subset, gap: Gap) -> Result<Generators> {
+        /// The bias of second order in the noise, as a share of the level over the gap.
+        const BIAS: f64 = 0.1;
+        let level = spectrum.extents[gap.count - 1];
+        let error = (1.0 / points.len() as f64 + (BIAS * level / gap.above).powi(2)).sqrt();
+
+        let (equations, others) = spectrum.polynomials.view().split_at(Axis(0), gap.count);
+        let mut errors = others.to_owned();
+        let extents = spectrum.extents[gap.count..].iter();
+        scale_rows(&mut errors, extents.map(|extent| level / extent * error));
+        Generators::new(&self.split.monomials, equations, errors.view())
+    }
+
+    /// Whether the residuals of the polynomial at this index vary smoothly along its zero set.
+    fn has_smooth_residuals(&self, Subset { points, spectrum }: &Subset, index: usize) -> bool {
+        let evaluated = self.table.evaluate(spectrum.polynomials.slice(s![index..=index, ..]));
+        let lengths = evaluated.gradient_lengths();
+        let residuals = &evaluated.values / &lengths;
+
+        let spreads = &self.parent.frame.spreads;
+        let projections = Array2::from_shape_fn((points.len(), spreads.len()), |(row, axis)| {
+            let entry = [0, points[row]];
+            let step = residuals[entry] * evaluated.partials[axis][entry] / lengths[entry];
+            self.table.values[[1 + axis, points[row]]] * spreads[axis] - step
+        });
+        is_smooth(projections.view(), &residuals.row(0).select(Axis(0), points))
     }
 }
 
-/// For each polynomial, the noise level that its median distance from the rows implies.
-fn typical_distances(at: &Evaluated) -> Vec<f64> {
-    at.distances().outer_iter().map(|row| median(row.iter().copied()) / MEDIAN_DEVIATION).collect()
+/// Whether the residuals of neighbouring points, which are rows, differ significantly less than
+/// independent ones would.
+fn is_smooth(points: ArrayView2<f64>, residuals: &Array1<f64>) -> bool {
+    /// The pairs that are compared. The logarithm of their median change has an error of `ERROR` over √`PAIRS`.
+    const PAIRS: usize = 200;
+    const ERROR: f64 = 1.6;
+    let count = residuals.len();
+    let change_to_nearest = |row: usize| {
+        let squared_distance = |other| -> f64 {
+            points.row(row).iter().zip(points.row(other)).map(|(a, b)| (a - b) * (a - b)).sum()
+        };
+        let others = (0..count).filter(|&other| other != row);
+        others
+            .map(|other| (squared_distance(other), other))
+            .min_by(|(a, _), (b, _)| a.total_cmp(b))
+            .map_or(0.0, |(_, nearest)| (residuals[row] - residuals[nearest]).abs())
+    };
+    let change = median((0..count).step_by(count.div_ceil(PAIRS)).map(change_to_nearest));
+
+    // Independent residuals change by √2 times their size.
+    let least = SQRT_2 * (-SIGNIFICANT * ERROR / (count.min(PAIRS) as f64).sqrt()).exp();
+    change < least * median(residuals.abs())
+}
+
+/// For each polynomial, the noise level that its median distance from the points implies.
+fn noise_levels(evaluated: &Evaluated) -> Vec<f64> {
+    let distances = evaluated.distances();
+    distances.outer_iter().map(|row| median(row.iter().copied()) / MEDIAN_DEVIATION).collect()
 }
 
 /// For each column, how much of some combination of the rows it alone carries.
-fn leverages(mut features: Array2<f64>) -> ndarray::Array1<f64> {
+fn leverages(mut features: Array2<f64>) -> Array1<f64> {
     /// Inner products of vectors of length 1 are exact to a hundredth of this.
     const RIDGE: f64 = 1e-12;
     normalize_rows(&mut features);
     let mut products = gram(features.view());
     products.diag_mut().mapv_inplace(|square| square + RIDGE);
-    let factors = Cholesky::new(products.view(), 0.0);
-    let whitened = product(
-        invert_lower(factors.triangle()).view(),
-        select_rows(features.view(), factors.pivots()).view(),
-    );
-    whitened.pow2().sum_axis(Axis(0))
+
+    let cholesky = Cholesky::new(products.view(), 0.0);
+    let independent = select_rows(features.view(), cholesky.pivots());
+    product(invert_lower(cholesky.triangle()).view(), independent.view()).pow2().sum_axis(Axis(0))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::super::frame::{Cloud, Frame};
     use super::*;
+    use crate::polynomial::Monomials;
+    use crate::random::{normal, seeded};
+
+    /// The inliers of a line with noise of 0.01, of whose 200 points the first few are far off.
+    fn inliers_of_line(outliers: usize, is_wild: bool) -> Option<Vec<usize>> {
+        let cloud = Cloud::drawn(200, |row, random| {
+            let side = if row % 2 == 0 { 1.0 } else { -1.0 };
+            let x = normal(random);
+            [x, x + if row < outliers { side * (3.0 + x * x) } else { 0.01 * normal(random) }]
+        });
+        let parent = Hypothesis::new(Frame::plain(&cloud));
+        let split = Split::new(Monomials::new(2, 1), &[]).unwrap();
+        let degree = Degree::new(&parent, &split, parent.inliers.clone(), is_wild).unwrap();
+        let gap = *degree.gaps(10.0).first()?;
+        Some(degree.accept(gap, true).unwrap()?.inliers)
+    }
+
+    #[test]
+    fn trimming_opens_a_gap_and_the_sound_rows_come_back() {
+        assert_eq!(inliers_of_line(5, false), Some((5..200).collect()));
+    }
+
+    #[test]
+    fn a_fifth_of_the_rows_may_be_outliers_only_if_wild_ones_are_expected() {
+        assert_eq!(inliers_of_line(40, false), None);
+        assert_eq!(inliers_of_line(40, true), Some((40..200).collect()));
+    }
+
+    #[test]
+    fn a_wave_is_smooth_and_noise_is_not() {
+        let random = &mut seeded(0);
+        let points = Array2::from_shape_fn((300, 1), |(row, _)| row as f64 / 30.0);
+        assert!(is_smooth(points.view(), &points.column(0).sin()));
+        assert!(!is_smooth(points.view(), &points.column(0).mapv(|_| normal(random))));
+    }
 
     #[test]
     fn the_one_point_off_a_line_has_all_the_leverage_of_its_equation() {
@@ -344,10 +373,5 @@ mod tests {
         features[[2, 7]] += 0.01;
         let found = leverages(features);
         assert!((found[7] - 1.0).abs() < 1e-3 && (found.sum() - 3.0).abs() < 1e-3, "{found}");
-    }
-
-    #[test]
-    fn few_spare_rows_ask_for_a_wide_gap() {
-        assert!(Gap::chance_width(1) > 1e3 && Gap::chance_width(1000) < 1.25);
     }
 }

@@ -1,10 +1,22 @@
 //! The search for gaps: all polynomials of each degree at once, at one noise level.
 //!
 //! It finds the equations that are not short, such as an ellipsoid's or a torus's, and all the
-//! equations of one set together. `docs/discovery.md` explains the method.
+//! equations of one set together.
+//!
+//! The *extent* of a polynomial g is ‖g‖ / ‖∇g‖ over the rows, which is about their root-mean-square
+//! distance from its zero set. On a unit circle with noise of 0.01, x² + y² − 1 has an extent of 0.01,
+//! and every other quadric one over 0.3. Such a *gap* in a degree's extents sets its equations apart.
+//!
+//! 1. `frame` centres and scales the rows.
+//! 2. `search` goes up the degrees. At each, `multiples` sets aside what lower equations imply,
+//!    `moments` gives the extents of the rest, `degree` finds their gaps, and `rank` counts the
+//!    dimensions that a gap's equations take away. Each choice of gaps is a `hypothesis`.
+//! 3. `scales` chooses one hypothesis.
+//! 4. `readable` writes its equations with few terms (`sparse`) and few digits (`refit`).
 
 mod degree;
 mod frame;
+mod hypothesis;
 mod moments;
 mod multiples;
 mod rank;
@@ -24,21 +36,21 @@ use crate::error::Result;
 use crate::form::Equation;
 use crate::geometry::densest;
 use crate::law::Scale;
-use crate::points::default_name;
 use crate::polynomial::Polynomial;
 use crate::statistics::root_mean_square;
 use crate::text::{counted, short};
-use degree::Gap;
-pub(in crate::discovery) use degree::SAME_LEVEL;
 use frame::Cloud;
 pub(in crate::discovery) use frame::{MAX_ROWS, rounding};
-use search::{Account, CLEAR, Findings, Limit};
+pub(in crate::discovery) use hypothesis::SAME_LEVEL;
+use hypothesis::{Accepted, Hypothesis, Limit, Stage, chance_width};
+pub(in crate::discovery) use search::Mode;
+use search::{CLEAR, Search};
 
 /// The equations of a curve or surface are all wanted. Above that dimension they are laws of a table,
 /// where one that follows from the others is not.
 pub(in crate::discovery) const MOST_COMPLETED: usize = 2;
 
-/// The most terms of all the equations that are put forward: twenty general quadrics in nine columns have 1,100.
+/// The most terms of all the equations that are proposed: twenty general quadrics in nine columns have 1,100.
 const MOST_SYSTEM_TERMS: usize = 2_000;
 
 /// What the search found in some columns.
@@ -53,8 +65,10 @@ pub(in crate::discovery) struct Survey {
     pub is_standardized: bool,
     /// Whether the columns' spreads differ as those of unrelated units do.
     pub is_uneven: bool,
+    /// The noise level of the equations, and that of every hypothesis that has some.
     pub chosen: Option<Scale>,
     pub scales: Vec<Scale>,
+    /// What to report if there is no law: the coarsest of those, or else the best gap that was not clear.
     pub nearest_miss: Option<Scale>,
     /// For each degree tried.
     pub extents: Vec<Vec<f64>>,
@@ -62,29 +76,26 @@ pub(in crate::discovery) struct Survey {
 }
 
 impl Survey {
+    /// The equations, for the judge.
     pub fn system(&self) -> System {
         let member = |equation| Candidate::fitted(Equation::of_polynomial(equation, &self.columns));
-        let terms: usize = self.equations.iter().map(|own| own.raw_terms().len()).sum();
+        let is_short = readable::count_terms(&self.equations) <= MOST_SYSTEM_TERMS;
+        let has_clear_gap = self.chosen.as_ref().is_some_and(|scale| scale.gap() >= CLEAR);
         System {
-            members: self
-                .equations
-                .iter()
-                .filter(|_| terms <= MOST_SYSTEM_TERMS)
-                .map(member)
-                .collect(),
+            members: self.equations.iter().filter(|_| is_short).map(member).collect(),
             columns: self.columns.clone(),
             codimension: self.codimension,
-            is_clear: !self.is_uneven && self.chosen.as_ref().is_some_and(|own| own.gap() >= CLEAR),
+            is_clear: !self.is_uneven && has_clear_gap,
             is_geometric: !self.is_uneven || self.columns.len() <= self.codimension + 1,
         }
     }
 
-    /// The units that noise levels are given in: the columns' spreads, or the table's own.
+    /// The units that noise levels are given in: the columns' spreads, or the table's.
     pub fn reported_units(&self, sample: &Sample, is_standardized: bool) -> Vec<f64> {
         if is_standardized { self.units_of(sample, true) } else { vec![1.0; sample.width()] }
     }
 
-    /// A unit of length for each of the sample's columns: its own spread, or one for all.
+    /// A unit of length for each of the sample's columns: its spread, or one for all.
     pub fn units_of(&self, sample: &Sample, is_standardized: bool) -> Vec<f64> {
         let mut units = sample.spreads();
         if is_standardized == self.is_standardized {
@@ -98,18 +109,7 @@ impl Survey {
     }
 }
 
-/// How the search is run.
-#[derive(Clone, Copy, PartialEq)]
-pub(in crate::discovery) enum Mode {
-    Full,
-    /// Other laws are known already, and degrees with many terms are left out.
-    Brief,
-    /// For heavy noise: narrow gaps count too, so the equations will need other evidence.
-    Narrow,
-    /// For many wild rows: those with distant neighbours are left out, and more are trimmed.
-    Wild,
-}
-
+/// Searches the cells in one unit for all columns, and if their spreads are uneven, perhaps standardized too.
 pub(in crate::discovery) fn survey(
     cells: &Cells,
     settings: &Discovery,
@@ -123,127 +123,128 @@ pub(in crate::discovery) fn survey(
         Mode::Wild => cells.select(&densest(&cells.values, 1.0 - MOST_WILD)).to_array(),
         _ => cells.to_array(),
     };
-    let attempt = |cloud: &Cloud| {
-        let findings = search::search(cloud, settings, mode, clock)?;
-        // What a search has when it is cut short may be only the tangent of a longer equation.
-        match findings.accounts.iter().any(|own| matches!(own.limit, Some(Limit::Time))) {
-            true => Ok(Survey::default()),
-            false => summary(cells, cloud, findings, settings, mode),
-        }
+    let attempt = |is_standardized| {
+        let cloud = Cloud::new(points.view(), is_standardized)?;
+        summary(&cells.columns, &Search::run(&cloud, settings, mode, clock)?)
     };
-    let cloud = Cloud::new(points.view(), settings.standardize == Some(true))?;
-    let first = attempt(&cloud)?;
-    if settings.standardize.is_some() || !cloud.is_uneven || first.extents.is_empty() {
+
+    let first = attempt(settings.standardize == Some(true))?;
+    let may_standardize =
+        settings.standardize.is_none() && first.is_uneven && !first.extents.is_empty();
+    if !may_standardize || settings.noise.is_none() && first.codimension > 0 {
         return Ok(first);
     }
+    let second = attempt(true)?;
+
     // A given noise level may be one that was reported in standard deviations. Its size tells which.
-    let misfit = |survey: &Survey, noise: f64| {
-        survey.chosen.as_ref().map_or(f64::INFINITY, |own| (own.noise / noise).ln().abs())
+    let means_second = |noise: f64| {
+        let misfit = |survey: &Survey| {
+            survey.chosen.as_ref().map_or(f64::INFINITY, |scale| (scale.noise / noise).ln().abs())
+        };
+        misfit(&second) <= misfit(&first).min(SAME_LEVEL.ln())
     };
-    if settings.noise.is_none() && first.codimension > 0 {
-        return Ok(first);
-    }
-    let second = attempt(&Cloud::new(points.view(), true)?)?;
-    let is_meant =
-        |noise: f64| misfit(&second, noise) <= misfit(&first, noise).min(SAME_LEVEL.ln());
-    Ok(if settings.noise.is_none_or(is_meant) { second } else { first })
+    Ok(if settings.noise.is_none_or(means_second) { second } else { first })
 }
 
-fn summary(
-    cells: &Cells,
-    cloud: &Cloud,
-    findings: Findings,
-    settings: &Discovery,
-    mode: Mode,
-) -> Result<Survey> {
-    let accounts = &findings.accounts;
-    let mut chosen = match settings.noise {
-        Some(_) => accounts.iter().find(|account| account.codimension > 0),
-        None if mode == Mode::Narrow => scales::thinnest(accounts),
-        None => scales::choose(accounts, cloud)?,
+/// Chooses one of a search's hypotheses, and writes its equations.
+fn summary(columns: &[usize], search: &Search) -> Result<Survey> {
+    let Search { cloud, hypotheses, .. } = search;
+    // What a search has when it is cut short may be only the tangent of a longer equation.
+    if hypotheses.iter().any(|hypothesis| matches!(hypothesis.limit, Some(Limit::Time))) {
+        return Ok(Survey::default());
+    }
+    let chosen = match search.settings.noise {
+        Some(_) => hypotheses.iter().find(|hypothesis| hypothesis.codimension > 0),
+        None if search.mode == Mode::Narrow => scales::thinnest(hypotheses),
+        None => scales::choose(hypotheses, cloud)?,
     };
-    let account = chosen.unwrap_or(&accounts[0]);
-    let names: Vec<String> = (0..cloud.width()).map(default_name).collect();
-    let written = chosen.map(|account| readable::equations(cloud, account, &names)).transpose();
-    // An equation that floats cannot hold is no reason to lose the table's other laws.
-    let failure =
-        written.as_ref().err().map(|error| format!("An equation could not be written: {error}"));
-    chosen = chosen.filter(|_| failure.is_none());
-    let mut scales: Vec<Scale> =
-        accounts.iter().filter_map(|account| scale(account, cloud)).collect();
+    let reported = chosen.unwrap_or(&hypotheses[0]);
+
+    let unit = cloud.scale;
+    let mut scales: Vec<_> = hypotheses.iter().filter_map(|each| scale(each, unit)).collect();
     scales.sort_by(|a, b| a.noise.total_cmp(&b.noise));
     scales.dedup_by(|a, b| a.degrees == b.degrees);
-    let miss = findings.nearest_miss.map(|miss| Scale {
-        degrees: vec![miss.degree; miss.gap.count],
-        noise: miss.gap.below * cloud.scale,
-        below: miss.gap.below * cloud.scale,
-        above: miss.gap.above * cloud.scale,
+    let unclear = search.best_unclear.map(|gap| Scale {
+        degrees: vec![gap.degree; gap.count],
+        noise: gap.below * unit,
+        below: gap.below * unit,
+        above: gap.above * unit,
         approximate: false,
     });
-    let extents = account
-        .stages
-        .iter()
-        .map(|stage| stage.extents.iter().map(|extent| extent * cloud.scale).collect());
+    let extents = |stage: &Stage| stage.extents.iter().map(|extent| extent * unit).collect();
     let mut survey = Survey {
-        columns: cells.columns.clone(),
-        equations: written.into_iter().flatten().flatten().collect(),
-        codimension: chosen.map_or(0, |account| account.codimension),
+        columns: columns.to_vec(),
         units: cloud.units.to_vec(),
         is_standardized: cloud.is_standardized,
         is_uneven: cloud.is_uneven,
-        chosen: chosen.and_then(|account| scale(account, cloud)),
-        nearest_miss: scales.last().cloned().or(miss),
+        nearest_miss: scales.last().cloned().or(unclear),
         scales,
-        extents: extents.collect(),
-        notes: Vec::new(),
+        extents: reported.stages.iter().map(extents).collect(),
+        ..Survey::default()
     };
-    survey.notes = notes(&survey, account).into_iter().chain(failure).collect();
+
+    // An equation that floats cannot hold is no reason to lose the table's other laws.
+    let mut failure = None;
+    match chosen.map(|chosen| readable::equations(cloud, chosen)) {
+        Some(Ok(equations)) => {
+            survey.equations = equations;
+            survey.codimension = reported.codimension;
+            survey.chosen = scale(reported, unit);
+        }
+        Some(Err(error)) => failure = Some(format!("An equation could not be written: {error}")),
+        None => {}
+    }
+    survey.notes = notes(&survey, reported);
+    survey.notes.extend(failure);
     Ok(survey)
 }
 
-fn scale(account: &Account, cloud: &Cloud) -> Option<Scale> {
-    let level = account.level();
-    let coarsest = || account.found().filter(|found| SAME_LEVEL * found.gap.below >= level);
-    let narrowest = &coarsest().min_by(|a, b| a.gap.width().total_cmp(&b.gap.width()))?.gap;
+/// The coarsest noise level of a hypothesis and its narrowest gap there, with lengths times `unit`.
+fn scale(hypothesis: &Hypothesis, unit: f64) -> Option<Scale> {
+    let level = hypothesis.level();
+    let coarsest = || hypothesis.accepted().filter(|each| SAME_LEVEL * each.gap.below >= level);
+    let narrowest = coarsest().min_by(|a, b| a.gap.width().total_cmp(&b.gap.width()))?;
+
     // A fit spends rows on its coefficients, and its extents are that much too small.
-    let extents = account
-        .stages
-        .iter()
-        .filter_map(|stage| Some((stage, stage.found.as_ref()?)))
-        .flat_map(|(stage, found)| {
-            let rows = account.inliers.len() as f64;
-            let spent = (stage.extents.len() + 1 - found.gap.count) as f64;
-            found.extents.iter().map(move |extent| extent * (rows / (rows - spent).max(1.0)).sqrt())
-        });
-    let extents: Vec<f64> = extents.collect();
-    let largest = extents.iter().copied().fold(0.0, f64::max);
+    let rows = hypothesis.inliers.len() as f64;
+    let mut unbiased = Vec::new();
+    for Accepted { gap, extents, .. } in hypothesis.accepted() {
+        let spent = (hypothesis.stages[gap.degree - 1].extents.len() + 1 - gap.count) as f64;
+        let correction = (rows / (rows - spent).max(1.0)).sqrt();
+        unbiased.extend(extents.iter().map(|extent| extent * correction));
+    }
+    let largest = unbiased.iter().copied().fold(0.0, f64::max);
+    unbiased.retain(|extent| SAME_LEVEL * extent >= largest);
+
     Some(Scale {
-        degrees: account.degrees(),
-        noise: root_mean_square(
-            extents.into_iter().filter(|&extent| SAME_LEVEL * extent >= largest),
-        ) * cloud.scale,
-        below: level * cloud.scale,
-        above: narrowest.above * cloud.scale,
-        approximate: coarsest().any(|found| found.smooth),
+        degrees: hypothesis.degrees(),
+        noise: root_mean_square(unbiased) * unit,
+        below: level * unit,
+        above: narrowest.gap.above * unit,
+        approximate: coarsest().any(|accepted| accepted.is_smooth),
     })
 }
 
-fn notes(survey: &Survey, account: &Account) -> Vec<String> {
-    let (mut notes, tried) = (Vec::new(), account.stages.len());
-    let rows = counted(account.inliers.len(), "distinct row");
-    let spare = |degree: usize| {
-        account.inliers.len().saturating_sub(account.stages[degree - 1].extents.len() + 1)
-    };
-    if let Some(degree) = (1..=tried).find(|&degree| Gap::chance_width(spare(degree)) > 2.0 * CLEAR)
-    {
-        let width = short(Gap::chance_width(spare(degree)));
-        notes.push(format!("Too few rows to tell much at degree {degree}: with {rows}, only a gap over {width} counts there."));
+/// What the user should know of the limits that a hypothesis met, and of the scales that were not chosen.
+fn notes(survey: &Survey, Hypothesis { stages, inliers, limit, .. }: &Hypothesis) -> Vec<String> {
+    let mut notes = Vec::new();
+    let rows = counted(inliers.len(), "distinct row");
+    for (degree, stage) in (1..).zip(stages) {
+        let width = chance_width(inliers.len().saturating_sub(stage.extents.len() + 1));
+        if width > 2.0 * CLEAR {
+            let width = short(width);
+            notes.push(format!("Too few rows to tell much at degree {degree}: with {rows}, only a gap over {width} counts there."));
+            break;
+        }
     }
-    match account.limit {
-        Some(Limit::Rows { terms }) => notes.push(format!("Too few rows to tell at degree {}, which has {terms} terms to fit to {rows}.", tried + 1)),
-        Some(Limit::Terms { terms, limit }) => notes.push(format!("From degree {} on, only short laws were tried: it has {terms} terms, and the limit is {limit}. Fewer `columns` reach higher degrees.", tried + 1)),
+
+    let untried = stages.len() + 1;
+    match limit {
+        Some(Limit::Rows { terms }) => notes.push(format!("Too few rows to tell at degree {untried}, which has {terms} terms to fit to {rows}.")),
+        Some(Limit::Terms { terms, limit }) => notes.push(format!("From degree {untried} on, only short laws were tried: it has {terms} terms, and the limit is {limit}. Fewer `columns` reach higher degrees.")),
         Some(Limit::Time) | None => {}
     }
+
     if survey.chosen.is_none() && survey.scales.iter().any(|scale| scale.approximate) {
         notes.push("Some polynomials come close, but their misses are smooth, as when approximating a curve that is not algebraic. `Discovery::noise` with a level listed gives them.".into());
     }
@@ -253,4 +254,43 @@ fn notes(survey: &Survey, account: &Account) -> Vec<String> {
         notes.push("Some columns vary little next to the others, which may only be their units. `Discovery::noise` with a level listed takes that for a law.".into());
     }
     notes
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    /// Of an ellipse with these semi-axes, and noise of 1% of each.
+    fn ellipse([width, height]: [f64; 2], noise: Option<f64>, time_limit: Duration) -> Survey {
+        let sample = Sample::drawn(200, |r| {
+            let angle = uniform(r, 0.0, std::f64::consts::TAU);
+            let [x, y] = [angle.cos(), angle.sin()].map(|x| x + 0.01 * normal(r));
+            [width * x, height * y]
+        });
+        let settings = Discovery { max_degree: Some(2), noise, ..Discovery::default() };
+        let clock = Clock::start(time_limit, false);
+        survey(&sample.distinct(&[0, 1], 200), &settings, Mode::Full, &clock).unwrap()
+    }
+
+    #[test]
+    fn a_circle_is_one_clear_quadric_at_its_noise_level() {
+        let survey = ellipse([1.0; 2], None, Duration::MAX);
+        assert!(survey.system().is_clear && !survey.is_standardized);
+        let scale = survey.chosen.unwrap();
+        assert!(scale.degrees == [2] && (scale.noise - 0.01).abs() < 0.002);
+    }
+
+    #[test]
+    fn a_given_noise_level_is_read_in_standard_deviations_if_it_fits_there() {
+        assert!(ellipse([1e2, 1e5], Some(0.014), Duration::MAX).is_standardized);
+        assert!(!ellipse([1e2, 1e5], Some(1.0), Duration::MAX).is_standardized);
+    }
+
+    #[test]
+    fn a_search_that_is_cut_short_gives_nothing() {
+        assert!(ellipse([1.0; 2], None, Duration::ZERO).columns.is_empty());
+    }
 }

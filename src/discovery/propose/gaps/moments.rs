@@ -1,8 +1,9 @@
 //! The extents ‖g(X)‖ / ‖∇g(X)‖ over a space of polynomials that are written out as coefficients.
 //!
-//! This is the gradient normalization, over all degrees up to one at once.
+//! This is the gradient normalization, over all degrees up to one at once. On the unit circle,
+//! x² + y² − 1 has the extent 0, and every line through the centre √½.
 
-use ndarray::{Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, svd};
@@ -11,8 +12,52 @@ use crate::solve::inverse_with_floor;
 
 /// The gradient that a polynomial is taken to have at least, as a share of its size. A product of
 /// two equations has almost none, and must not be added without bound. For others it is rounding error.
-const LEAST_OF_MULTIPLE: f64 = 1e-2;
-const LEAST_OF_OTHER: f64 = 1e-14;
+const LEAST_GRADIENT_OF_MULTIPLE: f64 = 1e-2;
+const LEAST_GRADIENT: f64 = 1e-14;
+
+/// Every monomial's values at some points.
+pub(super) struct Table<'a> {
+    pub monomials: &'a Monomials,
+    /// Monomial × point.
+    pub values: Array2<f64>,
+    /// Each variable's derivative by distance along its axis.
+    scales: Array1<f64>,
+}
+
+impl<'a> Table<'a> {
+    /// `points` has a row for each variable.
+    pub fn new(monomials: &'a Monomials, points: &Array2<f64>, scales: Array1<f64>) -> Self {
+        Self { monomials, values: monomials.values(points.view()), scales }
+    }
+
+    /// The polynomials' derivatives by distance along one axis, as coefficients.
+    fn derivative(&self, polynomials: ArrayView2<f64>, variable: usize) -> Array2<f64> {
+        self.monomials.derivative(polynomials, variable) * self.scales[variable]
+    }
+
+    pub fn evaluate(&self, polynomials: ArrayView2<f64>) -> Evaluated {
+        let partial = |variable| {
+            let derivative = self.derivative(polynomials, variable);
+            product(derivative.view(), self.values.slice(s![..derivative.ncols(), ..]))
+        };
+        Evaluated {
+            values: product(polynomials, self.values.view()),
+            partials: (0..self.scales.len()).map(partial).collect(),
+        }
+    }
+
+    /// The moments of `values`, which are this table's at some of its points, or weighted.
+    pub fn moments(&self, values: Array2<f64>) -> Moments<'_> {
+        let triangle = Triangle::of(values.view());
+        Moments { table: self, triangle: &triangle / triangle[[0, 0]].abs() }
+    }
+}
+
+/// The mean products of the monomials' values, as a triangular factor.
+pub(super) struct Moments<'a> {
+    table: &'a Table<'a>,
+    triangle: Array2<f64>,
+}
 
 /// Polynomials whose gradients have a mean square of 1, by rising extent.
 pub(super) struct Spectrum {
@@ -20,21 +65,13 @@ pub(super) struct Spectrum {
     pub polynomials: Array2<f64>,
 }
 
-/// The inner products of the monomials' values at some points.
-pub(super) struct Moments<'a> {
-    monomials: &'a Monomials,
-    /// How fast each variable changes with distance.
-    slopes: &'a [f64],
-    triangle: Array2<f64>,
+impl Spectrum {
+    pub fn lowest(&self, count: usize) -> ArrayView2<'_, f64> {
+        self.polynomials.slice(s![..count, ..])
+    }
 }
 
-impl<'a> Moments<'a> {
-    /// From a row of values for each monomial.
-    pub fn new(monomials: &'a Monomials, slopes: &'a [f64], values: ArrayView2<f64>) -> Self {
-        let triangle = Triangle::of(values);
-        Self { monomials, slopes, triangle: &triangle / triangle[[0, 0]].abs() }
-    }
-
+impl Moments<'_> {
     /// The spectrum of the span of these polynomials. With `free_constant`, any constant may be added.
     ///
     /// So may any combination of `multiples`. They vanish, so their gradients would only flatter an
@@ -45,30 +82,29 @@ impl<'a> Moments<'a> {
         multiples: ArrayView2<f64>,
         free_constant: bool,
     ) -> Result<Spectrum> {
-        let (known, mut span) =
-            (multiples.nrows(), ndarray::concatenate![Axis(0), multiples, span]);
+        let known = multiples.nrows();
+        let mut span = ndarray::concatenate![Axis(0), multiples, span];
         if free_constant {
             let means = span.dot(&self.triangle.column(0)) / self.triangle[[0, 0]];
             span.column_mut(0).scaled_add(-1.0, &means);
         }
+
         let mut gradients = Triangle::new(span.nrows());
-        for (variable, &slope) in self.slopes.iter().enumerate() {
-            let derivative = self.monomials.derivative(span.view(), variable) * slope;
+        for variable in 0..self.table.scales.len() {
+            let derivative = self.table.derivative(span.view(), variable);
             let size = derivative.ncols();
-            gradients
-                .absorb(product(derivative.view(), self.triangle.slice(s![..size, ..size])).view());
+            let partial = product(derivative.view(), self.triangle.slice(s![..size, ..size]));
+            gradients.absorb(partial.view());
         }
-        let inverse = inverse_with_floor(gradients.into_lower(), |row| {
-            if row < known { LEAST_OF_MULTIPLE } else { LEAST_OF_OTHER }
-        });
+        let floor = |row| if row < known { LEAST_GRADIENT_OF_MULTIPLE } else { LEAST_GRADIENT };
+        let inverse = inverse_with_floor(gradients.into_lower(), floor);
         let whitened = product(inverse.slice(s![known.., ..]), span.view());
-        let found = svd(product(whitened.view(), self.triangle.view()).view())?;
+
+        let factors = svd(product(whitened.view(), self.triangle.view()).view())?;
+        let rising = factors.left.slice(s![..;-1, ..]);
         Ok(Spectrum {
-            extents: found.values.into_iter().rev().collect(),
-            polynomials: product(
-                found.left.slice(s![..;-1, ..]).as_standard_layout().view(),
-                whitened.view(),
-            ),
+            extents: factors.values.into_iter().rev().collect(),
+            polynomials: product(rising.as_standard_layout().view(), whitened.view()),
         })
     }
 }
@@ -76,46 +112,31 @@ impl<'a> Moments<'a> {
 /// Polynomials at points: polynomial × point.
 pub(super) struct Evaluated {
     pub values: Array2<f64>,
-    /// One for each variable, by distance.
+    /// The derivatives by distance, along each axis.
     pub partials: Vec<Array2<f64>>,
 }
 
 impl Evaluated {
-    /// `table` has a row of values for each monomial.
-    pub fn new(
-        monomials: &Monomials,
-        slopes: &[f64],
-        polynomials: ArrayView2<f64>,
-        table: ArrayView2<f64>,
-    ) -> Self {
-        let partial = |(variable, &slope): (usize, &f64)| {
-            let derivative = monomials.derivative(polynomials, variable) * slope;
-            product(derivative.view(), table.slice(s![..derivative.ncols(), ..]))
-        };
-        Self {
-            values: product(polynomials, table),
-            partials: slopes.iter().enumerate().map(partial).collect(),
-        }
+    pub fn squared_gradients(&self) -> Array2<f64> {
+        let zeros = Array2::zeros(self.values.dim());
+        self.partials.iter().fold(zeros, |sum, partial| sum + partial.pow2())
     }
 
-    pub fn squared_gradients(&self) -> Array2<f64> {
-        self.partials
-            .iter()
-            .fold(Array2::zeros(self.values.dim()), |sum, partial| sum + partial.pow2())
+    /// The gradients' lengths, kept above zero.
+    pub fn gradient_lengths(&self) -> Array2<f64> {
+        self.squared_gradients().sqrt() + f64::MIN_POSITIVE
     }
 
     /// Each point's first-order distance from each polynomial's zero set.
     pub fn distances(&self) -> Array2<f64> {
-        self.values.abs() / (self.squared_gradients().sqrt() + f64::MIN_POSITIVE)
+        self.values.abs() / self.gradient_lengths()
     }
 
     /// Each point's first-order distance from all of them together, in units of their noise levels.
-    pub fn pooled_distances(&self, levels: &[f64]) -> ndarray::Array1<f64> {
-        let mut values = self.values.clone();
-        scale_rows(&mut values, levels.iter().map(|level| level.recip()));
-        (values.pow2().sum_axis(Axis(0))
-            / (self.squared_gradients().sum_axis(Axis(0)) + f64::MIN_POSITIVE))
-            .sqrt()
+    pub fn pooled_distances(mut self, levels: impl Iterator<Item = f64>) -> Array1<f64> {
+        scale_rows(&mut self.values, levels.map(f64::recip));
+        let squared_gradients = self.squared_gradients().sum_axis(Axis(0)) + f64::MIN_POSITIVE;
+        (self.values.pow2().sum_axis(Axis(0)) / squared_gradients).sqrt()
     }
 }
 
@@ -126,14 +147,15 @@ mod tests {
     /// A line through the centre has a mean square of ½ on the unit circle.
     #[test]
     fn a_circle_has_one_quadric_of_extent_zero_and_lines_of_extent_root_half() {
-        let points = Array2::from_shape_fn((2, 12), |(axis, at)| {
-            [f64::cos, f64::sin][axis](at as f64 * std::f64::consts::TAU / 12.0)
+        let points = Array2::from_shape_fn((2, 12), |(axis, hour)| {
+            [f64::cos, f64::sin][axis](hour as f64 * std::f64::consts::TAU / 12.0)
         });
         let extents = |degree: usize| {
             let monomials = Monomials::new(2, degree);
-            let (values, all) = (monomials.values(points.view()), Array2::eye(monomials.len()));
-            let moments = Moments::new(&monomials, &[1.0; 2], values.view());
-            moments.spectrum(all.slice(s![1.., ..]), all.slice(s![..0, ..]), true).unwrap().extents
+            let table = Table::new(&monomials, &points, Array1::ones(2));
+            let identity = Array2::eye(monomials.len());
+            let (span, none) = (identity.slice(s![1.., ..]), identity.slice(s![..0, ..]));
+            table.moments(table.values.clone()).spectrum(span, none, true).unwrap().extents
         };
         assert!(extents(1).iter().all(|extent| (extent - 0.5f64.sqrt()).abs() < 1e-12));
         assert!(extents(2)[0] < 1e-12 && extents(2)[1] > 0.3);

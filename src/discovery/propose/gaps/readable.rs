@@ -1,32 +1,41 @@
-//! Turns an account's equations into short ones in the table's own names and units.
+//! Turns the equations of a hypothesis into short ones in the table's columns and units.
+//!
+//! The search finds dense polynomials in principal coordinates. Here each degree's are mapped back to
+//! the columns, given a sparse basis, refitted and rounded. That is done about up to three origins, and
+//! the shortest wins: a far circle is (x − 500)² + (y − 300)² = 4, but a gas has P·V = c·T.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use super::frame::{ABOVE_FLOOR, Cloud};
+use super::frame::{ABOVE_FLOOR, Cloud, Frame};
+use super::hypothesis::{Accepted, Gap, Hypothesis};
+use super::moments::Table;
 use super::multiples::bombieri;
-use super::refit::Data;
-use super::search::{Account, Found, MAX_TERMS};
-use super::sparse::sparse_basis;
+use super::refit::Refitter;
+use super::search::MAX_TERMS;
+use super::sparse::{Sparse, Subspace, sparse_basis};
 use crate::error::{Error, Result};
 use crate::geometry::residual;
 use crate::linalg::{
     Cholesky, append_rows, gram, least_squares, normalize_rows, product, rotate_onto, svd,
 };
+use crate::points::default_name;
 use crate::polynomial::{Monomials, Polynomial, Term, round_origin};
 use crate::statistics::root_mean_square;
 use crate::text::{ALL_DIGITS, roundest};
 
-/// A centre is rounded to within this many of its standard errors, and lies within `FARTHEST_CENTRE` ranges of the rows.
-const CENTRE_ROOM: f64 = 3.0;
+/// A centre is rounded to within this many of its standard errors.
+const CENTRE_ERRORS: f64 = 3.0;
+
+/// A centre lies within this many radii of the rows. A column's radius is half its range.
 const FARTHEST_CENTRE: f64 = 5.0;
 
 /// About zero, terms may cancel by this much: half of a float's digits.
 const MOST_CANCELLED: f64 = 1e8;
 
-/// Within this many ranges of zero, an origin costs the reader as much as a term.
+/// Within this many radii of zero, an origin costs the reader as much as a term.
 const NEAR_ZERO: f64 = 1e3;
 
 /// The factors by which the residual may grow: when the origin is dropped, and when terms are dropped and rounded.
@@ -46,271 +55,287 @@ const MOST_TOLERANCE: f64 = 0.03;
 /// The part of a term's cost that goes with its degree, which settles ties for the lower.
 const DEGREE_COST: f64 = 0.2;
 
-/// The account's equations by degree, and within a degree the shortest first.
-pub(super) fn equations(
-    cloud: &Cloud,
-    account: &Account,
-    names: &[String],
-) -> Result<Vec<Polynomial>> {
-    let rows = cloud.original(&account.inliers);
-    let range = |column: ndarray::ArrayView1<f64>| {
-        column.fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &x| (low.min(x), high.max(x)))
+/// The equations by degree, and within a degree the shortest first.
+pub(super) fn equations(cloud: &Cloud, hypothesis: &Hypothesis) -> Result<Vec<Polynomial>> {
+    let rows = cloud.original(&hypothesis.inliers);
+    let low = rows.fold_axis(Axis(0), f64::INFINITY, |low, &x| low.min(x)) / 2.0;
+    let high = rows.fold_axis(Axis(0), f64::NEG_INFINITY, |high, &x| high.max(x)) / 2.0;
+    let writer = Writer {
+        cloud,
+        frame: &hypothesis.frame,
+        level: hypothesis.level(),
+        rows,
+        middles: &low + &high,
+        radii: high - low,
+        names: (0..cloud.width()).map(default_name).collect(),
     };
-    let ranges: Vec<(f64, f64)> = rows
-        .columns()
-        .into_iter()
-        .map(range)
-        .map(|(low, high)| (low / 2.0 + high / 2.0, high / 2.0 - low / 2.0))
-        .collect();
-    let shifted: Vec<f64> =
-        ranges.iter().map(|&(centre, spread)| round_origin(centre, spread)).collect();
-    let distance = ranges
-        .iter()
-        .filter(|range| range.1 > 0.0)
-        .map(|(centre, spread)| centre.abs() / spread)
-        .fold(1.0, f64::max);
-    let writer = Writer { cloud, account, rows: rows.view(), names: names.into() };
-    let mut all = Vec::new();
-    for found in account.found() {
-        let mut equations = writer.write(found, &shifted)?;
-        let precision = CENTRE_ROOM * found.gap.below / (rows.nrows() as f64 / 2.0).sqrt();
-        if let Some(centre) = centre_of_symmetry(&equations, &ranges, &(&cloud.units * precision))?
-        {
-            let about_centre = writer.write(found, &centre)?;
-            equations =
-                if terms(&about_centre) < terms(&equations) { about_centre } else { equations };
-        }
-        // A law such as PV = cT is short about zero, however far from zero the rows are.
-        if shifted.iter().any(|&origin| origin != 0.0)
-            && distance.powi(found.generators.degree as i32) < MOST_CANCELLED
-        {
-            let about_zero = writer.write(found, &vec![0.0; names.len()])?;
-            let shifts =
-                equations.iter().map(|equation| usize::from(equation.uses_origin())).sum::<usize>();
-            if terms(&about_zero)
-                <= terms(&equations)
-                    + if distance < NEAR_ZERO || found.generators.degree == 1 { shifts } else { 0 }
-                && writer.worst(&about_zero)
-                    <= LOSS_ABOUT_ZERO * writer.worst(&equations).max(account.frame.floor)
-            {
-                equations = about_zero;
-            }
-        }
-        equations.sort_by_key(|equation| {
-            (
-                equation.raw_terms().len(),
-                equation.raw_terms().first().map(|term| term.factors.clone()),
-            )
+
+    let mut equations = Vec::new();
+    for accepted in hypothesis.accepted() {
+        let mut written = writer.about_best_origin(accepted)?;
+        written.sort_by_key(|equation| {
+            let terms = equation.raw_terms();
+            (terms.len(), terms.first().map(|term| term.factors.clone()))
         });
-        all.append(&mut equations);
+        equations.extend(written);
     }
-    Ok(all)
+    Ok(equations)
 }
 
-fn terms(equations: &[Polynomial]) -> usize {
+pub(super) fn count_terms(equations: &[Polynomial]) -> usize {
     equations.iter().map(|equation| equation.raw_terms().len()).sum()
 }
 
+struct Writer<'a> {
+    cloud: &'a Cloud,
+    frame: &'a Frame,
+    /// The noise level of all the equations.
+    level: f64,
+    /// The inliers in the table's units, and the middle and the half of each column's range there.
+    rows: Array2<f64>,
+    middles: Array1<f64>,
+    radii: Array1<f64>,
+    names: Arc<[String]>,
+}
+
+impl Writer<'_> {
+    /// One degree's equations about a round point among the rows, about their centre, or about zero.
+    fn about_best_origin(&self, accepted: &Accepted) -> Result<Vec<Polynomial>> {
+        let Gap { degree, below, .. } = accepted.gap;
+        let ranges = self.middles.iter().zip(&self.radii);
+        let origin: Vec<f64> =
+            ranges.clone().map(|(&middle, &radius)| round_origin(middle, radius)).collect();
+        let mut best = self.about(&origin, accepted)?;
+        if origin.iter().all(|&shift| shift == 0.0) {
+            return Ok(best);
+        }
+
+        let precision = CENTRE_ERRORS * below / (self.rows.nrows() as f64 / 2.0).sqrt();
+        let precisions = &self.cloud.units * precision;
+        if let Some(centre) = centre_of_symmetry(&best, &self.radii, &precisions)? {
+            let about_centre = self.about(&centre, accepted)?;
+            if count_terms(&about_centre) < count_terms(&best) {
+                best = about_centre;
+            }
+        }
+
+        // A law such as PV = cT is short about zero, however far from zero the rows are.
+        let varying = ranges.filter(|&(_, &radius)| radius > 0.0);
+        let distance = varying.map(|(middle, radius)| middle.abs() / radius).fold(1.0, f64::max);
+        if distance.powi(degree as i32) < MOST_CANCELLED {
+            let about_zero = self.about(&vec![0.0; origin.len()], accepted)?;
+            let origins = best.iter().filter(|equation| equation.uses_origin()).count();
+            let origin_cost = if distance < NEAR_ZERO || degree == 1 { origins } else { 0 };
+            let is_as_short = count_terms(&about_zero) <= count_terms(&best) + origin_cost;
+            let most_residual = || LOSS_ABOUT_ZERO * self.residual(&best).max(self.frame.floor);
+            if is_as_short && self.residual(&about_zero) <= most_residual() {
+                best = about_zero;
+            }
+        }
+        Ok(best)
+    }
+
+    /// The largest of the equations' residuals.
+    fn residual(&self, equations: &[Polynomial]) -> f64 {
+        let of = |equation| residual(equation, self.rows.view(), self.cloud.units.view());
+        equations.iter().map(of).fold(0.0, f64::max)
+    }
+
+    /// One degree's equations about this origin. Each is shortened, unless that costs too much.
+    fn about(&self, origin: &[f64], accepted: &Accepted) -> Result<Vec<Polynomial>> {
+        let Gap { degree, above, .. } = accepted.gap;
+        let variables = self.variables(origin, accepted.gap);
+        let Variables { columns, sizes, monomials, .. } = &variables;
+        let subspace = self.vanishing_subspace(&variables, accepted)?;
+        let scales = self.cloud.units.select(Axis(0), columns) / sizes;
+        let refitter = Refitter {
+            table: Table::new(monomials, &variables.values, scales),
+            floor: self.frame.floor,
+            spread: above.max(LEAST_SPREAD),
+        };
+
+        // A factor turns a term's coefficient from the variables to the table's units.
+        let terms: Array1<_> = (0..monomials.len()).map(|term| monomials.factors(term)).collect();
+        let factors = terms.map(|term| term.iter().fold(sizes[0], |x, &index| x / sizes[index]));
+        let polynomial = |coefficients: Array1<f64>| {
+            let term = |(coefficient, term): (f64, &Vec<usize>)| Term {
+                coefficient,
+                factors: term.iter().map(|&index| columns[index]).collect(),
+            };
+            let terms = coefficients.into_iter().zip(&terms).map(term).collect();
+            let polynomial = Polynomial::new(self.names.clone(), origin.into(), terms, ALL_DIGITS);
+            let is_in_range = factors.iter().all(|factor| factor.is_normal())
+                && polynomial.raw_terms().iter().all(|term| term.coefficient.is_normal());
+            is_in_range.then_some(polynomial).ok_or_else(|| Error::out_of_range("a coefficient"))
+        };
+        let write = |sparse: &Sparse| {
+            let short = polynomial(refitter.shortened(sparse, &factors)?)?;
+            let full = polynomial(&sparse.coefficients * &factors)?.monic();
+            let residual = |equation| self.residual(std::slice::from_ref(equation));
+            let least = residual(&full).max(ABOVE_FLOOR * self.frame.floor);
+            let is_faithful =
+                short.degree() == degree && residual(&short) <= LOSS_BY_ROUNDING * least;
+            Ok(if is_faithful { short } else { full })
+        };
+
+        let costs = terms.map(|term| 1.0 - DEGREE_COST * (1.0 - term.len() as f64 / degree as f64));
+        let noise = 2.0 * self.level / above / (self.rows.nrows() as f64).sqrt();
+        let tolerance = noise.clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
+        sparse_basis(&subspace, &costs, tolerance).iter().map(write).collect()
+    }
+
+    /// For all the columns, or if that gives too many terms, for ones that determine the rest.
+    fn variables(&self, origin: &[f64], gap: Gap) -> Variables {
+        let Cloud { centre, units, .. } = self.cloud;
+        let frame = self.frame;
+        let mut columns: Vec<usize> = (0..origin.len()).collect();
+        if Monomials::count(columns.len(), gap.degree) > MAX_TERMS as f64 {
+            columns = Cholesky::new(gram(frame.axes.t()).view(), INDEPENDENT).pivots().to_vec();
+            columns.sort_unstable();
+        }
+
+        let mut sizes = Array1::zeros(columns.len());
+        let mut values = Array2::zeros((columns.len(), self.rows.nrows()));
+        let mut in_frame = Array2::zeros((columns.len(), 1 + frame.dimension()));
+        for (variable, &column) in columns.iter().enumerate() {
+            // A column that holds only noise must not be blown up to the size of the others.
+            let offsets = &self.rows.column(column) - origin[column];
+            let unit = units[column];
+            let size = root_mean_square(offsets.clone()).max(ABOVE_FLOOR * gap.below * unit);
+            sizes[variable] = size;
+            values.row_mut(variable).assign(&(offsets / size));
+
+            let constant = centre[column] - origin[column] + unit * frame.origin[column];
+            let linear = unit * &frame.spreads * frame.axes.column(column) / size;
+            in_frame[[variable, 0]] = constant / size;
+            in_frame.slice_mut(s![variable, 1..]).assign(&linear);
+        }
+        let monomials = Monomials::new(columns.len(), gap.degree);
+        Variables { columns, sizes, values, in_frame, monomials }
+    }
+
+    /// The polynomials in these variables that vanish: those that the frame's coordinates turn into
+    /// zero, or into a combination of the accepted equations and of multiples.
+    fn vanishing_subspace(&self, variables: &Variables, accepted: &Accepted) -> Result<Subspace> {
+        let Accepted { gap, generators, multiples, .. } = accepted;
+        let of_frame = Monomials::new(self.frame.dimension(), gap.degree);
+        let weights = bombieri(&of_frame, gap.degree);
+        let restricted =
+            variables.monomials.substitute(variables.in_frame.view(), &of_frame) * &weights;
+
+        let mut vanishing = Array2::zeros((0, of_frame.len()));
+        if gap.degree > 1 {
+            append_rows(&mut vanishing, multiples.view());
+            append_rows(&mut vanishing, generators.polynomials.view());
+        }
+        vanishing *= &weights;
+        let outside = product(restricted.view(), complement(vanishing.view())?.t());
+        let basis = complement(outside.t())?;
+
+        let novelty = if gap.degree == 1 {
+            Array2::eye(basis.nrows())
+        } else {
+            let beyond_multiples = complement(vanishing.slice(s![..multiples.nrows(), ..]))?;
+            let in_frame = product(basis.view(), restricted.view());
+            let new_parts = product(in_frame.view(), beyond_multiples.t());
+            svd(new_parts.view())?.left.slice_move(s![..gap.count, ..])
+        };
+        Ok(Subspace { basis, novelty })
+    }
+}
+
+/// The variables v = (x − origin) / size of some columns x, and their monomials up to one degree.
+struct Variables {
+    columns: Vec<usize>,
+    sizes: Array1<f64>,
+    /// Variable × row.
+    values: Array2<f64>,
+    /// Each as a linear polynomial in the frame's coordinates, with the constant first.
+    in_frame: Array2<f64>,
+    monomials: Monomials,
+}
+
 /// For columns that have an origin, the one nearby that best cancels the terms just below the
-/// leading ones, as a circle's centre does. It is rounded to within `precision`.
+/// leading ones, as a circle's centre does. It is rounded to within each column's precision.
 fn centre_of_symmetry(
     equations: &[Polynomial],
-    ranges: &[(f64, f64)],
-    precision: &Array1<f64>,
+    radii: &Array1<f64>,
+    precisions: &Array1<f64>,
 ) -> Result<Option<Vec<f64>>> {
     let Some(first) = equations.first().filter(|first| first.degree() > 1 && first.uses_origin())
     else {
         return Ok(None);
     };
-    let (mut origin, degree) = (first.origin().to_vec(), first.degree());
+    let mut origin = first.origin().to_vec();
     let columns: Vec<usize> = (0..origin.len()).filter(|&column| origin[column] != 0.0).collect();
+    let count = columns.len();
+
     // One row for each such term of each equation: its change with each shift, and then its coefficient.
-    let mut rows: BTreeMap<(usize, Vec<usize>), Vec<f64>> = BTreeMap::new();
+    let mut rows = BTreeMap::new();
     for (index, equation) in equations.iter().enumerate() {
-        let parts = columns
-            .iter()
-            .map(|&column| (equation.derivative(column), ranges[column].1))
-            .chain([(equation.clone(), 1.0)]);
-        for (place, (part, length)) in parts.enumerate() {
-            for term in part.raw_terms().iter().filter(|term| term.factors.len() + 1 == degree) {
-                rows.entry((index, term.factors.clone()))
-                    .or_insert_with(|| vec![0.0; columns.len() + 1])[place] =
-                    term.coefficient * length;
+        let changes = columns.iter().map(|&column| (equation.derivative(column), radii[column]));
+        for (entry, (part, length)) in changes.chain([(equation.clone(), 1.0)]).enumerate() {
+            for Term { coefficient, factors } in part.raw_terms() {
+                if factors.len() + 1 == first.degree() {
+                    let row = rows
+                        .entry((index, factors.clone()))
+                        .or_insert_with(|| vec![0.0; count + 1]);
+                    row[entry] = coefficient * length;
+                }
             }
         }
     }
-    let rows: Vec<Vec<f64>> = rows.into_values().collect();
-    let system =
-        Array2::from_shape_fn((rows.len(), columns.len() + 1), |(row, place)| rows[row][place]);
-    let shifts = least_squares(system.slice(s![.., ..-1]).t(), system.column(columns.len()))?;
+    let rows: Vec<_> = rows.into_values().collect();
+    let system = Array2::from_shape_fn((rows.len(), count + 1), |(row, entry)| rows[row][entry]);
+
+    let shifts = least_squares(system.slice(s![.., ..-1]).t(), system.column(count))?;
     for (&column, shift) in columns.iter().zip(&shifts) {
-        let exact = origin[column] - shift * ranges[column].1;
-        origin[column] = roundest(exact, precision[column]);
+        origin[column] = roundest(origin[column] - shift * radii[column], precisions[column]);
     }
-    Ok((shifts.iter().all(|shift| shift.abs() < FARTHEST_CENTRE) && origin != first.origin())
-        .then_some(origin))
-}
-
-struct Writer<'a> {
-    cloud: &'a Cloud,
-    account: &'a Account,
-    rows: ArrayView2<'a, f64>,
-    names: Arc<[String]>,
-}
-
-impl Writer<'_> {
-    fn worst(&self, equations: &[Polynomial]) -> f64 {
-        equations
-            .iter()
-            .map(|equation| residual(equation, self.rows, self.cloud.units.view()))
-            .fold(0.0, f64::max)
-    }
-
-    /// All the columns, or if that gives too many terms, ones that determine the rest.
-    fn variables(&self, degree: usize) -> Vec<usize> {
-        if Monomials::count(self.cloud.width(), degree) <= MAX_TERMS as f64 {
-            return (0..self.cloud.width()).collect();
-        }
-        let mut columns =
-            Cholesky::new(gram(self.account.frame.axes.t()).view(), INDEPENDENT).pivots().to_vec();
-        columns.sort_unstable();
-        columns
-    }
-
-    /// One degree's equations, in the variables v = (x − origin) / size.
-    fn write(&self, found: &Found, origin: &[f64]) -> Result<Vec<Polynomial>> {
-        let (cloud, frame, degree) = (self.cloud, &self.account.frame, found.generators.degree);
-        let columns = self.variables(degree);
-        let mut variables =
-            Array2::from_shape_fn((columns.len(), self.rows.nrows()), |(variable, row)| {
-                self.rows[[row, columns[variable]]] - origin[columns[variable]]
-            });
-        // A column that holds only noise must not be blown up to the size of the others.
-        let size = |(values, &column): (ndarray::ArrayView1<f64>, &usize)| {
-            root_mean_square(values.iter().copied())
-                .max(ABOVE_FLOOR * found.gap.below * cloud.units[column])
-        };
-        let sizes: Array1<f64> = variables.outer_iter().zip(&columns).map(size).collect();
-        variables /= &sizes.view().insert_axis(Axis(1));
-        let in_frame =
-            Array2::from_shape_fn((columns.len(), 1 + frame.dimension()), |(variable, term)| {
-                let column = columns[variable];
-                let shift = match term.checked_sub(1) {
-                    None => {
-                        cloud.centre[column] - origin[column]
-                            + cloud.units[column] * frame.origin[column]
-                    }
-                    Some(axis) => {
-                        cloud.units[column] * frame.spreads[axis] * frame.axes[[axis, column]]
-                    }
-                };
-                shift / sizes[variable]
-            });
-        let monomials = Monomials::new(columns.len(), degree);
-        let (space, novelty) = self.vanishing_space(found, &monomials, in_frame.view())?;
-
-        let table = monomials.values(variables.view());
-        let slopes: Vec<f64> =
-            columns.iter().zip(&sizes).map(|(&column, size)| cloud.units[column] / size).collect();
-        let data = Data {
-            monomials: &monomials,
-            slopes: &slopes,
-            table: table.view(),
-            floor: frame.floor,
-            spread: found.gap.above.max(LEAST_SPREAD),
-        };
-        let factors: Array1<f64> = (0..monomials.len())
-            .map(|term| {
-                monomials
-                    .factors(term)
-                    .iter()
-                    .fold(sizes[0], |factor, &variable| factor / sizes[variable])
-            })
-            .collect();
-        let polynomial = |coefficients: Array1<f64>| {
-            let term = |(term, &coefficient): (usize, &f64)| Term {
-                coefficient,
-                factors: monomials
-                    .factors(term)
-                    .iter()
-                    .map(|&variable| columns[variable])
-                    .collect(),
-            };
-            let all = Polynomial::new(
-                self.names.clone(),
-                origin.into(),
-                coefficients.iter().enumerate().map(term).collect(),
-                ALL_DIGITS,
-            );
-            let in_range = all.raw_terms().iter().all(|term| term.coefficient.is_normal())
-                && factors.iter().all(|factor| factor.is_normal());
-            in_range.then_some(all).ok_or_else(|| Error::out_of_range("a coefficient"))
-        };
-        let tolerance =
-            (2.0 * self.account.level() / found.gap.above / (self.rows.nrows() as f64).sqrt())
-                .clamp(LEAST_TOLERANCE, MOST_TOLERANCE);
-        let write = |sparse: &super::sparse::Sparse| {
-            let short = polynomial(
-                data.refit(sparse)?
-                    .rounded(monomials.up_to(degree - 1)..monomials.len(), factors.view()),
-            )?;
-            let whole = polynomial(&sparse.coefficients * &factors)?.monic();
-            let [own, reference] =
-                [&short, &whole].map(|equation| self.worst(std::slice::from_ref(equation)));
-            Ok(
-                if short.degree() == degree
-                    && own <= LOSS_BY_ROUNDING * reference.max(ABOVE_FLOOR * frame.floor)
-                {
-                    short
-                } else {
-                    whole
-                },
-            )
-        };
-        let costs = (0..monomials.len())
-            .map(|term| {
-                1.0 - DEGREE_COST * (1.0 - monomials.factors(term).len() as f64 / degree as f64)
-            })
-            .collect();
-        sparse_basis(space.view(), novelty.view(), &costs, tolerance).iter().map(write).collect()
-    }
-
-    /// An orthonormal basis of the polynomials in these variables that vanish, and the weights on
-    /// it that see a polynomial's new part.
-    fn vanishing_space(
-        &self,
-        found: &Found,
-        monomials: &Monomials,
-        in_frame: ArrayView2<f64>,
-    ) -> Result<(Array2<f64>, Array2<f64>)> {
-        let degree = monomials.degree();
-        let of_frame = Monomials::new(self.account.frame.dimension(), degree);
-        let weights = bombieri(&of_frame, degree);
-        let restricted = monomials.substitute(in_frame, &of_frame) * &weights;
-        let mut vanishing = Array2::zeros((0, of_frame.len()));
-        if degree > 1 {
-            append_rows(&mut vanishing, found.multiples.view());
-            append_rows(&mut vanishing, found.generators.polynomials.view());
-        }
-        let vanishing = vanishing * &weights;
-        let outside = product(restricted.view(), complement(vanishing.view())?.t());
-        let space = complement(outside.t())?;
-        if degree == 1 {
-            let all = Array2::eye(space.nrows());
-            return Ok((space, all));
-        }
-        let not_old = complement(vanishing.slice(s![..found.multiples.nrows(), ..]))?;
-        let seen = product(product(space.view(), restricted.view()).view(), not_old.t());
-        let novelty = svd(seen.view())?.left.slice_move(s![..found.gap.count, ..]);
-        Ok((space, novelty))
-    }
+    let is_near = shifts.iter().all(|shift| shift.abs() < FARTHEST_CENTRE);
+    Ok((is_near && origin != first.origin()).then_some(origin))
 }
 
 /// An orthonormal basis of what is orthogonal to these independent rows.
 fn complement(rows: ArrayView2<f64>) -> Result<Array2<f64>> {
-    let mut unit = rows.to_owned();
-    normalize_rows(&mut unit);
-    let (leading, mut all) = (svd(unit.view())?.right, Array2::eye(rows.ncols()));
-    rotate_onto(leading.view(), &mut all);
-    Ok(all.slice_move(s![leading.nrows().., ..]))
+    let mut normalized = rows.to_owned();
+    normalize_rows(&mut normalized);
+    let span = svd(normalized.view())?.right;
+    let mut rotation = Array2::eye(rows.ncols());
+    rotate_onto(span.view(), &mut rotation);
+    Ok(rotation.slice_move(s![span.nrows().., ..]))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::super::search::{Mode, Search};
+    use super::*;
+    use crate::discovery::Discovery;
+    use crate::discovery::clock::Clock;
+    use crate::random::uniform;
+
+    /// The one exact quadric of a curve, whose parameter runs from 0 to 6.
+    fn quadric(curve: fn(f64) -> [f64; 2]) -> Polynomial {
+        let cloud = Cloud::drawn(60, |_, random| curve(uniform(random, 0.0, 6.0)));
+        let settings = Discovery { max_degree: Some(2), ..Discovery::default() };
+        let clock = Clock::start(Duration::MAX, false);
+        let search = Search::run(&cloud, &settings, Mode::Full, &clock).unwrap();
+        equations(&cloud, &search.hypotheses[0]).unwrap().remove(0)
+    }
+
+    #[test]
+    fn a_far_circle_is_written_about_its_centre() {
+        let circle = quadric(|t| [500.25 + 2.0 * t.cos(), 300.5 + 2.0 * t.sin()]);
+        assert_eq!(circle.origin(), [500.25, 300.5]);
+        let coefficients: Vec<_> = circle.raw_terms().iter().map(|term| term.coefficient).collect();
+        assert_eq!(coefficients, [1.0, 1.0, -4.0]);
+    }
+
+    #[test]
+    fn a_far_parabola_is_written_about_zero_where_it_is_shorter() {
+        let parabola = quadric(|t| [40.0 + t, (40.0 + t).powi(2) / 80.0]);
+        assert!(!parabola.uses_origin() && parabola.raw_terms().len() == 2, "{parabola}");
+    }
 }

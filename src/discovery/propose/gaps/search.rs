@@ -1,13 +1,12 @@
-//! Follows the gaps from degree to degree. Each way through them is one account of the table.
+//! Follows the gaps from degree to degree, depth first. Each way through them is one hypothesis.
+//!
+//! A clear gap at the noise level of the equations so far must be taken. One at a coarser level is a
+//! choice, and the search goes on both with and without it.
 
-use std::sync::Arc;
-
-use ndarray::Array2;
-
-use super::Mode;
-use super::degree::{Degree, Gap, SAME_LEVEL};
+use super::degree::Degree;
 use super::frame::{Cloud, Frame};
-use super::multiples::{Generators, split};
+use super::hypothesis::{Gap, Hypothesis, Limit, SAME_LEVEL, chance_width};
+use super::multiples::Split;
 use super::rank::nonlinear_rank;
 use crate::discovery::Discovery;
 use crate::discovery::clock::Clock;
@@ -15,7 +14,8 @@ use crate::discovery::fit::holds_at;
 use crate::error::Result;
 use crate::polynomial::Monomials;
 
-/// The most terms of a degree that is tried.
+/// The most terms of a degree that is tried: degree 2 in 35 columns, and 3 in 14. The work grows as
+/// the square of this.
 pub(super) const MAX_TERMS: usize = 700;
 
 /// The same above degree 3 once some equation is found, when a higher one is less likely.
@@ -32,8 +32,11 @@ const MAX_BRIEF_TERMS: usize = 130;
 pub(super) const CLEAR: f64 = 3.0;
 const CLEAR_AT_KNOWN_NOISE: f64 = 1.5;
 
-/// Approximations can reach rounding level too, but not this suddenly.
+/// Approximations can come down to rounding level too, but not this suddenly.
 const CLEAR_AT_ROUNDING: f64 = 1e3;
+
+/// An equation that takes no dimension from the zero set needs better evidence than one that does.
+const CLEAR_AT_SAME_DIMENSION: f64 = 1.5 * CLEAR;
 
 /// Noise above this share of the columns' spread leaves nothing that could be called a law.
 const MOST_NOISE: f64 = 0.22;
@@ -47,288 +50,255 @@ const NARROW_DEGREE: usize = 4;
 const NARROW_NOISE: f64 = 0.1;
 
 /// The most ways through the gaps that are followed. Only approximations branch more.
-const MAX_ACCOUNTS: usize = 10;
+const MAX_HYPOTHESES: usize = 10;
 
 /// The most gaps of one degree that are followed.
 const MAX_BRANCHES: usize = 3;
 
-/// An equation that only trims the zero set needs better evidence than one that thins it.
-const CLEAR_TO_TRIM: f64 = 1.5 * CLEAR;
-
-/// What one degree showed.
-#[derive(Clone)]
-pub(super) struct Stage {
-    pub extents: Vec<f64>,
-    pub found: Option<Found>,
+/// How the search is run.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::discovery) enum Mode {
+    Full,
+    /// Other laws are known already, and degrees with many terms are left out.
+    Brief,
+    /// For heavy noise: narrow gaps count too, so the equations will need other evidence.
+    Narrow,
+    /// For many wild rows: those with distant neighbours are left out, and more are trimmed.
+    Wild,
 }
 
-#[derive(Clone)]
-pub(super) struct Found {
-    pub gap: Gap,
-    pub generators: Generators,
-    /// The equations' extents on the rows that satisfy them.
-    pub extents: Vec<f64>,
-    /// A basis of the multiples of lower equations.
-    pub multiples: Array2<f64>,
-    pub smooth: bool,
-    /// The share of the rows that it sets aside as outliers.
-    pub set_aside: f64,
-    /// Whether its noise level is a new one, above those of the lower degrees.
-    pub opens_scale: bool,
-}
-
-/// Why an account ends below the highest degree asked for.
-#[derive(Clone, Copy)]
-pub(super) enum Limit {
-    Rows { terms: usize },
-    Terms { terms: f64, limit: usize },
-    Time,
-}
-
-#[derive(Clone)]
-pub(super) struct Account {
-    /// Coordinates within the linear equations' zero set.
-    pub frame: Arc<Frame>,
-    /// One for each degree from 1.
-    pub stages: Vec<Stage>,
-    pub inliers: Vec<usize>,
-    pub codimension: usize,
-    pub limit: Option<Limit>,
-    /// The least extent that was not taken for an equation.
-    ceiling: f64,
-}
-
-impl Account {
-    pub fn found(&self) -> impl Iterator<Item = &Found> {
-        self.stages.iter().filter_map(|stage| stage.found.as_ref())
-    }
-
-    /// The largest extent of an equation, or 0 with none.
-    pub fn level(&self) -> f64 {
-        self.found().map(|found| found.gap.below).fold(0.0, f64::max)
-    }
-
-    pub fn degrees(&self) -> Vec<usize> {
-        self.found()
-            .flat_map(|found| std::iter::repeat_n(found.generators.degree, found.gap.count))
-            .collect()
-    }
-
-    pub fn nonlinear(&self) -> Vec<&Generators> {
-        self.found()
-            .map(|found| &found.generators)
-            .filter(|generators| generators.degree > 1)
-            .collect()
-    }
-}
-
-/// The widest gap that was not clear enough.
-pub(super) struct Miss {
-    pub degree: usize,
-    pub gap: Gap,
-}
-
-pub(super) struct Findings {
-    pub accounts: Vec<Account>,
-    pub nearest_miss: Option<Miss>,
-}
-
-pub(super) fn search(
-    cloud: &Cloud,
-    settings: &Discovery,
-    mode: Mode,
-    clock: &Clock,
-) -> Result<Findings> {
-    let start = Account {
-        frame: Frame::plain(cloud).into(),
-        stages: Vec::new(),
-        inliers: (0..cloud.len()).collect(),
-        codimension: 0,
-        limit: None,
-        ceiling: f64::INFINITY,
-    };
-    let mut search = Search {
-        cloud,
-        clock,
-        mode,
-        max_degree: settings.max_degree.unwrap_or(DEFAULT_DEGREE).min(if mode == Mode::Narrow {
-            NARROW_DEGREE
-        } else {
-            usize::MAX
-        }),
-        noise: settings.noise.map(|noise| noise / cloud.scale),
-        is_uneven: cloud.is_uneven && settings.max_degree.is_none(),
-        has_found: false,
-        findings: Findings { accounts: Vec::new(), nearest_miss: None },
-    };
-    search.explore(start)?;
-    Ok(search.findings)
-}
-
-struct Search<'a> {
-    cloud: &'a Cloud,
+pub(super) struct Search<'a> {
+    pub cloud: &'a Cloud,
+    pub settings: &'a Discovery,
+    pub mode: Mode,
     clock: &'a Clock,
-    mode: Mode,
-    max_degree: usize,
-    noise: Option<f64>,
-    /// Whether the columns seem to be in unrelated units, and no degree was asked for.
-    is_uneven: bool,
-    /// Whether a nonlinear equation has been accepted.
-    has_found: bool,
-    findings: Findings,
+    /// Whether some hypothesis has a nonlinear equation.
+    has_nonlinear: bool,
+    /// The finished ones. The first takes no gap that it need not.
+    pub hypotheses: Vec<Hypothesis>,
+    /// The best gap that was not clear, of those before any equation.
+    pub best_unclear: Option<Gap>,
 }
 
-impl Search<'_> {
-    fn explore(&mut self, mut account: Account) -> Result<()> {
-        let is_finished = account.stages.len() == self.max_degree || account.frame.dimension() == 0;
-        let branches = if is_finished { Vec::new() } else { self.next_degree(&mut account)? };
-        if branches.is_empty() {
-            self.findings.accounts.push(account);
+impl<'a> Search<'a> {
+    pub fn run(
+        cloud: &'a Cloud,
+        settings: &'a Discovery,
+        mode: Mode,
+        clock: &'a Clock,
+    ) -> Result<Self> {
+        let mut search = Self {
+            cloud,
+            settings,
+            mode,
+            clock,
+            has_nonlinear: false,
+            hypotheses: Vec::new(),
+            best_unclear: None,
+        };
+        search.explore(Hypothesis::new(Frame::plain(cloud)))?;
+        Ok(search)
+    }
+
+    /// The noise level that was given, in the cloud's units.
+    fn noise(&self) -> Option<f64> {
+        Some(self.settings.noise? / self.cloud.scale)
+    }
+
+    fn explore(&mut self, mut hypothesis: Hypothesis) -> Result<()> {
+        let children = self.next_degree(&mut hypothesis)?;
+        if children.is_empty() {
+            self.hypotheses.push(hypothesis);
         }
-        for branch in branches {
-            if self.findings.accounts.len() < MAX_ACCOUNTS {
-                self.explore(branch)?;
+        for child in children {
+            if self.hypotheses.len() < MAX_HYPOTHESES {
+                self.explore(child)?;
             }
         }
         Ok(())
     }
 
-    /// The ways to go on, the one with the fewest equations first. None if a limit is reached.
-    fn next_degree(&mut self, account: &mut Account) -> Result<Vec<Account>> {
-        let (frame, degree) = (account.frame.clone(), account.stages.len() + 1);
-        let terms = Monomials::count(frame.dimension(), degree).round();
-        let limit = match degree {
-            2.. if self.mode != Mode::Full => MAX_BRIEF_TERMS,
-            2.. if self.is_uneven => MAX_UNEVEN_TERMS,
-            4.. if self.has_found => MAX_FURTHER_TERMS,
-            _ => MAX_TERMS,
-        };
-        if terms > limit as f64 {
-            account.limit = Some(Limit::Terms { terms, limit });
+    /// The ways to go on. There are none if the hypothesis is finished, or has met a limit, which it then records.
+    fn next_degree(&mut self, parent: &mut Hypothesis) -> Result<Vec<Hypothesis>> {
+        let degree = parent.stages.len() + 1;
+        let dimension = parent.frame.dimension();
+        let is_too_high = degree > self.settings.max_degree.unwrap_or(DEFAULT_DEGREE)
+            || self.mode == Mode::Narrow && degree > NARROW_DEGREE;
+        if is_too_high || dimension == 0 {
             return Ok(Vec::new());
         }
-        if !self.clock.allows(&format!("long equations from degree {degree}")) {
-            account.limit = Some(Limit::Time);
-            return Ok(Vec::new());
-        }
-        let monomials = Monomials::new(frame.dimension(), degree);
-        let (multiples, span) = split(&monomials, &account.nonlinear())?;
-        let rows = frame.tame(&account.inliers);
-        if rows.len() <= span.nrows() {
-            account.limit = Some(Limit::Rows { terms: span.nrows() + 1 });
-            return Ok(Vec::new());
-        }
-        let examined = Degree::new(
-            &frame,
-            &monomials,
-            multiples.view(),
-            span.view(),
-            rows,
-            self.mode == Mode::Wild,
-        )?;
-        let gaps = examined.gaps(
-            account.ceiling,
-            if account.codimension == 0 { 1.0 } else { CLEAR_AT_KNOWN_NOISE },
-        );
-        let (mut clear, unclear): (Vec<Gap>, Vec<Gap>) =
-            gaps.into_iter().partition(|gap| self.is_clear(gap, account));
-        // Each outlier hides one equation until it is trimmed, so at one level the most equations win.
-        let all = clear.clone();
-        clear.retain(|gap| {
-            !all.iter().any(|more| more.count > gap.count && more.below <= SAME_LEVEL * gap.below)
+
+        let terms = Monomials::count(dimension, degree).round();
+        let limit = self.most_terms(degree);
+        parent.limit = Some(if terms > limit as f64 {
+            Limit::Terms { terms, limit }
+        } else if !self.clock.allows(&format!("long equations from degree {degree}")) {
+            Limit::Time
+        } else {
+            let split = Split::new(Monomials::new(dimension, degree), &parent.nonlinear())?;
+            let rows = parent.frame.without_far_rows(&parent.inliers);
+            let terms = split.complement.nrows() + 1;
+            if rows.len() >= terms {
+                return self.children(&Degree::new(parent, &split, rows, self.mode == Mode::Wild)?);
+            }
+            Limit::Rows { terms }
         });
-        for gap in unclear.into_iter().filter(|_| account.codimension == 0) {
-            self.note_miss(degree, gap);
+        Ok(Vec::new())
+    }
+
+    fn most_terms(&self, degree: usize) -> usize {
+        match degree {
+            2.. if self.mode != Mode::Full => MAX_BRIEF_TERMS,
+            2.. if self.cloud.is_uneven && self.settings.max_degree.is_none() => MAX_UNEVEN_TERMS,
+            4.. if self.has_nonlinear => MAX_FURTHER_TERMS,
+            _ => MAX_TERMS,
         }
+    }
+
+    /// The hypotheses that follow from one degree's gaps, the one with the fewest equations first.
+    fn children(&mut self, degree: &Degree) -> Result<Vec<Hypothesis>> {
+        let parent = degree.parent;
+        let dimension = parent.frame.dimension();
+        let gaps = self.clear_gaps(degree);
 
         // Equations at a noise level already accepted must be taken. A coarser level is a choice.
-        let level = account.level().max(frame.floor).max(self.noise.unwrap_or(0.0));
-        let forced = clear.iter().rposition(|gap| gap.below <= SAME_LEVEL * level);
-        let mut branches: Vec<Account> = Vec::new();
-        for (index, gap) in clear.iter().enumerate().skip(forced.unwrap_or(0)).take(MAX_BRANCHES) {
-            let opens_scale = Some(index) != forced;
-            let Some(accepted) = examined.accept(gap)? else { continue };
-            let found = Found {
-                gap: gap.clone(),
-                generators: accepted.generators,
-                extents: accepted.extents,
-                multiples: multiples.clone(),
-                smooth: accepted.smooth,
-                set_aside: 1.0 - accepted.inliers.len() as f64 / account.inliers.len() as f64,
-                opens_scale,
-            };
-            let branch = self.extended(account, &examined, Some(found), accepted.inliers)?;
-            let before = branches.last().unwrap_or(account).codimension;
-            let is_new =
-                branch.codimension > before || !opens_scale && gap.width() >= CLEAR_TO_TRIM;
+        let level = parent.level().max(parent.frame.floor).max(self.noise().unwrap_or(0.0));
+        let forced = gaps.iter().rposition(|gap| gap.below <= SAME_LEVEL * level);
+        let mut has_forced = false;
+        let mut children: Vec<Hypothesis> = Vec::new();
+        for (index, &gap) in gaps.iter().enumerate().skip(forced.unwrap_or(0)).take(MAX_BRANCHES) {
+            let is_forced = Some(index) == forced;
+            let Some(mut child) = degree.accept(gap, !is_forced)? else { continue };
+            self.measure_codimension(&mut child, gap)?;
+
+            let is_new = child.codimension > children.last().unwrap_or(parent).codimension
+                || is_forced && gap.width() >= CLEAR_AT_SAME_DIMENSION;
             // So many equations for one dimension are the multiples of one that outliers hid.
-            if is_new
-                && (degree == 1
-                    || branch.codimension > account.codimension + 1
-                    || gap.count <= frame.dimension())
-            {
-                self.has_found |= degree > 1;
-                branches.push(branch);
+            let are_multiples = gap.degree > 1
+                && gap.count > dimension
+                && child.codimension <= parent.codimension + 1;
+            if is_new && !are_multiples {
+                self.has_nonlinear |= gap.degree > 1;
+                has_forced |= is_forced;
+                children.push(child);
             }
         }
-        if branches.first().is_none_or(|first| {
-            first.stages[degree - 1].found.as_ref().is_some_and(|found| found.opens_scale)
-        }) {
-            let mut without = self.extended(account, &examined, None, account.inliers.clone())?;
-            if degree == 1 {
+
+        if !has_forced {
+            let mut without = degree.extended(None);
+            if parent.stages.is_empty() {
                 without.frame =
-                    Frame::principal(self.cloud, &examined.core_rows(), frame.dimension())?.into();
+                    Frame::principal(self.cloud, &degree.core_rows(), dimension)?.into();
             }
-            branches.insert(0, without);
+            children.insert(0, without);
         }
-        Ok(branches)
+        Ok(children)
     }
 
-    fn is_clear(&self, gap: &Gap, account: &Account) -> bool {
-        let floor = account.frame.floor;
-        let needed = match self.noise {
-            Some(noise) if !holds_at(gap.below, noise.max(floor)) => return false,
-            _ if gap.below <= SAME_LEVEL * floor => CLEAR_AT_ROUNDING,
-            Some(_) => CLEAR_AT_KNOWN_NOISE,
-            None if gap.below > MOST_NOISE => return false,
-            None if self.mode == Mode::Narrow && gap.below <= NARROW_NOISE => NARROW,
-            None => CLEAR,
-        };
-        gap.width() >= needed.max(Gap::chance_width(gap.spare_rows))
+    /// The gaps that count as evidence, by rising number of equations. It notes the best of the others.
+    fn clear_gaps(&mut self, degree: &Degree) -> Vec<Gap> {
+        let has_equations = degree.parent.codimension > 0;
+        let merit = |gap: Gap| gap.width() / chance_width(gap.spare_rows);
+        let mut clear = Vec::new();
+        for gap in degree.gaps(if has_equations { CLEAR_AT_KNOWN_NOISE } else { 1.0 }) {
+            if is_clear(gap, self.noise(), degree.parent.frame.floor, self.mode) {
+                clear.push(gap);
+            } else if !has_equations
+                && self.best_unclear.is_none_or(|best| merit(gap) > merit(best))
+            {
+                self.best_unclear = Some(gap);
+            }
+        }
+        fullest_of_each_level(&clear)
     }
 
-    fn note_miss(&mut self, degree: usize, gap: Gap) {
-        let merit = |gap: &Gap| gap.width() / Gap::chance_width(gap.spare_rows);
-        if self.findings.nearest_miss.as_ref().is_none_or(|miss| merit(&gap) > merit(&miss.gap)) {
-            self.findings.nearest_miss = Some(Miss { degree, gap });
+    /// Brings a hypothesis up to date with the gap that it has just taken. Linear equations take
+    /// their dimensions from the frame itself.
+    fn measure_codimension(&self, child: &mut Hypothesis, gap: Gap) -> Result<()> {
+        let width = self.cloud.width();
+        if gap.degree == 1 {
+            child.frame = Frame::principal(self.cloud, &child.inliers, width - gap.count)?.into();
         }
-    }
+        child.codimension = width - child.frame.dimension() + nonlinear_rank(child)?;
 
-    fn extended(
-        &self,
-        account: &Account,
-        examined: &Degree,
-        found: Option<Found>,
-        inliers: Vec<usize>,
-    ) -> Result<Account> {
-        let count = found.as_ref().map_or(0, |found| found.gap.count);
-        let mut next = Account { inliers, ..account.clone() };
-        next.ceiling = next.ceiling.min(examined.least_other(count));
-        let extents = examined.extents(found.as_ref().map(|found| &found.gap)).to_vec();
-        next.stages.push(Stage { extents, found });
-        if count > 0 && next.stages.len() == 1 {
-            next.frame =
-                Frame::principal(self.cloud, &next.inliers, self.cloud.width() - count)?.into();
-        }
-        if count > 0 {
-            next.codimension = self.cloud.width() - next.frame.dimension() + nonlinear_rank(&next)?;
-        }
         // Isolated points have no neighbours along the set.
-        if let (true, Some(found)) =
-            (next.codimension == self.cloud.width(), &mut next.stages[account.stages.len()].found)
-        {
-            found.smooth = false;
+        if let Some(accepted) = &mut child.stages[gap.degree - 1].accepted {
+            accepted.is_smooth &= child.codimension != width;
         }
-        Ok(next)
+        Ok(())
+    }
+}
+
+/// Whether a gap counts as evidence. `noise` is the level that was given, and `floor` that of rounding.
+fn is_clear(gap: Gap, noise: Option<f64>, floor: f64, mode: Mode) -> bool {
+    let needed = match noise {
+        Some(noise) if !holds_at(gap.below, noise.max(floor)) => return false,
+        _ if gap.below <= SAME_LEVEL * floor => CLEAR_AT_ROUNDING,
+        Some(_) => CLEAR_AT_KNOWN_NOISE,
+        None if gap.below > MOST_NOISE => return false,
+        None if mode == Mode::Narrow && gap.below <= NARROW_NOISE => NARROW,
+        None => CLEAR,
+    };
+    gap.width() >= needed.max(chance_width(gap.spare_rows))
+}
+
+/// Each outlier hides one equation until it is trimmed, so at one noise level the most equations win.
+fn fullest_of_each_level(gaps: &[Gap]) -> Vec<Gap> {
+    let is_fullest = |gap: &Gap| {
+        !gaps
+            .iter()
+            .any(|fuller| fuller.count > gap.count && fuller.below <= SAME_LEVEL * gap.below)
+    };
+    gaps.iter().copied().filter(is_fullest).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn the_width_that_a_gap_needs_depends_on_its_level() {
+        let is_clear =
+            |below, width, noise, mode| is_clear(Gap::of(2, below, width), noise, 1e-13, mode);
+        assert!(is_clear(0.01, 4.0, None, Mode::Full) && !is_clear(0.01, 2.0, None, Mode::Full));
+        assert!(is_clear(0.01, 2.0, None, Mode::Narrow) && !is_clear(0.2, 2.0, None, Mode::Narrow));
+        assert!(is_clear(0.01, 2.0, Some(0.01), Mode::Full));
+        assert!(!is_clear(0.02, 9.0, Some(0.01), Mode::Full));
+        assert!(!is_clear(1e-13, 100.0, None, Mode::Full) && !is_clear(0.3, 9.0, None, Mode::Full));
+    }
+
+    #[test]
+    fn at_one_level_only_the_gap_with_the_most_equations_stays() {
+        let gaps = [(1, 0.001), (2, 0.0015), (3, 0.05)];
+        let gaps = gaps.map(|(count, below)| Gap { count, ..Gap::of(2, below, 10.0) });
+        let counts: Vec<_> = fullest_of_each_level(&gaps).iter().map(|gap| gap.count).collect();
+        assert_eq!(counts, [2, 3]);
+    }
+
+    /// The degrees, codimension and limit of each hypothesis for the twisted cubic, up to degree 2.
+    fn twisted_cubic(rows: usize, noise: f64) -> Vec<(Vec<usize>, usize, Option<Limit>)> {
+        let cloud = Cloud::drawn(rows, |_, random| {
+            let t = uniform(random, -1.5, 1.5);
+            [t, t * t, t * t * t].map(|x| x + noise * normal(random))
+        });
+        let settings = Discovery { max_degree: Some(2), ..Discovery::default() };
+        let clock = Clock::start(Duration::MAX, false);
+        let search = Search::run(&cloud, &settings, Mode::Full, &clock).unwrap();
+        search.hypotheses.iter().map(|end| (end.degrees(), end.codimension, end.limit)).collect()
+    }
+
+    #[test]
+    fn exact_equations_must_be_taken_and_noisy_ones_are_a_choice() {
+        assert!(matches!(&twisted_cubic(100, 0.0)[..], [(degrees, 2, None)] if degrees == &[2; 3]));
+        let noisy = twisted_cubic(100, 1e-3);
+        assert!(matches!(&noisy[..], [(_, 0, None), (degrees, 2, None), ..] if degrees == &[2; 3]));
+    }
+
+    #[test]
+    fn a_degree_needs_as_many_rows_as_terms() {
+        assert!(matches!(twisted_cubic(9, 0.0)[0], (_, 0, Some(Limit::Rows { terms: 10 }))));
     }
 }

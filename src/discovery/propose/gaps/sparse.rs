@@ -1,8 +1,11 @@
 //! Finds sparse vectors in a subspace, by iteratively reweighted least squares from many starts.
+//!
+//! A gap gives only the span of its equations, in a basis that mixes them. The sparse basis is the one
+//! that a person would write: y − x² and z − x·y, not their sum and difference.
 
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
-use crate::linalg::{Cholesky, Span, gram, norm, row_norms};
+use crate::linalg::{Cholesky, Span, add_product, gram, norm, row_norms};
 use crate::random::{normal, seeded};
 
 /// The operations that one round of all starts may take, which keeps the search under a second.
@@ -22,10 +25,19 @@ const TIED: f64 = 0.04;
 const NEW_ENOUGH: f64 = 0.3;
 
 /// The size under which an entry counts as small: at first, at first from a random start, and its
-/// fall in each round. It reaches a millionth in the last.
+/// fall in each round. It is a millionth in the last.
 const SOFTNESS: f64 = 0.3;
 const RANDOM_SOFTNESS: f64 = 0.05;
 const HARDENING: f64 = 0.6;
+
+/// The coefficients of the polynomials that vanish, some of which are new at their degree.
+pub(super) struct Subspace {
+    /// Orthonormal rows that span it.
+    pub basis: Array2<f64>,
+    /// An orthonormal row for each new equation, as weights on the basis. The part of a polynomial
+    /// that these do not see is a multiple of lower equations.
+    pub novelty: Array2<f64>,
+}
 
 /// One equation, and the terms on which no other vector of the subspace lies.
 pub(super) struct Sparse {
@@ -33,138 +45,149 @@ pub(super) struct Sparse {
     pub support: Vec<usize>,
 }
 
-/// Sparse vectors in the span of the orthonormal rows of `space`.
+/// A vector of the subspace, as weights on its basis, and a soft count of its terms.
+struct Trial {
+    weights: Array1<f64>,
+    cost: f64,
+}
+
+/// Sparse vectors whose new parts are independent, one for each new equation.
 ///
-/// `novelty` has an orthonormal row for each vector wanted, as weights on the rows of `space`. The
-/// results are independent as seen by those. Entries below `tolerance` of the largest are noise.
-/// Each term has a cost near 1, which settles ties.
+/// Entries below `tolerance` of the largest are noise. Each term has a cost near 1, which settles ties.
 pub(super) fn sparse_basis(
-    space: ArrayView2<f64>,
-    novelty: ArrayView2<f64>,
+    Subspace { basis, novelty }: &Subspace,
     costs: &Array1<f64>,
     tolerance: f64,
 ) -> Vec<Sparse> {
-    let starts = (WORK / (novelty.nrows() * space.nrows() * space.len()) as f64)
-        .clamp(1.0, MOST_STARTS) as usize;
-    let (mut taken, mut chosen) = (Span::default(), Vec::new());
-    let mut random = seeded(0);
-    let by_term = novelty.dot(&space);
-    while chosen.len() < novelty.nrows() {
-        // Each start asks for one term, in a way that the vectors taken so far do not supply.
-        let fresh = |term: ArrayView1<f64>| {
-            let mut direction = term.to_vec();
-            (taken.remainder(&mut direction), Array1::from(direction))
+    let count = novelty.nrows();
+    let work_per_start = (count * basis.nrows() * basis.len()) as f64;
+    let most_starts = (WORK / work_per_start).clamp(1.0, MOST_STARTS) as usize;
+    let by_term = novelty.dot(basis);
+    let random = &mut seeded(0);
+    let mut taken = Span::default();
+    let mut chosen = Vec::new();
+    while chosen.len() < count {
+        let (starts, random_starts) = match count {
+            _ if chosen.len() + 1 == count => (1, LAST_RANDOM_STARTS),
+            ..=FEW => (most_starts, RANDOM_STARTS),
+            _ => (most_starts, 0),
         };
-        let mut directions: Vec<_> = by_term.columns().into_iter().map(fresh).collect();
-        directions.sort_by(|a, b| b.0.total_cmp(&a.0));
-        let longest = directions[0].0;
-        let last_one = chosen.len() + 1 == novelty.nrows();
-        let directions = directions
-            .iter()
-            .take(if last_one { 1 } else { starts })
-            .filter(|direction| direction.0 >= LEAST_START * longest);
-        let random_starts = if last_one {
-            LAST_RANDOM_STARTS
-        } else {
-            RANDOM_STARTS * usize::from(novelty.nrows() <= FEW)
-        };
-        let mut found = Vec::new();
-        for wanted in directions.map(|direction| direction.1.dot(&novelty)) {
-            found.push(sparsest(space, wanted.view(), None, costs, tolerance));
-            for _ in 0..random_starts.min(starts) {
-                let start = Array1::from_shape_simple_fn(space.nrows(), || normal(&mut random));
-                found.push(sparsest(space, wanted.view(), Some(start), costs, tolerance));
+        let mut trials = Vec::new();
+        for direction in new_directions(by_term.view(), &taken).take(starts) {
+            let wanted = direction.dot(novelty);
+            let solve = |start| sparsest(basis, &wanted, start, costs, tolerance);
+            trials.push(solve(None));
+            for _ in 0..random_starts.min(most_starts) {
+                let start = Array1::from_shape_simple_fn(basis.nrows(), || normal(random));
+                trials.push(solve(Some(start)));
             }
         }
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let best = found[0].0;
-        for (index, (_, weights)) in
-            found.into_iter().enumerate().take_while(|(_, found)| found.0 <= best + TIED)
-        {
-            let seen = novelty.dot(&weights).to_vec();
-            let floor = if index == 0 { 0.0 } else { NEW_ENOUGH * norm(&seen) };
-            if chosen.len() < novelty.nrows() && (taken.extend(seen, floor) > floor || index == 0) {
-                let coefficients = weights.dot(&space);
-                chosen.push(Sparse {
-                    support: support(space, coefficients.view(), tolerance),
-                    coefficients,
-                });
+
+        // The best is always taken, and those that tie with it if they are new enough.
+        trials.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let tied = trials.iter().take_while(|trial| trial.cost <= trials[0].cost + TIED);
+        for (rank, Trial { weights, .. }) in tied.enumerate() {
+            let new_part = novelty.dot(weights).to_vec();
+            let floor = if rank == 0 { 0.0 } else { NEW_ENOUGH * norm(&new_part) };
+            if chosen.len() < count && (taken.extend(new_part, floor) > floor || rank == 0) {
+                let coefficients = weights.dot(basis);
+                let support = support(basis, &coefficients, tolerance);
+                chosen.push(Sparse { coefficients, support });
             }
         }
     }
     chosen
 }
 
-/// Weights w with w·`wanted` ≠ 0 for which w·`space` is sparse, and a soft count of its terms.
+/// Each term's new part outside the span of the vectors taken so far, longest first. A start in that
+/// direction asks for the term, in a way that those vectors do not supply.
+fn new_directions(
+    by_term: ArrayView2<f64>,
+    taken: &Span,
+) -> impl Iterator<Item = Array1<f64>> + use<> {
+    let remainder = |term: ArrayView1<f64>| {
+        let mut direction = term.to_vec();
+        (taken.remainder(&mut direction), direction)
+    };
+    let mut directions: Vec<_> = by_term.columns().into_iter().map(remainder).collect();
+    directions.sort_by(|(a, _), (b, _)| b.total_cmp(a));
+    let (longest, _) = directions[0];
+    directions.retain(|&(length, _)| length >= LEAST_START * longest);
+    directions.into_iter().map(|(_, direction)| direction.into())
+}
+
+/// Weights w with w·`wanted` ≠ 0 for which w·`basis` is sparse.
 fn sparsest(
-    space: ArrayView2<f64>,
-    wanted: ArrayView1<f64>,
+    basis: &Array2<f64>,
+    wanted: &Array1<f64>,
     start: Option<Array1<f64>>,
     costs: &Array1<f64>,
     tolerance: f64,
-) -> (f64, Array1<f64>) {
+) -> Trial {
     const ROUNDS: i32 = 24;
-    let unit = |weights: Array1<f64>| {
-        let largest =
-            weights.dot(&space).fold(f64::MIN_POSITIVE, |largest, entry| largest.max(entry.abs()));
+    let normalized = |weights: Array1<f64>| {
+        let largest = weights.dot(basis).fold(f64::MIN_POSITIVE, |most, x| most.max(x.abs()));
         weights / largest
     };
-    let convex_rounds = if start.is_some() { 0 } else { ROUNDS / 3 };
-    let mut weights = unit(start.unwrap_or_else(|| wanted.to_owned()));
-    for round in 0..if space.nrows() > 1 { ROUNDS } else { 0 } {
-        // The penalty hardens from the sum of sizes to the sum of their logarithms.
-        let softness = (if convex_rounds > 0 { SOFTNESS } else { RANDOM_SOFTNESS }
-            * HARDENING.powi(round))
-        .max(tolerance);
+
+    // The penalty hardens from the sum of sizes, which is convex, to the sum of their logarithms.
+    // Convex rounds would forget a random start.
+    let (convex_rounds, first_softness) =
+        if start.is_some() { (0, RANDOM_SOFTNESS) } else { (ROUNDS / 3, SOFTNESS) };
+    let mut weights = normalized(start.unwrap_or_else(|| wanted.clone()));
+    for round in 0..if basis.nrows() > 1 { ROUNDS } else { 0 } {
+        let softness = (first_softness * HARDENING.powi(round)).max(tolerance);
         let power = if round < convex_rounds { -0.25 } else { -0.5 };
-        let penalties =
-            weights.dot(&space).mapv(|entry| (entry * entry + softness * softness).powf(power))
-                * costs;
-        let solution = Cholesky::new(gram((&space * &penalties).view()).view(), 0.0).solve(wanted);
-        weights = unit(solution);
+        let penalties = weights.dot(basis).mapv(|x| (x * x + softness * softness).powf(power));
+        let products = gram((basis * &(penalties * costs)).view());
+        weights = normalized(Cholesky::new(products.view(), 0.0).solve(wanted.view()));
     }
-    let present = weights
-        .dot(&space)
-        .mapv(|entry| entry * entry / (entry * entry + 4.0 * tolerance * tolerance));
-    (present.dot(costs), weights)
+
+    let presence = weights.dot(basis).mapv(|x| x * x / (x * x + 4.0 * tolerance * tolerance));
+    Trial { weights, cost: presence.dot(costs) }
 }
 
 /// All terms but one fewer than the subspace has dimensions. Those left out are terms that the
-/// vector lacks, chosen so that it is the only vector without them.
-fn support(space: ArrayView2<f64>, coefficients: ArrayView1<f64>, tolerance: f64) -> Vec<usize> {
-    let mut terms: Array2<f64> = (&space / &coefficients.mapv(|entry| entry.abs() + tolerance))
-        .t()
-        .as_standard_layout()
-        .into_owned();
+/// vector lacks, chosen by pivoting so that it is the only vector without them.
+fn support(basis: &Array2<f64>, coefficients: &Array1<f64>, tolerance: f64) -> Vec<usize> {
+    let scaled = basis / &(coefficients.abs() + tolerance);
+    let mut terms = scaled.t().as_standard_layout().into_owned();
     let mut support: Vec<usize> = (0..terms.nrows()).collect();
-    for _ in 1..space.nrows() {
+    for _ in 1..basis.nrows() {
         let lengths = row_norms(terms.view());
-        let Some(place) =
-            (0..support.len()).max_by(|&a, &b| lengths[support[a]].total_cmp(&lengths[support[b]]))
-        else {
-            break;
-        };
-        let term = support.remove(place);
+        let longest = support.iter().max_by(|&&a, &&b| lengths[a].total_cmp(&lengths[b]));
+        let Some(&term) = longest else { break };
+        support.retain(|&other| other != term);
+
         let pivot = (&terms.row(term) / lengths[term].max(f64::MIN_POSITIVE)).insert_axis(Axis(0));
         let along = terms.dot(&pivot.t());
-        crate::linalg::add_product(-1.0, along.view(), pivot.view(), terms.view_mut());
+        add_product(-1.0, along.view(), pivot.view(), terms.view_mut());
     }
     support
 }
 
 #[cfg(test)]
 mod tests {
+    use ndarray::array;
+
     use super::*;
 
     #[test]
     fn two_sparse_vectors_are_recovered_from_their_mixtures() {
-        let mixed =
-            ndarray::array![[0.6, 0.8, 0.0, -0.6, 0.8], [0.8, -0.6, 0.0, -0.8, -0.6]] / 2f64.sqrt();
-        let found = sparse_basis(mixed.view(), Array2::eye(2).view(), &Array1::ones(5), 1e-6);
-        let terms =
-            |own: &Sparse| (0..5).filter(|&term| own.coefficients[term].abs() > 1e-4).collect();
-        let mut terms: Vec<Vec<usize>> = found.iter().map(terms).collect();
+        let basis = array![[0.6, 0.8, 0.0, -0.6, 0.8], [0.8, -0.6, 0.0, -0.8, -0.6]] / 2f64.sqrt();
+        let subspace = Subspace { basis, novelty: Array2::eye(2) };
+        let terms = |vector: &Sparse| {
+            (0..5).filter(|&term| vector.coefficients[term].abs() > 1e-4).collect()
+        };
+        let mut terms: Vec<Vec<usize>> =
+            sparse_basis(&subspace, &Array1::ones(5), 1e-6).iter().map(terms).collect();
         terms.sort();
         assert_eq!(terms, [[0, 3], [1, 4]]);
+    }
+
+    #[test]
+    fn a_support_leaves_out_a_term_that_only_the_other_vector_has() {
+        let basis = array![[0.6, 0.8, 0.0, 0.0], [0.0, 0.0, 0.8, 0.6]];
+        assert_eq!(support(&basis, &basis.row(0).to_owned(), 1e-6), [0, 1, 3]);
     }
 }
