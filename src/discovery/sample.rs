@@ -370,21 +370,20 @@ impl Sample {
 }
 
 #[cfg(test)]
-impl Sample {
-    /// Of rows that are drawn one after the other.
-    pub fn drawn<const N: usize>(
-        rows: usize,
-        mut row: impl FnMut(&mut crate::random::Random) -> [f64; N],
-    ) -> Self {
-        let random = &mut crate::random::seeded(1);
-        let rows: Vec<[f64; N]> = (0..rows).map(|_| row(random)).collect();
-        Self::new(&Points::from_rows(ndarray::aview2(&rows)), &[], usize::MAX)
-    }
-}
-
-#[cfg(test)]
 mod tests {
     use super::*;
+
+    impl Sample {
+        /// Of rows that are drawn one after the other.
+        pub fn drawn<const N: usize>(
+            rows: usize,
+            mut row: impl FnMut(&mut crate::random::Random) -> [f64; N],
+        ) -> Self {
+            let random = &mut crate::random::seeded(1);
+            let rows: Vec<[f64; N]> = (0..rows).map(|_| row(random)).collect();
+            Self::new(&Points::from_rows(ndarray::aview2(&rows)), &[], usize::MAX)
+        }
+    }
 
     #[test]
     fn nulls_and_repeats_count_only_in_the_columns_asked_for() {

@@ -266,4 +266,15 @@ mod tests {
         let found = connected(&laws.each_ref(), &[0, 1], &sample);
         assert_eq!(found.iter().map(|law| law.cells.columns[0]).collect::<Vec<_>>(), [1, 2]);
     }
+
+    #[test]
+    fn two_exact_lines_are_one_unless_a_row_breaks_either() {
+        let sample = Sample::drawn(100, |r| {
+            let x = uniform(r, 0.0, 10.0);
+            [x, x, if x < 9.0 { x } else { 0.0 }]
+        });
+        let line = |other: usize| Fit::given(&sample, &[&[0], &[other]], &[1.0, -1.0], &[1e-9; 2]);
+        assert!(are_one_line(&line(1), &line(1)));
+        assert!(!are_one_line(&line(2), &line(2)) && !are_one_line(&line(1), &line(2)));
+    }
 }

@@ -241,8 +241,9 @@ fn is_ellipsoid(fit: &Fit) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::discovery::fit::Noise;
     use crate::discovery::sample::Sample;
-    use crate::random::uniform;
+    use crate::random::{normal, uniform};
 
     const CONIC: &[&[usize]] = &[&[0, 0], &[1, 1], &[]];
 
@@ -288,5 +289,22 @@ mod tests {
         assert_eq!([0, 2, 9].map(|free| times(&sum, free, false)), [4.0, 36.0, 144.0]);
         assert_eq!([1, 2].map(|free| times(&product, free, false)), [16.0, 160.0]);
         assert_eq!(times(&product, 1, true), 10.0);
+    }
+
+    #[test]
+    fn a_fitted_term_beside_a_formula_is_a_correction_unless_it_is_known_finely() {
+        let is_correction = |noise: f64| {
+            let sample = Sample::drawn(1000, |r| {
+                let x = uniform(r, 1.0, 5.0);
+                [x, 0.0537 * x * x + 1.713 * x + noise * normal(r)]
+            });
+            let terms: &[&[usize]] = &[&[0, 0], &[0], &[1]];
+            let mut fit = Fit::given(&sample, terms, &[0.0537, 1.713, -1.0], &[1e-9, noise]);
+            Noise::only(&sample, &[0, 1], 1).apply(&mut fit, &sample);
+            fit.settle().unwrap();
+            let estimate = fit.estimate().unwrap();
+            is_corrected(&fit, &estimate, &Numbers::new(&fit, &estimate, 1.0))
+        };
+        assert!(is_correction(0.1) && !is_correction(0.001));
     }
 }

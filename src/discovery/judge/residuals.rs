@@ -277,4 +277,24 @@ mod tests {
         let (share, weight) = with_repeats(&fit, &sample);
         assert!(fit.broken_share() < 0.01 && (share - 0.5).abs() < 0.05 && weight == 1.0);
     }
+
+    #[test]
+    fn a_simple_factor_replaces_a_fitted_one_only_if_the_rows_keep_to_it() {
+        let simple_factor = |factor: f64| {
+            let sample = Sample::drawn(1000, |r| {
+                let x = uniform(r, 1.0, 9.0);
+                [x, (100.0 * factor * x).round() / 100.0]
+            });
+            let mut fit = Fit::given(
+                &sample,
+                &[&[0], &[1]],
+                &[factor, -1.0],
+                &[1e-12, 0.01 / STEPS_PER_DEVIATION],
+            );
+            fit.settle().unwrap();
+            with_simple_numbers(&fit).map(|simple| -simple.coefficients[0] / simple.coefficients[1])
+        };
+        assert!((simple_factor(2.0).unwrap() - 2.0).abs() < 1e-12);
+        assert_eq!(simple_factor(2.1379), None);
+    }
 }

@@ -120,6 +120,7 @@ impl Mark {
         Self { name: name.into(), colour, shape }
     }
 
+    /// Dots that are the smaller the more there are.
     pub fn dots(name: impl Into<String>, colour: &'static str, points: Vec<Point>) -> Self {
         let size = dot_size(points.len());
         Self::new(name, colour, Shape::Dots { points, size })

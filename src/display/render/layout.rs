@@ -47,6 +47,7 @@ struct Sizes {
     is_equalized: bool,
 }
 
+#[derive(Default)]
 pub(super) struct Layout<'a> {
     pub width: f64,
     pub height: f64,
@@ -105,15 +106,7 @@ impl<'a> Layout<'a> {
         let step = (width - 14.0 - if shade.is_some() { 90.0 } else { 0.0 }) / columns as f64;
         let compact = columns > 3;
 
-        let mut layout = Self {
-            width,
-            height: 4.0,
-            texts: Vec::new(),
-            cells: Vec::new(),
-            legend: Vec::new(),
-            shade,
-            compact,
-        };
+        let mut layout = Self { width, height: 4.0, shade, compact, ..Self::default() };
         layout.add_paragraph(&figure.title, 15);
         figure.notes.iter().for_each(|note| layout.add_paragraph(note, 12));
         layout.add_panels(figure, Sizes::new(figure, step, compact));
