@@ -1,12 +1,24 @@
-//! Finds the equations of a table with no ε given. `docs/discovery.md` explains the method.
+//! Finds the equations of a table with no ε given. A candidate becomes a law in five steps, which
+//! `run.rs` takes in turn:
+//!
+//! 1. **Propose.** `search` runs the searches of `propose` on a `Sample` of the rows. Each gives
+//!    `Candidate`s, and decides nothing. A `formula` of the user's is a candidate too.
+//! 2. **Judge.** `judge` fits a candidate on its own, and gives it an `Assessment`: its margin over each
+//!    baseline, any veto, and the kind of its residuals. `Assessment::verdict` makes every verdict.
+//! 3. **Select.** The `Selection` weighs it against the others, and records its `Fate`: kept, or lost
+//!    with a `Reason`, which is what [`Laws::why_not`] reports.
+//! 4. **Write.** `write` solves what is kept for a column, rounds its numbers and finds its outliers.
+//! 5. **Split.** `parts` looks for several shapes or formulas among the rows. If they describe the
+//!    rows better, the laws in their columns lose after all. `assemble` then makes the [`Laws`].
+//!
+//! Rates (`motion`) and shapes (`parts`) have searches and scores of their own, and the same `Assessment`.
 
 mod assemble;
-mod blanks;
 mod candidate;
-mod choose;
 mod clock;
 mod fit;
 mod formula;
+mod groups;
 mod judge;
 mod motion;
 mod parts;
@@ -14,13 +26,11 @@ mod propose;
 mod run;
 mod sample;
 mod search;
+mod select;
 mod settings;
 mod source;
-mod surveys;
-mod tidied;
-mod tidy;
 pub(crate) mod tolerance;
-mod wider;
+mod write;
 
 use crate::error::Result;
 use crate::law::Laws;

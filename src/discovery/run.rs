@@ -1,27 +1,23 @@
-//! One discovery from start to end: propose, judge, choose.
+//! One discovery from start to end: read the table, search and select, write, split, assemble.
 
-use std::sync::Arc;
-
-use super::blanks::BlankSearch;
-use super::choose::Chosen;
 use super::clock::Clock;
 use super::formula::{Formula, names_in};
 use super::judge::Judge;
 use super::parts::Splitter;
 use super::propose::gaps::Mode;
 use super::sample::Sample;
-use super::search::{Search, Searched};
+use super::search::{BlankSearch, Search, Searched, Surveys};
+use super::select::Selection;
 use super::source::Source;
-use super::surveys::Surveys;
-use super::tidied::Writer;
-use super::{Discovery, MAX_SHORT_DEGREE, assemble, wider};
+use super::write::Writer;
+use super::{Discovery, MAX_SHORT_DEGREE, assemble, groups};
 use crate::error::{Error, Result, require, require_non_negative};
 use crate::law::{Laws, MAX_SEARCHED_DEGREE};
 use crate::motion::Timeline;
 use crate::points::{Labels, Points, Table, Usage, with_words_blanked, worded_columns};
 
 /// A table, with the columns that are searched, and those that order or group its rows.
-struct Parts<'a> {
+struct Input<'a> {
     points: Points<'a>,
     usage: Usage,
     notes: Vec<String>,
@@ -58,12 +54,12 @@ impl Discovery {
         Clock::start(self.time_limit, self.progress.unwrap_or_else(crate::progress::in_notebook))
     }
 
-    fn parts<'a>(&self, table: &'a dyn Table) -> Result<Parts<'a>> {
-        let (mut selection, left_out) = self.selection.without_stray_text(table);
-        let (mut points, mut usage) = selection.apply_with_gaps(table)?;
+    fn read<'a>(&self, table: &'a dyn Table) -> Result<Input<'a>> {
+        let (mut columns, left_out) = self.selection.without_stray_text(table);
+        let (mut points, mut usage) = columns.apply_with_gaps(table)?;
         let mut groupings = match &self.by {
             Some(column) => vec![Labels::new(table, column)?],
-            None => wider::groupings(table, &usage, &points)?,
+            None => groups::groupings(table, &usage, &points)?,
         };
         let timeline = self.time.as_ref().map(|column| match self.by {
             Some(_) => Timeline::new(table, column, groupings.first()),
@@ -71,12 +67,12 @@ impl Discovery {
         });
         let timeline = timeline.transpose()?;
         if let Some(timeline) = &timeline {
-            groupings.retain(|own| Some(&own.column) == timeline.by.as_ref());
+            groupings.retain(|labels| Some(&labels.column) == timeline.by.as_ref());
         }
         let apart = [
             self.by.as_ref(),
             self.time.as_ref(),
-            timeline.as_ref().and_then(|own| own.by.as_ref()),
+            timeline.as_ref().and_then(|timeline| timeline.by.as_ref()),
         ];
         if usage.columns.iter().any(|name| apart.contains(&Some(name))) {
             usage.columns.retain(|name| !apart.contains(&Some(name)));
@@ -86,24 +82,22 @@ impl Discovery {
                 "only the time and the groups",
                 "at least one more",
             )?;
-            selection.choose(&usage.columns);
-            (points, usage) = selection.apply_with_gaps(table)?;
+            columns.choose(&usage.columns);
+            (points, usage) = columns.apply_with_gaps(table)?;
         }
         let notes = left_out.iter().map(|error| format!("Left out: {error}")).collect();
-        Ok(Parts { points, usage, notes, groupings, timeline })
+        Ok(Input { points, usage, notes, groupings, timeline })
     }
 
     fn sample(&self, blanks: &BlankSearch) -> Result<Sample> {
         let (points, usage) = (blanks.points, blanks.source.usage);
-        let place = |name: &String| {
+        let index = |name: &String| {
             let missing =
                 || Error::MissingColumn { column: name.clone(), available: usage.columns.clone() };
-            usage.columns.iter().position(|own| own == name).ok_or_else(missing)
+            usage.columns.iter().position(|column| column == name).ok_or_else(missing)
         };
-        let (target, max_degree) = (
-            self.target.as_ref().map(place).transpose()?,
-            self.max_degree.unwrap_or(MAX_SHORT_DEGREE),
-        );
+        let target = self.target.as_ref().map(index).transpose()?;
+        let max_degree = self.max_degree.unwrap_or(MAX_SHORT_DEGREE);
         let plain = Sample::new(points, &[], max_degree);
         let mut sample = match &blanks.columns_meaning_zero(&plain)[..] {
             [] => plain,
@@ -113,20 +107,20 @@ impl Discovery {
         Ok(sample)
     }
 
-    fn run(&self, table: &dyn Table, is_search: bool, clock: &Clock) -> Result<Laws> {
+    fn check(&self) -> Result<()> {
         if let Some(degree) = self.max_degree {
-            require(
-                (1..=MAX_SEARCHED_DEGREE).contains(&degree),
-                "max_degree",
-                degree,
-                format!("from 1 to {MAX_SEARCHED_DEGREE}"),
-            )?;
+            let range = format!("from 1 to {MAX_SEARCHED_DEGREE}");
+            require((1..=MAX_SEARCHED_DEGREE).contains(&degree), "max_degree", degree, range)?;
         }
-        self.noise.map(|noise| require_non_negative("noise", noise)).transpose()?;
+        self.noise.iter().try_for_each(|&noise| require_non_negative("noise", noise))
+    }
+
+    fn run(&self, table: &dyn Table, is_search: bool, clock: &Clock) -> Result<Laws> {
+        self.check()?;
         // A word among a formula's numbers is for the audit to report.
         let blanked = with_words_blanked(table, &names_in(&self.known)?)?;
         let table = blanked.as_ref().map_or(table, |blanked| blanked as &dyn Table);
-        let Parts { points, usage, notes, groupings, timeline } = self.parts(table)?;
+        let Input { points, usage, notes, groupings, timeline } = self.read(table)?;
         let formulas: Vec<Formula> =
             self.known.iter().map(|text| Formula::new(text, &usage)).collect::<Result<_>>()?;
         let _threads = crate::linalg::hold_threads();
@@ -140,42 +134,39 @@ impl Discovery {
         let units =
             first.as_ref().map(|survey| survey.reported_units(sample, survey.is_standardized));
         let judge = Judge { sample, noise: self.noise.zip(units) };
-        let names: Arc<[String]> = usage.columns.clone().into();
-        let (mut chosen, mut unjudged) = (Chosen::new(judge.clone(), clock), Vec::new());
+
+        let (mut selection, mut unjudged) = (Selection::new(judge.clone(), clock), Vec::new());
         for formula in formulas {
             match formula.judged(&judge) {
-                Ok(finding) => chosen.give(finding),
-                Err(error) => unjudged.push(formula.unjudged(sample, &names).ok_or(error)?),
+                Ok(finding) => selection.give(finding),
+                Err(error) => unjudged.push(formula.unjudged(sample, &source.names).ok_or(error)?),
             }
         }
         let search = Search { source, surveys: &surveys, groupings: &groupings };
-        let Searched { survey, moving, short_were_cut } = match timeline {
+        let Searched { surveyed, mut rates, short_were_cut } = match timeline {
             _ if !is_search => Searched::default(),
-            Some(timeline) => search.over_time(&timeline, &mut chosen),
-            None => search.among_rows(first, &mut chosen)?,
+            Some(timeline) => search.over_time(&timeline, &mut selection),
+            None => search.among_rows(first, &mut selection)?,
         };
 
-        let writer = Writer { table, source, names };
-        let mut tidied = writer.tidied(chosen.finish(short_were_cut), sample)?;
+        let writer = Writer { table, source };
+        let mut draft = writer.draft(selection, short_were_cut)?;
         if is_search && self.time.is_none() {
-            Splitter { writer: &writer, sample, settings: self, clock }.split(&mut tidied)?;
+            Splitter { writer: &writer, sample, settings: self, clock }.split(&mut draft)?;
         }
-        let mut laws = assemble::assemble(usage.clone(), &surveys, tidied, survey);
-        let is_wanted = |law: &crate::Law| sample.is_wanted(&law.table_columns());
-        for (all, mut more) in
-            [(&mut laws.laws, moving.laws), (&mut laws.approximations, moving.approximations)]
-        {
-            more.retain(is_wanted);
-            more.iter_mut().try_for_each(|law| source.audit(table, law))?;
-            all.append(&mut more);
+
+        let mut laws = assemble::assemble(source, &surveys, draft, surveyed);
+        for rate in rates.laws.iter_mut().chain(&mut rates.approximations) {
+            source.audit(table, rate)?;
         }
-        laws.approximations.append(&mut unjudged);
+        laws.laws.extend(rates.laws);
+        laws.approximations.extend(rates.approximations.into_iter().chain(unjudged));
         let shown = laws.laws.iter_mut().chain(&mut laws.partial).chain(&mut laws.approximations);
         for formula in shown.filter(|law| law.given.is_some()) {
             formula.bound_tolerance(&judge);
             source.audit(table, formula)?;
         }
-        laws.notes.extend(moving.notes.into_iter().chain(notes));
+        laws.notes.extend(rates.notes.into_iter().chain(notes));
         assemble::complete(&mut laws, table, sample)?;
         Ok(laws)
     }
@@ -205,7 +196,7 @@ mod tests {
         };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
         let mut all: Vec<String> =
-            pool.install(|| (0..24).map(|at| found(1.5f64.powi(at) as usize)).collect());
+            pool.install(|| (0..24).map(|power| found(1.5f64.powi(power) as usize)).collect());
         all.dedup();
         assert_eq!(all, ["", "x3 = x1³ / x2²"]);
     }

@@ -18,23 +18,26 @@ pub enum Verdict {
     Partial,
 }
 
-/// Why an equation is no law.
+/// Why an equation is no law. Saved files know those up to `Implied`, and have the nearest for the rest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
     /// Its column's own values, one other column or the row above say as much.
     Dull,
     /// A regression comes as close.
     Loose,
-    /// It is a line through two columns, whose misses are not an instrument's.
+    /// It is a line through two columns, whose residuals are not an instrument's.
     MovesTogether,
     /// It fails far from the rows that it was fitted to.
     Far,
+    /// Too many rows break it.
     Broken,
     /// It is simpler equations multiplied.
     Product,
     /// Another equation fits the same rows about as well.
     Unsettled,
+    /// Its residuals are larger than the noise level that the user gave.
     AboveNoise,
+    /// The time ran out before a search that might have bettered it.
     CutShort,
     /// It was given, and other coefficients fit clearly better.
     Biased,
@@ -42,6 +45,13 @@ pub(crate) enum Reason {
     Series,
     /// The kept laws say it already.
     Implied,
+    /// It holds only within noise, where its kind must be exact: it has the previous row, or constants
+    /// for each group that are many or that no one group vouches for.
+    Inexact,
+    /// A coefficient is too large or too small for a float.
+    Unwritable,
+    /// It lacks the column that the user asked for.
+    OffTarget,
 }
 
 /// Why a regression cannot account for a law.
@@ -61,16 +71,17 @@ pub(crate) struct Support {
     /// In nats.
     pub score: f64,
     pub grounds: Grounds,
-    /// The column that it gives best, and how many times more closely than the best dull model does.
+    /// The column that it gives best, and how many times more closely than the best baseline does.
     pub column: usize,
     pub closeness: f64,
-    /// The share of its misses' variance that something in the table predicts.
+    /// The share of its residuals' variance that something in the table predicts.
     pub pattern: f64,
 }
 
 /// A candidate that lost.
 #[derive(Clone)]
 pub(crate) struct Rejection {
+    /// The table's, ascending. `prev(x)` and `rate(x)` count as x.
     pub columns: Vec<usize>,
     pub text: String,
     pub reason: Reason,

@@ -53,7 +53,7 @@ macro_rules! frozen {
     ($(
         $(#[$attribute:meta])*
         enum $name:ident for $module:ident::$live:ident {
-            $($(#[$option:meta])* $key:ident $(as $variant:ident)?,)*
+            $($(#[$option:meta])* $key:ident $(as $variant:ident)? $(| $newer:ident)*,)*
         }
     )*) => {$(
         #[derive(serde::Serialize, serde::Deserialize)]
@@ -66,7 +66,8 @@ macro_rules! frozen {
             fn freeze(live: &$module::$live) -> Self {
                 use $module::$live::{$($($variant as)? $key),*};
                 match live {
-                    $($key => Self::$key,)*
+                    // A variant that no release has is saved as the nearest one that all have.
+                    $($key $(| $module::$live::$newer)* => Self::$key,)*
                 }
             }
 

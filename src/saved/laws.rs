@@ -282,15 +282,15 @@ frozen! {
     enum Reason for law::Reason {
         Dull,
         #[serde(alias = "pattern")]
-        Loose,
+        Loose | Inexact,
         MovesTogether,
         Far,
         #[serde(alias = "outliers")]
         Broken,
         Product,
-        Unsettled,
+        Unsettled | Unwritable,
         AboveNoise,
-        CutShort,
+        CutShort | OffTarget,
         Biased,
         Series,
         Implied,

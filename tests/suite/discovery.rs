@@ -6,6 +6,7 @@ mod motion;
 mod parts;
 pub(crate) mod richer;
 mod rough;
+mod selection;
 pub mod tables;
 mod trust;
 

@@ -1,33 +1,29 @@
-//! What the rows say of one equation, and the one score that follows from it.
+//! What the rows say of one equation, and its margin over each baseline.
+//!
+//! The margins of closeness are judgements of how close real regressions come. They were checked on
+//! the tables used in development, and are not derived.
 
+use super::assessment::{Assessment, Baseline, SURPRISE};
 use super::dull::Savings;
 use super::naming::{self, Numbers};
 use super::regression::{self, Corroboration, Rival};
 use super::residuals::{self, ResidualKind};
-use super::{SURPRISE, factors, far, odds, pattern};
+use super::vetoes::{self, Coverage, SLIGHT_PATTERN};
+use super::{odds, pattern};
 use crate::discovery::candidate::Candidate;
-use crate::discovery::fit::{Fit, MOST_WILD};
+use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
 use crate::law::{Grounds, Reason, Support};
-use crate::statistics::{MOST_BROKEN, SLIPS, ln_choices};
+use crate::solve::Estimate;
+use crate::statistics::ln_choices;
 
-/// With a smaller part of the rows than this, there are too many ways to pick it.
-pub(in crate::discovery) const LEAST_PART: f64 = 1.0 / 3.0;
-
-/// A dull model is only roughly fitted, so an equation that misses at all must be this many times closer.
-pub(in crate::discovery) const LEEWAY: f64 = 1.4;
-
-/// Far from where it was fitted, a true law misses by up to 1.4 times more, and a polynomial that
-/// follows a smooth function by 4.5 times or more. This is midway, on a log scale.
-const MOST_GROWTH: f64 = 2.5;
+/// A baseline is only roughly fitted, so an equation with any residual must be this many times closer.
+pub(super) const LEEWAY: f64 = 1.4;
 
 /// The share of their size that rounding errors may have in common, and so do not average out.
 const COMMON: f64 = 0.1;
 
-/// Near a cusp or a crossing, up to this share of a true equation's misses is predictable.
-pub(super) const SLIGHT_PATTERN: f64 = 0.25;
-
-/// Given numbers are refuted if others would take this share off the misses' variance, and so be `LEEWAY` times closer.
+/// Given numbers are refuted if others would take this share off the residuals' variance, and so be `LEEWAY` times closer.
 const MOST_BIAS: f64 = 1.0 - 1.0 / (LEEWAY * LEEWAY);
 
 /// The distinct rows for each term, without which a few groups of rows may obey it by chance.
@@ -35,7 +31,7 @@ const CHECKED: usize = 4;
 
 #[derive(Clone)]
 pub(in crate::discovery) struct Evidence {
-    pub misses: ResidualKind,
+    pub residuals: ResidualKind,
     /// How many times further the rows are once their columns are shuffled.
     pub sharpness: f64,
     /// The factor by which the coefficients may be further from the truth than their standard errors say.
@@ -45,152 +41,172 @@ pub(in crate::discovery) struct Evidence {
     pub length: f64,
     /// Its coefficients that are no simple numbers, but for a constant or a centre.
     pub free: usize,
-    /// The share of the misses' variance that something in the table predicts, and that a row's own cells do.
+    /// The share of the residuals' variance that something in the table predicts, and that a row's own cells do.
     pub pattern: f64,
     pattern_in_cells: f64,
-    pub is_partial: bool,
+    coverage: Coverage,
+    /// Whether one column is a function of the others, so that a regression could follow it.
     pub is_graph: bool,
     /// The rows that hold, and what it costs to say which they are.
     rows: f64,
     exceptions: f64,
     savings: Savings,
     of_form: f64,
-    rival: Rival,
-    /// The odds that its numbers are whole and its misses bounded, against a regression's.
-    odds: f64,
-    /// For a noisy line through two columns: the odds that it is an instrument's.
-    tails: Option<f64>,
-    /// Digits that were cut off miss by up to twice the bound of rounding. With a free coefficient
-    /// to take up the shift, misses that large are noise. So are those that grew when a term went.
+    odds: Odds,
+    /// Digits that were cut off err by up to twice the bound of rounding. With a free coefficient
+    /// to take up the shift, residuals that large are noise. So are those that grew when a term went.
     pub(super) keeps_to_its_kind: bool,
-    is_lone: bool,
+    has_one_column: bool,
     /// What rules it out, whatever it saves.
-    flaw: Option<Reason>,
+    veto: Option<Reason>,
+}
+
+/// How an equation stands to a regression.
+#[derive(Clone)]
+struct Odds {
+    rival: Rival,
+    /// The odds that its numbers are whole and its residuals bounded.
+    whole_numbers: f64,
+    /// For a noisy line through two columns: the odds that it is an instrument's.
+    light_tails: Option<f64>,
+    /// Whether its residuals keep to the bound of rounding.
+    is_bounded: bool,
+}
+
+/// A fit, with what is known of its coefficients.
+struct Study<'a> {
+    fit: &'a Fit,
+    sample: &'a Sample,
+    kind: ResidualKind,
+    /// Whether a search has fixed its coefficients at whole numbers.
+    is_fixed: bool,
+    estimate: Estimate,
+    numbers: Numbers,
+    widening: f64,
+    free: usize,
 }
 
 /// Rounding errors do not quite average out, and a fit of curved distances has a bias of second order in the noise.
-pub(super) fn widening(fit: &Fit, misses: ResidualKind, sharpness: f64) -> f64 {
-    let bias = if misses == ResidualKind::Noise { (0.5 / sharpness).min(COMMON) } else { COMMON };
+pub(super) fn widening(fit: &Fit, residuals: ResidualKind, sharpness: f64) -> f64 {
+    let bias =
+        if residuals == ResidualKind::Noise { (0.5 / sharpness).min(COMMON) } else { COMMON };
     (1.0 + fit.inliers.len() as f64 * bias * bias).sqrt()
+}
+
+/// A formula for its one noisy column is fitted without bias. Rows with like residuals count as fewer,
+/// as those of an autocorrelated series do.
+fn widening_with_pattern(fit: &Fit, kind: ResidualKind, sharpness: f64, pattern: f64) -> f64 {
+    if fit.sole_noisy_column().is_some() && fit.form.degree() > 1 && pattern == 0.0 {
+        return 1.0;
+    }
+    widening(fit, kind, sharpness) * ((1.0 + pattern) / (1.0 - pattern)).sqrt()
+}
+
+impl Study<'_> {
+    fn is_graph(&self) -> bool {
+        let is_fixed_and_noisy = self.is_fixed && self.kind == ResidualKind::Noise;
+        (self.kind != ResidualKind::Zero || self.free > 1)
+            && (regression::is_graph(self.fit)
+                || !is_fixed_and_noisy && regression::lies_along_a_graph(self.fit))
+    }
+
+    fn savings(&self, is_graph: bool) -> Savings {
+        let Self { fit, sample, .. } = *self;
+        let mut savings = Savings::new(fit, &fit.cells.columns, sample);
+        if fit.form.is_round() && is_graph {
+            // An arc is measured against its chord, and a cap against its plane.
+            let bend = self.estimate.significance(0).powi(2) / fit.freedom() as f64;
+            savings.per_row = savings.per_row.min(bend.ln_1p() / 2.0);
+        }
+        let is_checked = fit.inliers.len() >= CHECKED * fit.form.terms.len();
+        if self.kind == ResidualKind::Zero && self.free == 0 && is_checked {
+            // A repeated row is no new evidence, but many repeats show that the columns have few other rows to give.
+            let rows = sample.complete(&fit.cells.columns).take(residuals::JUDGED_ROWS).count();
+            savings.weight += (rows as f64 / fit.cells.len() as f64).max(1.0).ln();
+        }
+        savings
+    }
+
+    fn odds(&self, is_graph: bool) -> Odds {
+        let Self { fit, sample, kind, ref numbers, .. } = *self;
+        let is_noisy = kind == ResidualKind::Noise;
+        let bound =
+            if kind == ResidualKind::Rounding { residuals::odds_of_bound(fit) } else { None };
+        let is_bounded = bound.is_some();
+        let tails = is_noisy.then(|| odds::of_light_tails(fit));
+        let rival = Rival::new(fit, numbers, is_graph, is_bounded, tails);
+        if sample.has_constants() {
+            // A group's constant comes out with the power 1 and the factor 1 by how it was made.
+            let rival = rival.within_groups(is_noisy);
+            return Odds { rival, whole_numbers: 0.0, light_tails: tails, is_bounded };
+        }
+
+        let exponents = match kind {
+            ResidualKind::Zero => 0.0,
+            ResidualKind::Noise if !self.is_fixed => odds::of_exponents(fit, 1.0),
+            _ if is_bounded => odds::of_exponents(fit, self.widening).max(0.0),
+            _ => odds::of_exponents(fit, self.widening),
+        };
+        let others = exponents + bound.filter(|_| self.free <= 1).unwrap_or(0.0);
+        let whole_numbers = regression::odds(fit, &self.estimate, numbers, others, sample.width());
+        let light_tails =
+            tails.filter(|_| regression::is_noisy_line(fit)).map(|tails| tails + numbers.odds);
+        Odds { rival, whole_numbers, light_tails, is_bounded }
+    }
 }
 
 impl Evidence {
     pub(super) fn new(
         fit: &Fit,
-        misses: ResidualKind,
+        kind: ResidualKind,
         candidate: &Candidate,
         sample: &Sample,
     ) -> Option<Self> {
-        let (form, is_noisy) = (&fit.form, misses == ResidualKind::Noise);
-        // Near a cusp all rows miss an equation of whole numbers on one side, which is no pattern of theirs.
+        let (form, is_noisy) = (&fit.form, kind == ResidualKind::Noise);
+        // Near a cusp all rows lie on one side of an equation of whole numbers, which is no pattern of theirs.
         let is_fixed = candidate.is_fixed && !candidate.is_given;
         let (sharpness, estimate) = (fit.sharpness(), fit.estimate()?);
         let [pattern_in_cells, pattern] =
             if is_noisy && !is_fixed { pattern::shares(fit, sharpness, sample) } else { [0.0; 2] };
         let bias = if is_noisy && candidate.is_given { pattern::by_its_terms(fit) } else { 0.0 };
         let pattern = pattern.max(bias);
-        // A formula for its one noisy column is fitted without bias. Rows that miss alike count as
-        // fewer, as those of an autocorrelated series do.
-        let is_unbiased = fit.sole_noisy_column().is_some() && form.degree() > 1 && pattern == 0.0;
-        let widening = if is_unbiased {
-            1.0
-        } else {
-            widening(fit, misses, sharpness) * ((1.0 + pattern) / (1.0 - pattern)).sqrt()
-        };
-        let (numbers, of_form) =
-            (Numbers::new(fit, &estimate, widening), naming::of_form(form, sample.width()));
-        let free = numbers.free_count(form);
-        let is_graph = (misses != ResidualKind::Zero || free > 1)
-            && (regression::is_graph(fit)
-                || !(is_fixed && is_noisy) && regression::lies_along_a_graph(fit));
 
-        let mut savings = Savings::new(fit, &fit.cells.columns, sample);
-        if form.is_round() && is_graph {
-            // An arc is measured against its chord, and a cap against its plane.
-            let over_flat = (estimate.significance(0).powi(2) / fit.freedom() as f64).ln_1p() / 2.0;
-            savings.per_row = savings.per_row.min(over_flat);
-        }
-        if misses == ResidualKind::Zero
-            && free == 0
-            && fit.inliers.len() >= CHECKED * form.terms.len()
-        {
-            // A repeated row is no new evidence, but many repeats show that the columns have few other rows to give.
-            let rows = sample.complete(&fit.cells.columns).take(residuals::JUDGED_ROWS).count();
-            savings.weight += (rows as f64 / fit.cells.len() as f64).max(1.0).ln();
-        }
-        let (is_partial, is_rare) = breadth(fit, misses, &savings, sample);
-        let is_product = || {
-            // A product that is zero for the blanks that were read so only says where they are.
-            form.terms.len() == 1 && fit.cells.columns.iter().any(|&at| sample.is_zeroed(at))
-                || factors::has_idle_column(fit, &savings.informative_rows, sample)
-                || factors::is_switched_off(fit, savings.column, MOST_BROKEN)
-                || !factors::linear_factors(fit, sample).is_empty()
-        };
-        let may_stray = !is_fixed && misses != ResidualKind::Zero && numbers.free.len() > 1;
-        let flaw = (is_rare.then_some(Reason::Broken))
+        let widening = widening_with_pattern(fit, kind, sharpness, pattern);
+        let numbers = Numbers::new(fit, &estimate, widening);
+        let (of_form, free) = (naming::of_form(form, sample.width()), numbers.free_count(form));
+        let study = Study { fit, sample, kind, is_fixed, estimate, numbers, widening, free };
+        let (is_graph, numbers) = (study.is_graph(), &study.numbers);
+        let (savings, odds) = (study.savings(is_graph), study.odds(is_graph));
+        let coverage = Coverage::of(fit, kind, &savings, sample);
+
+        let may_stray = !is_fixed && kind != ResidualKind::Zero && numbers.free.len() > 1;
+        let follows_a_curve = is_graph && pattern > SLIGHT_PATTERN;
+        let fails_far = || vetoes::fails_far(fit, &numbers.free, widening, follows_a_curve);
+        let veto = (coverage.is_too_small.then_some(Reason::Broken))
             .or((bias > MOST_BIAS).then_some(Reason::Biased))
-            .or_else(|| is_product().then_some(Reason::Product))
-            .or_else(|| {
-                let drifts_off = || is_graph && pattern > SLIGHT_PATTERN && far::has_a_tail(fit);
-                (may_stray
-                    && (drifts_off() || far::growth(fit, &numbers.free, widening) > MOST_GROWTH))
-                    .then_some(Reason::Far)
-            });
-
-        let bound =
-            if misses == ResidualKind::Rounding { residuals::odds_of_bound(fit) } else { None };
-        let exponents = match misses {
-            ResidualKind::Zero => 0.0,
-            ResidualKind::Noise if !is_fixed => odds::of_exponents(fit, 1.0),
-            _ if bound.is_some() => odds::of_exponents(fit, widening).max(0.0),
-            _ => odds::of_exponents(fit, widening),
-        };
-        let tails = is_noisy.then(|| odds::of_light_tails(fit));
-        let is_grouped = sample.has_constants();
-        let rival = Rival::new(fit, &numbers, is_graph, bound.is_some(), tails);
+            .or_else(|| vetoes::is_product(fit, &savings, sample).then_some(Reason::Product))
+            .or_else(|| (may_stray && fails_far()).then_some(Reason::Far));
         Some(Self {
-            length: naming::length(form, Some(&numbers)),
+            residuals: kind,
+            length: naming::length(form, Some(numbers)),
             naming: of_form + numbers.cost,
             rows: fit.inliers.len() as f64,
             exceptions: ln_choices(fit.inliers.len() + fit.broken().count(), fit.inliers.len()),
-            rival: if is_grouped { rival.within_groups(is_noisy) } else { rival },
-            // A group's constant comes out with the power 1 and the factor 1 by how it was made.
-            odds: match is_grouped {
-                true => 0.0,
-                false => {
-                    let bound = bound.unwrap_or(0.0);
-                    regression::odds(
-                        fit,
-                        &estimate,
-                        &numbers,
-                        exponents + if free <= 1 { bound } else { 0.0 },
-                        sample.width(),
-                    )
-                }
-            },
-            tails: match is_grouped {
-                true => tails,
-                false => tails
-                    .filter(|_| regression::is_noisy_line(fit))
-                    .map(|tails| tails + numbers.odds),
-            },
-            keeps_to_its_kind: match misses {
-                ResidualKind::Noise => true,
-                ResidualKind::Rounding if bound.is_none() && free > 0 => false,
-                _ => fit.is_within(residuals::TRUNCATION),
-            },
-            is_lone: fit.cells.columns.len() == 1,
-            misses,
+            keeps_to_its_kind: is_noisy
+                || (kind == ResidualKind::Zero || odds.is_bounded || free == 0)
+                    && fit.is_within(residuals::TRUNCATION),
+            has_one_column: fit.cells.columns.len() == 1,
             sharpness,
             widening,
             free,
             pattern,
             pattern_in_cells,
-            is_partial,
+            coverage,
             is_graph,
             savings,
             of_form,
-            flaw,
+            odds,
+            veto,
         })
     }
 
@@ -198,26 +214,29 @@ impl Evidence {
         &self.savings.informative_rows
     }
 
-    /// Whether it still beats the dull models, on enough rows, if it may save only on these columns.
+    /// Whether it still beats the baselines, on enough rows, if it may save only on these columns.
     pub(super) fn saves_on(&self, columns: &[usize], fit: &Fit, sample: &Sample) -> bool {
         columns.contains(&self.savings.column) || {
             let savings =
                 Savings { weight: self.savings.weight, ..Savings::new(fit, columns, sample) };
-            let own = Self { savings, ..self.clone() };
-            own.over_one_column() > SURPRISE
-                && breadth(fit, self.misses, &own.savings, sample).0 == self.is_partial
+            let narrowed = Self { savings, ..self.clone() };
+            narrowed.over_one_column() > SURPRISE
+                && Coverage::of(fit, self.residuals, &narrowed.savings, sample).is_partial
+                    == self.coverage.is_partial
         }
     }
 
     /// Whether it is still a law if the kept ones leave only this share of its columns' spread to explain.
     pub(super) fn survives(&self, share: f64) -> bool {
         let per_row = self.savings.per_row.min(self.savings.over_own + share.ln());
-        let own = Self { savings: Savings { per_row, ..self.savings.clone() }, ..self.clone() };
-        own.score(Corroboration::Alone).0 > 0.0 || self.score(Corroboration::Alone).0 <= 0.0
+        let narrowed =
+            Self { savings: Savings { per_row, ..self.savings.clone() }, ..self.clone() };
+        narrowed.assess(Corroboration::Alone).score() > 0.0
+            || self.assess(Corroboration::Alone).score() <= 0.0
     }
 
     fn over_one_column(&self) -> f64 {
-        let leeway = if self.misses == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() };
+        let leeway = if self.residuals == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() };
         // Each free coefficient can be made to fit one row, and needs another to check it.
         let unspent =
             1.0 - 2.0 * self.free as f64 / (self.rows * self.savings.informative_share).max(1.0);
@@ -226,70 +245,71 @@ impl Evidence {
             - self.naming
     }
 
-    /// Whether more rows could make it a law, in any company. Its numbers are better known on more
+    /// Whether more rows could make it a law, alone or in a system. Its numbers are better known on more
     /// rows, which counts for most if a search has `fitted` them to all.
     pub(super) fn may_pass(&self, fitted: bool) -> bool {
         let is_close = self.savings.per_row
-            > if self.misses == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() / 2.0 };
-        let may_be_whole = self.pattern == 0.0 && (fitted || self.odds > -SURPRISE / 2.0);
+            > if self.residuals == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() / 2.0 };
+        let may_be_whole =
+            self.pattern == 0.0 && (fitted || self.odds.whole_numbers > -SURPRISE / 2.0);
         let corroboration = if fitted { Corroboration::Curved } else { Corroboration::Alone };
-        self.flaw.is_none()
-            && !self.is_partial
+        self.veto.is_none()
+            && !self.coverage.is_partial
             && is_close
             && (may_be_whole || self.by_closeness(corroboration) > -self.rows * LEEWAY.ln())
     }
 
-    /// The nats that the equation saves over the best dull model, less what it costs to name, and
-    /// that model if it wins.
-    pub(super) fn score(&self, corroboration: Corroboration) -> (f64, Option<Reason>) {
+    /// Its margin over each baseline, given what else speaks for it.
+    pub(super) fn assess(&self, corroboration: Corroboration) -> Assessment {
+        // On its own, a column that varies little is only in small units.
+        let is_alone = self.has_one_column && corroboration == Corroboration::Alone;
+        let over_one_column = if is_alone { 0.0 } else { self.over_one_column() };
         let over_regression = self.by_closeness(corroboration).max(self.by_whole_numbers());
-        let over_heavy_tails = match (self.tails, corroboration) {
+        let over_correlation = match (self.odds.light_tails, corroboration) {
             (Some(tails), Corroboration::Alone) => tails + self.by_whole_numbers(),
             (Some(tails), Corroboration::Flat(count)) => {
                 tails + self.by_whole_numbers() + SURPRISE * (1.0 - (count as f64).recip())
             }
             _ => f64::INFINITY,
         };
-        let all = [
-            // On its own, a column that varies little is only in small units.
-            (
-                if self.is_lone && corroboration == Corroboration::Alone {
-                    0.0
-                } else {
-                    self.over_one_column()
-                },
-                Reason::Dull,
-            ),
-            (over_regression, Reason::Loose),
-            (over_heavy_tails, Reason::MovesTogether),
-        ];
-        let score = all.iter().map(|own| own.0).fold(f64::INFINITY, f64::min) - SURPRISE;
-        let winner = all.iter().find(|own| own.0 <= SURPRISE || own.0.is_nan()).map(|own| own.1);
-        (score, self.flaw.or(winner))
+        Assessment {
+            margins: vec![
+                (Baseline::OneColumn, over_one_column - SURPRISE),
+                (Baseline::Regression, over_regression - SURPRISE),
+                (Baseline::Correlation, over_correlation - SURPRISE),
+            ],
+            veto: self.veto,
+            residuals: self.residuals,
+            is_partial: self.coverage.is_partial,
+        }
     }
 
     /// A regression comes only so close, and the more so with free coefficients and a pattern to follow.
     fn by_closeness(&self, corroboration: Corroboration) -> f64 {
-        let reach = match corroboration {
-            _ if self.misses == ResidualKind::Zero && self.free <= 1 => return f64::INFINITY,
+        let needed = match corroboration {
+            _ if self.residuals == ResidualKind::Zero && self.free <= 1 => return f64::INFINITY,
             Corroboration::Vouched if self.pattern_in_cells == 0.0 => return f64::INFINITY,
             // A regression is as close as its closest equation, and seldom has others at the same level.
-            Corroboration::Flat(count) => self.rival.closeness - (count as f64).ln(),
-            Corroboration::Alone | Corroboration::Vouched if self.is_graph => self.rival.closeness,
-            Corroboration::Curved if self.is_graph && self.pattern > SLIGHT_PATTERN => {
-                self.rival.closeness
+            Corroboration::Flat(count) => self.odds.rival.closeness - (count as f64).ln(),
+            Corroboration::Alone | Corroboration::Vouched if self.is_graph => {
+                self.odds.rival.closeness
             }
-            _ => self.rival.threading.max(LEEWAY.ln()),
+            Corroboration::Curved if self.is_graph && self.pattern > SLIGHT_PATTERN => {
+                self.odds.rival.closeness
+            }
+            _ => self.odds.rival.threading.max(LEEWAY.ln()),
         };
-        let unused = if self.misses == ResidualKind::Zero { self.savings.unused } else { 0.0 };
-        let per_row =
-            self.savings.per_row + unused - reach - pattern::worth(self.pattern) * self.rival.bends;
+        let unused = if self.residuals == ResidualKind::Zero { self.savings.unused } else { 0.0 };
+        let per_row = self.savings.per_row + unused
+            - needed
+            - pattern::worth(self.pattern) * self.odds.rival.bends;
         self.rows * per_row - self.of_form
     }
 
     /// Those odds rest on standard errors, which say nothing once much of the error is systematic.
     fn by_whole_numbers(&self) -> f64 {
-        let odds = if self.pattern > SLIGHT_PATTERN { self.odds.min(0.0) } else { self.odds };
+        let odds = self.odds.whole_numbers;
+        let odds = if self.pattern > SLIGHT_PATTERN { odds.min(0.0) } else { odds };
         odds - self.rows * pattern::worth(self.pattern)
     }
 
@@ -300,13 +320,13 @@ impl Evidence {
         self.savings.over_own >= CLOSER.ln()
             && self.rows * self.savings.over_own >= 2.0 * self.naming
             && self.free <= regression::MOST_FREE
-            && !self.is_partial
-            && !matches!(self.flaw, Some(Reason::Broken | Reason::Product))
+            && !self.coverage.is_partial
+            && !matches!(self.veto, Some(Reason::Broken | Reason::Product))
     }
 
     /// The same, as a saved law keeps it.
     pub fn support(&self, score: f64) -> Support {
-        let grounds = match self.misses {
+        let grounds = match self.residuals {
             ResidualKind::Zero => Grounds::NoMiss,
             _ if self.by_closeness(Corroboration::Alone) <= SURPRISE
                 && self.by_whole_numbers() > SURPRISE =>
@@ -321,18 +341,24 @@ impl Evidence {
     }
 }
 
-/// Whether it holds on only a part of the rows, and whether on too few even for that. A row that a
-/// dull model gives for nothing, such as one of zeros, does not count for an exact equation.
-fn breadth(fit: &Fit, misses: ResidualKind, savings: &Savings, sample: &Sample) -> (bool, bool) {
-    let telling = if misses == ResidualKind::Noise { 1.0 } else { savings.informative_share };
-    let (of_all, weight) = residuals::with_repeats(fit, sample);
-    let broken = weight * fit.broken().count() as f64;
-    let share = broken / (broken + telling * fit.inliers.len() as f64).max(1.0);
-    let share = share.max(of_all);
-    // A slip seldom lands next to the truth, unless a cell has few values to take: under about twenty.
-    let slips = SLIPS * (savings.per_row / 20f64.ln()).clamp(0.0, 1.0).powi(2);
-    let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && residuals::are_wild(fit))
-        || misses == ResidualKind::Zero && fit.form.terms.len() == 1 && fit.broken_share() > slips
-        || misses == ResidualKind::Zero && weight * residuals::just_missed(fit, sample) > slips;
-    (is_partial, share > 1.0 - LEAST_PART)
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::judge::{Judge, Screened};
+    use crate::form::{Equation, Form};
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn a_given_factor_is_vetoed_if_another_fits_clearly_better() {
+        let sample = Sample::drawn(300, |random| {
+            let [a, b] = [0; 2].map(|_| uniform(random, 1.0, 5.0));
+            [a, b, a * b + 0.01 * normal(random)]
+        });
+        let objection = |factor: f64| {
+            let (form, coefficients) = (Form::with(&[&[0, 1], &[2]]), vec![factor, -1.0]);
+            let given = Screened::new(Candidate::given(Equation { form, coefficients }), &sample);
+            Judge { sample: &sample, noise: None }.judge(&given.unwrap()).unwrap().objection()
+        };
+        assert_eq!([1.0, 1.02].map(objection), [None, Some(Reason::Biased)]);
+    }
 }

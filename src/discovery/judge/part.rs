@@ -1,13 +1,15 @@
-//! The score of one part of a cloud. Its misses are the rows' exact distances, and it must beat the
-//! same dull models as any equation: scattered rows, a lump, a regression, and some smooth surface.
+//! The score of one part of a cloud. Its residuals are the rows' exact distances, and it must beat the
+//! same baselines as any equation: scattered rows, a lump, a regression, and some smooth surface.
 
 use glam::DVec3;
 
-use super::evidence::SLIGHT_PATTERN;
+use super::assessment::{Assessment, Baseline, SURPRISE};
+use super::pattern;
 use super::regression::{ARC_BENDS, ARC_CLOSENESS, PER_BEND, TIED_CLOSENESS, flat_closeness};
-use super::{SURPRISE, pattern};
+use super::residuals::ResidualKind;
+use super::vetoes::SLIGHT_PATTERN;
 use crate::geometry::{Axes, Frame, Kind, Primitive, Trial, nearest_rows};
-use crate::law::{Grounds, Support};
+use crate::law::{Grounds, Reason, Support};
 use crate::statistics::{
     MEDIAN_DEVIATION, OUTLYING, SLIPS, correlation, ln_choices, median, mode, ranks,
 };
@@ -19,15 +21,15 @@ const CURVED: f64 = 0.045;
 /// One that turns more than half a circle does is no graph over any plane.
 const CLOSED: f64 = 1.0 - std::f64::consts::FRAC_2_PI;
 
-/// Misses that are this well predicted by their neighbours' are no noise at all.
+/// Residuals that are this well predicted by their neighbours' are no noise at all.
 const SMOOTH: f64 = 0.9;
 
-/// Among fewer misses, not even a pattern in 70% of their variance shows. Rows that were picked for
+/// Among fewer residuals, not even a pattern in 70% of their variance shows. Rows that were picked for
 /// being close may then be a stretch of any smooth curve.
-const FEWEST_MISSES: f64 = 50.0;
+const FEWEST_RESIDUALS: f64 = 50.0;
 
 /// A smooth surface that parts from the shape has rows in the next deviations past the band, and
-/// within this many times the part's own reach.
+/// within this many times the part's radius.
 const SHELL: f64 = 10.0;
 const FURTHER: f64 = 1.75;
 
@@ -69,16 +71,16 @@ pub(in crate::discovery) struct PartEvidence {
     trial: Trial,
     rows: usize,
     around: Surroundings,
-    /// Where it is, how far it reaches, and the deviation of its narrowest direction.
+    /// Its middle, the distance of its furthest point from that, and the deviation of its narrowest direction.
     middle: DVec3,
-    reach: f64,
+    radius: f64,
     width: f64,
     turning: f64,
-    /// Whether most of its rows repeat one value of a column, or another column's cell. A dull model says that too.
+    /// Whether most of its rows repeat one value of a column, or another column's cell. A baseline says that too.
     pub(super) is_repeat: bool,
-    /// The share of the misses' variance that their places predict.
+    /// The share of the residuals' variance that their positions predict.
     pattern: f64,
-    /// The places of the cloud's other points that continue it.
+    /// The indices of the cloud's other points that continue it.
     pub continuing: Vec<usize>,
     /// Whether it has taken in such points before.
     pub is_widened: bool,
@@ -93,38 +95,23 @@ impl PartEvidence {
         around: Surroundings,
     ) -> Option<Self> {
         let (primitive, axes) = (trial.primitive, Axes::of(points)?);
-        let way = axes.ways[primitive.dimension() - 1];
-        let centre = median(points.iter().map(|own| own.dot(way)));
-        let is_usual = |holds: &dyn Fn(DVec3) -> bool| {
-            2 * points.iter().filter(|&&own| holds(own)).count() > points.len()
-        };
-        let is_copy = |point: DVec3| {
-            let own = frame.cells(point);
-            let apart = (own - glam::Vec3Swizzles::yzx(own)).abs().to_array();
-            let pairs = if primitive.is_planar { 1 } else { 3 };
-            apart[..pairs].iter().any(|&gap| gap <= f64::EPSILON.sqrt() * frame.units.x)
-        };
-        let is_repeated = |at: usize| {
-            let usual = mode(&points.iter().map(|own| own[at]).collect::<Vec<_>>());
-            is_usual(&|own| own[at] == usual)
-        };
-        let width =
-            median(points.iter().map(|own| (own.dot(way) - centre).abs())) / MEDIAN_DEVIATION;
+        let narrowest = axes.ways[primitive.dimension() - 1];
+        let offsets = points.iter().map(|point| point.dot(narrowest));
+        let centre = median(offsets.clone());
+        let mut width = median(offsets.map(|offset| (offset - centre).abs())) / MEDIAN_DEVIATION;
+        if primitive.dimension() == 2 {
+            width = width.min(width_by_patches(points));
+        }
         Some(Self {
             middle: axes.middle,
-            reach: points.iter().map(|own| own.distance(axes.middle)).fold(0.0, f64::max),
-            width: if primitive.dimension() == 2 {
-                width.min(width_by_patches(points))
-            } else {
-                width
-            },
+            radius: points.iter().map(|point| point.distance(axes.middle)).fold(0.0, f64::max),
             turning: primitive.turning(points),
-            is_repeat: (0..3 - usize::from(primitive.is_planar)).any(is_repeated)
-                || is_usual(&is_copy),
+            is_repeat: is_repeat(points, frame, primitive.is_planar),
             pattern: if trial.noise > around.floor { pattern_of(trial, points) } else { 0.0 },
             rows: points.len(),
             continuing: Vec::new(),
             is_widened: false,
+            width,
             trial,
             around,
         })
@@ -133,16 +120,17 @@ impl PartEvidence {
     /// Whether a point of the cloud continues it, given the direction of the point's own part if it has one.
     pub fn is_continued_by(&self, point: DVec3, direction: Option<DVec3>) -> bool {
         let Trial { primitive, noise } = self.trial;
-        point.distance(self.middle) <= FURTHER * self.reach
+        point.distance(self.middle) <= FURTHER * self.radius
             && primitive.square(point) <= (SHELL * noise).powi(2)
-            && direction.is_none_or(|own| own.cross(primitive.direction(point)).length() <= TANGENT)
+            && direction
+                .is_none_or(|other| other.cross(primitive.direction(point)).length() <= TANGENT)
     }
 
     /// Whether it runs on, and is so close that it may be the core of a wider part.
     pub fn is_core(&self) -> bool {
         self.runs_on()
             && self.promise() > 0.0
-            && self.rows as f64 * self.sides() >= FEWEST_MISSES
+            && self.rows as f64 * self.sides() >= FEWEST_RESIDUALS
             && self.closeness().ln() >= flat_closeness(2)
     }
 
@@ -196,12 +184,19 @@ impl PartEvidence {
         self.rows as f64 * (per_row - self.unexplained()) - self.naming()
     }
 
-    /// The nats that it saves over the best dull model, as one of so many parts, less what it costs to name.
+    /// The least of its margins, as one of so many parts. It is not positive if there is a veto.
     pub fn score(&self, parts: usize) -> f64 {
+        let assessment = self.assess(parts);
+        let score = assessment.score();
+        if assessment.veto.is_some() || score.is_nan() { score.min(0.0) } else { score }
+    }
+
+    /// As one of so many parts. Its residuals count as noise until it has been fitted to all its rows.
+    pub fn assess(&self, parts: usize) -> Assessment {
         let rows = self.rows as f64;
         let over_scatter = rows * self.per_row() - ln_choices(self.around.rows, self.rows);
         // A regression seldom has others beside it that are as close.
-        let reach = flat_closeness(if self.is_curved() { 1 } else { 2 })
+        let needed = flat_closeness(if self.is_curved() { 1 } else { 2 })
             - (parts as f64 * self.sides()).ln();
         let may_be_a_stretch =
             parts == 1 || self.is_widened || self.continuing.len() as f64 > SLIPS / 2.0 * rows;
@@ -209,16 +204,29 @@ impl PartEvidence {
             true => ARC_BENDS * pattern::worth(self.pattern),
             false => self.unexplained(),
         };
-        let over_regression = rows * (self.per_row() - self.sides() * reach - unexplained);
-        // A line through two columns is a dull model itself, unless its misses are an instrument's.
-        let is_line = self.trial.primitive.is_planar && self.trial.primitive.kind == Kind::Plane;
+        let over_regression = rows * (self.per_row() - self.sides() * needed - unexplained);
+        Assessment {
+            margins: vec![
+                (Baseline::Lump, self.promise()),
+                (Baseline::Scatter, over_scatter - self.naming()),
+                (Baseline::Regression, over_regression - self.naming()),
+            ],
+            veto: self.may_be_smooth_surface(parts).then_some(Reason::Series),
+            residuals: ResidualKind::Noise,
+            is_partial: true,
+        }
+    }
+
+    /// Whether the rows cannot tell it from a stretch of some other smooth curve or surface.
+    fn may_be_smooth_surface(&self, parts: usize) -> bool {
+        let rows = self.rows as f64;
+        // A line through two columns is a baseline itself, unless its residuals are an instrument's.
+        let is_line = self.trial.primitive.is_planar && self.kind() == Kind::Plane;
         let is_picked = parts > 1 || rows < (1.0 - SLIPS) * self.around.rows as f64;
-        let is_smooth = self.runs_on()
+        self.runs_on()
             || self.pattern >= SMOOTH
             || self.pattern > SLIGHT_PATTERN && is_line
-            || is_picked && rows * self.sides() < FEWEST_MISSES;
-        let score = self.promise().min(over_scatter.min(over_regression) - self.naming());
-        if is_smooth || score.is_nan() { score.min(0.0) } else { score }
+            || is_picked && rows * self.sides() < FEWEST_RESIDUALS
     }
 
     /// As a saved law keeps it, for this column.
@@ -233,6 +241,24 @@ impl PartEvidence {
     }
 }
 
+/// Whether most points have one value in some column, or one cell in two columns.
+fn is_repeat(points: &[DVec3], frame: &Frame, is_planar: bool) -> bool {
+    let is_usual = |holds: &dyn Fn(DVec3) -> bool| {
+        2 * points.iter().filter(|&&point| holds(point)).count() > points.len()
+    };
+    let is_copy = |point: DVec3| {
+        let cells = frame.cells(point);
+        let apart = (cells - glam::Vec3Swizzles::yzx(cells)).abs().to_array();
+        let pairs = if is_planar { 1 } else { 3 };
+        apart[..pairs].iter().any(|&gap| gap <= f64::EPSILON.sqrt() * frame.units.x)
+    };
+    let is_repeated = |axis: usize| {
+        let usual = mode(&points.iter().map(|point| point[axis]).collect::<Vec<_>>());
+        is_usual(&|point| point[axis] == usual)
+    };
+    (0..3 - usize::from(is_planar)).any(is_repeated) || is_usual(&is_copy)
+}
+
 /// The width of a surface, as the narrower spread of its patches implies it. Rows along a curve span
 /// a wide surface, but every patch of them is narrow.
 fn width_by_patches(points: &[DVec3]) -> f64 {
@@ -242,33 +268,30 @@ fn width_by_patches(points: &[DVec3]) -> f64 {
     let points = &points[..points.len().min(ROWS)];
     let spread = |centre: &DVec3| {
         let mut near = points.to_vec();
-        near.sort_by_cached_key(|own| own.distance_squared(*centre).to_bits());
+        near.sort_by_cached_key(|point| point.distance_squared(*centre).to_bits());
         Axes::of(&near[..near.len().div_ceil(PATCHES).max(PATCHES).min(near.len())])
-            .map_or(0.0, |own| own.spreads[1])
+            .map_or(0.0, |axes| axes.spreads[1])
     };
     median(points.iter().take(2 * PATCHES).map(spread)) * (PATCHES as f64).sqrt().ceil()
 }
 
-/// The share of the misses' variance that the place on the shape predicts, or the nearest point along it.
+/// The share of the residuals' variance that the position on the shape predicts, or the nearest point along it.
 fn pattern_of(Trial { primitive, noise }: Trial, points: &[DVec3]) -> f64 {
     let points = &points[..points.len().min(pattern::PAIRED_ROWS)];
-    let projections = [0, 1, 2]
-        .map(|at| points.iter().map(|&own| primitive.project(own)[at]).collect::<Vec<f64>>());
-    let (nearest, places) =
-        (nearest_rows(&projections, points.len()), projections.map(|own| ranks(&own)));
+    let projections: [Vec<f64>; 3] =
+        [0, 1, 2].map(|axis| points.iter().map(|&point| primitive.project(point)[axis]).collect());
+    let nearest = nearest_rows(&projections, points.len());
+    let positions = projections.map(|coordinates| ranks(&coordinates));
+    let positions = &positions[..3 - usize::from(primitive.is_planar)];
+    let freedom = points.len().saturating_sub(primitive.numbers());
     let of_side = |side: usize| {
-        let miss = |&own: &DVec3| {
-            primitive.sides(own)[side].residual.clamp(-OUTLYING * noise, OUTLYING * noise)
+        let residual = |&point: &DVec3| {
+            primitive.sides(point)[side].residual.clamp(-OUTLYING * noise, OUTLYING * noise)
         };
-        let misses: Vec<f64> = points.iter().map(miss).collect();
-        let theirs: Vec<f64> = nearest.iter().map(|&other| misses[other]).collect();
-        let places = &places[..3 - usize::from(primitive.is_planar)];
-        let by_positions = pattern::by_positions(
-            places,
-            &misses,
-            points.len().saturating_sub(primitive.numbers()),
-        );
-        by_positions.max(pattern::of_pairs(correlation(&misses, &theirs), points.len()))
+        let residuals: Vec<f64> = points.iter().map(residual).collect();
+        let neighbours: Vec<f64> = nearest.iter().map(|&row| residuals[row]).collect();
+        pattern::by_positions(positions, &residuals, freedom)
+            .max(pattern::of_pairs(correlation(&residuals, &neighbours), points.len()))
     };
     (0..primitive.kind.codimension()).map(of_side).fold(0.0, f64::max).min(pattern::MOST)
 }
@@ -278,23 +301,33 @@ mod tests {
     use super::*;
     use crate::random::seeded;
 
-    /// The score of the example plane among its own points, changed like this, and these others.
+    impl PartEvidence {
+        /// Of the example plane, on points of its own with this noise and this bend.
+        pub fn of_plane(noise: f64, bend: f64) -> Self {
+            let primitive = Primitive::examples()[0];
+            let mut points = primitive.drawn(500, noise, &mut seeded(0));
+            for point in &mut points {
+                *point += primitive.axis * bend * (3.0 * point.x).sin();
+            }
+            let around = Surroundings { rows: 500, spreads: [0.5; 3], floor: 1e-9 };
+            let trial = Trial { primitive, noise: primitive.typical(&points) };
+            let frame = Frame { columns: vec![0, 1, 2], origin: DVec3::ZERO, units: DVec3::ONE };
+            Self::new(trial, &points, &frame, around).unwrap()
+        }
+    }
+
+    /// The score of that plane among these other points.
     fn score(noise: f64, bend: f64, others: &[(DVec3, Option<DVec3>)]) -> f64 {
-        let primitive = Primitive::examples()[0];
-        let mut points = primitive.drawn(500, noise, &mut seeded(0));
-        points.iter_mut().for_each(|own| *own += primitive.axis * bend * (3.0 * own.x).sin());
-        let around = Surroundings { rows: 500 + others.len(), spreads: [0.5; 3], floor: 1e-9 };
-        let trial = Trial { primitive, noise: primitive.typical(&points) };
-        let frame = Frame { columns: vec![0, 1, 2], origin: DVec3::ZERO, units: DVec3::ONE };
-        let mut evidence = PartEvidence::new(trial, &points, &frame, around).unwrap();
+        let mut evidence = PartEvidence::of_plane(noise, bend);
+        evidence.around.rows += others.len();
         evidence.continuing = (0..others.len())
-            .filter(|&at| evidence.is_continued_by(others[at].0, others[at].1))
+            .filter(|&index| evidence.is_continued_by(others[index].0, others[index].1))
             .collect();
         evidence.score(1)
     }
 
     #[test]
-    fn a_plane_must_be_thin_and_miss_by_noise() {
+    fn a_plane_must_be_thin_and_leave_only_noise() {
         assert!(score(0.005, 0.0, &[]) > 0.0);
         assert!(score(0.05, 0.0, &[]) < 0.0 && score(1e-4, 0.005, &[]) <= 0.0);
     }
@@ -304,7 +337,7 @@ mod tests {
         let plane = Primitive::examples()[0];
         let beside = |direction| {
             let points = plane.drawn(200, 0.02, &mut seeded(1)).into_iter();
-            score(0.005, 0.0, &points.map(|own| (own, direction)).collect::<Vec<_>>())
+            score(0.005, 0.0, &points.map(|point| (point, direction)).collect::<Vec<_>>())
         };
         assert!(beside(Some(DVec3::X)) > 0.0);
         assert!(beside(Some(plane.axis)) <= 0.0 && beside(None) <= 0.0);

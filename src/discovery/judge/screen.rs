@@ -8,14 +8,14 @@ use crate::discovery::fit::{Fit, robust_start};
 use crate::discovery::sample::Sample;
 use crate::form::Form;
 
-/// The rows of a first look: enough to know a typical miss to a tenth.
+/// The rows of a first look: enough to know a typical residual to a tenth.
 const ROWS: usize = 96;
 
-/// Cutting digits off misses by twice as much as rounding does, and a first look may err by as much again.
+/// Cutting digits off errs by twice as much as rounding does, and a first look may err by as much again.
 const ROUNDING_AT_MOST: f64 = 4.0;
 
 /// The closeness that a law needs at the least, less a first look's error. Shuffled rows, against
-/// which sharpness is measured, miss by √2 times a column's spread.
+/// which sharpness is measured, are off by √2 times a column's spread.
 const LEAST_SHARPNESS: f64 = 1.65;
 
 pub(in crate::discovery) struct Screened {
@@ -60,8 +60,8 @@ impl Screened {
         sample.admits(&candidate.form.clone().reduced()).then(|| Self::new(candidate, sample))?
     }
 
-    /// What its misses seem to be.
-    pub fn misses(&self) -> ResidualKind {
+    /// What its residuals seem to be.
+    pub fn residuals(&self) -> ResidualKind {
         match self.fit.typical() {
             ..=NO_RESIDUAL => ResidualKind::Zero,
             ..=ROUNDING_AT_MOST if self.may_be_noisy() => ResidualKind::Rounding,
@@ -70,7 +70,7 @@ impl Screened {
     }
 
     pub fn may_be_exact(&self) -> bool {
-        self.misses() != ResidualKind::Noise
+        self.residuals() != ResidualKind::Noise
     }
 
     pub fn may_be_noisy(&self) -> bool {
@@ -82,7 +82,7 @@ impl Screened {
         let numbers = self
             .fit
             .estimate()
-            .map(|own| naming::Numbers::new(&self.fit, &own, std::f64::consts::SQRT_2));
+            .map(|estimate| naming::Numbers::new(&self.fit, &estimate, std::f64::consts::SQRT_2));
         naming::length(&self.fit.form, numbers.as_ref())
     }
 }

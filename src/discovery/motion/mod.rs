@@ -2,6 +2,7 @@
 
 mod conserved;
 mod find;
+mod laws;
 mod search;
 mod weak;
 

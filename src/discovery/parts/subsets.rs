@@ -3,12 +3,12 @@
 
 use super::Splitter;
 use super::cloud::NEIGHBOURHOOD;
-use crate::discovery::choose::Chosen;
-use crate::discovery::fit::Fit;
 use crate::discovery::judge::{Judge, PRODUCT_TERMS};
 use crate::discovery::propose;
-use crate::discovery::tidied::{Printed, Tidied};
+use crate::discovery::select::Selection;
+use crate::discovery::write::{Draft, Printed};
 use crate::error::Result;
+use crate::form::Form;
 use crate::law::{Component, Reason, Verdict};
 use crate::statistics::{MOST_BROKEN, SLIPS};
 
@@ -16,13 +16,25 @@ use crate::statistics::{MOST_BROKEN, SLIPS};
 const MOST_TRIED: usize = 2;
 const MOST_PARTS: usize = 4;
 
-fn rows_at(fit: &Fit, places: impl Iterator<Item = usize>) -> Vec<usize> {
-    places.map(|place| fit.cells.rows[place]).collect()
+/// Within noise, curves with several terms can follow any smooth function, a stretch at a time.
+fn is_rigid(form: &Form, has_noise: bool) -> bool {
+    !has_noise || form.degree() == 1 || form.terms.len() == 2
 }
 
-/// Within noise, curves with several terms can follow any smooth function, a stretch at a time.
-fn is_rigid((law, fit): &Printed) -> bool {
-    !fit.has_noise() || law.form.degree() == 1 || law.form.terms.len() == 2
+/// Whether it has the terms of two formulas multiplied.
+fn may_be_product(form: &Form) -> bool {
+    (form.degree() > 2 || form.products().any(|product| product.len() > 1))
+        && form.terms.len() >= PRODUCT_TERMS
+        && form.origins.is_empty()
+}
+
+/// The first few of these laws that were found, are polynomials and pass a test.
+fn tried<'a>(
+    laws: impl Iterator<Item = &'a Printed>,
+    test: impl Fn(&Printed) -> bool,
+) -> Vec<Printed> {
+    let found = laws.filter(|Printed { law, .. }| law.is_polynomial() && law.given.is_none());
+    found.filter(|printed| test(printed)).take(MOST_TRIED).cloned().collect()
 }
 
 impl Splitter<'_> {
@@ -33,26 +45,35 @@ impl Splitter<'_> {
         }
         let mut sample = self.sample.with(rows, &[], Vec::new());
         sample.narrow_profiles();
-        let mut chosen = Chosen::new(Judge { sample: &sample, noise: None }, self.clock);
-        chosen.consider(propose::short_forms(&sample.keeping(columns), self.clock));
-        let choice = chosen.finish(self.clock.is_up());
-        let found = choice.laws.into_iter().chain(choice.partial).map(Judge::in_part);
-        for finding in found.take(MOST_PARTS) {
-            let printed = self.writer.printed(&[finding], &sample)?.pop();
-            if let Some(law) = printed.filter(|own| own.0.share() < 1.0 - SLIPS && is_rigid(own)) {
+        let mut selection = Selection::new(Judge { sample: &sample, noise: None }, self.clock);
+        selection.consider(propose::short_forms(&sample.keeping(columns), self.clock));
+        let kept = selection.finish(self.clock.is_up());
+
+        let is_part = |Printed { law, fit }: &Printed| {
+            law.share() < 1.0 - SLIPS && is_rigid(&law.form, fit.has_noise())
+        };
+        for mut finding in kept.laws.into_iter().chain(kept.partial).take(MOST_PARTS) {
+            // It is a law of these rows, and so of only a part of the table.
+            finding.assessment.is_partial = true;
+            if let Some(law) = self.writer.write(&[finding], &mut selection)?.pop().filter(is_part)
+            {
                 return Ok(Some(law));
             }
         }
         Ok(None)
     }
 
+    fn laws_on(&self, subsets: &[Vec<usize>], columns: &[usize]) -> Result<Vec<Printed>> {
+        subsets.iter().filter_map(|rows| self.law_on(rows, columns).transpose()).collect()
+    }
+
     /// The sample's complete rows that break all these laws, and their share.
     fn left_by(&self, family: &[Printed], columns: &[usize]) -> (Vec<usize>, f64) {
         let mut rows: Vec<usize> = self.sample.complete(columns).collect();
         let count = rows.len();
-        for (law, _) in family {
+        for Printed { law, .. } in family {
             let broken = law.violations(&self.sample.take(&law.form.columns(), &rows));
-            rows = broken.into_iter().map(|place| rows[place]).collect();
+            rows = broken.into_iter().map(|index| rows[index]).collect();
         }
         let share = rows.len() as f64 / count as f64;
         (rows, share)
@@ -63,33 +84,28 @@ impl Splitter<'_> {
         &self,
         mut family: Vec<Printed>,
         columns: &[usize],
-        most: f64,
-        tidied: &mut Tidied,
+        most_left: f64,
+        draft: &mut Draft,
     ) -> bool {
-        if family.len() < 2 || self.left_by(&family, columns).1 > most {
+        let (_, left) = self.left_by(&family, columns);
+        if family.len() < 2 || left > most_left {
             return false;
         }
-        family.sort_by_key(|own| own.0.outliers.len());
-        let ones = vec![1.0; self.sample.width()];
-        let component = |(law, fit): &Printed| Component {
+        family.sort_by_key(|printed| printed.law.outliers.len());
+        let units = vec![1.0; self.sample.width()];
+        let component = |Printed { law, fit }: &Printed| Component {
             laws: vec![law.clone()],
             shape: law.shape.clone(),
             dimension: columns.len() - 1,
-            noise: fit.extent(&ones),
+            noise: fit.extent(&units),
             rows: 0,
             share: 0.0,
             patch: None,
         };
-        tidied.parts = family.iter().map(component).collect();
-        tidied.clear(columns);
-        tidied
-            .partial
-            .splice(..0, family.into_iter().filter(|own| own.0.verdict == Verdict::Partial));
+        draft.set_parts(family.iter().map(component).collect(), columns);
+        family.retain(|printed| printed.law.verdict == Verdict::Partial);
+        draft.partial.splice(..0, family);
         true
-    }
-
-    fn laws_on(&self, subsets: &[Vec<usize>], columns: &[usize]) -> Result<Vec<Printed>> {
-        subsets.iter().filter_map(|rows| self.law_on(rows, columns).transpose()).collect()
     }
 
     /// A law for each of these sets of rows, where no law holds on all.
@@ -97,108 +113,109 @@ impl Splitter<'_> {
         &self,
         subsets: &[Vec<usize>],
         columns: &[usize],
-        tidied: &mut Tidied,
+        draft: &mut Draft,
     ) -> Result<()> {
-        if subsets.len() > 1 && tidied.laws.iter().all(|own| !own.0.is_within(columns)) {
-            self.adopt(self.laws_on(subsets, columns)?, columns, MOST_BROKEN, tidied);
+        if subsets.len() > 1 && draft.within(columns).is_empty() {
+            self.adopt(self.laws_on(subsets, columns)?, columns, MOST_BROKEN, draft);
         }
         Ok(())
     }
 
     /// Further laws on the rows that break one. With over a quarter of the rows on those, the first is partial too.
-    fn by_the_rest(&self, first: &Printed, tidied: &mut Tidied) -> Result<bool> {
-        let (columns, mut family) = (&first.1.cells.columns, vec![first.clone()]);
-        let mut left = self.left_by(&family, columns);
-        let broken = left.1;
-        while left.1 >= SLIPS
+    fn by_the_rest(&self, first: &Printed, draft: &mut Draft) -> Result<bool> {
+        let Printed { law, fit } = first;
+        let (columns, mut family) = (&fit.cells.columns, vec![first.clone()]);
+        let (mut rows, broken) = self.left_by(&family, columns);
+        let mut left = broken;
+        while left >= SLIPS
             && family.len() < MOST_PARTS
-            && let Some(next) = self.law_on(&left.0, columns)?
+            && let Some(next) = self.law_on(&rows, columns)?
         {
             family.push(next);
-            left = self.left_by(&family, columns);
+            (rows, left) = self.left_by(&family, columns);
         }
+
         let is_demoted =
-            family.len() > 1 && first.0.verdict != Verdict::Partial && broken > MOST_BROKEN;
+            family.len() > 1 && law.verdict != Verdict::Partial && broken > MOST_BROKEN;
         if is_demoted {
-            let Some(own) =
-                self.law_on(&rows_at(&first.1, first.1.inliers.iter().copied()), columns)?
-            else {
-                return Ok(false);
-            };
-            family[0] = own;
+            let obeying = fit.cells.select(&fit.inliers).rows;
+            let Some(partial) = self.law_on(&obeying, columns)? else { return Ok(false) };
+            family[0] = partial;
         }
-        let is_adopted = self.adopt(family, columns, MOST_BROKEN.min(broken / 2.0), tidied);
+        let is_adopted = self.adopt(family, columns, MOST_BROKEN.min(broken / 2.0), draft);
         if is_adopted && is_demoted {
-            tidied.give_up(Reason::Broken, |law| law.form == first.0.form);
+            draft.withdraw(Reason::Broken, |kept| kept.form == law.form);
         }
         Ok(is_adopted)
     }
 
-    /// Whether a law is two formulas for a column multiplied. The slope of a product by that column
+    /// Whether a law is two formulas for a column multiplied. The derivative of a product by that column
     /// has opposite signs on the two, which tells their rows apart (Vidal, Ma and Sastry, 2005).
-    fn by_branches(&self, (law, fit): &Printed, tidied: &mut Tidied) -> Result<bool> {
+    fn by_branches(&self, Printed { law, fit }: &Printed, draft: &mut Draft) -> Result<bool> {
         let columns = &fit.cells.columns;
-        for place in (0..columns.len())
-            .rev()
-            .filter(|&at| law.form.degree_in(columns[at]) == 2)
-            .take(MOST_TRIED)
-        {
-            let side = |sign: f64| {
-                rows_at(
-                    fit,
-                    fit.inliers
-                        .iter()
-                        .copied()
-                        .filter(|&row| sign * fit.gradient[place][row] > 0.0),
-                )
-            };
-            let sides = [1.0, -1.0].map(side);
-            if sides.iter().all(|own| own.len() as f64 >= SLIPS * fit.inliers.len() as f64) {
-                let family = self.laws_on(&sides, columns)?;
-                let degree: usize = family.iter().map(|own| own.0.form.degree()).sum();
-                if degree <= law.form.degree()
-                    && self.adopt(family, columns, fit.broken_share() + SLIPS, tidied)
-                {
-                    tidied.give_up(Reason::Product, |own| own.form == law.form);
-                    return Ok(true);
-                }
+        let squared = columns.iter().rev().filter(|&&column| law.form.degree_in(column) == 2);
+        for &column in squared.take(MOST_TRIED) {
+            let derivatives = &fit.gradient[fit.cells.index_of(column)];
+            let branches = [1.0, -1.0].map(|sign: f64| {
+                let indices = fit.inliers.iter().filter(|&&index| sign * derivatives[index] > 0.0);
+                indices.map(|&index| fit.cells.rows[index]).collect::<Vec<_>>()
+            });
+            if branches.iter().any(|rows| (rows.len() as f64) < SLIPS * fit.inliers.len() as f64) {
+                continue;
+            }
+            let family = self.laws_on(&branches, columns)?;
+            let degree: usize = family.iter().map(|printed| printed.law.form.degree()).sum();
+            if degree <= law.form.degree()
+                && self.adopt(family, columns, fit.broken_share() + SLIPS, draft)
+            {
+                draft.withdraw(Reason::Product, |kept| kept.form == law.form);
+                return Ok(true);
             }
         }
         Ok(false)
     }
 
     /// Splits the rows by the first law that turns out to be one of several.
-    pub(super) fn by_formulas(&self, tidied: &mut Tidied) -> Result<()> {
-        let tried = |all: &[&[Printed]], test: fn(&Printed) -> bool| {
-            let own = all
-                .iter()
-                .copied()
-                .flatten()
-                .filter(|own| own.0.is_polynomial() && own.0.given.is_none() && test(own));
-            own.take(MOST_TRIED).cloned().collect::<Vec<_>>()
-        };
+    pub(super) fn by_formulas(&self, draft: &mut Draft) -> Result<()> {
         // A system's equations stand or fall together.
-        if tidied.surplus > 0 {
+        if draft.surplus > 0 {
             return Ok(());
         }
-        let may_be_product = |(law, _): &Printed| {
-            (law.form.degree() > 2 || law.form.products().any(|own| own.len() > 1))
-                && law.form.terms.len() >= PRODUCT_TERMS
-                && law.form.origins.is_empty()
-        };
-        for law in tried(&[&tidied.laws], may_be_product) {
-            if self.by_branches(&law, tidied)? {
+        for law in tried(draft.polynomials.iter(), |printed| may_be_product(&printed.law.form)) {
+            if self.by_branches(&law, draft)? {
                 return Ok(());
             }
         }
-        let is_broken = |own: &Printed| {
-            own.0.share() <= 1.0 - SLIPS && own.1.cells.columns.len() > 1 && is_rigid(own)
+        let is_broken = |Printed { law, fit }: &Printed| {
+            law.share() <= 1.0 - SLIPS
+                && fit.cells.columns.len() > 1
+                && is_rigid(&law.form, fit.has_noise())
         };
-        for law in tried(&[&tidied.partial, &tidied.laws], is_broken) {
-            if self.by_the_rest(&law, tidied)? {
+        for law in tried(draft.partial.iter().chain(&draft.polynomials), is_broken) {
+            if self.by_the_rest(&law, draft)? {
                 break;
             }
         }
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_noisy_part_must_be_linear_or_have_two_terms() {
+        let parabola = Form::with(&[&[0, 0], &[1], &[]]);
+        assert!(is_rigid(&parabola, false) && !is_rigid(&parabola, true));
+        assert!(is_rigid(&Form::with(&[&[0, 0], &[1]]), true));
+        assert!(is_rigid(&Form::with(&[&[0], &[1], &[]]), true));
+    }
+
+    #[test]
+    fn two_formulas_multiplied_have_a_cross_term_and_four_terms() {
+        assert!(may_be_product(&Form::with(&[&[0, 0], &[0, 1], &[0, 2], &[1, 2]])));
+        assert!(!may_be_product(&Form::with(&[&[0, 0], &[1, 1], &[2, 2], &[]])));
+        assert!(!may_be_product(&Form::with(&[&[0, 1], &[2]])));
     }
 }

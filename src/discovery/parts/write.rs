@@ -2,126 +2,119 @@
 
 use std::sync::Arc;
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 use super::Splitter;
 use super::cloud::Cloud;
 use super::segment::Part;
 use crate::columns::{Cells, Precision};
 use crate::discovery::fit::{Fit, holds_at};
-use crate::discovery::tidied::Printed;
+use crate::discovery::judge::{Assessment, ResidualKind};
+use crate::discovery::write::Printed;
 use crate::exact::short_origin;
 use crate::form::{Equation, Form, degree};
-use crate::law::{Component, Fitted, Law, Scope, Verdict};
+use crate::law::{Component, Fitted, Law, Scope};
 use crate::polynomial::{Polynomial, round_origin};
 use crate::solve::{Estimate, rounded_together};
 use crate::statistics::{SIGNIFICANT, median, root_mean_square};
-use crate::text::{ALL_DIGITS, roundest};
+use crate::text::{ALL_DIGITS, rounded, roundest};
 
-/// The rows that a written law is measured on. They give a typical miss to a twentieth.
+/// The rows that a written law is measured on. They give a typical residual to a twentieth.
 pub(super) const ROWS: usize = 300;
 
+/// Of one of `count` parts, with the noise that its last fit left.
+fn assess(cloud: &Cloud, part: &Part, count: usize, noise: f64, is_partial: bool) -> Assessment {
+    let is_exact = holds_at(noise, cloud.floor);
+    let residuals = if is_exact { ResidualKind::Rounding } else { ResidualKind::Noise };
+    Assessment { residuals, is_partial, ..part.evidence.assess(count) }
+}
+
 impl Splitter<'_> {
-    fn zero(&self, origin: impl Fn(usize) -> f64) -> Polynomial {
-        let origin = (0..self.sample.width()).map(origin).collect();
-        Polynomial::new(self.writer.names.clone(), origin, Vec::new(), ALL_DIGITS)
+    fn all_columns(&self) -> Vec<usize> {
+        (0..self.sample.width()).collect()
     }
 
-    fn cells(&self, cloud: &Cloud, places: impl Iterator<Item = usize>) -> Cells {
-        self.sample.take(&cloud.frame.columns, &places.map(|at| cloud.rows[at]).collect::<Vec<_>>())
+    fn zero(&self, origin: impl Fn(usize) -> f64) -> Polynomial {
+        let origin = (0..self.sample.width()).map(origin).collect();
+        Polynomial::new(self.writer.source.names.clone(), origin, Vec::new(), ALL_DIGITS)
+    }
+
+    fn cells<'a>(&self, cloud: &Cloud, points: impl Iterator<Item = &'a usize>) -> Cells {
+        let rows: Vec<usize> = points.map(|&point| cloud.rows[point]).collect();
+        self.sample.take(&cloud.frame.columns, &rows)
     }
 
     /// An equation on some cells that have this much noise.
-    fn plain(
-        &self,
-        Equation { form, coefficients }: Equation,
-        cells: &Cells,
-        noise: f64,
-    ) -> Printed {
+    fn printed(&self, equation: Equation, cells: &Cells, noise: f64) -> Printed {
+        let Equation { form, coefficients } = equation;
         let columns = form.columns();
         let precisions = vec![Precision::default().with_noise(noise, 0.0); columns.len()];
         let fit =
             Fit::new(form.clone(), coefficients.clone(), cells.only(&columns), precisions.clone());
+        let law = Law::new(form, coefficients, Scope::default(), &self.writer.source.names);
         let recodings = self.sample.recodings_of(&columns);
-        (
-            Law {
-                precisions,
-                recodings,
-                ..Law::new(form, coefficients, Scope::default(), &self.writer.names)
-            },
-            fit,
-        )
+        Printed { law: Law { precisions, recodings, ..law }, fit }
     }
 
     fn of_polynomial(&self, polynomial: &Polynomial, cells: &Cells, noise: f64) -> Printed {
-        let all: Vec<usize> = (0..self.sample.width()).collect();
-        self.plain(Equation::of_polynomial(polynomial, &all), cells, noise)
+        self.printed(Equation::of_polynomial(polynomial, &self.all_columns()), cells, noise)
     }
 
-    /// The part, with its laws beside it. `is_whole` says that it is the only one, and has most rows.
+    /// One of `count` parts, with its laws beside it. `is_whole` says that it is the only one, and has most rows.
     pub(super) fn component(
         &self,
         cloud: &Cloud,
         part: &Part,
+        count: usize,
         is_whole: bool,
     ) -> Option<(Component, Vec<Printed>)> {
-        let (frame, places, trial) = (&cloud.frame, &part.piece.places, part.piece.trial);
-        let (uncertain, unit) = (trial.uncertain(&cloud.at(places.clone()))?, frame.units.x);
-        let names = frame.columns.iter().map(|&at| self.writer.names[at].clone()).collect();
+        let (frame, points, trial) = (&cloud.frame, &part.piece.places, part.piece.trial);
+        let (kind, unit) = (trial.primitive.kind, frame.units.x);
+        let uncertain = trial.uncertain(&cloud.at(points.clone()))?;
+        let names = frame.columns.iter().map(|&c| self.writer.source.names[c].clone()).collect();
         let shape = uncertain.shape(names, frame.origin, unit)?;
-        let place = |column: usize| frame.columns.iter().position(|&own| own == column);
+
         // A curved shape reads best about its own centre.
-        let zero = self.zero(|column| match place(column).map(|at| shape.centre()[at]) {
-            Some(own) if trial.primitive.kind.degree() > 1 => {
-                short_origin(own.value(), own.standard_error())
+        let axis_of = |column: usize| frame.columns.iter().position(|&c| c == column);
+        let zero = self.zero(|column| match axis_of(column).map(|axis| shape.centre()[axis]) {
+            Some(centre) if kind.degree() > 1 => {
+                short_origin(centre.value(), centre.standard_error())
             }
-            Some(own) => round_origin(own.value(), unit),
+            Some(centre) => round_origin(centre.value(), unit),
             None => 0.0,
         });
-        let coordinate = |at: usize| match frame.columns.get(at) {
-            Some(&column) => zero
-                .variable(column)
-                .plus_number(zero.origin()[column] - frame.origin[at])
+        let coordinate = |axis: usize| match frame.columns.get(axis) {
+            Some(&column) => (zero.variable(column))
+                .plus_number(zero.origin()[column] - frame.origin[axis])
                 .scaled(unit.recip()),
             None => zero.clone(),
         };
-        let (cells, noise) =
-            (self.cells(cloud, places.iter().copied().take(ROWS)), trial.noise * unit);
-        let verdict = match is_whole {
-            true if holds_at(trial.noise, cloud.floor) => Verdict::Exact,
-            true => Verdict::WithinNoise,
-            false => Verdict::Partial,
-        };
+
+        let (cells, noise) = (self.cells(cloud, points.iter().take(ROWS)), trial.noise * unit);
         let written = |(equation, estimate): (Polynomial, Estimate)| {
-            let (fitted, coefficients, subject) =
-                rounded(&self.of_polynomial(&equation, &cells, noise).1, &estimate, places.len())?;
-            let (mut law, fit) =
-                self.plain(Equation { form: fitted.form.clone(), coefficients }, &cells, noise);
-            let shape = (trial.primitive.kind.codimension() == 1).then(|| shape.clone());
-            let support = Some(part.evidence.support(part.score, law.form.columns()[0]));
-            law = Law { verdict, subject, shape, support, fitted: Some(fitted), ..law };
+            let general = self.of_polynomial(&equation, &cells, noise).fit;
+            let (fitted, coefficients, subject) = simplified(&general, &estimate, points.len())?;
+            let Printed { mut law, fit } =
+                self.printed(Equation { form: fitted.form.clone(), coefficients }, &cells, noise);
+            law.verdict = assess(cloud, part, count, trial.noise, !is_whole).verdict();
+            law.support = Some(part.evidence.support(part.score, fit.cells.columns[0]));
+            law.shape = (kind.codimension() == 1).then(|| shape.clone());
+            (law.subject, law.fitted) = (subject, Some(fitted));
             law.miss = Some(law.typical_miss(&fit.cells));
-            Some((law, fit))
+            Some(Printed { law, fit })
         };
-        let laws = uncertain
-            .equations(&[0, 1, 2].map(coordinate))
-            .into_iter()
-            .map(written)
-            .collect::<Option<_>>()?;
-        let (dimension, patch) =
-            (trial.primitive.dimension(), Some((frame.clone(), part.patch.clone())));
-        Some((
-            Component {
-                laws: Vec::new(),
-                shape: Some(shape),
-                dimension,
-                noise,
-                rows: 0,
-                share: 0.0,
-                patch,
-            },
-            laws,
-        ))
+        let equations = uncertain.equations(&[0, 1, 2].map(coordinate));
+        let laws = equations.into_iter().map(written).collect::<Option<_>>()?;
+        let component = Component {
+            laws: Vec::new(),
+            shape: Some(shape),
+            dimension: trial.primitive.dimension(),
+            noise,
+            rows: 0,
+            share: 0.0,
+            patch: Some((frame.clone(), part.patch.clone())),
+        };
+        Some((component, laws))
     }
 
     /// Products that vanish on all the parts and nowhere else. `None` if floats cannot hold them.
@@ -134,103 +127,91 @@ impl Splitter<'_> {
         parts: &[Part],
         laws: &[Vec<Printed>],
     ) -> Option<Vec<Printed>> {
-        let (frame, curves) = (&cloud.frame, laws.iter().filter(|own| own.len() > 1).count());
+        let (frame, curves) = (&cloud.frame, laws.iter().filter(|laws| laws.len() > 1).count());
         // The product's terms cancel the less, the nearer its origin is to the rows.
-        let centre = |column: usize| match self.sample.profiles[column].centre {
-            own if frame.columns.contains(&column) && own.abs() > frame.units.x => {
-                roundest(own, frame.units.x / 2.0)
-            }
-            _ => 0.0,
+        let centre = |column: usize| {
+            let centre = self.sample.profiles[column].centre;
+            let is_far = frame.columns.contains(&column) && centre.abs() > frame.units.x;
+            if is_far { roundest(centre, frame.units.x / 2.0) } else { 0.0 }
         };
-        let one = self.zero(centre).plus_number(1.0);
-        let origin: Arc<[f64]> = one.origin().into();
-        let some =
-            parts.iter().flat_map(|own| own.piece.places.iter().copied().take(ROWS / parts.len()));
-        let (cells, noise) =
-            (self.cells(cloud, some), parts.iter().map(|own| own.patch.noise).fold(0.0, f64::max));
-        let weakest = laws
-            .iter()
-            .filter_map(|own| own[0].0.support)
-            .min_by(|a, b| a.score.total_cmp(&b.score));
+        let unity = self.zero(centre).plus_number(1.0);
+        let origin: Arc<[f64]> = unity.origin().into();
+        let points =
+            parts.iter().flat_map(|part| part.piece.places.iter().take(ROWS / parts.len()));
+        let cells = self.cells(cloud, points);
+
+        // The union is as noisy as its noisiest part, and as sure as its weakest.
+        let noise = parts.iter().map(|part| part.patch.noise).fold(0.0, f64::max);
+        let weakest =
+            (0..parts.len()).min_by(|&a, &b| parts[a].score.total_cmp(&parts[b].score))?;
+        let verdict = assess(cloud, &parts[weakest], parts.len(), noise, false).verdict();
+        let support = laws[weakest][0].law.support;
+
         let product = |blend: usize| {
             let factors: Vec<Law> =
-                laws.iter().map(|own| self.blended(own, blend, curves)).collect();
-            let product = factors
-                .iter()
-                .fold(one.clone(), |all, own| all.times(&own.equation.about(origin.clone())));
-            if !product.raw_terms().iter().all(|own| own.coefficient.is_normal())
-                || product.degree() == 0
-            {
-                return None;
-            }
-            let (law, fit) = self.of_polynomial(&product, &cells, noise * frame.units.x);
-            let verdict =
-                if holds_at(noise, cloud.floor) { Verdict::Exact } else { Verdict::WithinNoise };
-            let support = weakest.filter(|own| law.form.columns().contains(&own.column));
-            Some((Law { verdict, support, factors, ..law }, fit))
+                laws.iter().map(|laws| self.blended(laws, blend, curves)).collect();
+            let equations = factors.iter().map(|factor| factor.equation.about(origin.clone()));
+            let product = equations.fold(unity.clone(), |product, factor| product.times(&factor));
+            let is_writable = product.raw_terms().iter().all(|term| term.coefficient.is_normal());
+            (is_writable && product.degree() > 0).then(|| {
+                let Printed { law, fit } =
+                    self.of_polynomial(&product, &cells, noise * frame.units.x);
+                let support = support.filter(|support| fit.cells.columns.contains(&support.column));
+                Printed { law: Law { verdict, support, factors, ..law }, fit }
+            })
         };
         (0..=curves).map(product).collect()
     }
 
     /// One of `last` + 1 blends, from a part's first equation to its last.
     fn blended(&self, laws: &[Printed], blend: usize, last: usize) -> Law {
-        let [(first, fit), (second, other)] = match laws {
-            [first, second] if (1..last).contains(&blend) => [first, second],
-            _ => return laws[blend.min(laws.len() - 1)].0.clone(),
+        let (first, second) = match laws {
+            [first, second] if (1..last).contains(&blend) => (first, second),
+            _ => return laws[blend.min(laws.len() - 1)].law.clone(),
         };
-        let slope = |law: &Law, fit: &Fit| {
+        let gradient = |Printed { law, fit }: &Printed| {
             median(fit.spreads.iter().copied()) * (law.coefficients[0] / fit.coefficients[0]).abs()
         };
-        let weight =
-            crate::text::rounded(blend as f64 * slope(first, fit) / slope(second, other), 2);
-        let sum =
-            first.equation.plus(weight, &second.equation.about(first.equation.origin().into()));
-        let cells =
-            self.sample.take(&(0..self.sample.width()).collect::<Vec<_>>(), &fit.cells.rows);
-        self.of_polynomial(&sum, &cells, first.precisions[0].absolute).0
+        let weight = rounded(blend as f64 * gradient(first) / gradient(second), 2);
+        let equation = &first.law.equation;
+        let sum = equation.plus(weight, &second.law.equation.about(equation.origin().into()));
+        let cells = self.sample.take(&self.all_columns(), &first.fit.cells.rows);
+        self.of_polynomial(&sum, &cells, first.law.precisions[0].absolute).law
     }
 }
 
 /// The terms that so many rows need, their coefficients rounded, and the column to solve for.
-fn rounded(
+fn simplified(
     fit: &Fit,
     estimate: &Estimate,
     rows: usize,
 ) -> Option<(Fitted, Vec<f64>, Option<usize>)> {
-    let (form, all) = (&fit.form, 0..fit.form.terms.len());
-    let highest = all.clone().filter(|&term| degree(&form.terms[term][0]) == form.degree());
+    let (form, terms) = (&fit.form, 0..fit.form.terms.len());
+    let highest = terms.clone().filter(|&term| degree(&form.terms[term][0]) == form.degree());
     let lead =
         highest.min_by(|&a, &b| estimate.values[b].abs().total_cmp(&estimate.values[a].abs()))?;
     let mut estimate = estimate.relative_to(lead);
+
     // The terms outnumber the shape's own numbers. Each may also move the rows by what one of those is known to.
-    let slack = root_mean_square(fit.spreads.iter().copied())
-        / fit.coefficients[lead].abs()
-        / (rows as f64).sqrt();
-    let floor = |term: usize| {
-        f64::from(term != lead) * slack
-            / root_mean_square(fit.design().values[term].iter().copied())
-    };
-    estimate
-        .errors
-        .append(
-            Axis(0),
-            Array2::from_diag(&all.map(floor).collect::<ndarray::Array1<f64>>()).view(),
-        )
-        .ok()?;
+    let size = |values: &[f64]| root_mean_square(values.iter().copied());
+    let slack = size(&fit.spreads) / fit.coefficients[lead].abs() / (rows as f64).sqrt();
+    let floor = |term: usize| f64::from(term != lead) * slack / size(&fit.design().values[term]);
+    let floors: Array1<f64> = terms.map(floor).collect();
+    estimate.errors.append(Axis(0), Array2::from_diag(&floors).view()).ok()?;
+
     let kept = estimate.drop_idle(SIGNIFICANT, lead);
-    let (values, errors) =
-        (estimate.values.select(Axis(0), &kept), estimate.errors.select(Axis(1), &kept));
     let mut shorter =
         Form { terms: kept.iter().map(|&term| form.terms[term].clone()).collect(), ..form.clone() };
     let columns = shorter.columns();
-    shorter.origins.retain(|origin| columns.contains(&origin.0));
+    shorter.origins.retain(|(column, _)| columns.contains(column));
     let subject = Some(form.terms[lead][0][0].column)
-        .filter(|&own| form.degree() == 1 && shorter.origin(own) == 0.0);
-    let sign = values[0].signum();
-    let fitted =
-        Fitted { form: shorter, values: (&values * sign).to_vec(), errors: errors.clone() };
-    let (_, coefficients) = rounded_together(Estimate { values: values * sign, errors });
-    (coefficients.iter().all(|own| own.is_normal())
-        && fitted.errors.iter().all(|own| own.is_finite()))
-    .then_some((fitted, coefficients, subject))
+        .filter(|&column| form.degree() == 1 && shorter.origin(column) == 0.0);
+
+    let values = estimate.values.select(Axis(0), &kept) * estimate.values[kept[0]].signum();
+    let errors = estimate.errors.select(Axis(1), &kept);
+    let fitted = Fitted { form: shorter, values: values.to_vec(), errors: errors.clone() };
+    let (_, coefficients) = rounded_together(Estimate { values, errors });
+    let is_writable = coefficients.iter().all(|coefficient| coefficient.is_normal())
+        && fitted.errors.iter().all(|error| error.is_finite());
+    is_writable.then_some((fitted, coefficients, subject))
 }

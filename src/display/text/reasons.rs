@@ -11,7 +11,7 @@ use crate::text::{list, plain, quoted, quoted_list, significant};
 const BEYOND_DOUBT: f64 = 21.0;
 const SURE: f64 = 7.0;
 
-/// A pattern in less of the misses' variance than this rounds to 0%.
+/// A pattern in less of the residuals' variance than this rounds to 0%.
 const NOTABLE_PATTERN: f64 = 0.005;
 
 impl Reason {
@@ -33,6 +33,9 @@ impl Reason {
                 "each further term fits better still, so it only follows some other function"
             }
             Self::Implied => "the laws that were kept already say it",
+            Self::Inexact => "it misses by more than rounding, and a law of its kind must not",
+            Self::Unwritable => "a coefficient is too large or too small for a float",
+            Self::OffTarget => "it lacks the target column",
         }
     }
 }
@@ -48,10 +51,10 @@ impl Support {
 
 impl Law {
     pub(super) fn is_beyond_doubt(&self) -> bool {
-        self.support.is_some_and(|own| {
-            own.score >= BEYOND_DOUBT
-                && own.pattern < NOTABLE_PATTERN
-                && (own.grounds != Grounds::WholeNumbers || self.verdict == Verdict::Exact)
+        self.support.is_some_and(|Support { score, pattern, grounds, .. }| {
+            score >= BEYOND_DOUBT
+                && pattern < NOTABLE_PATTERN
+                && (grounds != Grounds::WholeNumbers || self.verdict == Verdict::Exact)
         })
     }
 
@@ -119,7 +122,8 @@ impl Recoding {
 impl Laws {
     /// What became of the candidates in the columns that this text names, a line for each.
     ///
-    /// The text may be an equation, or just the columns. Only their names are read from it.
+    /// The text may be an equation, or just the columns. Only their names are read from it, so the
+    /// answer includes the candidates with a function, `prev`, `rate` or a constant for each group.
     ///
     /// ```
     /// use vanishing_ideal::prelude::*;
@@ -146,10 +150,11 @@ impl Laws {
                 None => format!("{law}. It is a law. {}", law.why().unwrap_or_default()),
             })
             .collect();
-        let rejected = self.rejected.iter().filter(|own| own.columns == columns);
-        lines.extend(rejected.map(|own| format!("{}. No law: {}.", own.text, own.reason.text())));
+        let rejected = self.rejected.iter().filter(|lost| lost.columns == columns);
+        lines
+            .extend(rejected.map(|lost| format!("{}. No law: {}.", lost.text, lost.reason.text())));
         if lines.is_empty() {
-            let names: Vec<String> = columns.iter().map(|&at| self.columns()[at].clone()).collect();
+            let names: Vec<String> = columns.iter().map(|&c| self.columns()[c].clone()).collect();
             lines.push(format!(
                 "No law: no equation in just {} was among the closest candidates. `Discovery::columns` searches them on their own.",
                 quoted_list(&names)
@@ -159,21 +164,23 @@ impl Laws {
     }
 }
 
-/// The columns whose names stand in the text as whole words, ascending. A longer name hides one inside it.
+/// The columns whose names stand in the text as whole words, ascending. A longer name hides one inside it,
+/// and the column that names the groups, after ", by", is no part of an equation.
 fn named(text: &str, names: &[String]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..names.len()).filter(|&at| !names[at].is_empty()).collect();
-    order.sort_by_key(|&at| std::cmp::Reverse(names[at].len()));
-    let is_word = |own: char| own.is_alphabetic() || own.is_ascii_digit() || own == '_';
+    let mut order: Vec<usize> = (0..names.len()).filter(|&c| !names[c].is_empty()).collect();
+    order.sort_by_key(|&column| std::cmp::Reverse(names[column].len()));
+    let is_word = |c: char| c.is_alphabetic() || c.is_ascii_digit() || c == '_';
     let (mut text, mut found) = (text.to_owned(), Vec::new());
     for column in order {
-        let length = names[column].len();
-        let is_whole = |&at: &usize| {
-            !text[..at].ends_with(is_word) && !text[at + length..].starts_with(is_word)
-        };
-        let places: Vec<usize> =
-            text.match_indices(&names[column]).map(|own| own.0).filter(is_whole).collect();
-        places.iter().for_each(|&at| text.replace_range(at..at + length, &"\0".repeat(length)));
-        found.extend(places.first().map(|_| column));
+        let name = &names[column];
+        let mut spans: Vec<_> = text.match_indices(name).map(|(i, _)| i..i + name.len()).collect();
+        spans.retain(|span| {
+            !text[..span.start].ends_with(is_word) && !text[span.end..].starts_with(is_word)
+        });
+        if spans.iter().any(|span| !text[..span.start].ends_with(", by ")) {
+            found.push(column);
+        }
+        spans.into_iter().for_each(|span| text.replace_range(span, &"\0".repeat(name.len())));
     }
     found.sort_unstable();
     found
@@ -188,5 +195,6 @@ mod tests {
         let names = ["a", "net", "net pay", "tax", "höhe"].map(String::from);
         assert_eq!(named("net pay = 2·höhe² − tax", &names), [2, 3, 4]);
         assert_eq!(named("taxi", &names), [0; 0]);
+        assert_eq!(named("tax = k1·net, by a", &names), [1, 3]);
     }
 }

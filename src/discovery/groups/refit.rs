@@ -21,34 +21,30 @@ struct Group<'a> {
     cells: Cells,
 }
 
-impl Law {
-    /// Gives new constants to each group that has none or has an outlier, if more rows then obey.
-    pub(in crate::discovery) fn refit_groups(
-        &mut self,
-        table: &dyn Table,
-        source: &Source,
-    ) -> Result<()> {
-        let Some(groups) = self.scope.groups.as_ref().filter(|_| self.scope.has_constants()) else {
-            return Ok(());
-        };
-        let rows_by_group = Labels::new(table, &groups.column)?.rows();
-        let refit = |(rows, (_, constants)): (&Vec<usize>, &(String, Vec<Measured>))| {
-            let is_outlier = |row: &usize| self.outliers.binary_search(row).is_ok();
-            if !constants.is_empty() && !rows.iter().any(is_outlier) {
-                return None;
-            }
-            Group::new(self, source, rows).better_than(constants)
-        };
-        let refitted: Vec<_> = rows_by_group.par_iter().zip(&groups.all).map(refit).collect();
+/// Gives new constants to each group that has none or has an outlier, if more rows then obey.
+pub(in crate::discovery) fn refit_groups(
+    law: &mut Law,
+    table: &dyn Table,
+    source: &Source,
+) -> Result<()> {
+    let Some(groups) = law.scope.groups.as_ref().filter(|_| law.scope.has_constants()) else {
+        return Ok(());
+    };
+    let rows_by_group = Labels::new(table, &groups.column)?.rows();
+    let refit = |(rows, (_, constants)): (&Vec<usize>, &(String, Vec<Measured>))| {
+        let has_outlier = rows.iter().any(|row| law.outliers.binary_search(row).is_ok());
+        (constants.is_empty() || has_outlier)
+            .then(|| Group::new(law, source, rows).better_than(constants))?
+    };
+    let refitted: Vec<_> = rows_by_group.par_iter().zip(&groups.all).map(refit).collect();
 
-        let groups = self.scope.groups.iter_mut().flat_map(|groups| &mut groups.all);
-        for ((_, constants), better) in groups.zip(refitted) {
-            if let Some(better) = better {
-                *constants = better;
-            }
+    let groups = law.scope.groups.iter_mut().flat_map(|groups| &mut groups.all);
+    for ((_, constants), better) in groups.zip(refitted) {
+        if let Some(better) = better {
+            *constants = better;
         }
-        source.audit(table, self)
     }
+    source.audit(table, law)
 }
 
 impl<'a> Group<'a> {
@@ -60,13 +56,9 @@ impl<'a> Group<'a> {
         Self { law, cells }
     }
 
-    fn constant_count(&self) -> usize {
-        self.law.scope.variables.len()
-    }
-
     /// The constants that the most rows obey, if more obey them than the `current` ones.
     fn better_than(&self, current: &[Measured]) -> Option<Vec<Measured>> {
-        let (rows, count) = (self.cells.len(), self.constant_count());
+        let (rows, count) = (self.cells.len(), self.law.scope.variables.len());
         let (mut best, mut most) = (None, 0);
         if !current.is_empty() {
             most = self.obeying(current).len();
@@ -113,13 +105,14 @@ impl<'a> Group<'a> {
             values.iter().zip(&spreads).map(|(value, spread)| value / spread).collect()
         };
 
-        let slopes = &gradient[gradient.len() - start.len()..];
-        if slopes.iter().any(|slopes| slopes.iter().all(|&slope| slope == 0.0)) {
+        let derivatives = &gradient[gradient.len() - start.len()..];
+        if derivatives.iter().any(|values| values.iter().all(|&value| value == 0.0)) {
             return None;
         }
         let residuals = design.value(&law.coefficients);
-        let step =
-            Regression::new(&slopes.iter().chain([&residuals]).map(weighted).collect::<Vec<_>>())?;
+        let step = Regression::new(
+            &derivatives.iter().chain([&residuals]).map(weighted).collect::<Vec<_>>(),
+        )?;
         let constant = |(index, start): (usize, &Measured)| {
             let error = law.scatter * step.error(index);
             error.is_finite().then(|| Measured::new(start.value() - step.weights[index], error))

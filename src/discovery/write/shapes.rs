@@ -5,7 +5,7 @@ use ndarray::{Array1, Array2, ArrayView1};
 use crate::discovery::fit::{Fit, least_extent};
 use crate::discovery::propose::{are_alike, quadric, round};
 use crate::discovery::sample::Sample;
-use crate::form::Form;
+use crate::form::{Factor, Form, Product};
 use crate::geometry::{Quadric, Shape, ShapeKind, Uncertain};
 
 /// An ellipse must fit better than a circle by this much, in χ², for each coefficient that it
@@ -18,11 +18,9 @@ pub(super) fn shape(fit: &Fit, sample: &Sample, names: &[String]) -> Option<Shap
     let names: Vec<String> = columns.iter().map(|&column| names[column].clone()).collect();
     let (flat, tied) = (pick(ShapeKind::Line, ShapeKind::Plane)?, round(sample, columns));
     // Any short arc is close to some circle, so the law itself must have the squares of one.
-    let squares = fit
-        .form
-        .products()
-        .filter(|own| matches!(own[..], [only] if only.power == 2 && only.minus.is_none()))
-        .count();
+    let is_square =
+        |product: &&Product| matches!(product[..], [Factor { power: 2, minus: None, .. }]);
+    let squares = fit.form.products().filter(is_square).count();
     if fit.form.degree() == 1 {
         return uncertain(&refitted(fit, tied.without_term(0))?)?.shape(flat, names);
     } else if fit.form.degree() > 2 || squares < 2 {
@@ -48,7 +46,7 @@ pub(super) fn shape(fit: &Fit, sample: &Sample, names: &[String]) -> Option<Shap
 }
 
 fn refitted(fit: &Fit, form: Form) -> Option<Fit> {
-    // The feet are free of noise, so the algebraic fit to them has no bias.
+    // The projections are free of noise, so the algebraic fit to them has no bias.
     let (start, _) = least_extent(&form.design(&fit.projections), &fit.deviations, &fit.weights())?;
     let mut fit = fit.with(form, start);
     fit.settle().map(|()| fit)
@@ -57,27 +55,22 @@ fn refitted(fit: &Fit, form: Form) -> Option<Fit> {
 fn uncertain(fit: &Fit) -> Option<Uncertain> {
     let (estimate, cells, width) = (fit.estimate()?, &fit.cells, fit.cells.columns.len());
     let quadric = |values: ArrayView1<f64>| {
-        let mut own = Quadric {
-            square: Array2::zeros((width, width)),
-            linear: Array1::zeros(width),
-            constant: 0.0,
-        };
+        let (mut square, mut linear) = (Array2::zeros((width, width)), Array1::zeros(width));
+        let mut constant = 0.0;
         for (term, &value) in fit.form.terms.iter().zip(values) {
             for product in term {
-                let places: Vec<usize> = product
-                    .iter()
-                    .flat_map(|factor| vec![cells.index_of(factor.column); factor.power.into()])
-                    .collect();
-                match places[..] {
+                let repeated = |f: &Factor| vec![cells.index_of(f.column); f.power.into()];
+                match product.iter().flat_map(repeated).collect::<Vec<_>>()[..] {
                     [a, b] => {
-                        [[a, b], [b, a]].into_iter().for_each(|at| own.square[at] += value / 2.0)
+                        square[[a, b]] += value / 2.0;
+                        square[[b, a]] += value / 2.0;
                     }
-                    [a] => own.linear[a] += value,
-                    _ => own.constant += value,
+                    [a] => linear[a] += value,
+                    _ => constant += value,
                 }
             }
         }
-        own
+        Quadric { square, linear, constant }
     };
     Some(Uncertain {
         origin: cells.columns.iter().map(|&column| fit.form.origin(column)).collect(),

@@ -1,0 +1,119 @@
+//! Weighs one finding against others: whether it is new, and which of two is the better.
+
+use std::cmp::Ordering;
+
+use super::assessment::SURPRISE;
+use super::residuals::ResidualKind;
+use super::{Finding, Judge, known, pattern, regression, rivals};
+use crate::discovery::fit::Fit;
+
+/// A sum of squares, as in a² + b² + c² = d², has at most this many terms.
+const MOST_SQUARES: usize = 4;
+
+impl Judge<'_> {
+    /// Whether these laws imply an equation, on the rows that obey it.
+    pub fn implies(&self, laws: &[&Fit], fit: &Fit) -> bool {
+        known::implies(laws, fit, &fit.inliers, self.sample)
+    }
+
+    /// The same, on those of its rows that no baseline gives for nothing.
+    pub fn implies_finding(&self, laws: &[&Fit], finding: &Finding) -> bool {
+        known::implies(laws, &finding.fit, finding.evidence.informative_rows(), self.sample)
+    }
+
+    /// Whether these laws say what the finding does. It may follow from them, or all that it adds to
+    /// them may be what a baseline says of its other columns.
+    pub fn is_known(&self, laws: &[&Fit], finding: &Finding) -> bool {
+        let Finding { fit, evidence, .. } = finding;
+        // Whole numbers that obey some law to the last digit have no rounding or noise.
+        let is_exact = |&column: &usize| {
+            self.is_whole(column)
+                && laws.iter().any(|law| law.is_flawless() && law.cells.columns.contains(&column))
+        };
+        if !fit.is_flawless() && finding.columns().iter().all(is_exact) {
+            return true;
+        }
+
+        let novelty = known::novelty(laws, fit, evidence.informative_rows(), self.sample);
+        novelty == 0.0
+            || !fit.is_flawless() && !evidence.survives(novelty)
+            || self.is_dull_in_new_columns(laws, finding)
+    }
+
+    fn is_whole(&self, column: usize) -> bool {
+        self.sample.profiles[column].rounding.grain.step >= 1.0
+    }
+
+    /// Whether the laws have some of its columns, and it says nothing worth knowing of the others.
+    fn is_dull_in_new_columns(&self, laws: &[&Fit], finding: &Finding) -> bool {
+        let (fit, mut new) = (&finding.fit, finding.columns().to_vec());
+        new.retain(|column| laws.iter().all(|law| !law.cells.columns.contains(column)));
+        if new.is_empty() || new.len() == finding.columns().len() {
+            return false;
+        }
+        // A long equation with several roots in each of them only lists the few values of some sum.
+        let lists_values = fit.form.terms.len() > MOST_SQUARES
+            && new.iter().all(|&column| self.is_whole(column) && fit.form.degree_in(column) > 1);
+        lists_values && fit.is_flawless() || !finding.evidence.saves_on(&new, fit, self.sample)
+    }
+
+    /// Whether an equation should take the place of a law that implies it.
+    pub fn is_better(&self, finding: &Finding, law: &Finding) -> bool {
+        let more_broken = finding.fit.broken_share() - law.fit.broken_share();
+        match finding.evidence.residuals.cmp(&law.evidence.residuals) {
+            Ordering::Less if more_broken <= 0.0 => true,
+            Ordering::Greater if more_broken >= 0.0 => false,
+            _ => self.advantage(finding, law) > 0.0,
+        }
+    }
+
+    /// The nats by which one equation, with its name, writes down the rows more briefly than another.
+    pub fn advantage(&self, first: &Finding, second: &Finding) -> f64 {
+        let (evidence, rival) = (&first.evidence, &second.evidence);
+        let is_noisy = evidence.residuals == ResidualKind::Noise;
+        // A shorter equation that leaves no pattern leaves a longer one only noise to fit, or a second branch to hide it in.
+        let [shorter, longer] =
+            if evidence.length <= rival.length { [first, second] } else { [second, first] };
+        if is_noisy && shorter.evidence.pattern == 0.0 && shorter.score > longer.score + SURPRISE {
+            return first.score - second.score;
+        }
+
+        let (mut gain, rows) = rivals::advantage(&first.fit, &second.fit, self.sample);
+        let rows = rows as f64;
+        if !is_noisy {
+            gain += rows * rivals::closer_within_rounding(&first.fit, &second.fit);
+            return gain - evidence.length + rival.length;
+        }
+        if !(evidence.is_graph && rival.is_graph) {
+            // A zero set of a higher degree has more branches, and each row must be told which is its own.
+            gain -= rows * (first.degree() as f64 / second.degree() as f64).ln() / 2.0;
+        }
+        if evidence.pattern > 0.0 {
+            // Along a smooth function, each free coefficient takes up a digit of a pattern.
+            let taken_up =
+                if evidence.is_graph { regression::DIGIT.ln() } else { pattern::TAKEN_UP };
+            gain -= taken_up * rows * (evidence.free as f64 - rival.free as f64);
+        }
+        gain - evidence.naming + rival.naming
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn a_product_is_better_than_its_tangent_plane_and_new_beside_no_law() {
+        let sample = Sample::drawn(300, |random| {
+            let [a, b] = [0; 2].map(|_| uniform(random, 4.0, 5.0));
+            [a, b, a * b + 0.001 * normal(random)]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let product = judge.terms(&[&[0, 1], &[2]]);
+        let plane = judge.terms(&[&[0], &[1], &[2], &[]]);
+        assert!(judge.is_better(&product, &plane) && !judge.is_better(&plane, &product));
+        assert!(judge.is_known(&[&product.fit], &plane) && !judge.is_known(&[], &product));
+    }
+}

@@ -1,0 +1,205 @@
+//! The last word, once the searches are over: which laws are now in doubt, and which runners-up are
+//! shown beside the laws.
+
+use std::mem::take;
+
+use rayon::prelude::*;
+
+use super::{Fate, Lost, Rank, Selection, fits};
+use crate::discovery::fit::Fit;
+use crate::discovery::judge::{Finding, Judge, ResidualKind, SETTLED};
+use crate::law::{Reason, Verdict};
+
+/// The partial laws, and the approximations, that are shown.
+const MOST_SHOWN: usize = 3;
+
+/// What is to be written.
+pub(in crate::discovery) struct Kept {
+    pub laws: Vec<Finding>,
+    /// How many more laws there are than the dimensions that they take away.
+    pub surplus: usize,
+    pub partial: Vec<Finding>,
+    pub approximations: Vec<Finding>,
+    /// The equations that lost only to a regression. A cloud's parts must be closer than these.
+    pub loose: Vec<Fit>,
+}
+
+/// Which searches the time limit has cut short.
+#[derive(Clone, Copy)]
+struct Cut {
+    short_laws: bool,
+    any: bool,
+}
+
+impl Cut {
+    /// A tangent can pass for a short law, and a fitted or noisy equation for a long one.
+    fn may_hide_a_better(self, law: &Finding) -> bool {
+        let kind = law.evidence.residuals;
+        let is_flexible = kind == ResidualKind::Noise || law.evidence.free > 1;
+        kind != ResidualKind::Zero && (self.short_laws || self.any && is_flexible)
+    }
+}
+
+/// Whether a curved law is only this partial linear one, times something.
+fn has_factor(judge: &Judge, law: &Finding, factor: &Finding) -> bool {
+    let hides_it_in_noise = || {
+        law.fit.has_noise()
+            && !factor.fit.has_noise()
+            && law.fit.broken_share() > factor.fit.broken_share() / 2.0
+    };
+    law.degree() > 1
+        && factor.verdict() == Verdict::Partial
+        && factor.degree() == 1
+        && law.has_all(factor.columns())
+        && (factor.columns() == law.columns() || hides_it_in_noise())
+        && (judge.implies_finding(&[&factor.fit], law)
+            || law.fit.fails_with(&factor.fit, judge.sample))
+}
+
+/// Whether a noisy graph with no pattern is no clearly better than another equation for its columns.
+fn is_unsettled_by(judge: &Judge, law: &Finding, rival: &Finding) -> bool {
+    // Only a circle is the same from any direction, so the burden is on its rival.
+    let needed = if law.fit.form.is_round() { -SETTLED } else { SETTLED };
+    let evidence = &law.evidence;
+    let is_open =
+        evidence.residuals == ResidualKind::Noise && evidence.is_graph && evidence.pattern == 0.0;
+    is_open
+        && rival.columns() == law.columns()
+        && !rival.fit.form.covers(&law.fit.form)
+        && judge.implies(&[&law.fit], &rival.fit)
+        && judge.advantage(law, rival) < needed
+}
+
+/// The veto on a law, from the runners-up and from the searches that were not finished.
+fn doubt(judge: &Judge, law: &Finding, others: &[(Finding, Reason)], cut: Cut) -> Option<Reason> {
+    let is_rival = |(rival, reason): &(Finding, Reason)| {
+        matches!(reason, Reason::Implied | Reason::Loose) && is_unsettled_by(judge, law, rival)
+    };
+    if cut.may_hide_a_better(law) {
+        Some(Reason::CutShort)
+    } else if others.iter().any(|(factor, _)| has_factor(judge, law, factor)) {
+        Some(Reason::Product)
+    } else {
+        others.iter().any(is_rival).then_some(Reason::Unsettled)
+    }
+}
+
+impl Selection<'_> {
+    /// Gives what is kept. Every other candidate is then among the [`lost`](Self::lost).
+    /// `short_were_cut` says that the time ran out already in the searches for short laws.
+    pub fn finish(&mut self, short_were_cut: bool) -> Kept {
+        let (mut closest, mut loose) = (Vec::new(), Vec::new());
+        // What was a law until now is shown, with the reason, however many there are.
+        for doubted in
+            self.take_doubted(Cut { short_laws: short_were_cut, any: self.clock.is_up() })
+        {
+            match doubted.objection() {
+                Some(Reason::Product) => closest.push(Lost::of_finding(&doubted, Reason::Product)),
+                _ => self.record(doubted, Fate::Shown),
+            }
+        }
+
+        let mut runners_up = take(&mut self.runners_up);
+        runners_up.sort_by_cached_key(|(finding, _)| {
+            (finding.verdict() != Verdict::Partial, Rank::of(finding).length)
+        });
+        for (finding, reason) in runners_up {
+            if self.is_worth_showing(&finding) {
+                self.record(finding, Fate::Shown);
+            } else {
+                closest.push(Lost::of_finding(&finding, reason));
+                loose.extend((reason == Reason::Loose).then_some(finding.fit));
+            }
+        }
+        self.reject_closest(closest);
+
+        let is_wanted =
+            |law: &Finding| law.written.is_some() || self.judge.sample.is_wanted(law.columns());
+        let (laws, unwanted): (Vec<_>, Vec<_>) = self.all_laws().cloned().partition(is_wanted);
+        let surplus = if unwanted.is_empty() { self.surplus() } else { 0 };
+        unwanted.into_iter().for_each(|law| self.record(law, Fate::Lost(Reason::OffTarget)));
+        let (partial, approximations) =
+            self.shown.drain(..).partition(|shown| shown.verdict() == Verdict::Partial);
+        Kept { laws, surplus, partial, approximations, loose }
+    }
+
+    /// Vetoes the laws that are in doubt, and takes them out. No runner-up speaks against a system.
+    fn take_doubted(&mut self, cut: Cut) -> Vec<Finding> {
+        let reconsider = |law: &mut Finding, others| {
+            let veto = doubt(&self.judge, law, others, cut);
+            law.assessment.add_veto(veto);
+        };
+        self.singles.par_iter_mut().for_each(|law| reconsider(law, &self.runners_up));
+        for system in &mut self.systems {
+            system.laws.iter_mut().for_each(|law| reconsider(law, &[]));
+        }
+        self.take_laws(|law| !law.is_law())
+    }
+
+    /// Whether it is a partial law or a useful approximation, and adds to the laws and to those shown.
+    /// Where the rows cannot choose between equations for the same columns, each does.
+    fn is_worth_showing(&self, finding: &Finding) -> bool {
+        let (verdict, columns) = (finding.verdict(), finding.columns());
+        let is_useful =
+            verdict == Verdict::Approximation && columns.len() > 1 && finding.evidence.is_useful();
+        let is_open = is_useful
+            && finding.evidence.pattern == 0.0
+            && finding.objection() != Some(Reason::Dull);
+        let is_rival = |shown: &Finding| {
+            is_open && shown.columns() == columns && shown.fit.form != finding.fit.form
+        };
+        let known = self.in_plain_columns().chain(self.shown.iter().filter(|s| !is_rival(s)));
+        (is_useful || verdict == Verdict::Partial)
+            && self.shown.iter().filter(|shown| shown.verdict() == verdict).count() < MOST_SHOWN
+            && !self.extended.iter().any(|law| law.has_all(columns))
+            && !self.judge.is_known(&fits(known), finding)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::{normal, uniform};
+
+    /// Of a, b and a·b with noise, where a and b lie from this up to 5.
+    fn products(least: f64, noise: f64) -> Sample {
+        Sample::drawn(300, |random| {
+            let [a, b] = [0; 2].map(|_| uniform(random, least, 5.0));
+            [a, b, a * b + noise * normal(random)]
+        })
+    }
+
+    #[test]
+    fn a_search_that_was_cut_short_leaves_a_noisy_law_in_doubt_and_no_flawless_one() {
+        let doubted = |noise: f64, any: bool| {
+            let judge = Judge { sample: &products(1.0, noise), noise: None };
+            doubt(&judge, &judge.terms(&[&[0, 1], &[2]]), &[], Cut { short_laws: false, any })
+        };
+        assert_eq!(doubted(0.01, true), Some(Reason::CutShort));
+        assert_eq!([doubted(0.01, false), doubted(0.0, true)], [None; 2]);
+    }
+
+    #[test]
+    fn a_tangent_plane_is_unsettled_by_its_surface_and_the_surface_not_by_the_plane() {
+        let judge = Judge { sample: &products(4.0, 0.001), noise: None };
+        let surface = judge.terms(&[&[0, 1], &[2]]);
+        let mut plane = judge.terms(&[&[0], &[1], &[2], &[]]);
+        plane.evidence.pattern = 0.0;
+        assert!(is_unsettled_by(&judge, &plane, &surface));
+        assert!(!is_unsettled_by(&judge, &surface, &plane));
+    }
+
+    #[test]
+    fn a_partial_sum_is_a_factor_of_its_product_with_another() {
+        let sample = Sample::drawn(300, |random| {
+            let [a, b, side] = [0; 3].map(|_| uniform(random, 1.0, 5.0));
+            [a, b, if side < 3.8 { a + b } else { a + 2.0 * b }]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let product = judge.terms(&[&[0, 0], &[0, 1], &[0, 2], &[1, 1], &[1, 2], &[2, 2]]);
+        let sum = judge.terms(&[&[0], &[1], &[2]]);
+        assert_eq!(sum.verdict(), Verdict::Partial);
+        assert!(has_factor(&judge, &product, &sum) && !has_factor(&judge, &sum, &product));
+    }
+}
