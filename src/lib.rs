@@ -39,6 +39,7 @@ mod border;
 mod cells;
 mod classifier;
 mod columns;
+mod constraint;
 mod discovery;
 mod display;
 mod error;
@@ -65,7 +66,6 @@ mod text;
 
 pub use {ndarray, plotly, polars};
 
-pub use audit::Projection;
 pub use basis::{Basis, BorderMethod, Normalization, Stop};
 pub use border::Border;
 pub use classifier::{Classifier, Model};
@@ -74,7 +74,7 @@ pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
 pub use expr::Function;
 pub use geometry::{Measured, Shape, ShapeKind};
-pub use law::{Component, Law, Laws, Scale, Verdict};
+pub use law::{Component, Law, Laws, Projection, Scale, Verdict};
 pub use linalg::BACKEND;
 pub use points::{Table, reindex};
 pub use polynomial::Polynomial;

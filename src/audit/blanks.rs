@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::cell::{Cell, Instance};
 use super::draft::{Draft, Estimate, Estimates};
 use super::extrapolation::Limits;
 use super::patterns::Patterns;
 use super::precision::is_too_long_for_floats;
-use super::rule::Rule;
+use super::rule::Instance;
 use super::sheet::Sheet;
+use crate::constraint::Cell;
+use crate::constraint::Rule;
 
 struct Solver<'a> {
     sheet: &'a Sheet<'a>,

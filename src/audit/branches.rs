@@ -1,7 +1,8 @@
 //! Chooses among the several values that a square or a sine allows in a cell, if the rows settle it.
 
-use super::cell::{Cell, Instance};
 use super::draft::{Change, Draft, Estimate};
+use super::rule::Instance;
+use crate::constraint::Cell;
 
 impl Draft<'_> {
     /// The one solution that is left once the other laws, and then the column's signs, its range and
@@ -32,7 +33,9 @@ impl Draft<'_> {
 
     fn is_periodic_in(&self, cell: Cell, instance: Instance) -> bool {
         let operand = self.sheet.operand_of(cell, instance);
-        operand.is_some_and(|operand| self.sheet.rules[instance.rule].is_periodic_in(operand))
+        operand.is_some_and(|operand| {
+            self.sheet.rules[instance.rule].equality.expr.is_periodic_in(operand)
+        })
     }
 
     /// In a column that changes little from row to row: the branch that is near both neighbours, if

@@ -2,12 +2,13 @@
 
 use polars::prelude::{Column, DataFrame};
 
-use super::cell::Cell;
-use super::rule::Rule;
+use super::Rulebook;
 use super::sheet::Sheet;
-use crate::columns::{Cells, Levels};
+use crate::columns::Levels;
+use crate::constraint::Cell;
+use crate::constraint::Rule;
+use crate::constraint::{Constraint, Sides};
 use crate::error::Result;
-use crate::law::Laws;
 use crate::points::{Table, frame, texts};
 use crate::statistics::{SEVERAL, SLIPS};
 use crate::text::{quoted, rounded};
@@ -25,17 +26,8 @@ impl Line {
     }
 }
 
-impl Laws {
-    /// The violations in this table, which may be the fitted one or a new one with the laws' columns.
-    /// A formula that was given is checked whatever its verdict.
-    ///
-    /// There is a line for each law that a row breaks: the `row`, counted from 0, the `law`, the value
-    /// `found` on its left side, and the value `expected` from its right. `expected` is null where the
-    /// right side divides by zero. A row with a null in a law's columns cannot break it.
-    ///
-    /// What could not be tested has a line too, with the reason after the law: a row with a word or an
-    /// infinity for a number, a row of a group that was never seen, and with a null `row`, a given formula
-    /// that no row could test, or the lack of any law.
+impl Rulebook<'_> {
+    /// See [`Laws::check`](crate::Laws::check).
     pub fn check(&self, table: &dyn Table) -> Result<DataFrame> {
         let sheet = Sheet::new(self, table)?;
         let mut lines = Vec::new();
@@ -67,33 +59,28 @@ impl Laws {
 
 impl Sheet<'_> {
     fn violations(&self, rule: &Rule, broken: &[usize]) -> Vec<Line> {
-        let mut values = vec![Vec::new(); rule.operands.len()];
-        for &row in broken {
-            let operands = rule.values(row, rule.above(row), |cell| self.value(cell));
-            values.iter_mut().zip(operands).for_each(|(column, value)| column.push(value));
-        }
-        let cells = Cells { columns: rule.tested.form.columns(), values, rows: broken.to_vec() };
-        let ([left, right], law) = (rule.tested.sides().values(&cells), rule.law.to_string());
-        let line = |(index, &row): (usize, &usize)| Line {
-            row: Some(row),
-            law: law.clone(),
-            sides: [left[index], without_dust(right[index])],
+        let Constraint { text, sides: Sides { left, right }, .. } = rule.constraint;
+        let line = |&row: &usize| {
+            let values = rule.values(row, |cell| self.value(cell));
+            let sides = [left.value(&values), without_dust(right.value(&values))];
+            Line { row: Some(row), law: text.clone(), sides }
         };
-        broken.iter().enumerate().map(line).collect()
+        broken.iter().map(line).collect()
     }
 
     fn untested(&self, rule: &Rule, tested_rows: usize) -> Vec<Line> {
-        let (law, columns) = (rule.law.to_string(), rule.law.table_columns());
+        let Constraint { text: law, columns, .. } = rule.constraint;
         let odd_cells = self.odd_cells().filter(|cell| columns.contains(&cell.column));
         let odd_rows = odd_cells.map(|cell| {
             let (name, text) = (quoted(self.name(cell.column)), quoted(&cell.text));
             (cell.row, format!("untested: {name} has {text}, which is not a number"))
         });
-        let without_constants = self.untested_rows(rule).into_iter().map(|at| (at.row, at.reason));
+        let without_constants =
+            self.untested_rows(rule).into_iter().map(|untested| (untested.row, untested.reason));
         let mut lines: Vec<Line> = (odd_rows.chain(without_constants))
             .map(|(row, reason)| Line::untested(Some(row), format!("{law} ({reason})")))
             .collect();
-        if rule.law.given.is_some() && tested_rows == 0 && lines.is_empty() {
+        if rule.constraint.is_given && tested_rows == 0 && lines.is_empty() {
             lines.push(Line::untested(None, format!("{law} (untested: no row has all its cells)")));
         }
         lines
@@ -110,7 +97,7 @@ impl Sheet<'_> {
         if levels.values.len() == 1 || !are_rare {
             return Vec::new();
         }
-        let law = levels.text(self.laws.columns());
+        let law = levels.text(&self.rulebook.usage.columns);
         let line = |row: usize| Line {
             row: Some(row),
             law: law.clone(),

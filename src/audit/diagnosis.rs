@@ -4,14 +4,15 @@ use std::collections::{HashMap, HashSet};
 
 use rayon::prelude::*;
 
-use super::cell::{Cell, Instance};
 use super::finding::{Finding, Suspect, review};
 use super::hypotheses::Hypothesis;
 use super::inquiry::Blame;
 use super::order::Fault;
 use super::patterns::Patterns;
+use super::rule::Instance;
 use super::sheet::Sheet;
 use super::slips::Slip;
+use crate::constraint::Cell;
 use crate::statistics::PLAUSIBLE;
 use crate::text::{list, quoted};
 
@@ -56,7 +57,7 @@ impl<'a> Diagnosis<'a> {
             self.add_blame(blame, doubt.as_ref(), &mut finding);
         }
         if inquiry.blames.is_empty() {
-            let law = self.sheet.rules[first_open.rule].law;
+            let law = &self.sheet.rules[first_open.rule].constraint.text;
             let remark = format!("no one cell explains why the row breaks {law}");
             self.remark(first_open, remark, &mut finding);
         }
@@ -80,9 +81,9 @@ impl<'a> Diagnosis<'a> {
             fault.text()
         } else if let Some(pattern) = self.patterns.at(instance).filter(|found| found.is_clear) {
             Some(pattern.text.clone())
-        } else if self.sheet.draft().residual(instance).is_some_and(|residual| residual.holds()) {
+        } else if self.sheet.draft().holds(instance) == Some(true) {
             // Only exact arithmetic sees it, and slips are sought in floats.
-            let law = self.sheet.rules[instance.rule].law;
+            let law = &self.sheet.rules[instance.rule].constraint.text;
             Some(format!("the row misses {law} in its last digits"))
         } else {
             return false;

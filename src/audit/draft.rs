@@ -5,10 +5,11 @@ use std::f64::consts::TAU;
 
 use num_traits::Zero;
 
-use super::cell::{Cell, Instance};
-use super::rule::{Residual, Rule};
+use super::rule::Instance;
 use super::sheet::Sheet;
 use super::slips::WILD_RANGE;
+use crate::constraint::Cell;
+use crate::constraint::{Residual, Rule};
 use crate::exact::{self, Number, Rational};
 use crate::statistics::OUTLYING;
 
@@ -51,13 +52,6 @@ impl Sheet<'_> {
     }
 }
 
-impl Rule<'_> {
-    /// The chance that a row breaks it, by Laplace's rule on the fitted table.
-    pub fn chance_of_breaking(&self) -> f64 {
-        (self.law.outliers.len() + 1) as f64 / (self.law.rows + 2) as f64
-    }
-}
-
 impl<'a> Draft<'a> {
     /// The same estimates, with these changes in place of any others.
     pub fn trying(self, changes: &'a [Change]) -> Self {
@@ -88,13 +82,9 @@ impl<'a> Draft<'a> {
         }
     }
 
-    fn values_in(&self, rule: &Rule, row: usize) -> Vec<f64> {
-        rule.values(row, rule.above(row), |cell| self.value(cell))
-    }
-
     /// Each operand's value, with NaN for an unknown one.
     pub fn values(&self, Instance { row, rule }: Instance) -> Vec<f64> {
-        self.values_in(&self.sheet.rules[rule], row)
+        self.sheet.rules[rule].values(row, |cell| self.value(cell))
     }
 
     /// The same as rational numbers, with 0 for the operand that is `left_out`.
@@ -104,7 +94,7 @@ impl<'a> Draft<'a> {
             true => Some(Rational::zero()),
             false => self.exact(rule.cell(operand, at.row)?),
         };
-        (0..rule.operands.len()).map(value).collect()
+        (0..rule.operands().len()).map(value).collect()
     }
 
     pub fn unknown_operands(&self, instance: Instance) -> Vec<usize> {
@@ -113,8 +103,7 @@ impl<'a> Draft<'a> {
     }
 
     fn residual_in(&self, rule: &Rule, row: usize) -> Option<Residual> {
-        let values = self.values_in(rule, row);
-        values.iter().all(|value| value.is_finite()).then(|| rule.residual(&values))
+        Some(rule.equality.residual(&rule.known_values(row, |cell| self.value(cell))?))
     }
 
     /// `None` if an operand is unknown.
@@ -122,14 +111,21 @@ impl<'a> Draft<'a> {
         self.residual_in(&self.sheet.rules[rule], row)
     }
 
-    /// Whether all its operands are known, and miss it.
+    /// Whether it holds in floats. `None` if an operand is unknown.
+    pub fn holds(&self, Instance { row, rule }: Instance) -> Option<bool> {
+        let rule = &self.sheet.rules[rule];
+        Some(rule.equality.holds(&rule.known_values(row, |cell| self.value(cell))?))
+    }
+
+    /// Whether all its operands are known, and break it.
     pub fn breaks(&self, instance: Instance) -> bool {
-        let misses_exactly = || {
-            let form = self.sheet.rules[instance.rule].exact_form.as_ref()?;
-            Some(!form.residual(&self.exact_values(instance, None)?).is_zero())
-        };
-        self.residual(instance).is_some_and(|residual| !residual.holds())
-            || self.sheet.outcomes[instance.rule].is_exact && misses_exactly() == Some(true)
+        let (rule, outcome) =
+            (&self.sheet.rules[instance.rule], &self.sheet.outcomes[instance.rule]);
+        self.holds(instance) == Some(false)
+            || outcome.is_exact
+                && self
+                    .exact_values(instance, None)
+                    .is_some_and(|values| rule.breaks_exactly(&values))
     }
 
     pub fn breaks_a_law_at(&self, cell: Cell) -> bool {
@@ -142,8 +138,11 @@ impl<'a> Draft<'a> {
         Instance { row, rule }: Instance,
         residual: &Residual,
     ) -> f64 {
-        let part = |(operand, slope): (usize, &f64)| {
-            Some(slope * self.estimates.get(&self.sheet.rules[rule].cell(operand, row)?)?.deviation)
+        let part = |(operand, derivative): (usize, &f64)| {
+            Some(
+                derivative
+                    * self.estimates.get(&self.sheet.rules[rule].cell(operand, row)?)?.deviation,
+            )
         };
         residual.gradient.iter().enumerate().filter_map(part).fold(0.0, f64::hypot)
     }
@@ -170,9 +169,9 @@ impl<'a> Draft<'a> {
     /// The width of the residuals with which a law holds. It cannot be obeyed more finely than the
     /// cells' last digits allow.
     fn width(&self, instance: Instance, residual: &Residual) -> f64 {
-        let step = |(operand, slope): (usize, &f64)| {
+        let step = |(operand, derivative): (usize, &f64)| {
             let cell = self.sheet.rules[instance.rule].cell(operand, instance.row)?;
-            let step = slope * self.sheet.domain(cell.column).sketch.step_at(self.value(cell));
+            let step = derivative * self.sheet.domain(cell.column).sketch.step_at(self.value(cell));
             (step != 0.0).then_some(step.abs())
         };
         let finest = residual.gradient.iter().enumerate().filter_map(step).reduce(f64::min);
@@ -182,8 +181,8 @@ impl<'a> Draft<'a> {
     /// The same width, as a change of one of its cells.
     pub fn resolution(&self, instance: Instance, cell: Cell) -> Option<f64> {
         let residual = self.residual(instance)?;
-        let slope = residual.gradient[self.sheet.operand_of(cell, instance)?];
-        Some(self.width(instance, &residual) / slope.abs())
+        let derivative = residual.gradient[self.sheet.operand_of(cell, instance)?];
+        Some(self.width(instance, &residual) / derivative.abs())
     }
 
     /// The density of a law's residual, as a share of its terms: normal if it holds, and wild if not.

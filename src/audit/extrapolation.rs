@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use super::cell::Instance;
+use super::rule::Instance;
 use super::sheet::Sheet;
 
 /// For each operand of a rule, the values that are not known to be past its limits.
@@ -15,7 +15,7 @@ impl Limits {
         if outcome.broken.is_empty() || outcome.broken.len() == outcome.tested {
             return Self(Vec::new());
         }
-        let mut obeying = vec![Extremes::NONE; rule.operands.len()];
+        let mut obeying = vec![Extremes::NONE; rule.operands().len()];
         let mut breaking = obeying.clone();
         for instance in (0..sheet.len()).map(|row| Instance { row, rule: index }) {
             let values = sheet.draft().values(instance);
@@ -26,7 +26,7 @@ impl Limits {
         }
 
         // A running total reaches new highs as a matter of course, and a constant is no cell.
-        let limits = rule.operands.iter().zip(obeying).zip(breaking);
+        let limits = rule.operands().iter().zip(obeying).zip(breaking);
         let limits = limits.map(|((operand, obeying), breaking)| {
             let is_free = operand.column().is_none() || operand.column() == rule.running_total();
             obeying.limits(if is_free { Extremes::NONE } else { breaking })

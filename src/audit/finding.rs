@@ -2,9 +2,10 @@
 
 use std::collections::HashMap;
 
-use super::cell::{Cell, Instance};
+use super::rule::Instance;
 use super::sheet::Sheet;
 use super::slips::{self, Slip};
+use crate::constraint::Cell;
 use crate::statistics::{SEVERAL, is_significant};
 use crate::text::quoted;
 

@@ -1,9 +1,8 @@
 //! What an audit must know of a law that has constants for each group.
 
-use super::cell::Instance;
-use super::rule::{Residual, Rule};
+use super::rule::Instance;
 use super::sheet::Sheet;
-use crate::points::Labels;
+use crate::constraint::Rule;
 use crate::text::quoted;
 
 /// Among more groups than this, some group's constants fit any wrong cell of four digits plausibly often.
@@ -15,79 +14,71 @@ pub(super) struct Untested {
     pub is_new_group: bool,
 }
 
-impl Rule<'_> {
-    fn groups_with_constants(&self) -> Option<&Labels> {
-        self.groups.as_ref().filter(|_| self.law.scope.has_constants())
-    }
-}
-
 impl Sheet<'_> {
     /// For each group, the rows that obey a law with constants, less those that break it.
     pub fn majorities(&self, rule: &Rule, broken: &[usize]) -> Vec<isize> {
-        let Some(labels) = rule.groups_with_constants() else {
-            return Vec::new();
-        };
-        let mut majorities = vec![0; labels.names.len()];
-        for row in (0..self.len()).filter(|&row| self.is_tested(rule, row)) {
+        let mut majorities = vec![0; rule.constants.len()];
+        let rows = if majorities.is_empty() { 0 } else { self.len() };
+        for row in (0..rows).filter(|&row| self.is_tested(rule, row)) {
             let vote = if broken.binary_search(&row).is_ok() { -1 } else { 1 };
-            labels.groups[row].iter().for_each(|&group| majorities[group] += vote);
+            rule.group_of(row).into_iter().for_each(|group| majorities[group] += vote);
         }
         majorities
     }
 
     /// The same for the group of one row.
     pub fn group_majority(&self, Instance { row, rule }: Instance) -> Option<isize> {
-        let group = self.rules[rule].groups.as_ref()?.groups[row]?;
-        self.outcomes[rule].majorities.get(group).copied()
+        self.outcomes[rule].majorities.get(self.rules[rule].group_of(row)?).copied()
     }
 
     /// The rows whose group has no constants under a rule.
     pub fn untested_rows(&self, rule: &Rule) -> Vec<Untested> {
-        let Some(labels) = rule.groups_with_constants() else { return Vec::new() };
-        let constants = rule.law.scope.constants_by_group(labels);
+        let Some(labels) = rule.groups.as_ref().filter(|_| !rule.constants.is_empty()) else {
+            return Vec::new();
+        };
         let untested = |(row, group): (usize, &Option<usize>)| {
             let group = (*group)?;
-            let reason = match constants[group] {
+            let reason = match rule.constants[group] {
                 None => "was never seen",
                 Some([]) if self.needs_constants(rule, row) => "had too few rows for its constants",
                 Some(_) => return None,
             };
             let (name, column) = (quoted(&labels.names[group]), quoted(&labels.column));
             let reason = format!("untested: the group {name} of {column} {reason}");
-            Some(Untested { row, reason, is_new_group: constants[group].is_none() })
+            Some(Untested { row, reason, is_new_group: rule.constants[group].is_none() })
         };
         labels.groups.iter().enumerate().filter_map(untested).collect()
     }
 
     /// Whether a row has all its cells, and the law's constants would matter there.
     fn needs_constants(&self, rule: &Rule, row: usize) -> bool {
-        let residual = self.residual_with(rule, row, std::iter::repeat(1.0));
-        let by_constants = &residual.gradient[rule.law.table_columns().len()..];
-        residual.value.is_finite() && by_constants.iter().any(|&slope| slope != 0.0)
+        let residual = rule.equality.residual(&self.values_with(rule, row, std::iter::repeat(1.0)));
+        let by_constants = &residual.gradient[rule.constraint.columns.len()..];
+        residual.value.is_finite() && by_constants.iter().any(|&derivative| derivative != 0.0)
     }
 
     /// Names another group under whose constants the row would obey the law, if there is one.
     pub fn other_group_text(&self, Instance { row, rule }: Instance) -> Option<String> {
         let rule = &self.rules[rule];
-        let groups = rule.law.scope.groups.as_ref().filter(|_| rule.law.scope.has_constants());
+        let groups = rule.constraint.groups.as_ref();
         let groups = groups.filter(|groups| groups.all.len() <= MOST_GROUPS_TO_MISTAKE)?;
         let (name, _) = groups.all.iter().find(|(_, constants)| {
             let values = constants.iter().map(|constant| constant.value());
-            !constants.is_empty() && self.residual_with(rule, row, values).holds()
+            !constants.is_empty() && rule.equality.holds(&self.values_with(rule, row, values))
         })?;
         Some(format!("its {} is wrong, since it fits {}", quoted(&groups.column), quoted(name)))
     }
 
-    /// The residual at a row with these constants, which are the last operands.
-    fn residual_with(
+    /// The operands' values at a row, with these for the constants.
+    fn values_with(
         &self,
         rule: &Rule,
         row: usize,
         constants: impl Iterator<Item = f64>,
-    ) -> Residual {
-        let mut values = rule.values(row, None, |cell| self.value(cell));
-        let places = values.iter_mut().skip(rule.law.table_columns().len());
-        places.zip(constants).for_each(|(value, constant)| *value = constant);
-        rule.residual(&values)
+    ) -> Vec<f64> {
+        let mut values = rule.values(row, |cell| self.value(cell));
+        let last = values.iter_mut().skip(rule.constraint.columns.len());
+        last.zip(constants).for_each(|(value, constant)| *value = constant);
+        values
     }
 }

@@ -2,10 +2,11 @@
 
 use std::f64::consts::TAU;
 
-use super::cell::{Cell, Instance};
 use super::domain::CLOSE;
 use super::draft::{Change, Draft, Estimate};
+use super::rule::Instance;
 use super::slips::{self, Slip, WILD_RANGE};
+use crate::constraint::Cell;
 use crate::statistics::{OUTLYING, PLAUSIBLE, SURE};
 
 #[derive(Clone)]

@@ -1,8 +1,8 @@
 //! Blames cells for the laws that one row breaks, and says whether they may be written.
 
-use super::cell::Instance;
 use super::draft::Change;
 use super::hypotheses::Hypothesis;
+use super::rule::Instance;
 use super::sheet::Sheet;
 use crate::statistics::{PLAUSIBLE, SURE};
 use crate::text::roundest;

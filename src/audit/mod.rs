@@ -1,19 +1,17 @@
-//! Puts laws to work on a table: the rows that break them, why they do, and the cells that may be
+//! Holds a table to some constraints: the rows that break them, why they do, and the cells that may be
 //! written. `docs/audit.md` explains the method.
 //!
-//! A `sheet` holds the table and a `rule` for each law, and a `draft` tries values in its cells.
+//! A `sheet` holds the table and a `rule` for each constraint, and a `draft` tries values in its cells.
 //! `diagnosis` weighs the three reasons for a broken row: a wrong cell (`inquiry`), wrong rows
 //! (`order`), or a law that is incomplete (`patterns`). `suspects` advises, and so may guess.
-//! `repair` and `fill` write, and so must not.
+//! `repair` and `fill` write, and so must not. Its messages call any constraint a law.
 
 mod blanks;
 mod branches;
-mod cell;
 mod check;
 mod diagnosis;
 mod domain;
 mod draft;
-mod exact_form;
 mod extrapolation;
 mod fill;
 mod finding;
@@ -23,7 +21,6 @@ mod inquiry;
 mod order;
 mod patterns;
 mod precision;
-mod projection;
 mod repair;
 mod rule;
 mod sheet;
@@ -32,4 +29,18 @@ mod slips;
 mod solutions;
 mod suspects;
 
-pub use projection::Projection;
+use crate::columns::{Levels, Recoding, Sketch};
+use crate::constraint::Constraint;
+use crate::points::Usage;
+pub(crate) use suspects::WorstRow;
+
+/// What a table is held to, with what is known of its columns.
+pub(crate) struct Rulebook<'a> {
+    pub constraints: Vec<Constraint>,
+    /// Approximations, which only help to choose between cells.
+    pub hints: Vec<Constraint>,
+    pub usage: &'a Usage,
+    pub recodings: &'a [Recoding],
+    pub sketches: &'a [Sketch],
+    pub levels: &'a [Levels],
+}

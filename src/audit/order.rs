@@ -3,9 +3,10 @@
 
 use std::collections::HashMap;
 
-use super::cell::{Cell, Instance};
-use super::rule::Rule;
+use super::rule::Instance;
 use super::sheet::Sheet;
+use crate::constraint::Cell;
+use crate::constraint::Rule;
 use crate::text::{quoted, rounded, roundest, significant};
 
 /// A row that is out of order is matched with so many breaks on either side. Moving one row makes
@@ -57,10 +58,10 @@ impl Sheet<'_> {
         for (index, rule) in self.rules.iter().enumerate().filter(|(_, rule)| rule.has_row_above())
         {
             let breaks = Breaks::new(self, rule, &self.outcomes[index].broken);
-            for (place, &row) in breaks.rows.iter().enumerate() {
+            for (nth, &row) in breaks.rows.iter().enumerate() {
                 let above =
                     rule.above(row).and_then(|row| faults.get(&Instance { row, rule: index }));
-                if let Some(fault) = breaks.fault(place, above.copied()) {
+                if let Some(fault) = breaks.fault(nth, above.copied()) {
                     faults.insert(Instance { row, rule: index }, fault);
                 }
             }
@@ -107,7 +108,7 @@ impl<'a> Breaks<'a> {
     }
 
     fn key(&self, row: usize) -> Vec<u64> {
-        let values = self.rule.values(row, Some(row), |cell| self.sheet.value(cell));
+        let values = self.rule.values_below(Some(row), row, |cell| self.sheet.value(cell));
         values.into_iter().map(f64::to_bits).collect()
     }
 
@@ -116,19 +117,18 @@ impl<'a> Breaks<'a> {
     }
 
     fn follows(&self, row: usize, above: usize) -> bool {
-        let values = self.rule.values(row, Some(above), |cell| self.sheet.value(cell));
-        row != above && self.rule.residual(&values).holds()
+        let values = self.rule.values_below(Some(above), row, |cell| self.sheet.value(cell));
+        row != above && self.rule.equality.holds(&values)
     }
 
-    fn fault(&self, place: usize, fault_above: Option<Fault>) -> Option<Fault> {
-        let (row, rule) = (self.rows[place], self.rule);
+    fn fault(&self, nth: usize, fault_above: Option<Fault>) -> Option<Fault> {
+        let (row, rule) = (self.rows[nth], self.rule);
         let above = rule.above(row)?;
         if self.key(row) == self.key(above) {
             return Some(Fault::Repeated(above));
         }
 
-        let nearby =
-            place.saturating_sub(NEARBY_BREAKS)..self.rows.len().min(place + NEARBY_BREAKS);
+        let nearby = nth.saturating_sub(NEARBY_BREAKS)..self.rows.len().min(nth + NEARBY_BREAKS);
         let others = || self.rows[nearby.clone()].iter().copied().filter(|&other| other != row);
         let mut loose_ends = others().filter_map(|at| rule.above(at)).chain([self.sheet.len() - 1]);
         let predecessor = loose_ends.find(|&end| self.follows(row, end));

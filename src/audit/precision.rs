@@ -1,16 +1,14 @@
 //! Fits a law's tolerance to the table in hand, whose cells may be coarser than the fitted ones, or
 //! longer than floats can check.
 
-use num_traits::Zero;
 use rayon::prelude::*;
 
 use super::domain::SAMPLED_ROWS;
-use super::rule::{Operand, Rule};
 use super::sheet::Sheet;
-use crate::columns::{Cells, Precision, Rounding, STEPS_PER_DEVIATION, Sketch};
-use crate::discovery::tolerance::{EXACT_DESPITE_ROUNDING, RowTest, is_rounding};
+use crate::columns::{Precision, Rounding, STEPS_PER_DEVIATION, Sketch};
+use crate::constraint::{EXACT_DESPITE_ROUNDING, RowTest, is_rounding};
+use crate::constraint::{Operand, Rule};
 use crate::exact;
-use crate::points::Points;
 use crate::statistics::median;
 
 /// In floats a sum may miss by some 3e-13 of its terms, so from this size on a miss of 1 can pass.
@@ -27,9 +25,11 @@ pub(super) fn is_too_long_for_floats(units: f64) -> bool {
 impl Sheet<'_> {
     /// Allows for the rounding of 32-bit and 16-bit floats.
     pub fn allow_for_short_floats(&self, rule: &mut Rule) {
-        for (operand, precision) in rule.operands.iter().zip(&mut rule.tested.precisions) {
+        for (operand, precision) in
+            rule.constraint.operands.iter().zip(&mut rule.equality.tolerance.precisions)
+        {
             if let Some(spacing) =
-                operand.column().and_then(|at| self.numbers.short_float_spacing(at))
+                operand.column().and_then(|column| self.numbers.short_float_spacing(column))
             {
                 *precision = precision.with_noise(0.0, spacing / STEPS_PER_DEVIATION);
             }
@@ -37,16 +37,18 @@ impl Sheet<'_> {
     }
 
     /// The precisions of the table in hand, if its cells have fewer digits than the fitted ones had and
-    /// that is why rows break the law. `points` has the law's variables too.
-    pub fn coarser_precisions(&self, rule: &Rule, points: &Points) -> Option<Vec<Precision>> {
-        let (law, rows) = (&rule.tested, points.sample(SAMPLED_ROWS));
-        let cells = Cells::of_points(points, &law.form.columns(), &law.recodings, rows.into_iter());
-        let in_hand = |(index, &fitted): (usize, &Precision)| match rule.operands[index].column() {
+    /// that is why rows break the law.
+    pub fn coarser_precisions(&self, rule: &Rule) -> Option<Vec<Precision>> {
+        let cells =
+            rule.complete_cells(self.numbers.points.sample(SAMPLED_ROWS), |cell| self.value(cell));
+        let fitted = &rule.equality.tolerance.precisions;
+        let in_hand = |(index, &fitted): (usize, &Precision)| match rule.operands()[index].column()
+        {
             Some(column) => coarser(fitted, self.fitted_sketch(column), &cells.values[index]),
             None => fitted,
         };
-        let precisions: Vec<Precision> = law.precisions.iter().enumerate().map(in_hand).collect();
-        (precisions != law.precisions && law.is_missed_by_rounding(&precisions, &cells))
+        let precisions: Vec<Precision> = fitted.iter().enumerate().map(in_hand).collect();
+        (precisions != *fitted && rule.equality.is_broken_by_rounding(&precisions, &cells))
             .then_some(precisions)
     }
 
@@ -62,29 +64,29 @@ impl Sheet<'_> {
             let largest = values.fold(0.0, |largest: f64, value| largest.max(value.abs()));
             places.is_some_and(|places| is_too_long_for_floats(largest * 10f64.powi(places as i32)))
         };
-        rule.operands.iter().filter_map(Operand::column).any(is_long)
+        rule.operands().iter().filter_map(Operand::column).any(is_long)
     }
 
     /// The rows that are not yet `broken`, and miss the law in exact arithmetic. `None` if they are
     /// so many that the cells were themselves worked out in floats.
-    pub fn exact_misses(&self, rule: &Rule, broken: &[usize]) -> Option<Vec<usize>> {
-        let form = rule.exact_form.as_ref()?;
+    pub fn exactly_broken(&self, rule: &Rule, broken: &[usize]) -> Option<Vec<usize>> {
         let test = |row: usize| {
             let cell = |operand: usize| self.exact(rule.cell(operand, row)?);
-            let values: Vec<_> = (0..rule.operands.len()).map(cell).collect::<Option<_>>()?;
-            Some((row, !form.residual(&values).is_zero()))
+            let values: Vec<_> = (0..rule.operands().len()).map(cell).collect::<Option<_>>()?;
+            Some((row, rule.breaks_exactly(&values)))
         };
         let rows = (0..self.len()).into_par_iter().filter(|row| broken.binary_search(row).is_err());
         let tested: Vec<(usize, bool)> = rows.filter_map(test).collect();
 
         let test = |&(_, needs_allowance): &(usize, bool)| RowTest {
             needs_allowance,
-            chance_of_no_miss: EXACT_DESPITE_ROUNDING,
+            chance_of_needing_none: EXACT_DESPITE_ROUNDING,
         };
-        let mut columns = rule.operands.iter().filter_map(Operand::column);
-        let must_be_exact = rule.law.given.is_some() && columns.all(|at| self.numbers.is_exact(at));
+        let mut columns = rule.operands().iter().filter_map(Operand::column);
+        let must_be_exact =
+            rule.constraint.is_given && columns.all(|column| self.numbers.is_exact(column));
         (must_be_exact || !is_rounding(&tested.iter().map(test).collect::<Vec<_>>()))
-            .then(|| tested.into_iter().filter_map(|(row, misses)| misses.then_some(row)).collect())
+            .then(|| tested.into_iter().filter_map(|(row, breaks)| breaks.then_some(row)).collect())
     }
 }
 

@@ -4,33 +4,19 @@ use std::collections::HashSet;
 
 use polars::prelude::DataFrame;
 
-use super::cell::Cell;
+use super::Rulebook;
 use super::diagnosis::Diagnosis;
 use super::draft::{Change, Estimate, Estimates};
 use super::finding::{Finding, Suspect};
 use super::sheet::Sheet;
 use super::suspects::Line;
+use crate::constraint::Cell;
 use crate::error::Result;
 use crate::exact::{self, Number};
-use crate::law::Laws;
 use crate::points::{Table, Usage};
 
-impl Laws {
-    /// The table with the sure repairs made, and a list of them with the columns of [`suspects`](Self::suspects).
-    ///
-    /// A repair is sure if a slip of a named kind explains the row at odds of 100 to 1, against other
-    /// cells, wrong rows and an incomplete law together. The new value must be one that its column
-    /// takes, and the row must then obey every law. No other cell changes.
-    ///
-    /// ```
-    /// use vanishing_ideal::prelude::*;
-    ///
-    /// let statement = read_table("data/statement.csv")?;
-    /// let (mended, changes) = discover(&statement)?.repair(&statement)?;
-    /// assert_eq!(changes.height(), 1);
-    /// assert_eq!(mended.column("withdrawal")?.f64()?.get(20), Some(208.3)); // It was 2083.
-    /// # Ok::<(), Error>(())
-    /// ```
+impl Rulebook<'_> {
+    /// See [`Laws::repair`](crate::Laws::repair).
     pub fn repair(&self, table: &dyn Table) -> Result<(DataFrame, DataFrame)> {
         let sheet = Sheet::new(self, table)?;
         let (usage, mut lines) = (Usage::of(&sheet.numbers.names), Vec::new());

@@ -4,14 +4,15 @@ use std::sync::OnceLock;
 
 use polars::prelude::DataFrame;
 
-use super::cell::{Cell, Instance};
+use rayon::prelude::*;
+
+use super::Rulebook;
 use super::domain::{Domain, SAMPLED_ROWS};
-use super::exact_form::ExactForm;
-use super::rule::Rule;
+use super::rule::Instance;
 use crate::columns::{Recoding, Sketch};
+use crate::constraint::{Cell, Constraint, Rule, Tested};
 use crate::error::Result;
 use crate::exact::{Number, Rational};
-use crate::law::{Law, Laws};
 use crate::points::{ColumnEdit, Contents, Numbers, OddCell, Table, Usage, edited};
 use crate::statistics::{MOST_BROKEN, SEVERAL};
 
@@ -21,6 +22,8 @@ pub(super) struct Outcome {
     pub tested: usize,
     /// Ascending.
     pub broken: Vec<usize>,
+    /// Whether it holds in rational numbers, so that a cell can be worked out exactly.
+    pub is_rational: bool,
     /// Whether its numbers are too long for floats, so that it was tested in exact arithmetic too.
     pub is_exact: bool,
     /// If it has constants: for each group, the rows that obey it less those that break it.
@@ -28,12 +31,12 @@ pub(super) struct Outcome {
 }
 
 pub(super) struct Sheet<'a> {
-    pub laws: &'a Laws,
+    pub rulebook: &'a Rulebook<'a>,
     pub table: Contents<'a>,
     pub numbers: Numbers<'a>,
     /// The columns of the rules, ascending.
     pub columns: Vec<usize>,
-    /// One for each law that is enforced.
+    /// One for each constraint.
     pub rules: Vec<Rule<'a>>,
     pub outcomes: Vec<Outcome>,
     /// The approximations, which only help to choose between cells.
@@ -45,30 +48,27 @@ pub(super) struct Sheet<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    /// The table must have every column of the laws.
-    pub fn new(laws: &'a Laws, table: &'a dyn Table) -> Result<Self> {
-        let sheet = Self::with_absent_columns(laws, &laws.usage, table)?;
+    /// The table must have every column of the constraints.
+    pub fn new(rulebook: &'a Rulebook, table: &'a dyn Table) -> Result<Self> {
+        let sheet = Self::with_absent_columns(rulebook, rulebook.usage, table)?;
         sheet.numbers.require(&sheet.columns, table)?;
         Ok(sheet)
     }
 
     /// A column that the table lacks counts as null. `usage` has the table's names for the columns.
     pub fn with_absent_columns(
-        laws: &'a Laws,
+        rulebook: &'a Rulebook,
         usage: &Usage,
         table: &'a dyn Table,
     ) -> Result<Self> {
-        let columns = laws.needed_columns();
+        let needed = rulebook.constraints.iter().flat_map(Constraint::needed_columns);
+        let columns = Vec::from_iter(std::collections::BTreeSet::from_iter(needed));
         let numbers = Numbers::read(usage, table, &columns)?;
+        let recodings = rulebook.recodings.iter().filter(|recoding| numbers.has(recoding.column));
         let mut sheet = Self {
-            laws,
+            rulebook,
             table: Contents::of(table),
-            recodings: laws
-                .recodings
-                .iter()
-                .filter(|recoding| numbers.has(recoding.column))
-                .cloned()
-                .collect(),
+            recodings: recodings.cloned().collect(),
             domains: usage.columns.iter().map(|_| OnceLock::new()).collect(),
             numbers,
             columns,
@@ -77,50 +77,42 @@ impl<'a> Sheet<'a> {
             hints: Vec::new(),
             broken: Vec::new(),
         };
-        for law in laws.enforced() {
-            sheet.enforce(law)?;
+        for constraint in &rulebook.constraints {
+            sheet.enforce(sheet.bind(constraint)?);
         }
         sheet.broken.sort_unstable();
-
-        let hints = laws.approximations.iter().filter(|law| law.scope.is_plain());
-        sheet.hints = (hints.filter(|law| law.given.is_none()))
-            .map(|law| Rule::new(law, law.clone(), &sheet.numbers.points, None))
-            .collect();
+        sheet.hints = rulebook.hints.iter().map(|hint| sheet.bind(hint)).collect::<Result<_>>()?;
         Ok(sheet)
     }
 
-    fn enforce(&mut self, law: &'a Law) -> Result<()> {
-        let tested = Law { recodings: self.recodings.clone(), ..law.tested().into_owned() };
-        let points = tested.scope.extend(&self.table, &self.numbers.points, &self.recodings)?;
-        let mut rule = Rule::new(law, tested, &points, law.scope.labels(&self.table)?);
+    fn bind(&self, constraint: &'a Constraint) -> Result<Rule<'a>> {
+        constraint.bind(&self.table, &self.numbers.points, &self.recodings)
+    }
 
+    fn enforce(&mut self, mut rule: Rule<'a>) {
+        let test =
+            |rule: &Rule| rule.test((0..self.len()).into_par_iter(), |cell| self.value(cell));
         self.allow_for_short_floats(&mut rule);
-        let (tested, mut broken) = rule.tested.audit(&points);
+        let Tested { count: tested, mut broken } = test(&rule);
         if broken.len() >= SEVERAL
-            && let Some(precisions) = self.coarser_precisions(&rule, &points)
+            && let Some(precisions) = self.coarser_precisions(&rule)
         {
-            rule.tested.precisions = precisions;
-            (_, broken) = rule.tested.audit(&points);
+            rule.equality.tolerance.precisions = precisions;
+            broken = test(&rule).broken;
         }
 
-        // Where a blank is read as 0, so was an odd cell.
-        broken.retain(|&row| self.is_tested(&rule, row));
-
-        rule.exact_form = ExactForm::of(&rule.tested, rule.form());
-        let mut is_exact = false;
-        if rule.exact_form.is_some() && self.has_long_numbers(&rule) {
-            match self.exact_misses(&rule, &broken) {
-                Some(misses) => (broken, is_exact) = ([broken, misses].concat(), true),
-                None => rule.exact_form = None,
-            }
+        let (mut is_rational, mut is_exact) = (rule.is_rational(), false);
+        if is_rational && self.has_long_numbers(&rule) {
+            let more = self.exactly_broken(&rule, &broken);
+            (is_rational, is_exact) = (more.is_some(), more.is_some());
+            broken.extend(more.into_iter().flatten());
             broken.sort_unstable();
         }
 
         let majorities = self.majorities(&rule, &broken);
         self.broken.extend(broken.iter().map(|&row| Instance { row, rule: self.rules.len() }));
-        self.outcomes.push(Outcome { tested, broken, is_exact, majorities });
+        self.outcomes.push(Outcome { tested, broken, is_rational, is_exact, majorities });
         self.rules.push(rule);
-        Ok(())
     }
 
     pub fn len(&self) -> usize {
@@ -159,7 +151,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn is_tested(&self, rule: &Rule, row: usize) -> bool {
-        rule.values(row, rule.above(row), |cell| self.value(cell)).iter().all(|x| x.is_finite())
+        rule.known_values(row, |cell| self.value(cell)).is_some()
     }
 
     pub fn is_broken(&self, Instance { row, rule }: Instance) -> bool {
@@ -189,13 +181,14 @@ impl<'a> Sheet<'a> {
         let is_obeyed = |broken: usize, tested: usize| {
             broken < SEVERAL || broken as f64 <= MOST_BROKEN * tested as f64
         };
-        let (law, outcome) = (self.rules[rule].law, &self.outcomes[rule]);
+        let (Constraint { is_given, history, .. }, outcome) =
+            (self.rules[rule].constraint, &self.outcomes[rule]);
         is_obeyed(outcome.broken.len(), outcome.tested)
-            && (law.given.is_none() || is_obeyed(law.outliers.len(), law.rows))
+            && (!is_given || is_obeyed(history.events, history.rows))
     }
 
     pub fn fitted_sketch(&self, column: usize) -> Option<&Sketch> {
-        self.laws.sketches.iter().find(|sketch| sketch.column == column)
+        self.rulebook.sketches.iter().find(|sketch| sketch.column == column)
     }
 
     pub fn domain(&self, column: usize) -> &Domain {

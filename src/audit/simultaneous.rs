@@ -1,8 +1,9 @@
 //! The unknown cells of a row that several linear laws give together, as a sum and a difference do.
 
-use super::cell::{Cell, Instance};
 use super::draft::{Change, Draft, Estimate};
+use super::rule::Instance;
 use super::solutions::with_digits;
+use crate::constraint::Cell;
 use crate::exact::Number;
 use crate::linalg::{Span, norm};
 use crate::solve::Regression;
@@ -62,8 +63,7 @@ impl Draft<'_> {
             deviations = (0..changes.len()).map(|index| step.error(index)).collect();
         }
         let solved = self.trying(&changes);
-        if !instances.iter().all(|&at| solved.residual(at).is_some_and(|residual| residual.holds()))
-        {
+        if !instances.iter().all(|&instance| solved.holds(instance) == Some(true)) {
             return None;
         }
 
@@ -85,11 +85,11 @@ impl Draft<'_> {
         let equation = |&instance: &Instance| {
             let residual = self.residual(instance)?;
             let deviation = residual.deviation.hypot(self.inherited_deviation(instance, &residual));
-            let slope = |change: &Change| {
+            let derivative = |change: &Change| {
                 let operand = self.sheet.operand_of(change.cell, instance);
                 operand.map_or(0.0, |operand| residual.gradient[operand] / deviation)
             };
-            let gradient = self.changes().iter().map(slope).collect();
+            let gradient = self.changes().iter().map(derivative).collect();
             Some(Equation { residual: residual.value / deviation, gradient })
         };
         instances.iter().map(equation).collect()
@@ -97,10 +97,10 @@ impl Draft<'_> {
 }
 
 fn least_squares(equations: &[Equation]) -> Option<Regression> {
-    let slopes = |unknown: usize| equations.iter().map(|law| law.gradient[unknown]).collect();
+    let derivatives = |unknown: usize| equations.iter().map(|law| law.gradient[unknown]).collect();
     let residuals = equations.iter().map(|law| law.residual).collect();
     let unknowns = 0..equations.first()?.gradient.len();
-    Regression::new(&unknowns.map(slopes).chain([residuals]).collect::<Vec<_>>())
+    Regression::new(&unknowns.map(derivatives).chain([residuals]).collect::<Vec<_>>())
 }
 
 /// The rank of the gradients, perhaps `without` one unknown.
@@ -109,7 +109,7 @@ fn rank(equations: &[Equation], without: Option<usize>) -> usize {
         let mut gradient = equation.gradient.clone();
         without.into_iter().for_each(|unknown| gradient[unknown] = 0.0);
         let length = norm(&gradient).max(f64::MIN_POSITIVE);
-        gradient.into_iter().map(|slope| slope / length).collect()
+        gradient.into_iter().map(|derivative| derivative / length).collect()
     };
     Span::pivoted(equations.iter().map(direction).collect(), f64::EPSILON.sqrt()).rank()
 }

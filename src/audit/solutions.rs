@@ -1,8 +1,9 @@
 //! The values of one cell for which some laws hold.
 
-use super::cell::{Cell, Instance};
 use super::draft::{Change, Draft, Estimate};
+use super::rule::Instance;
 use crate::columns::Sketch;
+use crate::constraint::Cell;
 use crate::exact::{self, Number};
 use crate::statistics::OUTLYING;
 use crate::text::roundest;
@@ -22,7 +23,7 @@ impl Draft<'_> {
         for &instance in instances {
             let Some(operand) = sheet.operand_of(cell, instance) else { continue };
             let rule = &sheet.rules[instance.rule];
-            for root in rule.roots(&self.values(instance), operand, &domain.probes) {
+            for root in rule.roots(self.values(instance), operand, &domain.probes) {
                 let Some(mut solution) = self.least_squares(cell, root, instance) else { continue };
                 let value = with_digits(&domain.sketch, solution.number.float, solution.deviation);
                 solution.number = Number::approximate(value);
@@ -38,17 +39,19 @@ impl Draft<'_> {
     fn least_squares(&self, cell: Cell, root: f64, source: Instance) -> Option<Estimate> {
         let changes = [&[Change { cell, value: root }], self.changes()].concat();
         let trial = self.trying(&changes);
-        trial.residual(source).filter(|residual| residual.holds())?;
+        trial.holds(source).filter(|&holds| holds)?;
 
         let (mut shift, mut sharpness, mut sharpest) = (0.0, 0.0, (0.0, source.rule));
-        for instance in self.sheet.instances_of(cell) {
-            let Some(residual) = trial.residual(instance).filter(|at| at.holds()) else { continue };
-            let slope = residual.gradient[self.sheet.operand_of(cell, instance)?];
+        for instance in
+            self.sheet.instances_of(cell).filter(|&instance| trial.holds(instance) == Some(true))
+        {
+            let residual = trial.residual(instance)?;
+            let derivative = residual.gradient[self.sheet.operand_of(cell, instance)?];
             let deviation = residual.deviation.hypot(self.inherited_deviation(instance, &residual));
-            let this = (slope / deviation).abs();
+            let this = (derivative / deviation).abs();
             if this.is_normal() {
                 sharpness = this.hypot(sharpness);
-                shift += (this / sharpness).powi(2) * (residual.value / slope - shift);
+                shift += (this / sharpness).powi(2) * (residual.value / derivative - shift);
                 sharpest = if this > sharpest.0 { (this, instance.rule) } else { sharpest };
             }
         }
@@ -59,10 +62,11 @@ impl Draft<'_> {
     /// The value that an exact law gives, if that is a whole number or a decimal.
     pub fn exact_solution(&self, cell: Cell, instance: Instance) -> Option<Estimate> {
         let rule = &self.sheet.rules[instance.rule];
-        let operand =
-            self.sheet.operand_of(cell, instance).filter(|&at| rule.is_linear_in(&[at]))?;
-        let root =
-            rule.exact_form.as_ref()?.root(self.exact_values(instance, Some(operand))?, operand)?;
+        let operand = self.sheet.operand_of(cell, instance)?;
+        if !self.sheet.outcomes[instance.rule].is_rational || !rule.is_linear_in(&[operand]) {
+            return None;
+        }
+        let root = rule.exact_root(self.exact_values(instance, Some(operand))?, operand)?;
         exact::decimal_places(&root.value)?;
 
         let is_whole = root.value.is_integer();

@@ -6,19 +6,31 @@ use std::collections::HashSet;
 use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
-use super::cell::{Cell, Instance};
+use super::Rulebook;
 use super::diagnosis::Diagnosis;
 use super::finding::{Finding, Suspect};
 use super::groups::Untested;
+use super::rule::Instance;
 use super::sheet::Sheet;
+use crate::constraint::Cell;
 use crate::error::Result;
-use crate::law::{Laws, WorstRow};
 use crate::points::{OddCell, Table, frame, integers, texts};
 use crate::text::quoted;
 
 /// The rows that a report shows, and the worst rows that they are chosen from, so as to show each cause.
 const WORST_ROWS: usize = 5;
 const EXAMINED_ROWS: usize = 40;
+
+/// A row of the fitted table that a report shows, with its first suspect.
+#[derive(Clone)]
+pub(crate) struct WorstRow {
+    pub row: usize,
+    /// The columns of the laws that it breaks, with their cells.
+    pub cells: Vec<(usize, f64)>,
+    pub column: usize,
+    pub expected: Option<f64>,
+    pub cause: String,
+}
 
 /// A suspect as it is listed.
 pub(super) struct Line {
@@ -28,24 +40,8 @@ pub(super) struct Line {
     cause: String,
 }
 
-impl Laws {
-    /// Why rows break the laws, and which cells are to blame.
-    ///
-    /// Each line has the `row`, counted from 0, the `column`, the value `found` there, the value
-    /// `expected` by all the laws together, and the likely `cause`. A row's likeliest cell comes
-    /// first. Where the laws cannot tell cells apart, each is listed, and its cause says so.
-    ///
-    /// `expected` is null where no cell is to blame: a row is missing, repeated or out of order, an
-    /// account begins, the law is incomplete, or the row's group is new and so untested.
-    ///
-    /// ```
-    /// use vanishing_ideal::{polars::df, prelude::*};
-    ///
-    /// let laws = discover(&read_table("data/planets.csv")?)?;
-    /// let ceres = df!("distance" => [413.7], "period" => [1860])?;
-    /// assert_eq!(laws.suspects(&ceres)?.column("expected")?.f64()?.get(0), Some(1680.0));
-    /// # Ok::<(), Error>(())
-    /// ```
+impl Rulebook<'_> {
+    /// See [`Laws::suspects`](crate::Laws::suspects).
     pub fn suspects(&self, table: &dyn Table) -> Result<DataFrame> {
         let sheet = Sheet::new(self, table)?;
         let mut suspects = sheet.odd_suspects();
@@ -69,15 +65,19 @@ impl Laws {
         sheet.listing(suspects.iter().map(|suspect| sheet.line(suspect)).collect())
     }
 
-    /// The fitted table's rows that miss by the largest share of a law's terms, with their first suspects.
-    pub(crate) fn worst_rows(&self, table: &dyn Table) -> Result<Vec<WorstRow>> {
-        if self.outliers.is_empty() {
-            return Ok(Vec::new());
-        }
+    /// Of these ascending rows, those that break one of the first so many constraints by the largest
+    /// share of its terms, with their first suspects.
+    pub fn worst_rows(
+        &self,
+        table: &dyn Table,
+        constraints: usize,
+        rows: &[usize],
+    ) -> Result<Vec<WorstRow>> {
         let sheet = Sheet::new(self, table)?;
         let mut broken = sheet.broken.clone();
-        broken
-            .retain(|at| at.rule < self.laws.len() && self.outliers.binary_search(&at.row).is_ok());
+        broken.retain(|instance| {
+            instance.rule < constraints && rows.binary_search(&instance.row).is_ok()
+        });
         let rows = sheet.worst_of(broken.clone());
         broken.retain(|instance| rows.contains(&instance.row));
 
@@ -143,7 +143,7 @@ impl Sheet<'_> {
         let Cell { row, column } = suspect.cell;
         let instances = broken.iter().filter(|instance| instance.row == finding.row);
         let mut columns: Vec<usize> = instances
-            .flat_map(|at| self.rules[at.rule].law.table_columns())
+            .flat_map(|at| self.rules[at.rule].constraint.columns.clone())
             .chain([column])
             .collect();
         columns.sort_unstable();

@@ -45,6 +45,11 @@ impl Cells {
         &self.values[self.index_of(column)]
     }
 
+    /// Each row's cells.
+    pub fn each_row(&self) -> impl Iterator<Item = Vec<f64>> {
+        (0..self.len()).map(|row| self.values.iter().map(|column| column[row]).collect())
+    }
+
     pub fn select(&self, indices: &[usize]) -> Self {
         let of = |values: &Vec<f64>| indices.iter().map(|&index| values[index]).collect();
         Self {

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use ndarray::ArrayView1;
 
+use crate::expr::{number_text, text_name};
 use crate::polynomial::{Polynomial, Term, round_origin};
 use crate::text::rounded;
 
@@ -40,6 +41,15 @@ pub(super) fn of(column: ArrayView1<f64>) -> Option<Vec<f64>> {
 }
 
 impl Levels {
+    pub fn text(&self, names: &[String]) -> String {
+        let (name, values): (_, Vec<String>) =
+            (text_name(&names[self.column]), self.values.iter().map(|&x| number_text(x)).collect());
+        match &values[..] {
+            [only] => format!("{name} = {only}"),
+            _ => format!("{name} ∈ {{{}}}", values.join(", ")),
+        }
+    }
+
     /// `None` if the table has too few distinct rows to show that the column has no other values.
     pub fn among(column: usize, values: Vec<f64>, rows: usize) -> Option<Self> {
         (!values.is_empty() && rows >= CELLS_PER_LEVEL * values.len())

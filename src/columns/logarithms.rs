@@ -1,6 +1,9 @@
 //! Finds the columns that are logarithms of others. Left unnamed, they breed approximations.
 
+use std::f64::consts::{LOG2_E, LOG10_E};
+
 use super::Profile;
+use crate::expr::{number_text, text_name};
 use crate::solve::Regression;
 use crate::statistics::{quantile, root_mean_square};
 use crate::text::roundest;
@@ -24,6 +27,26 @@ pub(crate) struct Logarithm {
     pub shift: f64,
     pub slope: f64,
     pub offset: f64,
+}
+
+impl Logarithm {
+    pub fn text(&self, names: &[String]) -> String {
+        /// A slope is rounded to what the digits allow, and is a base's if it is this near to it.
+        const NEAR: f64 = 2e-3;
+        let bases = [("ln", 1.0), ("log₁₀", LOG10_E), ("log₂", LOG2_E)];
+        let function =
+            match bases.iter().find(|(_, slope)| (self.slope / slope - 1.0).abs() <= NEAR) {
+                Some(&(name, _)) => name.into(),
+                None => format!("{}·ln", number_text(self.slope)),
+            };
+        let [shift, offset] = [self.shift, self.offset].map(|value| match value {
+            0.0 => String::new(),
+            _ => format!(" {} {}", if value < 0.0 { '−' } else { '+' }, number_text(value.abs())),
+        });
+        let [column, argument] =
+            [self.column, self.argument].map(|column| text_name(&names[column]));
+        format!("{column} = {function}({argument}{shift}){offset}")
+    }
 }
 
 /// For each column that is a logarithm, the columns that it is the logarithm of, plainest first.

@@ -29,7 +29,6 @@ mod search;
 mod select;
 mod settings;
 mod source;
-pub(crate) mod tolerance;
 mod write;
 
 use crate::error::Result;

@@ -1,7 +1,7 @@
 //! One discovery from start to end: read the table, search and select, write, split, assemble.
 
 use super::clock::Clock;
-use super::formula::{Formula, names_in};
+use super::formula::{Examiner, Formula, names_in};
 use super::judge::Judge;
 use super::parts::Splitter;
 use super::propose::gaps::Mode;
@@ -12,7 +12,7 @@ use super::source::Source;
 use super::write::Writer;
 use super::{Discovery, MAX_SHORT_DEGREE, assemble, groups};
 use crate::error::{Error, Result, require, require_non_negative};
-use crate::law::{Laws, MAX_SEARCHED_DEGREE};
+use crate::law::{Laws, MAX_SEARCHED_DEGREE, Verdict};
 use crate::motion::Timeline;
 use crate::points::{Labels, Points, Table, Usage, with_words_blanked, worded_columns};
 
@@ -42,9 +42,10 @@ impl Discovery {
     /// rounding of its cells, and the [`noise`](Self::noise) if that is set. Only a law with fitted
     /// constants is also allowed the noise that its fit shows.
     ///
-    /// There are `+ - * / ^`, brackets, `pi`, and the functions `log`, `log10`, `log2`, `exp`, `sin`,
-    /// `cos`, `sqrt`, `abs` and `max`. A name with spaces goes in quotes. A formula may have 1,000
-    /// characters, 32 levels of nesting and 12 constants.
+    /// There are `+ - * / ^`, brackets, `pi` and the usual functions, which `docs/formulas.md` lists.
+    /// A name with spaces goes in quotes or square brackets. A law can be typed as it is printed: with
+    /// `prev(x)`, with `rate(x)` once the [`time`](Self::time) is set, or with `, by column` at its end.
+    /// A formula may have 1,000 characters, 32 levels of nesting and 12 constants.
     pub fn test(&self, table: &dyn Table, formulas: &[&str]) -> Result<Laws> {
         require(!formulas.is_empty(), "formulas", "empty", "at least one formula")?;
         self.clone().known(formulas).run(table, false, &self.clock())
@@ -122,7 +123,7 @@ impl Discovery {
         let table = blanked.as_ref().map_or(table, |blanked| blanked as &dyn Table);
         let Input { points, usage, notes, groupings, timeline } = self.read(table)?;
         let formulas: Vec<Formula> =
-            self.known.iter().map(|text| Formula::new(text, &usage)).collect::<Result<_>>()?;
+            self.known.iter().map(|text| Formula::read(text, &usage)).collect::<Result<_>>()?;
         let _threads = crate::linalg::hold_threads();
         let source = &Source::new(table, &usage, &points)?;
         let sample =
@@ -135,13 +136,14 @@ impl Discovery {
             first.as_ref().map(|survey| survey.reported_units(sample, survey.is_standardized));
         let judge = Judge { sample, noise: self.noise.zip(units) };
 
-        let (mut selection, mut unjudged) = (Selection::new(judge.clone(), clock), Vec::new());
-        for formula in formulas {
-            match formula.judged(&judge) {
-                Ok(finding) => selection.give(finding),
-                Err(error) => unjudged.push(formula.unjudged(sample, &source.names).ok_or(error)?),
-            }
-        }
+        let mut selection = Selection::new(judge.clone(), clock);
+        let examiner = Examiner { table, source, judge: &judge };
+        // A search has its own system of rates, which no other can join.
+        let given = examiner.examine(
+            &formulas,
+            timeline.as_ref().filter(|_| !is_search),
+            &mut selection,
+        )?;
         let search = Search { source, surveys: &surveys, groupings: &groupings };
         let Searched { surveyed, mut rates, short_were_cut } = match timeline {
             _ if !is_search => Searched::default(),
@@ -159,13 +161,12 @@ impl Discovery {
         for rate in rates.laws.iter_mut().chain(&mut rates.approximations) {
             source.audit(table, rate)?;
         }
-        laws.laws.extend(rates.laws);
-        laws.approximations.extend(rates.approximations.into_iter().chain(unjudged));
+        let (passed, failed): (Vec<_>, Vec<_>) =
+            given.into_iter().partition(|law| law.verdict != Verdict::Approximation);
+        laws.laws.extend(rates.laws.into_iter().chain(passed));
+        laws.approximations.extend(rates.approximations.into_iter().chain(failed));
         let shown = laws.laws.iter_mut().chain(&mut laws.partial).chain(&mut laws.approximations);
-        for formula in shown.filter(|law| law.given.is_some()) {
-            formula.bound_tolerance(&judge);
-            source.audit(table, formula)?;
-        }
+        shown.filter(|law| law.given.is_some()).try_for_each(|law| examiner.finish(law))?;
         laws.notes.extend(rates.notes.into_iter().chain(notes));
         assemble::complete(&mut laws, table, sample)?;
         Ok(laws)

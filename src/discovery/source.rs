@@ -3,8 +3,11 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
+
 use super::sample::Sample;
 use crate::columns::Recoding;
+use crate::constraint::Tested;
 use crate::error::Result;
 use crate::law::{Groups, Law, Scope, Variable, rows_above};
 use crate::points::{Labels, Points, Table, Usage};
@@ -82,13 +85,11 @@ impl<'a> Source<'a> {
 
     /// Counts the law's rows, and finds those that break it.
     pub fn audit(&self, table: &dyn Table, law: &mut Law) -> Result<()> {
-        let tested = law.tested();
-        let points = tested.points(table, &self.all)?;
-        let (rows, outliers) = match &self.fitted {
-            Some(rows) => tested.audit(&points.select(rows)),
-            None => tested.audit(&points),
-        };
-        (law.rows, law.outliers) = (rows, outliers.into_iter().map(|row| self.row(row)).collect());
+        let constraint = law.constraint();
+        let rule = constraint.bind(table, &self.all, &law.recodings)?;
+        let rows = (0..self.all.len()).into_par_iter().filter(|&row| self.is_fitted(row));
+        let Tested { count, broken } = rule.test(rows, law.reader(&self.all));
+        (law.rows, law.outliers) = (count, broken);
         Ok(())
     }
 }

@@ -1,16 +1,12 @@
-//! The functions that a factor of an equation may apply to its columns.
+//! A function as a factor applies it: to a scaled and shifted product of powers of columns.
 
 use std::cmp::Ordering;
-use std::f64::consts::PI;
 use std::hash::{Hash, Hasher};
 
-use crate::expr::Function;
+use crate::expr::{Builtin, DEGREE, Function};
 
 /// The most columns in a function's argument, beside its first.
 pub(crate) const MOST_OTHERS: usize = 4;
-
-/// The scale of an angle in degrees.
-pub(crate) const DEGREE: f64 = PI / 180.0;
 
 /// A float that can be sorted and hashed, as a part of a form must be.
 #[derive(Clone, Copy, Debug)]
@@ -48,31 +44,28 @@ impl Applied {
         self.others.into_iter().flatten().map(|(column, power)| (column.into(), power.into()))
     }
 
-    /// The function's value and slope, where the product of powers is this. NaN outside its domain.
+    /// The function's value and derivative, where the product of powers is this. NaN outside its domain.
     pub fn at(&self, product: f64) -> [f64; 2] {
         let (x, index) = (self.scale.0 * product + self.shift.0, self.index.0);
-        let [value, slope] = match self.function {
-            Function::Log if index == 0.0 => [x.ln(), x.recip()],
-            Function::Log => [x.ln(), x.recip()].map(|own| own / index.ln()),
-            Function::Exp => [x.exp(); 2],
-            Function::Sin => [x.sin(), x.cos()],
-            Function::Cos => [x.cos(), -x.sin()],
-            // The root of an exact zero is exact too.
-            Function::Sqrt => [x.sqrt(), if x == 0.0 { 0.0 } else { 0.5 / x.sqrt() }],
-            Function::Abs => [x.abs(), x.signum()],
-            Function::Max => [if x < 0.0 { 0.0 } else { x }, f64::from(x >= 0.0)],
-            Function::Power => {
-                [x.powf(index), if x == 0.0 { 0.0 } else { index * x.powf(index - 1.0) }]
+        let [value, derivative] = match self.builtin() {
+            Some(builtin) => builtin.at(x),
+            None if self.function == Function::Max => {
+                [if x < 0.0 { 0.0 } else { x }, f64::from(x >= 0.0)]
             }
+            None => [x.powf(index), if x == 0.0 { 0.0 } else { index * x.powf(index - 1.0) }],
         };
-        if value.is_finite() { [value, slope * self.scale.0] } else { [f64::NAN; 2] }
+        if value.is_finite() { [value, derivative * self.scale.0] } else { [f64::NAN; 2] }
+    }
+
+    pub fn builtin(&self) -> Option<&'static Builtin> {
+        Builtin::of(self.function, if self.function == Function::Log { self.index.0 } else { 0.0 })
     }
 
     /// The numbers that are written inside it.
     pub fn numbers(&self) -> impl Iterator<Item = f64> + use<> {
-        let scale = Some(self.scale.0).filter(|own| own.abs() != 1.0 && own.abs() != DEGREE);
+        let scale = Some(self.scale.0).filter(|scale| ![1.0, DEGREE].contains(&scale.abs()));
         let exponent = Some(self.index.0).filter(|_| self.function == Function::Power);
-        [scale, Some(self.shift.0), exponent].into_iter().flatten().filter(|&own| own != 0.0)
+        [scale, Some(self.shift.0), exponent].into_iter().flatten().filter(|&number| number != 0.0)
     }
 }
 
@@ -107,16 +100,11 @@ mod tests {
     use super::*;
 
     #[test]
-    fn each_slope_agrees_with_finite_differences() {
+    fn each_derivative_agrees_with_finite_differences() {
         for &function in Function::ALL {
-            let own = Applied::new(function).inside(0.7, 0.2).with_index(2.5);
-            let change = (own.at(1.3 + 1e-7)[0] - own.at(1.3)[0]) / 1e-7;
-            assert!((change - own.at(1.3)[1]).abs() < 1e-5, "{function:?}");
+            let applied = Applied::new(function).inside(0.7, 0.2).with_index(2.0);
+            let change = (applied.at(1.3 + 1e-7)[0] - applied.at(1.3)[0]) / 1e-7;
+            assert!((change - applied.at(1.3)[1]).abs() < 1e-5, "{function:?}");
         }
-    }
-
-    #[test]
-    fn outside_its_domain_a_function_has_no_value() {
-        assert!([0.0, -1.0].iter().all(|&x| Applied::new(Function::Log).at(x)[0].is_nan()));
     }
 }

@@ -4,14 +4,16 @@ mod applied;
 mod equation;
 mod factor;
 mod subject;
+mod tree;
 
 use std::sync::Arc;
 
 use crate::columns::Cells;
+pub(crate) use crate::expr::DEGREE;
 use crate::linalg::add_scaled;
 use crate::polynomial::{self, Polynomial};
 use crate::solve::times;
-pub(crate) use applied::{Applied, DEGREE, MOST_OTHERS, Number};
+pub(crate) use applied::{Applied, MOST_OTHERS, Number};
 pub(crate) use equation::Equation;
 pub(crate) use factor::{Factor, Product, degree, product};
 
@@ -120,6 +122,13 @@ impl Form {
 
     pub fn products(&self) -> impl Iterator<Item = &Product> {
         self.terms.iter().flatten()
+    }
+
+    /// Each product with the coefficient of its term.
+    pub fn weighted_products(&self, coefficients: &[f64]) -> impl Iterator<Item = (&Product, f64)> {
+        let terms = self.terms.iter().zip(coefficients);
+        terms
+            .flat_map(|(term, &coefficient)| term.iter().map(move |product| (product, coefficient)))
     }
 
     /// The distinct functions that it has, ascending.

@@ -3,6 +3,7 @@
 mod density;
 mod patch;
 mod primitive;
+mod print;
 mod quadric;
 mod rest;
 mod shape;

@@ -61,42 +61,45 @@ impl Component {
 
     /// The table's columns that these lie in, ascending.
     pub(crate) fn columns(parts: &[Self]) -> Vec<usize> {
-        let of_laws = parts.iter().flat_map(|own| &own.laws).flat_map(Law::table_columns);
-        let patches = parts.iter().flat_map(|own| &own.patch);
-        let all = of_laws.chain(patches.flat_map(|own| own.0.columns.clone()));
-        all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
+        let of_laws = parts.iter().flat_map(|part| &part.laws).flat_map(Law::table_columns);
+        let patches = parts.iter().flat_map(|part| &part.patch);
+        let columns = of_laws.chain(patches.flat_map(|(frame, _)| frame.columns.clone()));
+        columns.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
     /// For each row, whether it is complete in some of the laws, and breaks none.
     fn holds(&self, points: &Points) -> Vec<bool> {
         let mut holds = vec![false; points.len()];
+        let mut broken = Vec::new();
         for law in &self.laws {
-            let complete =
+            let cells =
                 Cells::of_points(points, &law.form.columns(), &law.recodings, 0..points.len());
-            complete.rows.into_iter().for_each(|row| holds[row] = true);
+            cells.rows.iter().for_each(|&row| holds[row] = true);
+            broken.extend(law.violations(&cells).into_iter().map(|index| cells.rows[index]));
         }
-        self.laws.iter().flat_map(|law| law.audit(points).1).for_each(|row| holds[row] = false);
+        broken.into_iter().for_each(|row| holds[row] = false);
         holds
     }
 }
 
 /// Each row's component. In a cloud that is its likeliest, and in a table the first that it obeys.
 pub(crate) fn owners(
-    all: &[Component],
+    parts: &[Component],
     points: &Points,
     recodings: &[Recoding],
 ) -> Vec<Option<usize>> {
-    let patches: Option<Vec<&(Frame, Patch)>> = all.iter().map(|own| own.patch.as_ref()).collect();
+    let patches: Option<Vec<&(Frame, Patch)>> =
+        parts.iter().map(|part| part.patch.as_ref()).collect();
     if let Some(patches @ [(frame, _), ..]) = patches.as_deref() {
         let of = |row: usize| {
             let point = frame
                 .point(|column| Recoding::read_in(recodings, column, points.cell(column, row)));
-            owner(patches.iter().map(|own| &own.1), point)
+            owner(patches.iter().map(|(_, patch)| patch), point)
         };
         return (0..points.len()).into_par_iter().map(of).collect();
     }
-    let holds: Vec<Vec<bool>> = all.iter().map(|own| own.holds(points)).collect();
-    (0..points.len()).map(|row| holds.iter().position(|own| own[row])).collect()
+    let holds: Vec<Vec<bool>> = parts.iter().map(|part| part.holds(points)).collect();
+    (0..points.len()).map(|row| holds.iter().position(|holds| holds[row])).collect()
 }
 
 impl Laws {
@@ -146,14 +149,14 @@ impl Laws {
         })
     }
 
-    /// A column `component`, with each row's place among the [`components`](Self::components).
+    /// A column `component`, with each row's index among the [`components`](Self::components).
     ///
     /// It is null for a row that is on none, or has a null in their columns. A shape takes a row only
     /// where it had rows when it was found, so a floor does not claim what its plane meets further on.
     pub fn labels(&self, table: &dyn Table) -> Result<DataFrame> {
         let points = self.usage.points_with_gaps(table)?;
-        let all = owners(self.components(), &points, &self.recodings).into_iter();
-        let labels: Vec<Option<i64>> = all.map(|own| own.map(|at| at as i64)).collect();
+        let parts = owners(self.components(), &points, &self.recodings).into_iter();
+        let labels: Vec<Option<i64>> = parts.map(|part| Some(part? as i64)).collect();
         frame(labels.len(), vec![Column::new("component".into(), labels)])
     }
 }

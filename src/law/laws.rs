@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use super::Law;
 use super::component::Component;
 use super::verdict::Rejection;
+use crate::audit::WorstRow;
 use crate::columns::{Levels, Logarithm, Recoding, Sketch};
 use crate::geometry::ZeroSet;
-use crate::motion::Motion;
 use crate::points::Usage;
 use crate::polynomial::Polynomial;
 
@@ -44,17 +44,6 @@ pub struct Laws {
     /// The components, if a search found some. If not, the laws are made into one when it is asked for.
     pub(crate) parts: Vec<Component>,
     pub(crate) whole: OnceLock<Option<Component>>,
-}
-
-/// A row of the fitted table that a report shows, with its first suspect.
-#[derive(Clone)]
-pub(crate) struct WorstRow {
-    pub row: usize,
-    /// The columns of the laws that it breaks, with their cells.
-    pub cells: Vec<(usize, f64)>,
-    pub column: usize,
-    pub expected: Option<f64>,
-    pub cause: String,
 }
 
 /// A noise level at which some polynomials stand apart from all others.
@@ -199,13 +188,6 @@ impl Laws {
     pub(crate) fn enforced(&self) -> impl Iterator<Item = &Law> {
         let others = self.partial.iter().chain(&self.approximations);
         self.laws.iter().chain(others.filter(|law| law.given.is_some()))
-    }
-
-    /// The columns that those need, ascending.
-    pub(crate) fn needed_columns(&self) -> Vec<usize> {
-        let moved = self.motion().into_iter().flat_map(Motion::columns);
-        let all = self.enforced().flat_map(Law::table_columns).chain(moved);
-        all.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
     pub(crate) fn all_shown(&self) -> impl Iterator<Item = &Law> {

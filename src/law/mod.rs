@@ -1,30 +1,37 @@
 //! One law: its equation, its verdict, and the rows that break it.
 
+mod audit;
 mod component;
+mod constraint;
 mod integrate;
 mod laws;
+mod print;
+mod projection;
 mod scope;
 mod sides;
 mod verdict;
-mod violations;
 
 use std::sync::Arc;
 
 use ndarray::Array2;
 use polars::prelude::{Column, DataFrame};
 
+pub(crate) use crate::audit::WorstRow;
 use crate::columns::{Precision, Recoding};
+pub(crate) use crate::constraint::{Groups, rows_above};
 use crate::error::Result;
+use crate::expr::Notation;
 use crate::form::Form;
 use crate::geometry::{Measured, Shape};
 use crate::points::{frame, texts};
 use crate::polynomial::Polynomial;
 pub use component::Component;
 pub(crate) use component::owners;
+pub(crate) use laws::MAX_SEARCHED_DEGREE;
 pub use laws::{Laws, Scale};
-pub(crate) use laws::{MAX_SEARCHED_DEGREE, WorstRow};
-pub(crate) use scope::{Groups, Scope, Variable, rows_above};
-pub(crate) use sides::Sum;
+use print::variable_names;
+pub use projection::Projection;
+pub(crate) use scope::{Scope, Variable};
 pub use verdict::Verdict;
 pub(crate) use verdict::{Grounds, Reason, Rejection, Support};
 
@@ -85,7 +92,7 @@ impl Law {
     ) -> Self {
         Self {
             equation: form
-                .to_polynomial(&coefficients, &form.variable_names(names, &scope.variables)),
+                .to_polynomial(&coefficients, &variable_names(&form, names, &scope.variables)),
             precisions: vec![Precision::default(); form.columns().len()],
             subject: None,
             verdict: Verdict::WithinNoise,
@@ -120,41 +127,53 @@ impl Law {
 
     /// The columns that it ties together.
     pub fn columns(&self) -> Vec<String> {
-        self.table_columns().into_iter().map(|at| self.equation.variables()[at].clone()).collect()
+        self.table_columns()
+            .into_iter()
+            .map(|column| self.equation.variables()[column].clone())
+            .collect()
     }
 
     /// The column whose groups of rows each have their own constants, or their own row above.
     pub fn by(&self) -> Option<&str> {
-        self.scope.groups.as_ref().map(|own| own.column.as_str())
+        self.scope.by()
     }
 
     /// The named constants of a formula that was given, or of each group: a line for each, with the
     /// group if there is one, the `constant`, its `value` and its `standard_error`.
     pub fn constants(&self) -> Result<DataFrame> {
-        let of_formula = self.given.iter().flat_map(|own| &own.constants);
-        let mut all: Vec<(&str, String, Measured)> =
-            of_formula.map(|own| ("", own.0.clone(), own.1)).collect();
-        let names = &self.equation.variables()[self.width()..];
-        for (group, constants) in self.scope.groups.iter().flat_map(|own| &own.all) {
-            all.extend(
-                names.iter().zip(constants).map(|(name, &own)| (group.as_str(), name.clone(), own)),
-            );
+        let (mut groups, mut names, mut constants) = (Vec::new(), Vec::new(), Vec::new());
+        for (name, constant) in self.given.iter().flat_map(|given| &given.constants) {
+            groups.push("");
+            names.push(name);
+            constants.push(*constant);
         }
+        for (group, of_group) in self.scope.groups.iter().flat_map(|groups| &groups.all) {
+            for (name, constant) in self.equation.variables()[self.width()..].iter().zip(of_group) {
+                groups.push(group);
+                names.push(name);
+                constants.push(*constant);
+            }
+        }
+
         let floats = |name: &str, of: fn(&Measured) -> f64| {
-            Column::new(name.into(), all.iter().map(|own| of(&own.2)).collect::<Vec<_>>())
+            Column::new(name.into(), constants.iter().map(of).collect::<Vec<_>>())
         };
-        let groups = self.by().map(|column| texts(column, all.iter().map(|own| own.0)));
-        let rest = [
-            texts("constant", all.iter().map(|own| &own.1)),
+        let mut columns = Vec::from_iter(self.by().map(|column| texts(column, groups)));
+        columns.extend([
+            texts("constant", names),
             floats("value", Measured::value),
             floats("standard_error", Measured::standard_error),
-        ];
-        frame(all.len(), groups.into_iter().chain(rest).collect())
+        ]);
+        frame(constants.len(), columns)
     }
 
     /// One constant of a formula that was given, by its name there.
     pub fn constant(&self, name: &str) -> Option<Measured> {
-        self.given.as_ref()?.constants.iter().find(|own| own.0 == name).map(|own| own.1)
+        self.given
+            .as_ref()?
+            .constants
+            .iter()
+            .find_map(|(other, constant)| (other == name).then_some(*constant))
     }
 
     /// The number of rows that have no null in those columns.
@@ -176,15 +195,19 @@ impl Law {
     /// The nats that it saves over the best dull model, less what it costs to name. It is positive
     /// for a law, and `None` for one from a file that has no scores.
     pub fn score(&self) -> Option<f64> {
-        self.support.map(|own| own.score)
+        self.support.map(|support| support.score)
     }
 
     /// For each of its columns, the standard deviation of a cell of this value: its rounding and its noise.
     ///
-    /// The misses show only what the columns' noise adds up to. Where they cannot tell the columns
+    /// The residuals show only what the columns' noise adds up to. Where they cannot tell the columns
     /// apart, as in a linear law, the noise is shared out evenly.
     pub fn noise_at(&self, values: &[f64]) -> Vec<f64> {
-        self.precisions.iter().zip(values).map(|(own, &value)| own.deviation(value)).collect()
+        self.precisions
+            .iter()
+            .zip(values)
+            .map(|(precision, &value)| precision.deviation(value))
+            .collect()
     }
 
     /// Each term, and its coefficient before rounding. One coefficient is 1 by choice, and has no
@@ -195,7 +218,9 @@ impl Law {
         let measured = |term: usize| {
             Measured::new(values[term], crate::linalg::norm(&errors.column(term).to_vec()))
         };
-        (0..values.len()).map(|term| (self.term_text(form, term), measured(term))).collect()
+        (0..values.len())
+            .map(|term| (self.print(Notation::Text, &self.term(form, term)), measured(term)))
+            .collect()
     }
 
     /// Its zero set, if that has a name.
@@ -206,7 +231,10 @@ impl Law {
     /// Whether its noise grows with the cells, by more than any float's rounding does.
     pub(crate) fn has_relative_noise(&self) -> bool {
         self.verdict != Verdict::Exact
-            && self.precisions.iter().any(|own| own.relative > 2.0 * f64::from(f32::EPSILON))
+            && self
+                .precisions
+                .iter()
+                .any(|precision| precision.relative > 2.0 * f64::from(f32::EPSILON))
     }
 
     /// Whether the rows that obey it do so to their last digit.
@@ -221,11 +249,11 @@ impl Law {
 
     /// Whether it has only these of the table's columns.
     pub(crate) fn is_within(&self, columns: &[usize]) -> bool {
-        self.table_columns().iter().all(|own| columns.contains(own))
+        self.table_columns().iter().all(|column| columns.contains(column))
     }
 
     pub(crate) fn has_row_above(&self) -> bool {
-        self.scope.variables.iter().any(|own| matches!(own, Variable::Previous(_)))
+        self.scope.variables.iter().any(|variable| matches!(variable, Variable::Previous(_)))
     }
 
     /// The number of the table's columns. The form's later ones are variables.
@@ -236,17 +264,6 @@ impl Law {
 
     /// The table's columns that it needs, ascending.
     pub(crate) fn table_columns(&self) -> Vec<usize> {
-        let own = |column: usize| match column
-            .checked_sub(self.width())
-            .map(|at| self.scope.variables[at])
-        {
-            None => Some(column),
-            Some(Variable::Previous(own) | Variable::Rate(own) | Variable::Track(own)) => Some(own),
-            Some(Variable::Constant(_)) => None,
-        };
-        let mut columns: Vec<usize> = self.form.columns().into_iter().filter_map(own).collect();
-        columns.sort_unstable();
-        columns.dedup();
-        columns
+        self.scope.table_columns(&self.form, self.width())
     }
 }

@@ -1,76 +1,186 @@
-//! The two sides of a law as it is written.
+//! Lays a law out the way a person writes it: solved for its subject, with what the terms share taken out.
 
 use super::Law;
-use crate::columns::Cells;
-use crate::form::{Form, Product};
+use crate::constraint::{Operand, Sides};
+use crate::expr::{Expr, Summand};
+use crate::form::{Factor, Form, Product, product};
 
-/// Products and their coefficients.
-pub(crate) type Sum = Vec<(Product, f64)>;
+#[derive(Clone)]
+struct Term {
+    product: Product,
+    coefficient: f64,
+}
 
-/// `left` = `above` / `below`.
-pub(crate) struct Sides<'a> {
-    form: &'a Form,
-    pub left: Sum,
-    pub above: Sum,
-    pub below: Sum,
+/// A form in a law's operands, of which those from `first_constant` on are a group's constants.
+struct Layout {
+    form: Form,
+    first_constant: usize,
 }
 
 impl Law {
-    pub(crate) fn sides(&self) -> Sides<'_> {
-        let terms = self.form.terms.iter().zip(&self.coefficients);
-        let all: Sum = terms
-            .flat_map(|(term, &c)| term.iter().map(move |product| (product.clone(), c)))
-            .collect();
-        let times = |sum: Sum, sign: f64| -> Sum {
-            let mut sum: Sum = sum.into_iter().map(|(product, c)| (product, sign * c)).collect();
-            // A sum reads best if it opens with a plus.
-            if let Some(first) = sum.iter().position(|term| term.1 > 0.0) {
-                sum[..=first].rotate_right(1);
-            }
-            sum
-        };
-        let (form, one) = (&self.form, vec![(Vec::new(), 1.0)]);
-        let subject = all
-            .iter()
-            .flat_map(|term| &term.0)
-            .find(|factor| Some(factor.column) == self.subject)
-            .copied();
-        let Some(subject) = subject else {
-            let has_constant = all.iter().any(|term| term.0.is_empty());
-            let (left, right): (Sum, Sum) = all
-                .into_iter()
-                .partition(|term| if has_constant { !term.0.is_empty() } else { term.1 > 0.0 });
-            return Sides { form, left, above: times(right, -1.0), below: one };
-        };
-        let (mut below, above): (Sum, Sum) =
-            all.into_iter().partition(|term| term.0.contains(&subject));
-        below.iter_mut().for_each(|term| term.0.retain(|factor| *factor != subject));
-        // The side below the line keeps a plus if it can, and else the side above.
-        let sign = if below.iter().all(|term| term.1 < 0.0)
-            || below.iter().any(|term| term.1 < 0.0) && above.iter().all(|term| term.1 > 0.0)
-        {
-            -1.0
-        } else {
-            1.0
-        };
-        Sides {
-            form,
-            left: vec![(vec![subject], 1.0)],
-            above: times(above, -sign),
-            below: times(below, sign),
+    pub(crate) fn sides(&self) -> Sides {
+        let layout = self.layout(&self.form);
+        let terms = layout.form.weighted_products(&self.coefficients);
+        let terms =
+            terms.map(|(product, coefficient)| Term { product: product.clone(), coefficient });
+
+        let columns = self.form.columns();
+        let is_subject = |factor: &&Factor| Some(columns[factor.column]) == self.subject;
+        match layout.form.products().flatten().find(is_subject) {
+            Some(&subject) => layout.solved_for(subject, terms.collect()),
+            None => layout.balanced(terms.collect()),
+        }
+    }
+
+    /// One term of a form in its columns, without a coefficient.
+    pub(super) fn term(&self, form: &Form, term: usize) -> Expr {
+        let layout = self.layout(form);
+        let summand = |product| Summand::scaled(1.0, layout.factors(product), Vec::new());
+        Expr::Sum(layout.form.terms[term].iter().map(summand).collect())
+    }
+
+    fn layout(&self, form: &Form) -> Layout {
+        let (columns, operands) = (form.columns(), self.operands());
+        Layout {
+            form: form.renamed(|column| columns.partition_point(|&other| other < column)),
+            first_constant: operands
+                .partition_point(|operand| !matches!(operand, Operand::GroupConstant(_))),
         }
     }
 }
 
-impl Sides<'_> {
-    /// The left side and the right, at each row.
-    pub fn values(&self, cells: &Cells) -> [Vec<f64>; 2] {
-        let [left, above, below] = [&self.left, &self.above, &self.below].map(|sum| {
-            let terms =
-                sum.iter().map(|term| vec![term.0.clone()]).chain([vec![Vec::new()]]).collect();
-            let coefficients: Vec<f64> = sum.iter().map(|term| term.1).collect();
-            Form { terms, origins: self.form.origins.clone() }.design(cells).value(&coefficients)
+impl Layout {
+    /// The constant goes to the right, or if there is none, the negative terms.
+    fn balanced(&self, terms: Vec<Term>) -> Sides {
+        let has_constant = terms.iter().any(|term| term.product.is_empty());
+        let stays = |term: &Term| {
+            if has_constant { !term.product.is_empty() } else { term.coefficient > 0.0 }
+        };
+        let (left, right): (Vec<Term>, Vec<Term>) = terms.into_iter().partition(stays);
+        Sides {
+            left: self.sum(&left, &Vec::new()),
+            right: self.sum(&signed(right, -1.0), &Vec::new()),
+        }
+    }
+
+    fn solved_for(&self, subject: Factor, terms: Vec<Term>) -> Sides {
+        let (mut below, above): (Vec<Term>, Vec<Term>) =
+            terms.into_iter().partition(|term| term.product.contains(&subject));
+        below.iter_mut().for_each(|term| term.product.retain(|factor| *factor != subject));
+
+        // The side below the line keeps a plus if it can, and else the side above.
+        let is_negative = |term: &Term| term.coefficient < 0.0;
+        let is_turned = below.iter().all(is_negative)
+            || below.iter().any(is_negative) && !above.iter().any(is_negative);
+        let sign = if is_turned { -1.0 } else { 1.0 };
+        Sides {
+            left: Expr::quotient(self.factors(&vec![subject]), Vec::new()),
+            right: self.fraction(&signed(above, -sign), &signed(below, sign)),
+        }
+    }
+
+    fn fraction(&self, above: &[Term], below: &[Term]) -> Expr {
+        if let [Term { product: divisor, coefficient: 1.0 }] = below {
+            let cancels = above.iter().any(|term| without(&term.product, divisor) != term.product);
+            if divisor.is_empty() || cancels {
+                return self.sum(above, divisor);
+            }
+        }
+        let [above, below] = [above, below].map(|terms| self.factored(terms));
+        let size = Expr::quotient(vec![above.size], vec![below.size]);
+        Expr::sum(vec![Summand { is_negative: above.is_negative != below.is_negative, size }])
+    }
+
+    /// What the terms share, times the sum of the rest.
+    fn factored(&self, terms: &[Term]) -> Summand {
+        let (first, others) = match terms {
+            [] => return Summand::constant(0.0),
+            [only] => return self.summand(only, &Vec::new()),
+            [first, others @ ..] => (first, others),
+        };
+        let shared = others.iter().fold(first.product.clone(), |shared, term| {
+            without(&shared, &without(&shared, &term.product))
         });
-        [left, above.iter().zip(below).map(|(above, below)| above / below).collect()]
+        let size = first.coefficient.abs();
+        let is_common = others.iter().all(|term| term.coefficient.abs() == size)
+            && !matches!(Expr::constant(size), Expr::Product { denominator, .. } if !denominator.is_empty());
+        let size = if is_common { size } else { 1.0 };
+
+        let rest = |term: &Term| Term {
+            product: without(&term.product, &shared),
+            coefficient: term.coefficient / size,
+        };
+        let mut factors = self.factors(&shared);
+        factors.push(self.sum(&terms.iter().map(rest).collect::<Vec<_>>(), &Vec::new()));
+        Summand::scaled(size, factors, Vec::new())
+    }
+
+    /// Each term over the same product.
+    fn sum(&self, terms: &[Term], divisor: &Product) -> Expr {
+        Expr::sum(terms.iter().map(|term| self.summand(term, divisor)).collect())
+    }
+
+    /// With what the two share cancelled.
+    fn summand(&self, term: &Term, divisor: &Product) -> Summand {
+        let [above, below] = [without(&term.product, divisor), without(divisor, &term.product)];
+        Summand::scaled(term.coefficient, self.factors(&above), self.factors(&below))
+    }
+
+    /// Constants go first, and functions last.
+    fn factors(&self, product: &Product) -> Vec<Expr> {
+        let mut product = product.clone();
+        product
+            .sort_by_key(|factor| (factor.column < self.first_constant, factor.applied.is_some()));
+        self.form.factor_exprs(&product)
+    }
+}
+
+/// The terms times a sign. A sum reads best if it opens with a plus.
+fn signed(mut terms: Vec<Term>, sign: f64) -> Vec<Term> {
+    terms.iter_mut().for_each(|term| term.coefficient *= sign);
+    if let Some(first) = terms.iter().position(|term| term.coefficient > 0.0) {
+        terms[..=first].rotate_right(1);
+    }
+    terms
+}
+
+/// What is left of a product once it is divided by as much of the divisor as it has.
+fn without(dividend: &Product, divisor: &Product) -> Product {
+    let lowered = |factor: &Factor| {
+        let shared = divisor.iter().find(|other| other.base() == factor.base());
+        Factor {
+            power: factor.power.saturating_sub(shared.map_or(0, |other| other.power)),
+            ..*factor
+        }
+    };
+    product(dividend.iter().map(lowered))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+    use crate::expr::{Notation, Printer};
+
+    fn right(above: &[(&[usize], f64)], below: &[(&[usize], f64)]) -> String {
+        let term = |&(columns, coefficient): &(&[usize], f64)| Term {
+            product: product(columns.iter().copied().map(Factor::of)),
+            coefficient,
+        };
+        let [above, below] = [above, below].map(|terms| terms.iter().map(term).collect::<Vec<_>>());
+        let tree = Layout { form: Form::with(&[]), first_constant: 3 }.fraction(&above, &below);
+        let text = Printer::new(Notation::Text, &["a", "b", "c"].map(String::from)).print(&tree);
+        assert_eq!(Expr::read(&text), tree);
+        text
+    }
+
+    #[test]
+    fn right_sides_read_as_they_are_usually_written() {
+        assert_eq!(right(&[(&[0], 1.0 / (4.0 * PI))], &[(&[1, 2, 2], 1.0)]), "a / (4π·b·c²)");
+        assert_eq!(right(&[(&[], 495.0), (&[0], -450.0)], &[(&[0], 1.0)]), "495 / a − 450");
+        assert_eq!(right(&[(&[0, 1], 2.0), (&[0], -2.0)], &[(&[2], 1.0)]), "2·a·(b − 1) / c");
+        assert_eq!(right(&[(&[2], 200.0)], &[(&[0], 1.0), (&[1], 1.0)]), "200·c / (a + b)");
+        assert_eq!(right(&[(&[], -1.0)], &[(&[0, 2], 1.0), (&[1, 2], 1.0)]), "−1 / (c·(a + b))");
     }
 }

@@ -129,12 +129,6 @@ impl<'a> Points<'a> {
         }
     }
 
-    pub fn select(&self, rows: &[usize]) -> Points<'static> {
-        Points {
-            columns: self.columns().map(|column| column.select(Axis(0), rows).into()).collect(),
-        }
-    }
-
     pub fn row(&self, index: usize) -> Vec<f64> {
         self.columns.iter().map(|column| column[index]).collect()
     }

@@ -9,11 +9,11 @@ use std::sync::Arc;
 use ndarray::Array1;
 
 use crate::error::{Error, Result};
+pub(crate) use crate::expr::text_name;
 use crate::linalg::norm;
 use crate::points::{Table, Usage};
 use crate::text::ALL_DIGITS;
 pub(crate) use monomials::{MAX_CANCELLATION, Monomials};
-pub(crate) use print::{superscript, text_name};
 
 /// The highest degree that anything in this crate reaches.
 pub(crate) const MAX_DEGREE: usize = 200;

@@ -329,7 +329,6 @@ enum Variable {
     Previous(usize),
     Constant(usize),
     Rate(usize),
-    Track(usize),
 }
 
 impl Frozen<law::Variable> for Variable {
@@ -338,7 +337,6 @@ impl Frozen<law::Variable> for Variable {
             law::Variable::Previous(column) => Self::Previous(column),
             law::Variable::Constant(index) => Self::Constant(index),
             law::Variable::Rate(column) => Self::Rate(column),
-            law::Variable::Track(column) => Self::Track(column),
         }
     }
 
@@ -347,7 +345,6 @@ impl Frozen<law::Variable> for Variable {
             Self::Previous(column) => law::Variable::Previous(column),
             Self::Constant(index) => law::Variable::Constant(index),
             Self::Rate(column) => law::Variable::Rate(column),
-            Self::Track(column) => law::Variable::Track(column),
         }
     }
 }

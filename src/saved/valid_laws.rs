@@ -5,7 +5,8 @@ use std::path::Path;
 use super::{Check, Saved, check, none_negative};
 use crate::columns::{Precision, Sketch};
 use crate::error::Result;
-use crate::form::{Equation, Form};
+use crate::expr::Function;
+use crate::form::{Applied, Equation, Form};
 use crate::geometry::{ANCHORS, Frame, Patch, Shape, ZeroSet};
 use crate::law::{Component, Fitted, Law, Laws, MAX_SEARCHED_DEGREE, Scale, Scope, Variable};
 use crate::motion::{Motion, RateEquation, SHORTEST};
@@ -136,6 +137,7 @@ fn is_law(law: &Law, names: &[String]) -> bool {
             && form.terms.iter().all(|term| !term.is_empty())
             && form.columns() == columns
             && form.products().flatten().all(|factor| factor.power > 0)
+            && form.applied().filter_map(|factor| factor.applied).all(is_function)
     };
     let is_fitted = |Fitted { form, values, errors }: &Fitted| {
         is_form(form, values.len()) && errors.ncols() == values.len()
@@ -164,13 +166,16 @@ fn is_law(law: &Law, names: &[String]) -> bool {
         && law.factors.iter().all(is_factor)
 }
 
+fn is_function(applied: Applied) -> bool {
+    applied.function != Function::Log || applied.builtin().is_some()
+}
+
 fn is_scope(scope: &Scope, width: usize) -> bool {
     let motion = scope.motion.as_ref();
     let is_variable = |variable: &Variable| match *variable {
         Variable::Previous(column) => column < width,
         Variable::Constant(_) => scope.groups.is_some(),
         Variable::Rate(column) => motion.is_some_and(|motion| motion.noise_of(column).is_some()),
-        Variable::Track(_) => false,
     };
     scope.variables.iter().all(is_variable) && motion.is_none_or(|motion| is_motion(motion, width))
 }

@@ -4,6 +4,7 @@ mod cells;
 mod formulas;
 mod motion;
 mod parts;
+mod printing;
 pub(crate) mod richer;
 mod rough;
 mod selection;

@@ -23,13 +23,13 @@ const LATER: [(&str, &str); 2] =
 
 /// The kept files that have every key that `save` writes today.
 const LATEST: [&str; 7] = [
-    "version-1/basis",
-    "version-2/border",
-    "version-2/classifier",
-    "version-3/laws",
-    "version-3/motion",
-    "version-3/parts",
-    "version-3/formula",
+    "saved/version-1/basis",
+    "saved/version-2/border",
+    "saved/version-2/classifier",
+    "saved/version-3/laws",
+    "saved/version-3/motion",
+    "saved/version-3/parts",
+    "formats/formula",
 ];
 
 fn probes(width: usize) -> Array2<f64> {
@@ -274,7 +274,7 @@ fn json_of(path: impl AsRef<Path>) -> Value {
 fn files_of_the_latest_versions_are_saved_again_as_they_were() {
     let file = tempfile::NamedTempFile::new().unwrap();
     for name in LATEST {
-        let original = path(&format!("saved/{name}.json"));
+        let original = path(&format!("{name}.json"));
         let expected = json_of(&original);
         match expected["kind"].as_str().unwrap() {
             "basis" => Basis::load(&original).unwrap().save(&file).unwrap(),

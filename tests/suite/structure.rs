@@ -20,7 +20,6 @@ const NAMESAKES: &[(&str, &str)] = &[];
 const REPORTS: &[&str] = &["Basis", "Component", "EpsilonPath", "Laws", "Model", "Shape"];
 
 #[test]
-#[ignore = "the audit, the laws and their text still break the order"]
 fn no_module_depends_on_a_later_one() {
     fn read(folder: &Path, prefix: &str, sources: &mut Vec<(String, String)>) {
         for entry in std::fs::read_dir(folder).unwrap() {

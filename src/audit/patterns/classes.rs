@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::Pattern;
-use crate::audit::cell::Instance;
+use crate::audit::rule::Instance;
 use crate::audit::sheet::Sheet;
 use crate::columns::MOST_LEVELS;
 use crate::points::{Labels, Table, numeric_column};
@@ -97,7 +97,7 @@ impl<'a> Tally<'a> {
     pub fn by_column(&self, partitions: &[Partition], columns: usize) -> Vec<Pattern> {
         let rule = &self.sheet.rules[self.rule];
         let is_in_law = |name: &str| {
-            rule.law.table_columns().into_iter().any(|column| self.sheet.name(column) == name)
+            rule.constraint.columns.iter().any(|&column| self.sheet.name(column) == name)
         };
         let mut found = Vec::new();
         for Partition { labels, is_by_value } in partitions {

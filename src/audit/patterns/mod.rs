@@ -8,7 +8,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::cell::Instance;
+use super::rule::Instance;
 use super::sheet::Sheet;
 use crate::points::column_names;
 use crate::statistics::SURE;

@@ -1,9 +1,10 @@
 //! Broken rows that miss a law by one amount, as with a fee, or by one factor, as with a discount.
 
 use super::Pattern;
-use crate::audit::cell::{Cell, Instance};
+use crate::audit::rule::Instance;
 use crate::audit::sheet::Sheet;
 use crate::audit::slips::Slip;
+use crate::constraint::Cell;
 use crate::statistics::{SEVERAL, SLIPS};
 use crate::text::{counted, quoted, roundest};
 
@@ -22,14 +23,14 @@ enum Kind {
 
 /// What a row misses by.
 #[derive(Clone, Copy)]
-struct Miss {
+struct Discrepancy {
     row: usize,
     value: f64,
     tolerance: f64,
     is_in_tail: bool,
 }
 
-impl Miss {
+impl Discrepancy {
     fn allows(&self, value: f64) -> bool {
         (self.value - value).abs() <= self.tolerance
     }
@@ -41,10 +42,11 @@ pub(super) fn find(sheet: &Sheet, rule: usize, rows: &[usize]) -> Vec<Pattern> {
     let fewest = ((SLIPS * rows.len() as f64).ceil() as usize).max(2);
     let mut found = Vec::new();
     for kind in [Kind::Offset, Kind::Factor] {
-        let miss = |&row: &usize| miss(sheet, Instance { row, rule }, kind);
-        let mut misses: Vec<Miss> = rows.iter().filter_map(miss).collect();
-        while let Some(common) = most_common(&misses, fewest) {
-            let alike: Vec<Miss> = misses.extract_if(.., |miss| miss.allows(common)).collect();
+        let discrepancy = |&row: &usize| discrepancy(sheet, Instance { row, rule }, kind);
+        let mut discrepancies: Vec<Discrepancy> = rows.iter().filter_map(discrepancy).collect();
+        while let Some(common) = most_common(&discrepancies, fewest) {
+            let alike: Vec<Discrepancy> =
+                discrepancies.extract_if(.., |discrepancy| discrepancy.allows(common)).collect();
             let Some(sharpest) = alike.iter().min_by(|a, b| a.tolerance.total_cmp(&b.tolerance))
             else {
                 break;
@@ -64,7 +66,7 @@ pub(super) fn find(sheet: &Sheet, rule: usize, rows: &[usize]) -> Vec<Pattern> {
                     counted(count, "row")
                 ),
                 is_clear: count >= SEVERAL && count as f64 >= CLEAR_SHARE * rows.len() as f64,
-                rows: alike.iter().map(|miss| miss.row).collect(),
+                rows: alike.iter().map(|discrepancy| discrepancy.row).collect(),
                 rule,
             });
         }
@@ -74,11 +76,11 @@ pub(super) fn find(sheet: &Sheet, rule: usize, rows: &[usize]) -> Vec<Pattern> {
 
 /// Like slips in like cells miss alike too: every slipped point by a factor of ten, and every 61.2 that
 /// became 16.2 by 45. A fee would seldom fit such a slip, though it does look like one wrong digit.
-fn are_slips(sheet: &Sheet, rule: usize, alike: &[Miss]) -> bool {
+fn are_slips(sheet: &Sheet, rule: usize, alike: &[Discrepancy]) -> bool {
     /// A fee fits some slip in up to one row of five, and in most of so many once in fifty times.
     const EXAMINED: usize = 9;
-    let is_slip = |miss: &&Miss| {
-        let hypotheses = sheet.draft().hypotheses(&[Instance { row: miss.row, rule }]);
+    let is_slip = |discrepancy: &&Discrepancy| {
+        let hypotheses = sheet.draft().hypotheses(&[Instance { row: discrepancy.row, rule }]);
         hypotheses.first().is_some_and(|best| !matches!(best.slip, Slip::Any | Slip::OneDigit))
     };
     let examined = &alike[..alike.len().min(EXAMINED)];
@@ -86,11 +88,12 @@ fn are_slips(sheet: &Sheet, rule: usize, alike: &[Miss]) -> bool {
 }
 
 /// How the law's subject differs from what the law gives for it, to first order.
-fn miss(sheet: &Sheet, instance: Instance, kind: Kind) -> Option<Miss> {
+fn discrepancy(sheet: &Sheet, instance: Instance, kind: Kind) -> Option<Discrepancy> {
     let subject = Cell { row: instance.row, column: sheet.rules[instance.rule].subject() };
     let residual = sheet.draft().residual(instance)?;
-    let slope = residual.gradient[sheet.operand_of(subject, instance)?];
-    let (offset, tolerance) = (residual.value / slope, (residual.tolerance / slope).abs());
+    let derivative = residual.gradient[sheet.operand_of(subject, instance)?];
+    let (offset, tolerance) =
+        (residual.value / derivative, (residual.tolerance / derivative).abs());
     let (found, is_in_tail) = (sheet.value(subject), offset.abs() < BEYOND_THE_TAIL * tolerance);
 
     let (value, tolerance) = match kind {
@@ -100,7 +103,7 @@ fn miss(sheet: &Sheet, instance: Instance, kind: Kind) -> Option<Miss> {
             (factor, factor.abs().max(1.0) * tolerance / (found - offset).abs())
         }
     };
-    (value + tolerance).is_finite().then_some(Miss {
+    (value + tolerance).is_finite().then_some(Discrepancy {
         row: instance.row,
         value,
         tolerance,
@@ -109,17 +112,18 @@ fn miss(sheet: &Sheet, instance: Instance, kind: Kind) -> Option<Miss> {
 }
 
 /// The miss that the most rows allow, if at least `fewest` do.
-fn most_common(misses: &[Miss], fewest: usize) -> Option<f64> {
-    let clear = || misses.iter().filter(|miss| !miss.is_in_tail);
+fn most_common(discrepancies: &[Discrepancy], fewest: usize) -> Option<f64> {
+    let clear = || discrepancies.iter().filter(|discrepancy| !discrepancy.is_in_tail);
     let [starts, ends] = [-1.0, 1.0].map(|side| {
-        let mut bounds: Vec<f64> = clear().map(|miss| miss.value + side * miss.tolerance).collect();
+        let mut bounds: Vec<f64> =
+            clear().map(|discrepancy| discrepancy.value + side * discrepancy.tolerance).collect();
         bounds.sort_unstable_by(f64::total_cmp);
         bounds
     });
     let allowing = |value: f64| {
         starts.partition_point(|&start| start <= value) - ends.partition_point(|&end| end < value)
     };
-    let best = clear().map(|miss| miss.value).max_by_key(|&value| allowing(value))?;
+    let best = clear().map(|discrepancy| discrepancy.value).max_by_key(|&value| allowing(value))?;
     (allowing(best) >= fewest).then_some(best)
 }
 
@@ -129,8 +133,13 @@ mod tests {
 
     #[test]
     fn the_commonest_miss_is_found_within_tolerance_and_never_in_the_tail() {
-        let miss = |value: f64| Miss { row: 0, value, tolerance: 0.01, is_in_tail: value < 0.1 };
-        let misses = [0.02, 0.021, 0.022, 0.023, 1.995, 2.0, 2.008, 7.0, 9.0].map(miss);
-        assert_eq!((most_common(&misses, 3), most_common(&misses, 4)), (Some(2.0), None));
+        let discrepancy =
+            |value: f64| Discrepancy { row: 0, value, tolerance: 0.01, is_in_tail: value < 0.1 };
+        let discrepancies =
+            [0.02, 0.021, 0.022, 0.023, 1.995, 2.0, 2.008, 7.0, 9.0].map(discrepancy);
+        assert_eq!(
+            (most_common(&discrepancies, 3), most_common(&discrepancies, 4)),
+            (Some(2.0), None)
+        );
     }
 }

@@ -73,18 +73,48 @@ impl GroupFit {
         for (column, &index) in (width..).zip(&split.varying) {
             sum.push((product(term(index).into_iter().chain([Factor::of(column)])), -1.0));
         }
-        let mut constants = constants.into_iter();
-        let of_group = |cells: &Cells| (cells.len() > 0).then(|| constants.next())?;
         Some(Self {
             equation: Equation::of_terms(sum),
             count: split.varying.len(),
-            constants: groups.iter().map(of_group).map(Option::unwrap_or_default).collect(),
+            constants: for_each_group(groups, constants),
             subject: match term(split.lead)[..] {
                 [Factor { column, power: 1, .. }] => Some(column),
                 _ => None,
             },
         })
     }
+}
+
+/// Each group's constants in an equation that is linear in them. They are its columns from `width` on.
+pub(super) fn constants_of(
+    equation: &Equation,
+    groups: &[Cells],
+    width: usize,
+) -> Option<Vec<Vec<Measured>>> {
+    let columns = equation.form.columns();
+    let first_constant = columns.partition_point(|&column| column < width);
+    // With the constants at zero, its value is what they must make up for, and its derivatives are their terms.
+    let terms = |cells: &Cells| {
+        let mut cells = Cells { columns: columns.clone(), ..cells.clone() };
+        cells.values.resize(columns.len(), vec![0.0; cells.len()]);
+        let design = equation.form.design(&cells);
+        let lead = design.value(&equation.coefficients).iter().map(|value| -value).collect();
+        [vec![lead], design.gradient(&equation.coefficients).split_off(first_constant)].concat()
+    };
+    let filled: Vec<Terms> = groups.iter().filter(|cells| cells.len() > 0).map(terms).collect();
+    let split = Split {
+        lead: 0,
+        common: Vec::new(),
+        varying: (1..=columns.len() - first_constant).collect(),
+    };
+    Some(for_each_group(groups, split.solve(&filled, Some(&[]))?.constants))
+}
+
+/// The constants of the groups that have rows, with none for each of the others.
+fn for_each_group(groups: &[Cells], constants: Vec<Vec<Measured>>) -> Vec<Vec<Measured>> {
+    let mut constants = constants.into_iter();
+    let of_group = |cells: &Cells| (cells.len() > 0).then(|| constants.next())?;
+    groups.iter().map(of_group).map(Option::unwrap_or_default).collect()
 }
 
 impl Split {

@@ -91,6 +91,13 @@ impl<'a> Grouping<'a> {
         GroupFit::new(form, &self.cells(&form.columns()), self.sample.width())
     }
 
+    /// Each group's constants in an equation whose columns past the sample's stand for them.
+    pub fn constants_of(&self, equation: &Equation) -> Option<Vec<Vec<Measured>>> {
+        let (mut columns, width) = (equation.form.columns(), self.sample.width());
+        columns.retain(|&column| column < width);
+        fit::constants_of(equation, &self.cells(&columns), width)
+    }
+
     /// That of an equation with `count` constants, which have these values in each group.
     pub fn scope(&self, count: usize, constants: Vec<Vec<Measured>>) -> Scope {
         let all = self.labels.names.iter().cloned().zip(constants).collect();

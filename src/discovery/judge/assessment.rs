@@ -54,7 +54,6 @@ pub(in crate::discovery) struct Assessment {
 impl Assessment {
     /// Of a formula that was given, where the rows are too few to judge it. It has beaten no baseline
     /// and lost to none, so it is an approximation with no reason.
-    #[cfg_attr(not(test), expect(dead_code))]
     pub fn unjudged() -> Self {
         Self { margins: Vec::new(), veto: None, residuals: ResidualKind::Noise, is_partial: false }
     }

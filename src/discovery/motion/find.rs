@@ -1,6 +1,6 @@
 //! From a record over time to laws with a rate, and to the forms that they conserve.
 
-use super::laws::Recording;
+use super::laws::{FEWEST_ROWS, Recording};
 use super::search::System;
 use super::{conserved, weak};
 use crate::columns::Cells;
@@ -14,9 +14,8 @@ use crate::law::{Law, Reason};
 use crate::motion::{SHORTEST, Timeline};
 use crate::random::seeded;
 
-/// The most columns that rates are sought among, and the fewest rows.
+/// The most columns that rates are sought among.
 const MOST_COLUMNS: usize = 12;
-const FEWEST_ROWS: usize = 2 * SHORTEST;
 
 /// The points at which a conserved quantity is sought.
 const POINTS: usize = 300;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ndarray::{Array2, s};
 
-use super::search::{GROWTH, System, system};
+use super::search::{GROWTH, System, given_system, system};
 use crate::discovery::clock::Clock;
 use crate::discovery::judge::{ResidualKind, assess_rate};
 use crate::discovery::sample::Sample;
@@ -15,7 +15,8 @@ use crate::motion::{Course, Motion, RateEquation, Record, SHORTEST, Timeline};
 use crate::solve::{Estimate, rounded_together};
 use crate::statistics::{SIGNIFICANT, bulk_deviation};
 
-/// The most rows that rates are fitted to.
+/// The fewest rows that rates are fitted to, and the most.
+pub(super) const FEWEST_ROWS: usize = 2 * SHORTEST;
 const MOST_ROWS: usize = 2_400;
 
 /// A long record is thinned while its columns change by under this share of their spread from row to row.
@@ -54,6 +55,10 @@ impl<'a> Recording<'a> {
         self.sample.profiles[self.columns[index]].spread
     }
 
+    fn floors(&self) -> Vec<f64> {
+        (0..self.columns.len()).map(|index| ARITHMETIC * self.spread(index)).collect()
+    }
+
     /// Fits the best of the candidates for each state. `work` counts the integrator's steps.
     pub fn fit(
         &self,
@@ -62,9 +67,7 @@ impl<'a> Recording<'a> {
         clock: &Clock,
         work: &mut usize,
     ) -> Option<System> {
-        let floors: Vec<f64> =
-            (0..self.columns.len()).map(|index| ARITHMETIC * self.spread(index)).collect();
-        system(&self.record, &floors, states, candidates, (clock, work))
+        system(&self.record, &self.floors(), states, candidates, (clock, work))
     }
 
     /// A law for each of the system's rates, whatever its verdict. Its rows are still to be counted.
@@ -146,6 +149,27 @@ impl<'a> Recording<'a> {
             ..Law::new(form, with_rate(coefficients), scope, self.names)
         }
     }
+}
+
+/// A law for each of these states and its rate, which together make one system. `None` if the record is too short.
+pub(in crate::discovery) fn judge_rates(
+    rates: &[(usize, Equation)],
+    timeline: &Timeline,
+    source: &Source,
+    sample: &Sample,
+) -> Option<Vec<Law>> {
+    let used = rates.iter().flat_map(|(state, rate)| [rate.form.columns(), vec![*state]].concat());
+    let columns = Vec::from_iter(used.collect::<std::collections::BTreeSet<_>>());
+    let index_of = |column: usize| columns.partition_point(|&other| other < column);
+    let in_record = |(state, rate): &(usize, Equation)| {
+        (index_of(*state), Equation { form: rate.form.renamed(index_of), ..rate.clone() })
+    };
+    let (states, rates): (Vec<usize>, Vec<Equation>) = rates.iter().map(in_record).unzip();
+
+    let recording = Recording::new(timeline, source, sample, columns.clone());
+    (recording.record.len() >= FEWEST_ROWS).then(|| {
+        recording.laws(&given_system(&recording.record, &recording.floors(), &states, rates))
+    })
 }
 
 /// Where one state's coefficients stand among those of the whole system.

@@ -7,3 +7,4 @@ mod search;
 mod weak;
 
 pub(super) use find::{Found, find};
+pub(super) use laws::judge_rates;

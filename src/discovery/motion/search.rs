@@ -52,8 +52,7 @@ pub(super) fn system(
     (clock, work): (&Clock, &mut usize),
 ) -> Option<System> {
     let is_partial = *work > 0;
-    let inputs = (0..record.cells.len()).filter(|column| !states.contains(column));
-    let columns: Vec<usize> = states.iter().copied().chain(inputs).collect();
+    let columns = with_inputs(states, record);
     let record = &record.only(&columns);
     let floors = &Vec::from_iter(states.iter().map(|&column| floors[column]));
     let course = Course { record, floors, are_coefficients_free: true };
@@ -93,6 +92,48 @@ pub(super) fn system(
     take_coefficients(&mut rates, &shot);
     let correlations = search.course.autocorrelations(&shot);
     Some(System { places: columns, rates, shot, correlations, verdicts })
+}
+
+/// The system of these rates for the `states`, with their coefficients as they are.
+pub(super) fn given_system(
+    record: &Record,
+    floors: &[f64],
+    states: &[usize],
+    rates: Vec<Equation>,
+) -> System {
+    let columns = with_inputs(states, record);
+    let record = &record.only(&columns);
+    let floors = &Vec::from_iter(states.iter().map(|&column| floors[column]));
+    let course = Course { record, floors, are_coefficients_free: false };
+    let mut shot = course.ladder(Field::new(&rates, &columns), usize::MAX, GROWTH);
+    shot.errors = ndarray::Array2::zeros((0, shot.field.coefficients.len()));
+
+    let correlations = course.autocorrelations(&shot);
+    let verdict = |(state, rate): (usize, &Equation)| {
+        let trial = Trial {
+            form: rate.form.clone(),
+            noise: shot.noise.clone(),
+            correlations: correlations.clone(),
+        };
+        let dull = dull(record, state, shot.span);
+        Contest {
+            trials: &[trial],
+            state,
+            dull,
+            rows: record.len(),
+            width: columns.len(),
+            is_partial: false,
+        }
+        .verdict()
+    };
+    let verdicts = rates.iter().enumerate().map(verdict).collect();
+    System { places: columns, rates, shot, correlations, verdicts }
+}
+
+/// The states, and then the record's other columns.
+fn with_inputs(states: &[usize], record: &Record) -> Vec<usize> {
+    let inputs = (0..record.cells.len()).filter(|column| !states.contains(column));
+    states.iter().copied().chain(inputs).collect()
 }
 
 impl Search<'_> {

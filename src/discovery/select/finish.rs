@@ -112,6 +112,7 @@ impl Selection<'_> {
             }
         }
         self.reject_closest(closest);
+        self.merge_given_in_scope();
 
         let is_wanted =
             |law: &Finding| law.written.is_some() || self.judge.sample.is_wanted(law.columns());
@@ -121,6 +122,26 @@ impl Selection<'_> {
         let (partial, approximations) =
             self.shown.drain(..).partition(|shown| shown.verdict() == Verdict::Partial);
         Kept { laws, surplus, partial, approximations, loose }
+    }
+
+    /// A formula that is a law takes the place of a found one with the same columns and groups.
+    fn merge_given_in_scope(&mut self) {
+        let width = self.judge.sample.width();
+        let columns = |law: &Finding| law.scope.table_columns(&law.fit.form, width);
+        for given in take(&mut self.given_in_scope) {
+            let is_repeat = |found: &mut Finding| {
+                let is_found = found.written.as_ref().is_none_or(|written| written.given.is_none());
+                given.is_law()
+                    && is_found
+                    && !found.scope.is_plain()
+                    && found.scope.by() == given.scope.by()
+                    && columns(found) == columns(&given)
+            };
+            let repeats = self.extended.extract_if(.., is_repeat);
+            self.lost.extend(repeats.map(|found| Lost::of_finding(&found, Reason::Implied)));
+            let fate = if given.is_law() { Fate::Extended } else { Fate::Shown };
+            self.record(given, fate);
+        }
     }
 
     /// Vetoes the laws that are in doubt, and takes them out. No runner-up speaks against a system.

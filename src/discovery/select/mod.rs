@@ -29,6 +29,9 @@ const JUDGING: &str = "all the candidates";
 pub(super) enum Fate {
     /// Kept: a formula of the user's that is a law.
     Given,
+    /// Kept, whatever its verdict: a formula of the user's with the previous row or a group's constants.
+    /// It numbers those in its own way, so it is compared with no other candidate until the end.
+    GivenInScope,
     /// Kept: a law that stands on its own.
     Single,
     /// Kept: a law with a function, the previous row or a group's constants.
@@ -46,6 +49,7 @@ pub(super) struct Selection<'a> {
     pub judge: Judge<'a>,
     clock: &'a Clock,
     given: Vec<Finding>,
+    given_in_scope: Vec<Finding>,
     /// The laws that were kept together.
     systems: Vec<KeptSystem>,
     /// In the order of choice.
@@ -125,13 +129,27 @@ fn fits<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Fit> {
 
 impl<'a> Selection<'a> {
     pub fn new(judge: Judge<'a>, clock: &'a Clock) -> Self {
-        let (given, systems, singles, extended, shown, runners_up, lost, seen) = Default::default();
-        Self { judge, clock, given, systems, singles, extended, shown, runners_up, lost, seen }
+        let (given, given_in_scope, systems, singles, extended, shown, runners_up, lost, seen) =
+            Default::default();
+        Self {
+            judge,
+            clock,
+            given,
+            given_in_scope,
+            systems,
+            singles,
+            extended,
+            shown,
+            runners_up,
+            lost,
+            seen,
+        }
     }
 
     fn record(&mut self, finding: Finding, fate: Fate) {
         match fate {
             Fate::Given => self.given.push(finding),
+            Fate::GivenInScope => self.given_in_scope.push(finding),
             Fate::Single => self.singles.push(finding),
             Fate::Extended => self.extended.push(finding),
             Fate::Shown => self.shown.push(finding),
@@ -142,7 +160,11 @@ impl<'a> Selection<'a> {
 
     /// Keeps a formula of the user's, whatever its verdict and whatever else is found.
     pub fn give(&mut self, finding: Finding) {
-        let fate = if finding.is_law() { Fate::Given } else { Fate::Shown };
+        let fate = match finding.is_law() {
+            _ if !finding.scope.is_plain() => Fate::GivenInScope,
+            true => Fate::Given,
+            false => Fate::Shown,
+        };
         self.record(finding, fate);
     }
 

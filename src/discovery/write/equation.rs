@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use super::shapes::shape;
-use crate::columns::Cells;
 use crate::discovery::fit::Fit;
 use crate::discovery::judge::{Finding, Written};
 use crate::discovery::sample::Sample;
@@ -11,7 +10,7 @@ use crate::exact::{is_whole, short_origin};
 use crate::form::{Equation, Form, degree};
 use crate::law::{Fitted, Law, Reason, Verdict};
 use crate::solve::{Estimate, rounded_together};
-use crate::statistics::{SIGNIFICANT, bulk_deviation, median};
+use crate::statistics::{SIGNIFICANT, median};
 
 /// A longer equation is a shape, and reads best with all its terms on one side.
 const MOST_SOLVED_TERMS: usize = 6;
@@ -72,17 +71,6 @@ pub(super) fn write(
     law.recodings = sample.recodings_of(&law.table_columns());
     law.miss = Some(law.typical_miss(&fit.cells.select(&fit.inliers)));
     Ok(Printed { law, fit })
-}
-
-impl Law {
-    /// The usual difference of its two sides at these rows: as a share of the right one, if its noise is relative.
-    pub(in crate::discovery) fn typical_miss(&self, cells: &Cells) -> f64 {
-        let [left, right] = self.sides().values(cells);
-        let residual = |(left, right): (&f64, f64)| {
-            if self.has_relative_noise() { left / right - 1.0 } else { left - right }
-        };
-        bulk_deviation(left.iter().zip(right).map(residual).filter(|x| x.is_finite()))
-    }
 }
 
 /// `None` if the rows do not settle its coefficients.

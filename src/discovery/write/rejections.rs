@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::discovery::select::Lost;
 use crate::form::Equation;
-use crate::law::{Law, Rejection, Variable};
+use crate::law::{Law, Rejection};
 use crate::text::{clipped, rounded};
 
 /// The candidates that are kept of each kind, those with one set of columns and one reason, and the
@@ -20,7 +20,7 @@ pub(in crate::discovery) fn rejections(lost: &[Lost], names: &Arc<[String]>) -> 
         let kind =
             usize::from(!candidate.is_polynomial()) + usize::from(!candidate.scope.is_plain());
         let (kept, reason) = (&mut kinds[kind], candidate.reason);
-        let columns = table_columns(candidate, names.len());
+        let columns = candidate.scope.table_columns(&candidate.equation.form, names.len());
         let alike = kept.iter().filter(|kept| kept.columns == columns && kept.reason == reason);
         if kept.len() < MOST_REJECTED && alike.count() < MOST_ALIKE {
             let text = text(candidate, names);
@@ -30,17 +30,6 @@ pub(in crate::discovery) fn rejections(lost: &[Lost], names: &Arc<[String]>) -> 
         }
     }
     kinds.concat()
-}
-
-/// Ascending. `prev(x)` and `rate(x)` count as x, and a group's constant as none.
-fn table_columns(Lost { equation, scope, .. }: &Lost, width: usize) -> Vec<usize> {
-    let table_column = |column: usize| match column.checked_sub(width).map(|i| scope.variables[i]) {
-        None => Some(column),
-        Some(Variable::Previous(of) | Variable::Rate(of) | Variable::Track(of)) => Some(of),
-        Some(Variable::Constant(_)) => None,
-    };
-    let columns = equation.form.columns().into_iter().filter_map(table_column);
-    columns.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
 }
 
 /// With coefficients of three digits.
@@ -61,7 +50,7 @@ fn text(Lost { equation, scope, .. }: &Lost, names: &Arc<[String]>) -> String {
 mod tests {
     use super::*;
     use crate::form::Form;
-    use crate::law::{Groups, Reason, Scope};
+    use crate::law::{Groups, Reason, Scope, Variable};
 
     #[test]
     fn polynomials_in_the_same_columns_leave_room_for_one_with_the_previous_row() {

@@ -1,12 +1,15 @@
 //! Draws one law on its own columns, with the rows that break it.
 
 use ndarray::{Array1, Array2};
+use rayon::prelude::*;
 
 use super::Figure;
 use super::scene::{Axis, GREY, INK, Interval, Mark, Panel, Point, colour};
 use super::view::{MAX_POINTS, PlotOptions, View, thinning_notes};
 use crate::columns::Cells;
+use crate::constraint::Tested;
 use crate::error::{Error, Result};
+use crate::expr::Notation;
 use crate::law::{Fitted, Law, Laws};
 use crate::linalg::norm;
 use crate::points::{Numbers, Points, Table, Usage};
@@ -50,14 +53,13 @@ impl Law {
         numbers.require(&needed, table)?;
         let points = numbers.points;
 
-        if let Some(motion) = &self.scope.motion {
-            let column = self.tested().form.columns()[0];
+        if let Some((motion, column)) = self.scope.motion.as_ref().zip(self.rate_column()) {
             let index = motion.states().take_while(|&state| state != column).count();
             let panel = self.over_time(motion, table, &points)?.swap_remove(index);
             return Ok(Figure::single(self.to_string(), thinning_notes(points.len()), panel));
         }
 
-        let drawn = self.drawn(&self.points(table, &points)?)?;
+        let drawn = self.drawn(table, &points)?;
         let is_solid =
             self.shape().is_some_and(|shape| !shape.radii().is_empty() || shape.angle().is_some());
         let panel = match drawn.obeying.columns.len() {
@@ -68,10 +70,13 @@ impl Law {
         Ok(Figure::single(self.to_string(), drawn.notes, panel))
     }
 
-    fn drawn(&self, points: &Points) -> Result<Drawn> {
-        let columns = self.form.columns();
-        let (rows, broken) = self.audit(points);
-        if rows == 0 {
+    fn drawn(&self, table: &dyn Table, points: &Points) -> Result<Drawn> {
+        let constraint = self.constraint();
+        let rule = constraint.bind(table, points, &self.recodings)?;
+        rule.require_known_groups()?;
+        let Tested { count, broken } =
+            rule.test((0..points.len()).into_par_iter(), self.reader(points));
+        if count == 0 {
             return Err(Error::NoRows);
         }
         let obeying = points
@@ -79,10 +84,14 @@ impl Law {
             .into_iter()
             .filter(|row| broken.binary_search(row).is_err());
         let breaking = broken.iter().copied().step_by(broken.len().div_ceil(MAX_POINTS).max(1));
+        let cells = |rows: Vec<usize>| Cells {
+            columns: self.form.columns(),
+            ..rule.complete_cells(rows, self.reader(points))
+        };
         Ok(Drawn {
-            obeying: Cells::of_points(points, &columns, &self.recodings, obeying).first(MAX_POINTS),
-            breaking: Cells::of_points(points, &columns, &self.recodings, breaking),
-            notes: thinning_notes(rows),
+            obeying: cells(obeying.collect()).first(MAX_POINTS),
+            breaking: cells(breaking.collect()),
+            notes: thinning_notes(count),
         })
     }
 
@@ -167,8 +176,7 @@ impl Law {
     /// The left side against the right, or against the row's number if the right is a constant.
     fn side_against_side(&self, drawn: &Drawn) -> Panel {
         let sides = self.sides();
-        let is_level =
-            sides.above.iter().chain(&sides.below).all(|(product, _)| product.is_empty());
+        let is_level = sides.right.is_constant();
         // A point's third coordinate, which is not drawn, is the height of the law's line there.
         let points = |cells: &Cells| -> Vec<Point> {
             let [found, expected] = sides.values(cells);
@@ -197,7 +205,8 @@ impl Law {
         let mut marks = vec![Mark::lines("the law", GREY, vec![line])];
         marks.extend(crosses(breaking, breaking_count));
         marks.push(Mark::dots("rows", colour(0), obeying));
-        let [left, right] = self.side_texts().map(|text| clipped(&text, LONGEST_SIDE));
+        let [left, right] =
+            self.side_texts(Notation::Text).map(|text| clipped(&text, LONGEST_SIDE));
         let across = Axis { log: is_log, ..Axis::titled(if is_level { "row" } else { &right }) };
         Panel::flat([across, Axis { log: is_log, range, ..Axis::titled(left) }], marks)
     }
@@ -267,7 +276,7 @@ impl Laws {
         }
 
         let panel = |law: &&Law| {
-            let drawn = law.drawn(&law.points(table, points)?)?;
+            let drawn = law.drawn(table, points)?;
             Ok(Panel { title: law.to_string(), ..law.side_against_side(&drawn) })
         };
         let panels: Vec<Panel> = laws.iter().take(MOST_PANELS).map(panel).collect::<Result<_>>()?;

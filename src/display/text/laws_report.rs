@@ -44,7 +44,7 @@ impl Law {
         /// A longer side is not spelt out again.
         const LONGEST_SIDE: usize = 24;
         let Some(residual) = self.miss else { return String::new() };
-        let [left, _] = self.tested().side_texts();
+        let left = self.measured_text();
         let side = if left.chars().count() <= LONGEST_SIDE { left } else { "the left side".into() };
 
         let are_cells_exact =
@@ -228,7 +228,7 @@ impl Laws {
                 self.laws.iter().map(|law| law.miss).collect::<Vec<_>>(),
             ),
             text("miss_in", |law| {
-                let [left, _] = law.tested().side_texts();
+                let left = law.measured_text();
                 if law.has_relative_noise() { format!("share of {left}") } else { left }
             }),
         ];

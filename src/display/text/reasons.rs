@@ -1,8 +1,8 @@
 //! Says in plain words why a law is trusted, and why a candidate lost.
 
-use super::numbers::number;
 use crate::columns::Recoding;
 use crate::error::{Result, require};
+use crate::expr::number_text;
 use crate::law::{Grounds, Law, Laws, Reason, Support, Verdict};
 use crate::polynomial::text_name;
 use crate::text::{list, plain, quoted, quoted_list, significant};
@@ -109,7 +109,7 @@ impl Law {
 impl Recoding {
     pub(super) fn texts(&self, names: &[String]) -> impl Iterator<Item = String> {
         let (name, codes) =
-            (quoted(&names[self.column]), list(self.missing.iter().map(|&code| number(code))));
+            (quoted(&names[self.column]), list(self.missing.iter().map(|&code| number_text(code))));
         let blanks = self
             .blank_is_zero
             .then(|| format!("In {name}, a blank was read as 0: a sum then holds."));

@@ -3,10 +3,10 @@
 use std::fmt;
 
 use super::tables::{Report, frame_report, shown, strings};
-use crate::audit::Projection;
 use crate::basis::Basis;
 use crate::classifier::Model;
 use crate::geometry::Shape;
+use crate::law::Projection;
 use crate::law::{Component, Laws};
 use crate::sbc::EpsilonPath;
 use crate::text::{clipped, counted, list, quoted, short};

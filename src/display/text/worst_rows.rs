@@ -1,7 +1,7 @@
 //! The part of a report that shows the rows which break the laws.
 
-use super::numbers::number;
 use super::tables::{Cell, Report, strings};
+use crate::expr::number_text;
 use crate::law::{Laws, WorstRow};
 use crate::polynomial::text_name;
 use crate::text::{clipped, counted, list, rounded};
@@ -46,13 +46,13 @@ impl Laws {
             cells.text += if index > 0 { ", " } else { "" };
             let start = cells.text.len();
             let name = clipped(&text_name(&self.columns()[column]), LONGEST_NAME);
-            cells.text += &format!("{name} {}", number(rounded(value, DIGITS)));
+            cells.text += &format!("{name} {}", number_text(rounded(value, DIGITS)));
             if column == row.column {
                 cells.mark = Some(start..cells.text.len());
             }
         }
         cells.text += if row.cells.len() > first + MOST_CELLS { ", …" } else { "" };
-        let expected = row.expected.map_or(String::new(), number);
+        let expected = row.expected.map_or(String::new(), number_text);
         vec![row.row.to_string().into(), cells, expected.into(), clipped(&row.cause, 200).into()]
     }
 }

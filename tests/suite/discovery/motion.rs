@@ -11,7 +11,7 @@ use crate::support::*;
 const ROWS: usize = 240;
 
 /// Runs of x′ = v, v′ = −(4 + d²)·x − 2·d·v, whose solutions are A·e^(−d·t)·cos(2·t), at uneven steps.
-fn swings(runs: usize, damping: f64, noise: f64) -> DataFrame {
+pub(super) fn swings(runs: usize, damping: f64, noise: f64) -> DataFrame {
     let mut points = Array2::zeros((runs * ROWS, 3));
     for (row, mut cells) in points.outer_iter_mut().enumerate() {
         let step = (row % ROWS) as f64;

@@ -153,7 +153,7 @@ fn price(item: usize) -> f64 {
     2.5 + 0.25 * (item * item * item % 101) as f64
 }
 
-fn orders(items: usize) -> DataFrame {
+pub(super) fn orders(items: usize) -> DataFrame {
     let mut points = drawn(600, |[a, b, _]| [to(0, 12.0 * a - 11.0), to(1, 9.0 * b), 0.0]);
     (0..600).for_each(|row| points[[row, 2]] = points[[row, 0]] * (price(row % items)));
     with_labels(named(&["count", "weight", "cost"], &points), "item", |row| {
@@ -207,7 +207,7 @@ fn noisy_springs_each_get_a_stiffness_and_groups_with_no_law_get_none() {
 }
 
 /// So many accounts, whose rows take turns.
-fn ledger(accounts: usize) -> DataFrame {
+pub(super) fn ledger(accounts: usize) -> DataFrame {
     let mut points: Array2<f64> =
         drawn(300, |[a, b, _]| [to(2, 200.0 * a - 190.0), to(2, 200.0 * b - 190.0), 0.0]);
     for row in 0..300usize {

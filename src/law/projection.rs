@@ -4,10 +4,10 @@ use ndarray::{Array1, Array2};
 use polars::prelude::{Column, DataFrame};
 use rayon::prelude::*;
 
+use super::Laws;
 use crate::columns::Recoding;
 use crate::error::{Error, Result};
 use crate::geometry::NearestPoint;
-use crate::law::Laws;
 use crate::linalg::norm;
 use crate::points::{Points, Table, frame};
 
@@ -69,47 +69,49 @@ impl Laws {
         self.project_points(&self.usage.points_with_gaps(points)?)
     }
 
-    fn foot(&self, mut row: Vec<f64>, metric: &[f64]) -> NearestPoint {
+    fn nearest(&self, mut row: Vec<f64>, metric: &[f64]) -> NearestPoint {
         /// A null moves this many times more easily than a known cell.
         const FREELY: f64 = 1e4;
-        (0..)
-            .zip(&mut row)
-            .for_each(|(column, x)| *x = Recoding::read_in(&self.recodings, column, *x));
-        let (set, known) =
-            (&self.zero_set, (0..row.len()).filter(|&at| row[at].is_finite()).collect::<Vec<_>>());
-        if known.len() == row.len() {
+        for (column, cell) in row.iter_mut().enumerate() {
+            *cell = Recoding::read_in(&self.recodings, column, *cell);
+        }
+        let set = &self.zero_set;
+        let (known, unknown): (Vec<usize>, Vec<usize>) =
+            (0..row.len()).partition(|&column| row[column].is_finite());
+        if unknown.is_empty() {
             return set.nearest(&row, metric);
         }
-        let apart = |point: &[f64], units: &[f64]| {
-            norm(&known.iter().map(|&at| (point[at] - row[at]) / units[at]).collect::<Vec<_>>())
+
+        let distance = |point: &[f64], units: &[f64]| {
+            let apart = |&column: &usize| (point[column] - row[column]) / units[column];
+            norm(&known.iter().map(apart).collect::<Vec<_>>())
         };
         let anchors = set.anchors.outer_iter().map(|anchor| anchor.to_vec());
-        let anchor = anchors.min_by(|a, b| apart(a, &set.units).total_cmp(&apart(b, &set.units)));
-        let (mut start, mut loose) = (
-            anchor.unwrap_or(vec![0.0; row.len()]),
-            metric.iter().map(|unit| FREELY * unit).collect::<Vec<_>>(),
-        );
-        known.iter().for_each(|&at| (start[at], loose[at]) = (row[at], metric[at]));
-        let mut foot = set.nearest(&start, &loose);
-        if foot.distance.is_finite() {
-            foot.distance = apart(&foot.point, metric);
+        let anchor =
+            anchors.min_by(|a, b| distance(a, &set.units).total_cmp(&distance(b, &set.units)));
+        let (mut start, mut loose) = (row.clone(), metric.to_vec());
+        for &column in &unknown {
+            start[column] = anchor.as_ref().map_or(0.0, |anchor| anchor[column]);
+            loose[column] *= FREELY;
         }
-        foot.point
-            .iter_mut()
-            .zip(&row)
-            .filter(|own| !own.1.is_finite())
-            .for_each(|own| *own.0 = f64::NAN);
-        foot
+
+        let mut nearest = set.nearest(&start, &loose);
+        if nearest.distance.is_finite() {
+            nearest.distance = distance(&nearest.point, metric);
+        }
+        unknown.into_iter().for_each(|column| nearest.point[column] = f64::NAN);
+        nearest
     }
 
     pub(crate) fn project_points(&self, points: &Points) -> Result<Projection> {
         let metric = self.zero_set.euclidean();
-        let feet: Vec<NearestPoint> = (0..points.len())
+        let nearest: Vec<NearestPoint> = (0..points.len())
             .into_par_iter()
             .with_min_len(32)
-            .map(|row| self.foot(points.row(row), &metric))
+            .map(|row| self.nearest(points.row(row), &metric))
             .collect();
-        let distances: Array1<f64> = feet.iter().map(|foot| foot.distance * metric[0]).collect();
+        let distances: Array1<f64> =
+            nearest.iter().map(|point| point.distance * metric[0]).collect();
         if let Some(row) = distances.iter().position(|distance| !distance.is_finite()) {
             return Err(Error::out_of_range(format!(
                 "the distance of row {row} (counting from 0)"
@@ -117,11 +119,11 @@ impl Laws {
         }
         Ok(Projection {
             columns: self.usage.columns.clone(),
-            points: Array2::from_shape_fn((feet.len(), points.width()), |(row, column)| {
-                feet[row].point[column]
+            points: Array2::from_shape_fn((nearest.len(), points.width()), |(row, column)| {
+                nearest[row].point[column]
             }),
             distances,
-            converged: feet.iter().map(|foot| foot.converged).collect(),
+            converged: nearest.iter().map(|point| point.converged).collect(),
         })
     }
 }
