@@ -5,7 +5,9 @@ mod simple;
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
-pub(crate) use simple::{Fraction, Simple, short_origin, simplest};
+pub(crate) use simple::{
+    FREE_RANGE, Fraction, Written, cost_of_digits, digits, length, short_origin, simplest,
+};
 
 pub(crate) type Rational = BigRational;
 

@@ -11,4 +11,4 @@ pub(crate) use levenberg_marquardt::{Damping, LevenbergMarquardt, NormalEquation
 pub(crate) use regression::{
     Estimate, Regression, inverse_with_floor, times, unit_triangle, variance_correction,
 };
-pub(crate) use rounding::rounded_together;
+pub(crate) use rounding::{Price, fix_simple, rounded_together};

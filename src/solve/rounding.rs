@@ -1,38 +1,75 @@
 //! Rounds fitted numbers whose errors move together.
 
+use std::cmp::Reverse;
+
 use super::Estimate;
-use crate::exact::{Simple, simplest};
+use crate::exact::{Written, cost_of_digits, length, simplest};
 
 /// No coefficient is known more finely than this share of it, after a fit in floats.
 const FINEST: f64 = 1e-13;
 
-/// Rounds one number at a time, and lets the others make up for it. Those that are plainly simple
-/// go first, and then the least certain. It gives the digits that they take in all.
-pub(crate) fn rounded_together(mut estimate: Estimate) -> (f64, Vec<f64>) {
-    let mut open: Vec<usize> =
-        (0..estimate.values.len()).filter(|&at| estimate.error(at) > 0.0).collect();
-    let mut length = 0.0;
+/// Among many numbers, the next to be fixed is one of so many that are best known.
+const MOST_COMPARED: usize = 8;
+
+/// What one number of an estimate costs, in nats.
+pub(crate) struct Price {
+    pub index: usize,
+    /// As a free number, and how much less as a simple one. That is 0 if it is free.
+    pub digits: f64,
+    pub odds: f64,
+}
+
+/// Fixes those of the `open` numbers that are simple, and prices all of them. The one that is most
+/// plainly simple goes first, and each settles the others a little. Scoring and printing both begin here.
+pub(crate) fn fix_simple(estimate: &mut Estimate, mut open: Vec<usize>) -> Vec<Price> {
+    open.sort_by_cached_key(|&index| Reverse(estimate.significance(index).to_bits()));
+    let mut prices = Vec::new();
     loop {
-        let options = open.iter().map(|&at| {
+        let options = open.iter().take(MOST_COMPARED).map(|&index| {
+            let (value, error) = (estimate.values[index], estimate.error(index));
+            let (digits, simple) = (cost_of_digits(value, error), simplest(value, error));
             (
-                at,
-                simplest(
-                    estimate.values[at],
-                    estimate.error(at).max(FINEST * estimate.values[at].abs()),
-                ),
+                Price { index, digits, odds: simple.map_or(0.0, |simple| digits - simple.cost) },
+                simple,
             )
         });
-        let rank = |(at, own): &(usize, Simple)| {
-            if own.is_convincing { (false, own.length) } else { (true, estimate.significance(*at)) }
-        };
-        let Some((at, simple)) = options
-            .min_by(|a, b| rank(a).partial_cmp(&rank(b)).unwrap_or(std::cmp::Ordering::Equal))
+        let Some((price, simple)) = options.min_by(|(a, _), (b, _)| b.odds.total_cmp(&a.odds))
         else {
-            return (length, estimate.values.to_vec());
+            return prices;
         };
-        estimate.fix(at, simple.value);
-        length += simple.length;
-        open.retain(|&other| other != at);
+        if let Some(simple) = simple {
+            estimate.fix(price.index, simple.value);
+        }
+        open.retain(|&index| index != price.index);
+        prices.push(price);
+    }
+}
+
+/// Rounds one number at a time, and lets the others make up for it. The simple ones go first, then
+/// those that are plainly short, and then the least certain. It gives the digits that they take in all.
+pub(crate) fn rounded_together(mut estimate: Estimate) -> (f64, Vec<f64>) {
+    let mut open: Vec<usize> =
+        (0..estimate.values.len()).filter(|&index| estimate.error(index) > 0.0).collect();
+    let mut total = 0.0;
+    for price in fix_simple(&mut estimate, open.clone()).iter().filter(|price| price.odds > 0.0) {
+        total += length(estimate.values[price.index]);
+        open.retain(|&index| index != price.index);
+    }
+
+    loop {
+        let options = open.iter().map(|&index| {
+            let value = estimate.values[index];
+            let written = Written::new(value, estimate.error(index).max(FINEST * value.abs()));
+            let rank =
+                if written.is_convincing { written.length } else { estimate.significance(index) };
+            ((!written.is_convincing, rank.to_bits()), index, written)
+        });
+        let Some((_, next, written)) = options.min_by_key(|&(rank, ..)| rank) else {
+            return (total, estimate.values.to_vec());
+        };
+        estimate.fix(next, written.value);
+        total += written.length;
+        open.retain(|&index| index != next);
     }
 }
 

@@ -6,7 +6,7 @@ use super::family::{Family, Shape};
 use super::neighbours::robust_size;
 use super::{Powers, cleared};
 use crate::discovery::candidate::Candidate;
-use crate::exact::simplest;
+use crate::exact::Written;
 use crate::expr::Function::{Abs, Cos, Log, Max, Power, Sin, Sqrt};
 use crate::form::{Applied, DEGREE, Factor};
 use crate::linalg::add_scaled;
@@ -250,7 +250,7 @@ pub(super) fn ranked<'a>(models: impl Iterator<Item = Model<'a>>) -> Vec<Model<'
 
 /// The number to write inside a function for a fitted one, and its price. An angle may be in degrees.
 fn priced_inner(inner: f64, error: f64, is_angle: bool) -> (f64, f64) {
-    let [plain, degrees] = [1.0, DEGREE].map(|unit| simplest(inner / unit, error / unit));
+    let [plain, degrees] = [1.0, DEGREE].map(|unit| Written::new(inner / unit, error / unit));
     if is_angle && degrees.is_convincing && [0.5, 1.0, 2.0].contains(&degrees.value) {
         (degrees.value * DEGREE, SIMPLE)
     } else if plain.is_convincing {
