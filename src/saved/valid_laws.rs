@@ -36,10 +36,17 @@ impl Laws {
 impl Saved for Laws {
     const KIND: &'static str = "laws";
 
-    const VERSION: u64 = 3;
+    const VERSION: u64 = 4;
 
     fn version(&self) -> u64 {
-        if self.parts.is_empty() && self.all_shown().all(Law::is_polynomial) { 2 } else { 3 }
+        // Version 3 knows the functions up to `Power`.
+        let mut functions =
+            self.all_shown().flat_map(|law| law.form.applied().filter_map(|factor| factor.applied));
+        match self.parts.is_empty() && self.all_shown().all(Law::is_polynomial) {
+            true => 2,
+            false if functions.all(|applied| applied.function <= Function::Power) => 3,
+            false => 4,
+        }
     }
 
     /// Version 1 has only equations and one noise level, and each equation becomes a law at that level.

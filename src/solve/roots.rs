@@ -65,7 +65,9 @@ fn between(points: &[f64], function: &dyn Fn(f64) -> f64) -> Vec<f64> {
     let root = |index: usize| match values.get(index + 1) {
         _ if values[index] == 0.0 => Some(points[index]),
         Some(next) if values[index].signum() == -next.signum() && *next != 0.0 => {
-            Some(bisected(index))
+            // The sign changes at a pole too, where the values grow.
+            let largest = values[index].abs().max(next.abs());
+            Some(bisected(index)).filter(|&x| function(x).abs() <= largest)
         }
         _ => None,
     };
@@ -75,6 +77,12 @@ fn between(points: &[f64], function: &dyn Fn(f64) -> f64) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_pole_is_no_root() {
+        let roots = of_function(&[1.0, 2.0, 4.0], &|x| [x.tan(), x.cos().powi(-2)]);
+        assert!(roots.len() == 1 && (roots[0] - std::f64::consts::PI).abs() < 1e-15);
+    }
 
     #[test]
     fn all_real_roots_of_a_quintic_are_found() {
