@@ -28,6 +28,12 @@ pub enum Function {
     Max,
     /// A power that is no whole positive number.
     Power,
+    /// The tangent. Like those below, it is for formulas, and no search tries it.
+    Tan,
+    /// The arctangent.
+    Atan,
+    /// The hyperbolic tangent.
+    Tanh,
 }
 
 impl Function {
@@ -76,6 +82,14 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(Function::Exp, &["exp"], "exp(#)", r"\exp(#)", |x| [x.exp(); 2]),
     Builtin::new(Function::Sin, &["sin"], "sin(#)", r"\sin(#)", |x| [x.sin(), x.cos()]).periodic(),
     Builtin::new(Function::Cos, &["cos"], "cos(#)", r"\cos(#)", |x| [x.cos(), -x.sin()]).periodic(),
+    Builtin::new(Function::Tan, &["tan"], "tan(#)", r"\tan(#)", |x| [x.tan(), x.cos().powi(-2)])
+        .periodic(),
+    Builtin::new(Function::Atan, &["atan"], "atan(#)", r"\arctan(#)", |x| {
+        [x.atan(), 1.0 / (1.0 + x * x)]
+    }),
+    Builtin::new(Function::Tanh, &["tanh"], "tanh(#)", r"\tanh(#)", |x| {
+        [x.tanh(), x.cosh().powi(-2)]
+    }),
     // The root of an exact zero is exact too.
     Builtin::new(Function::Sqrt, &["sqrt"], "sqrt(#)", r"\sqrt{#}", |x| {
         [x.sqrt(), if x == 0.0 { 0.0 } else { 0.5 / x.sqrt() }]
