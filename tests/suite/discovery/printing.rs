@@ -122,3 +122,23 @@ fn a_rate_with_a_function_is_audited_on_its_own_column() {
     assert_eq!((laws.laws().len(), laws.outliers()), (1, &[70][..]), "{laws}");
     assert_eq!(words(&laws.suspects(&table).unwrap(), "column"), ["x"]);
 }
+
+#[test]
+fn tan_atan_and_tanh_are_fitted_solved_for_and_saved() {
+    for (name, function) in
+        [("tan", f64::tan as fn(f64) -> f64), ("atan", f64::atan), ("tanh", f64::tanh)]
+    {
+        let mut points = drawn(100, |[a, _]| [a - 1.5, 3.0 * function(1.25 * (a - 1.5))]);
+        let laws =
+            test_formula(&named(&["x", "y"], &points), &format!("y = a*{name}(b*x)")).unwrap();
+        assert_eq!(written(&laws), [format!("y = 3·{name}(1.25·x)")]);
+
+        let truth = std::mem::replace(&mut points[[5, 0]], f64::NAN);
+        let filled = laws.fill(&named(&["x", "y"], &points)).unwrap();
+        assert_close(&values(&filled, "x")[5..6], &[truth], 1e-9, 0.0, name);
+
+        let file = tempfile::NamedTempFile::new().unwrap();
+        laws.save(&file).unwrap();
+        assert!(std::fs::read_to_string(&file).unwrap().contains("\"version\":4"));
+    }
+}
