@@ -137,7 +137,11 @@ pub(crate) fn normal_tail(z: f64) -> f64 {
 
 /// Of a coin that has this chance, in nats.
 pub(crate) fn entropy(chance: f64) -> f64 {
-    [chance, 1.0 - chance].into_iter().filter(|&own| own > 0.0).map(|own| -own * own.ln()).sum()
+    [chance, 1.0 - chance]
+        .into_iter()
+        .filter(|&side| side > 0.0)
+        .map(|side| -side * side.ln())
+        .sum()
 }
 
 pub(crate) fn ln_factorial(count: usize) -> f64 {

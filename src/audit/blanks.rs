@@ -117,7 +117,8 @@ impl Solver<'_> {
         for (cell, estimate) in found {
             progress.estimates.insert(cell, estimate);
             let draft = self.sheet.draft_with(&progress.estimates);
-            let is_past_a_limit = |at: Instance| self.limits[at.rule].exclude(&draft.values(at));
+            let is_past_a_limit =
+                |instance: Instance| self.limits[instance.rule].exclude(&draft.values(instance));
             if draft.breaks_a_law_at(cell) || self.sheet.instances_of(cell).any(is_past_a_limit) {
                 progress.estimates.remove(&cell);
                 progress.conflicts.insert(cell);
@@ -137,7 +138,9 @@ impl Solver<'_> {
     /// The value of a cell that is the only unknown of some law.
     fn estimate(&self, draft: Draft, cell: Cell) -> Option<Estimate> {
         let mut instances: Vec<Instance> = self.sheet.instances_of(cell).collect();
-        instances.retain(|&at| draft.unknown_operands(at).len() == 1 && self.is_trusted(at));
+        instances.retain(|&instance| {
+            draft.unknown_operands(instance).len() == 1 && self.is_trusted(instance)
+        });
         let exact = instances.iter().find_map(|&instance| draft.exact_solution(cell, instance));
         let estimate = exact.or_else(|| draft.settled_branch(cell, &instances))?;
         self.is_fit_to_write(cell, &estimate).then_some(estimate)
@@ -165,7 +168,8 @@ impl Solver<'_> {
     fn without_conflicts(&self, Progress { mut estimates, conflicts }: Progress) -> Estimates {
         let mut doubted: Vec<Cell> = conflicts.into_iter().collect();
         while let Some(cell) = doubted.pop() {
-            let tied = self.sheet.instances_of(cell).flat_map(|at| self.sheet.cells_of(at));
+            let tied =
+                self.sheet.instances_of(cell).flat_map(|instance| self.sheet.cells_of(instance));
             doubted.extend(tied.filter(|tied| estimates.remove(tied).is_some()));
         }
         estimates

@@ -22,7 +22,9 @@ impl Draft<'_> {
         if branches.len() > 1 {
             branches.retain(|branch| domain.has_sign_of(branch.number.float));
         }
-        if branches.len() > 1 || instances.iter().all(|&at| self.is_periodic_in(cell, at)) {
+        if branches.len() > 1
+            || instances.iter().all(|&instance| self.is_periodic_in(cell, instance))
+        {
             branches.retain(|branch| domain.spans(branch.number.float));
         }
         if branches.len() > 1 {
@@ -46,7 +48,7 @@ impl Draft<'_> {
         let neighbours =
             [cell.row.checked_sub(1)?, below].map(|row| self.sheet.value(Cell { row, ..cell }));
         let near = |branch: &Estimate| {
-            neighbours.map(|at| (at - branch.number.float).abs() <= largest_change)
+            neighbours.map(|neighbour| (neighbour - branch.number.float).abs() <= largest_change)
         };
         branches.retain(|branch| near(branch).contains(&true));
         branches.pop().filter(|branch| branches.is_empty() && near(branch) == [true; 2])

@@ -76,7 +76,8 @@ impl<'a> Diagnosis<'a> {
 
     /// Says why an instance is broken, if there is no need to seek a slip for it or no way to.
     fn explain_without_slip(&self, instance: Instance, finding: &mut Finding) -> bool {
-        let fault = self.faults.get(&instance).filter(|at| !matches!(at, Fault::PerhapsMisplaced));
+        let fault =
+            self.faults.get(&instance).filter(|fault| !matches!(fault, Fault::PerhapsMisplaced));
         let remark = if let Some(fault) = fault {
             fault.text()
         } else if let Some(pattern) = self.patterns.at(instance).filter(|found| found.is_clear) {
@@ -95,7 +96,8 @@ impl<'a> Diagnosis<'a> {
     /// Another explanation of these instances that is too likely to ignore.
     fn doubt(&self, open: &[Instance]) -> Option<String> {
         let of_order = open.iter().filter_map(|instance| self.faults.get(instance)?.text());
-        let of_pattern = open.iter().filter_map(|&at| Some(self.patterns.at(at)?.text.clone()));
+        let of_pattern =
+            open.iter().filter_map(|&instance| Some(self.patterns.at(instance)?.text.clone()));
         let of_group = open.iter().filter_map(|&instance| self.sheet.other_group_text(instance));
         of_order.chain(of_pattern).chain(of_group).next().map(|text| format!("or {text}"))
     }

@@ -88,11 +88,15 @@ impl<'a> Draft<'a> {
     }
 
     /// The same as rational numbers, with 0 for the operand that is `left_out`.
-    pub fn exact_values(&self, at: Instance, left_out: Option<usize>) -> Option<Vec<Rational>> {
-        let rule = &self.sheet.rules[at.rule];
+    pub fn exact_values(
+        &self,
+        instance: Instance,
+        left_out: Option<usize>,
+    ) -> Option<Vec<Rational>> {
+        let rule = &self.sheet.rules[instance.rule];
         let value = |operand: usize| match left_out == Some(operand) {
             true => Some(Rational::zero()),
-            false => self.exact(rule.cell(operand, at.row)?),
+            false => self.exact(rule.cell(operand, instance.row)?),
         };
         (0..rule.operands().len()).map(value).collect()
     }
@@ -154,7 +158,8 @@ impl<'a> Draft<'a> {
             cells.iter().flat_map(|&cell| sheet.instances_of(cell)).collect();
         instances.sort_unstable();
         instances.dedup();
-        let of_laws: f64 = instances.into_iter().filter_map(|at| self.ln_density(at)).sum();
+        let of_laws: f64 =
+            instances.into_iter().filter_map(|instance| self.ln_density(instance)).sum();
 
         let of_hint = |hint: &Rule| {
             let cell = cells.iter().find(|&&cell| hint.operand_of(cell, cell.row).is_some())?;

@@ -36,7 +36,8 @@ impl Draft<'_> {
     /// The likeliest hypothesis for each cell or pair of cells that could mend one of these instances,
     /// with the odds on all its hypotheses together. The likeliest comes first.
     pub fn hypotheses(&self, broken: &[Instance]) -> Vec<Hypothesis> {
-        let mut cells: Vec<Cell> = broken.iter().flat_map(|&at| self.sheet.cells_of(at)).collect();
+        let mut cells: Vec<Cell> =
+            broken.iter().flat_map(|&instance| self.sheet.cells_of(instance)).collect();
         cells.sort_unstable();
         cells.dedup();
 
@@ -177,8 +178,9 @@ mod tests {
     #[test]
     fn odds_on_one_cell_add_up_and_two_likely_values_leave_it_open() {
         let all = [(0, 5.0, 30.0), (1, 2.0, 20.0), (1, -2.0, 20.0)];
-        let joined = by_cell(all.map(|(at, value, odds)| hypothesis(at, value, odds)).into());
-        let summary = |at: usize| (joined[at].ln_odds.exp().round(), joined[at].is_clear);
+        let joined =
+            by_cell(all.map(|(column, value, odds)| hypothesis(column, value, odds)).into());
+        let summary = |index: usize| (joined[index].ln_odds.exp().round(), joined[index].is_clear);
         assert_eq!([summary(0), summary(1)], [(40.0, false), (30.0, true)]);
     }
 

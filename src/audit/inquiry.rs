@@ -54,13 +54,17 @@ impl Sheet<'_> {
         let mut hypotheses = self.draft().trying(earlier).hypotheses(open);
         let best = hypotheses.first()?.clone();
         let changes = [&best.changes, earlier].concat();
-        let mut mended: Vec<Instance> = best.cells().flat_map(|at| self.instances_of(at)).collect();
-        mended.retain(|&at| self.is_broken(at) && !self.draft().trying(&changes).breaks(at));
+        let mut mended: Vec<Instance> =
+            best.cells().flat_map(|cell| self.instances_of(cell)).collect();
+        mended.retain(|&instance| {
+            self.is_broken(instance) && !self.draft().trying(&changes).breaks(instance)
+        });
         mended.sort_unstable();
         mended.dedup();
 
         // Only the cells of the laws that it mends are its rivals. Another law may have its own wrong cell.
-        let is_in_mended = |cell| mended.iter().any(|&at| self.operand_of(cell, at).is_some());
+        let is_in_mended =
+            |cell| mended.iter().any(|&instance| self.operand_of(cell, instance).is_some());
         hypotheses.retain(|other| other.changes == best.changes || other.cells().any(is_in_mended));
         let rivals = hypotheses[1..].iter().map(|rival| rival.ln_odds);
         let ln_odds_against_amount = self.ln_odds_against_amount(&best, &mended);
@@ -79,7 +83,9 @@ impl Sheet<'_> {
     /// break by just the same cell, but a missing row does break all the laws with the row above.
     fn ln_odds_against_amount(&self, hypothesis: &Hypothesis, mended: &[Instance]) -> f64 {
         let [first, others @ ..] = mended else { return 0.0 };
-        let shares_gap = |at: &Instance| at.row == first.row && self.rules[at.rule].has_row_above();
+        let shares_gap = |instance: &Instance| {
+            instance.row == first.row && self.rules[instance.rule].has_row_above()
+        };
         match others {
             [] => {}
             _ if mended.iter().all(shares_gap) => return 0.0,

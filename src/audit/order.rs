@@ -130,7 +130,8 @@ impl<'a> Breaks<'a> {
 
         let nearby = nth.saturating_sub(NEARBY_BREAKS)..self.rows.len().min(nth + NEARBY_BREAKS);
         let others = || self.rows[nearby.clone()].iter().copied().filter(|&other| other != row);
-        let mut loose_ends = others().filter_map(|at| rule.above(at)).chain([self.sheet.len() - 1]);
+        let mut loose_ends =
+            others().filter_map(|other| rule.above(other)).chain([self.sheet.len() - 1]);
         let predecessor = loose_ends.find(|&end| self.follows(row, end));
         let has_successor = others().chain([0]).any(|other| self.follows(other, above));
 

@@ -28,8 +28,9 @@ impl Draft<'_> {
         let sheet = self.sheet;
         let is_usable = |&instance: &Instance| {
             let (rule, operands) = (&sheet.rules[instance.rule], self.unknown_operands(instance));
-            let is_sought =
-                |&at: &usize| rule.cell(at, instance.row).is_some_and(|at| unknown.contains(&at));
+            let is_sought = |&operand: &usize| {
+                rule.cell(operand, instance.row).is_some_and(|cell| unknown.contains(&cell))
+            };
             operands.len() > 1
                 && operands.iter().all(is_sought)
                 && rule.is_linear_in(&operands)
@@ -51,8 +52,9 @@ impl Draft<'_> {
         unknown: &[Cell],
         instances: &[Instance],
     ) -> Option<Vec<(Cell, Estimate)>> {
-        let law_of =
-            |cell: Cell| instances.iter().find(|&&at| self.sheet.operand_of(cell, at).is_some());
+        let law_of = |cell: Cell| {
+            instances.iter().find(|&&instance| self.sheet.operand_of(cell, instance).is_some())
+        };
         let cells = unknown.iter().filter(|&&cell| law_of(cell).is_some());
         let mut changes: Vec<Change> = cells.map(|&cell| Change { cell, value: 0.0 }).collect();
 
@@ -70,7 +72,8 @@ impl Draft<'_> {
         // A cell is determined if the laws' rank falls without it.
         let equations = solved.equations(instances)?;
         let full_rank = rank(&equations, None);
-        let determined = (0..changes.len()).filter(|&at| rank(&equations, Some(at)) < full_rank);
+        let determined =
+            (0..changes.len()).filter(|&index| rank(&equations, Some(index)) < full_rank);
         let estimate = |index: usize| {
             let (Change { cell, value }, deviation) = (changes[index], deviations[index]);
             let value = with_digits(&self.sheet.domain(cell.column).sketch, value, deviation);

@@ -139,9 +139,9 @@ pub(super) fn converted(
     value: f64,
     deviation: f64,
 ) -> impl Iterator<Item = (Slip, f64)> {
-    let ways = UNITS.iter().enumerate().flat_map(|(at, &(name, factor, offset))| {
+    let ways = UNITS.iter().enumerate().flat_map(|(index, &(name, factor, offset))| {
         // A number that is rounded after its point has slipped is no longer the same digits.
-        let slip = if at < PLACES.len() { Slip::Point } else { Slip::Unit(name) };
+        let slip = if index < PLACES.len() { Slip::Point } else { Slip::Unit(name) };
         [(slip, factor, offset), (slip, factor.recip(), -offset / factor)]
     });
     let chance = move |(slip, factor, offset): (Slip, f64, f64)| {

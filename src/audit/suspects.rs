@@ -50,8 +50,11 @@ impl Rulebook<'_> {
         let mut blamed = HashSet::new();
         for finding in Diagnosis::new(&sheet).findings(&sheet.broken) {
             let first_new = suspects.len();
-            suspects.extend(finding.suspects.into_iter().filter(|at| !blamed.contains(&at.cell)));
-            let with_value = suspects[first_new..].iter().filter(|at| at.expected.is_some());
+            suspects.extend(
+                finding.suspects.into_iter().filter(|suspect| !blamed.contains(&suspect.cell)),
+            );
+            let with_value =
+                suspects[first_new..].iter().filter(|suspect| suspect.expected.is_some());
             blamed.extend(with_value.map(|suspect| suspect.cell));
         }
 
@@ -86,10 +89,11 @@ impl Rulebook<'_> {
         let shown = |finding: &Finding| sheet.worst_row(finding, &broken);
         let all: Vec<WorstRow> = rows.iter().filter_map(finding).filter_map(shown).collect();
 
-        let repeats = |at: usize| all[..at].iter().filter(|row| row.cause == all[at].cause).count();
+        let repeats =
+            |index: usize| all[..at].iter().filter(|row| row.cause == all[index].cause).count();
         let mut order: Vec<usize> = (0..all.len()).collect();
-        order.sort_by_key(|&at| repeats(at));
-        Ok(order.into_iter().take(WORST_ROWS).map(|at| all[at].clone()).collect())
+        order.sort_by_key(|&index| repeats(index));
+        Ok(order.into_iter().take(WORST_ROWS).map(|index| all[index].clone()).collect())
     }
 }
 
@@ -143,7 +147,7 @@ impl Sheet<'_> {
         let Cell { row, column } = suspect.cell;
         let instances = broken.iter().filter(|instance| instance.row == finding.row);
         let mut columns: Vec<usize> = instances
-            .flat_map(|at| self.rules[at.rule].constraint.columns.clone())
+            .flat_map(|instance| self.rules[instance.rule].constraint.columns.clone())
             .chain([column])
             .collect();
         columns.sort_unstable();

@@ -36,16 +36,17 @@ impl Factor {
     /// A function of a product of powers, of which one base may be a difference. `None` if there are
     /// no bases, or too many.
     pub fn of_powers(function: Function, powers: &[(Factor, i32)]) -> Option<Self> {
-        let mut powers: Vec<(Factor, i32)> =
-            powers.iter().copied().filter(|own| own.1 != 0).collect();
-        powers.sort_by_key(|own| (own.0.minus.is_none(), own.1 < 0, own.0.column));
-        let (first, rest) = powers.split_first().filter(|own| own.1.len() <= MOST_OTHERS)?;
-        let mut applied = Applied { power: first.1.try_into().ok()?, ..Applied::new(function) };
+        let mut powers = powers.to_vec();
+        powers.retain(|&(_, power)| power != 0);
+        powers.sort_by_key(|&(base, power)| (base.minus.is_none(), power < 0, base.column));
+        let (&(first, power), rest) =
+            powers.split_first().filter(|(_, rest)| rest.len() <= MOST_OTHERS)?;
+        let mut applied = Applied { power: power.try_into().ok()?, ..Applied::new(function) };
         for (slot, (other, power)) in applied.others.iter_mut().zip(rest) {
             let column = Some(other.column).filter(|_| other.minus.is_none())?;
             *slot = Some((column.try_into().ok()?, (*power).try_into().ok()?));
         }
-        powers.iter().all(|own| own.0.applied.is_none()).then(|| first.0.base().under(applied))
+        powers.iter().all(|(base, _)| base.applied.is_none()).then(|| first.base().under(applied))
     }
 
     pub fn is_plain(&self) -> bool {
@@ -53,12 +54,12 @@ impl Factor {
     }
 
     pub fn columns(&self) -> impl Iterator<Item = usize> + use<> {
-        let others = self.applied.into_iter().flat_map(Applied::others).map(|own| own.0);
+        let others = self.applied.into_iter().flat_map(Applied::others).map(|(column, _)| column);
         [self.column].into_iter().chain(self.minus).chain(others)
     }
 
     pub fn has(&self, column: usize) -> bool {
-        self.columns().any(|own| own == column)
+        self.columns().any(|other| other == column)
     }
 
     /// What it is a power of.
@@ -74,7 +75,8 @@ impl Factor {
     /// The same in other columns.
     pub fn renamed(mut self, name: impl Fn(usize) -> usize) -> Self {
         (self.column, self.minus) = (name(self.column), self.minus.map(&name));
-        for (column, _) in self.applied.iter_mut().flat_map(|own| &mut own.others).flatten() {
+        for (column, _) in self.applied.iter_mut().flat_map(|applied| &mut applied.others).flatten()
+        {
             *column = name((*column).into()) as u16;
         }
         self
@@ -85,15 +87,18 @@ impl Factor {
         let first = cell(self.column) - self.minus.map_or(0.0, &cell);
         let sign = f64::from(by == Some(self.column)) - f64::from(by.is_some() && by == self.minus);
         let Some(applied) = self.applied else { return if by.is_some() { sign } else { first } };
-        let others =
-            applied.others().map(|(at, power)| (cell(at), power, f64::from(by == Some(at))));
-        let (mut value, mut slope) = (1.0, 0.0);
-        for (x, power, moves) in [(first, applied.power.into(), sign)].into_iter().chain(others) {
+        let others = applied
+            .others()
+            .map(|(column, power)| (cell(column), power, f64::from(by == Some(column))));
+        let (mut value, mut derivative) = (1.0, 0.0);
+        for (x, power, inner) in [(first, applied.power.into(), sign)].into_iter().chain(others) {
             let lowered = x.powi(power - 1);
-            (value, slope) =
-                (value * lowered * x, (slope * x + value * moves * f64::from(power)) * lowered);
+            (value, derivative) = (
+                value * lowered * x,
+                (derivative * x + value * inner * f64::from(power)) * lowered,
+            );
         }
-        if by.is_some() { slope } else { value }
+        if by.is_some() { derivative } else { value }
     }
 
     /// Its base at one row.
@@ -113,7 +118,8 @@ impl Factor {
 pub(crate) fn product(factors: impl IntoIterator<Item = Factor>) -> Product {
     let mut factors: Vec<Factor> = factors.into_iter().filter(|factor| factor.power > 0).collect();
     factors.sort_unstable();
-    let joined = |run: &[Factor]| Factor { power: run.iter().map(|one| one.power).sum(), ..run[0] };
+    let joined =
+        |run: &[Factor]| Factor { power: run.iter().map(|factor| factor.power).sum(), ..run[0] };
     factors.chunk_by(|a, b| a.base() == b.base()).map(joined).collect()
 }
 
@@ -126,16 +132,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_bell_has_its_value_and_its_slopes() {
+    fn a_bell_has_its_value_and_its_derivatives() {
         let powers = [(Factor::of(2), -2), (Factor::difference(1, 0), 2)];
         let mut bell = Factor::of_powers(Function::Exp, &powers).unwrap();
-        bell.applied = bell.applied.map(|own| own.inside(-0.5, 0.0));
+        bell.applied = bell.applied.map(|applied| applied.inside(-0.5, 0.0));
         let row = [1.0, 4.0, 2.0];
-        assert!((bell.base_of(|at| row[at]) - (-1.125f64).exp()).abs() < 1e-15);
+        assert!((bell.base_of(|index| row[index]) - (-1.125f64).exp()).abs() < 1e-15);
         for column in 0..3 {
-            let moved = bell.base_of(|at| row[at] + 1e-7 * f64::from(at == column));
-            let change = (moved - bell.base_of(|at| row[at])) / 1e-7;
-            assert!((change - bell.derivative_of(|at| row[at], column)).abs() < 1e-6);
+            let moved = bell.base_of(|index| row[index] + 1e-7 * f64::from(index == column));
+            let change = (moved - bell.base_of(|index| row[index])) / 1e-7;
+            assert!((change - bell.derivative_of(|index| row[index], column)).abs() < 1e-6);
         }
     }
 }

@@ -1,6 +1,8 @@
-//! The terms of an equation, without its coefficients, and their values at some rows.
+//! The terms of an equation that is multiplied out. It is linear in their coefficients, which is
+//! why the searches work on forms and not on expressions.
 
 mod applied;
+mod design;
 mod equation;
 mod factor;
 mod subject;
@@ -8,12 +10,10 @@ mod tree;
 
 use std::sync::Arc;
 
-use crate::columns::Cells;
 pub(crate) use crate::expr::DEGREE;
-use crate::linalg::add_scaled;
 use crate::polynomial::{self, Polynomial};
-use crate::solve::times;
 pub(crate) use applied::{Applied, MOST_OTHERS, Number};
+pub(crate) use design::{Design, value_deviations};
 pub(crate) use equation::Equation;
 pub(crate) use factor::{Factor, Product, degree, product};
 
@@ -28,40 +28,12 @@ pub(crate) struct Form {
     pub origins: Vec<(usize, f64)>,
 }
 
-/// Each term's values at some rows, and their derivatives.
-pub(crate) struct Design {
-    pub values: Vec<Vec<f64>>,
-    /// For each column, the terms that have it, with their derivatives by it.
-    pub derivatives: Vec<Vec<(usize, Vec<f64>)>>,
-}
-
-impl Factor {
-    /// The column, the difference or the function, at each row.
-    pub fn base_at(&self, cells: &Cells) -> Vec<f64> {
-        if self.applied.is_some() {
-            return self.at_rows(cells, |own, cell| own.base_of(cell));
-        }
-        let mut base = cells.of(self.column).to_vec();
-        self.minus.into_iter().for_each(|other| add_scaled(&mut base, -1.0, cells.of(other)));
-        base
-    }
-
-    /// `of` gets the factor in the cells' places, and one row's cell at each.
-    pub fn at_rows(
-        &self,
-        cells: &Cells,
-        of: impl Fn(&Self, &dyn Fn(usize) -> f64) -> f64,
-    ) -> Vec<f64> {
-        let own = self.renamed(|column| cells.index_of(column));
-        (0..cells.len()).map(|row| of(&own, &|place| cells.values[place][row])).collect()
-    }
-}
-
 impl Form {
     pub fn new(mut terms: Vec<Term>, origins: Vec<(usize, f64)>) -> Self {
         let order = |product: &Product| {
-            let bases =
-                product.iter().flat_map(|one| std::iter::repeat_n(one.base(), one.power.into()));
+            let bases = product
+                .iter()
+                .flat_map(|factor| std::iter::repeat_n(factor.base(), factor.power.into()));
             (std::cmp::Reverse(degree(product)), bases.collect::<Vec<_>>())
         };
         terms.iter_mut().for_each(|term| term.sort_by_cached_key(order));
@@ -79,23 +51,24 @@ impl Form {
     pub fn to_polynomial(&self, coefficients: &[f64], names: &Arc<[String]>) -> Polynomial {
         let mut terms = Vec::new();
         let applied: Vec<Factor> = self.applied().collect();
-        let flat = |own: &Factor| match applied.binary_search(&own.base()) {
-            Ok(at) => Factor::of(names.len() - applied.len() + at),
-            Err(_) => *own,
+        let as_variable = |factor: &Factor| match applied.binary_search(&factor.base()) {
+            Ok(index) => Factor::of(names.len() - applied.len() + index),
+            Err(_) => *factor,
         };
-        for (term, &coefficient) in self.terms.iter().zip(coefficients) {
-            for product in term {
-                let mut parts = vec![(Vec::new(), coefficient)];
-                for factor in product.iter().flat_map(|factor| vec![factor; factor.power.into()]) {
-                    let times = |(column, sign): (usize, f64)| {
-                        parts.iter().map(move |(own, c)| ([&own[..], &[column]].concat(), c * sign))
-                    };
-                    parts = flat(factor).columns().zip([1.0, -1.0]).flat_map(times).collect();
-                }
-                for (mut factors, coefficient) in parts {
-                    factors.sort_unstable();
-                    terms.push(polynomial::Term { coefficient, factors });
-                }
+        for (product, coefficient) in self.weighted_products(coefficients) {
+            let mut monomials = vec![(Vec::new(), coefficient)];
+            for factor in product.iter().flat_map(|factor| vec![factor; factor.power.into()]) {
+                let times = |(column, sign): (usize, f64)| {
+                    monomials
+                        .iter()
+                        .map(move |(factors, c)| ([factors, &[column][..]].concat(), c * sign))
+                };
+                monomials =
+                    as_variable(factor).columns().zip([1.0, -1.0]).flat_map(times).collect();
+            }
+            for (mut factors, coefficient) in monomials {
+                factors.sort_unstable();
+                terms.push(polynomial::Term { coefficient, factors });
             }
         }
         let origin = (0..names.len()).map(|column| self.origin(column)).collect();
@@ -108,13 +81,16 @@ impl Form {
         let Some(first) = self.products().next().cloned() else { return self };
         for factor in first {
             let power = |product: &Product| {
-                product.iter().find(|own| own.base() == factor.base()).map_or(0, |own| own.power)
+                product
+                    .iter()
+                    .find(|other| other.base() == factor.base())
+                    .map_or(0, |other| other.power)
             };
             let common = self.products().map(power).min().unwrap_or(0);
             for product in self.terms.iter_mut().flatten() {
-                let alike = product.iter_mut().filter(|own| own.base() == factor.base());
-                alike.for_each(|own| own.power -= common);
-                product.retain(|own| own.power > 0);
+                let alike = product.iter_mut().filter(|other| other.base() == factor.base());
+                alike.for_each(|other| other.power -= common);
+                product.retain(|other| other.power > 0);
             }
         }
         Self::new(self.terms, self.origins)
@@ -133,16 +109,21 @@ impl Form {
 
     /// The distinct functions that it has, ascending.
     pub fn applied(&self) -> impl Iterator<Item = Factor> + use<> {
-        let all = self.products().flatten().filter(|own| own.applied.is_some()).map(Factor::base);
-        all.collect::<std::collections::BTreeSet<_>>().into_iter()
+        let functions =
+            self.products().flatten().filter(|factor| factor.applied.is_some()).map(Factor::base);
+        functions.collect::<std::collections::BTreeSet<_>>().into_iter()
     }
 
     /// The same terms, in the same order, in other columns.
     pub fn renamed(&self, name: impl Fn(usize) -> usize) -> Self {
         let (mut form, columns) = (self.clone(), self.columns());
-        form.terms.iter_mut().flatten().flatten().for_each(|own| *own = own.renamed(&name));
-        form.origins.retain(|origin| columns.contains(&origin.0));
-        form.origins.iter_mut().for_each(|origin| origin.0 = name(origin.0));
+        form.terms
+            .iter_mut()
+            .flatten()
+            .flatten()
+            .for_each(|factor| *factor = factor.renamed(&name));
+        form.origins.retain(|(column, _)| columns.contains(column));
+        form.origins.iter_mut().for_each(|(column, _)| *column = name(*column));
         form
     }
 
@@ -179,7 +160,7 @@ impl Form {
     /// Whether the other is this one with some coefficients tied or left out.
     pub fn covers(&self, other: &Self) -> bool {
         if self.applied().chain(other.applied()).next().is_some() {
-            return other.products().all(|product| self.products().any(|own| own == product));
+            return other.products().all(|product| self.products().any(|other| other == product));
         }
         let monomials = |form: &Self| {
             let names = (0..=form.columns().last().copied().unwrap_or(0))
@@ -190,8 +171,8 @@ impl Form {
         };
         // About another origin, the terms below the highest are others.
         let least = if self.origins == other.origins { 0 } else { other.degree() };
-        let own = monomials(self);
-        monomials(other).iter().all(|monomial| monomial.len() < least || own.contains(monomial))
+        let covered = monomials(self);
+        monomials(other).iter().all(|monomial| monomial.len() < least || covered.contains(monomial))
     }
 
     pub fn is_constant(&self, term: usize) -> bool {
@@ -199,7 +180,7 @@ impl Form {
     }
 
     pub fn origin(&self, column: usize) -> f64 {
-        self.origins.iter().find(|origin| origin.0 == column).map_or(0.0, |origin| origin.1)
+        self.origins.iter().find(|(other, _)| *other == column).map_or(0.0, |&(_, origin)| origin)
     }
 
     /// What a factor's base is measured from.
@@ -226,115 +207,15 @@ impl Form {
         form.terms.remove(term);
         form
     }
-
-    /// At cells that hold at least its columns.
-    pub fn design(&self, cells: &Cells) -> Design {
-        let mut design = Design {
-            values: vec![vec![0.0; cells.len()]; self.terms.len()],
-            derivatives: vec![Vec::new(); cells.columns.len()],
-        };
-        for (index, term) in self.terms.iter().enumerate() {
-            term.iter().for_each(|product| self.add_product(index, product, cells, &mut design));
-        }
-        design
-    }
-
-    /// What a factor is a power of, at each row.
-    pub fn base_at(&self, factor: &Factor, cells: &Cells) -> Vec<f64> {
-        let origin = self.origin_of(factor);
-        factor.base_at(cells).into_iter().map(|x| x - origin).collect()
-    }
-
-    fn add_product(&self, term: usize, product: &Product, cells: &Cells, design: &mut Design) {
-        let bases: Vec<Vec<f64>> =
-            product.iter().map(|factor| self.base_at(factor, cells)).collect();
-        let multiplied = |start: f64, lowered: Option<usize>| {
-            let mut values = vec![start; cells.len()];
-            for (place, (base, factor)) in bases.iter().zip(product).enumerate() {
-                for _ in u8::from(lowered == Some(place))..factor.power {
-                    values.iter_mut().zip(base).for_each(|(value, x)| *value *= x);
-                }
-            }
-            values
-        };
-        add_scaled(&mut design.values[term], 1.0, &multiplied(1.0, None));
-        for (place, factor) in product.iter().enumerate() {
-            if factor.applied.is_some() {
-                let outer = multiplied(f64::from(factor.power), Some(place));
-                for at in factor
-                    .columns()
-                    .map(|column| cells.index_of(column))
-                    .collect::<std::collections::BTreeSet<_>>()
-                {
-                    let inner = factor.at_rows(cells, |own, cell| own.derivative_of(cell, at));
-                    design.derivatives[at].push((term, times(&outer, &inner)));
-                }
-                continue;
-            }
-            for (column, sign) in factor.columns().zip([1.0, -1.0]) {
-                let slope = multiplied(sign * f64::from(factor.power), Some(place));
-                design.derivatives[cells.index_of(column)].push((term, slope));
-            }
-        }
-    }
-}
-
-impl Design {
-    pub fn len(&self) -> usize {
-        self.values[0].len()
-    }
-
-    /// The equation's value at each row.
-    pub fn value(&self, coefficients: &[f64]) -> Vec<f64> {
-        let mut sum = vec![0.0; self.len()];
-        self.values.iter().zip(coefficients).for_each(|(term, &c)| add_scaled(&mut sum, c, term));
-        sum
-    }
-
-    /// The sum of the sizes of its terms at each row.
-    pub fn size(&self, coefficients: &[f64]) -> Vec<f64> {
-        let mut sum = vec![0.0; self.len()];
-        for (term, c) in self.values.iter().zip(coefficients) {
-            sum.iter_mut().zip(term).for_each(|(sum, value)| *sum += (c * value).abs());
-        }
-        sum
-    }
-
-    /// Its derivative by each column, at each row.
-    pub fn gradient(&self, coefficients: &[f64]) -> Vec<Vec<f64>> {
-        let by_column = |slopes: &Vec<(usize, Vec<f64>)>| {
-            let mut sum = vec![0.0; self.len()];
-            slopes
-                .iter()
-                .for_each(|(term, slope)| add_scaled(&mut sum, coefficients[*term], slope));
-            sum
-        };
-        self.derivatives.iter().map(by_column).collect()
-    }
-}
-
-/// ‖σ ∘ ∇g‖ at each row: the deviation of an equation's value, given those of the cells.
-pub(crate) fn value_deviations(gradient: &[Vec<f64>], deviations: &[Vec<f64>]) -> Vec<f64> {
-    let mut sum = vec![0.0; gradient[0].len()];
-    for part in gradient.iter().zip(deviations).map(|(slope, cell)| times(slope, cell)) {
-        sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part * part);
-    }
-    let root = |(row, square): (usize, f64)| {
-        if square.is_normal() || square.is_nan() {
-            return square.sqrt();
-        }
-        // The square has left the range of floats, and its root need not have.
-        let parts = gradient.iter().zip(deviations).map(|(slopes, cells)| slopes[row] * cells[row]);
-        parts.fold(0.0, f64::hypot)
-    };
-    sum.into_iter().enumerate().map(root).collect()
 }
 
 #[cfg(test)]
 impl Form {
     /// A term for each list of columns, in which a column stands as often as its power.
     pub fn with(terms: &[&[usize]]) -> Self {
-        Self::of(terms.iter().map(|columns| product(columns.iter().map(|&at| Factor::of(at)))))
+        Self::of(
+            terms.iter().map(|columns| product(columns.iter().map(|&column| Factor::of(column)))),
+        )
     }
 }
 
@@ -345,28 +226,5 @@ mod tests {
     #[test]
     fn a_common_factor_is_divided_out() {
         assert_eq!(Form::with(&[&[0, 0, 1], &[0, 2]]).reduced(), Form::with(&[&[0, 1], &[2]]));
-    }
-
-    #[test]
-    fn slopes_agree_with_finite_differences() {
-        let gap = Factor { power: 3, ..Factor::difference(2, 0) };
-        let terms =
-            vec![vec![product([gap, Factor::of(0)]), vec![Factor::of(1).squared()]], vec![vec![]]];
-        let form = Form::new(terms, vec![(1, 0.5)]);
-        let at = |point: [f64; 3]| {
-            form.design(&Cells {
-                columns: vec![0, 1, 2],
-                values: point.map(|x| vec![x]).into(),
-                rows: vec![0],
-            })
-        };
-        let (point, weights) = ([1.0, 2.0, 4.0], [2.0, 7.0]);
-        assert_eq!(at(point).value(&weights), [2.0 * (27.0 + 2.25) + 7.0]);
-        for column in 0..3 {
-            let mut moved = point;
-            moved[column] += 1e-7;
-            let change = (at(moved).value(&weights)[0] - at(point).value(&weights)[0]) / 1e-7;
-            assert!((change - at(point).gradient(&weights)[column][0]).abs() < 1e-4);
-        }
     }
 }

@@ -14,13 +14,13 @@ impl Form {
     /// A + F + M = 100, and x² + y² = 1.
     pub fn can_be_solved_for(&self, column: usize) -> bool {
         let constant = (0..self.terms.len()).any(|term| self.is_constant(term));
-        let is_alone = self
-            .products()
-            .all(|own| own.len() == 1 || own.iter().all(|factor| factor.column != column));
+        let is_alone = self.products().all(|product| {
+            product.len() == 1 || product.iter().all(|factor| factor.column != column)
+        });
         let is_level = constant && is_alone && self.terms.len() > 2;
         let is_total = self.degree() == 1 && self.terms.len() > 3;
         let has_other_side =
-            self.products().any(|own| own.iter().all(|factor| factor.column != column));
+            self.products().any(|product| product.iter().all(|factor| factor.column != column));
         self.origin(column) == 0.0
             && has_other_side
             && self.power_of(column).is_some_and(|power| !(is_level && (power > 1 || is_total)))

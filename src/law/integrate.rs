@@ -28,36 +28,48 @@ impl Laws {
             .ok_or_else(|| Error::setting("integrate", "called on laws with no rate", wanted))?;
         let names: Vec<&String> =
             motion.columns().into_iter().map(|column| &self.columns()[column]).collect();
-        let value = |name: &&String| {
-            start.iter().find(|own| own.0 == *name && own.1.is_finite()).map(|own| own.1)
-        };
-        let values: Vec<f64> = names.iter().filter_map(value).collect();
-        let wanted =
-            format!("one finite value for each of {}", list(names.iter().map(|own| quoted(own))));
-        let given = format!("given for {}", list(start.iter().map(|own| quoted(own.0))));
-        require(values.len() == names.len() && start.len() == names.len(), "start", given, wanted)?;
-        let rises = times.iter().all(|own| own.is_finite())
-            && times.is_sorted_by(|a, b| a < b)
-            && !times.is_empty();
+        let values = start_values(start, &names)?;
+        let rises = !times.is_empty()
+            && times.iter().all(|time| time.is_finite())
+            && times.is_sorted_by(|a, b| a < b);
         require(rises, "times", list(times.iter()), "finite and rising, and at least one")?;
-        let (field, (start, inputs)) = (motion.field(), values.split_at(motion.rates.len()));
-        let tolerances: Vec<f64> = motion.rates.iter().map(|own| TOLERANCE * own.noise).collect();
-        let (mut own, mut states) = (
-            Integrator::new(&field, start, 0, &tolerances),
-            start.iter().map(|&x| vec![x]).collect::<Vec<_>>(),
-        );
+
+        let field = motion.field();
+        let (start, inputs) = values.split_at(motion.rates.len());
+        let tolerances: Vec<f64> = motion.rates.iter().map(|rate| TOLERANCE * rate.noise).collect();
+        let mut integrator = Integrator::new(&field, start, 0, &tolerances);
+        let mut tracks: Vec<Vec<f64>> = start.iter().map(|&value| vec![value]).collect();
         for pair in times.windows(2) {
-            if !own.advance([pair[0], pair[1]], &|_, out| out.copy_from_slice(inputs), MOST_STEPS) {
+            if !integrator.advance(
+                [pair[0], pair[1]],
+                &|_, out| out.copy_from_slice(inputs),
+                MOST_STEPS,
+            ) {
                 let wanted = "no later than the solution lasts: it grows without bound, leaves a function's domain or needs over a million steps";
                 return Err(Error::setting("times", format!("up to {}", pair[1]), wanted));
             }
-            states.iter_mut().zip(&own.values).for_each(|(all, &value)| all.push(value));
+            tracks.iter_mut().zip(&integrator.values).for_each(|(track, &value)| track.push(value));
         }
-        let states =
-            names.iter().zip(states).map(|(name, own)| Column::new(name.as_str().into(), own));
-        frame(
-            times.len(),
-            [Column::new(motion.time.as_str().into(), times)].into_iter().chain(states).collect(),
-        )
+
+        let mut columns = vec![Column::new(motion.time.as_str().into(), times)];
+        columns.extend(
+            names.into_iter().zip(tracks).map(|(name, track)| Column::new(name.into(), track)),
+        );
+        frame(times.len(), columns)
     }
+}
+
+/// In the order of these names.
+fn start_values(start: &[(&str, f64)], names: &[&String]) -> Result<Vec<f64>> {
+    let value = |name: &&String| {
+        start
+            .iter()
+            .find_map(|&(other, value)| (other == *name && value.is_finite()).then_some(value))
+    };
+    let values: Vec<f64> = names.iter().filter_map(value).collect();
+    let wanted =
+        format!("one finite value for each of {}", list(names.iter().map(|name| quoted(name))));
+    let given = format!("given for {}", list(start.iter().map(|(name, _)| quoted(name))));
+    require(values.len() == names.len() && start.len() == names.len(), "start", given, wanted)?;
+    Ok(values)
 }

@@ -161,15 +161,15 @@ impl Polynomial {
     /// The value at the point. The gradient there replaces `gradient`.
     pub(crate) fn value_and_gradient(&self, point: &[f64], gradient: &mut [f64]) -> f64 {
         gradient.fill(0.0);
-        let at = |factor: usize| point[factor] - self.origin[factor];
+        let shifted = |factor: usize| point[factor] - self.origin[factor];
         let mut value = 0.0;
         for term in &self.terms {
             let mut before = term.coefficient;
-            for (place, &factor) in term.factors.iter().enumerate() {
-                gradient[factor] += term.factors[place + 1..]
+            for (index, &factor) in term.factors.iter().enumerate() {
+                gradient[factor] += term.factors[index + 1..]
                     .iter()
-                    .fold(before, |product, &later| product * at(later));
-                before *= at(factor);
+                    .fold(before, |product, &later| product * shifted(later));
+                before *= shifted(factor);
             }
             value += before;
         }

@@ -115,8 +115,9 @@ impl<'a> Tally<'a> {
                 columns,
             ));
             if *is_by_value && rule.has_row_above() {
-                let is_new =
-                    |row| rule.above(row).is_some_and(|at| labels.groups[at] != labels.groups[row]);
+                let is_new = |row| {
+                    rule.above(row).is_some_and(|above| labels.groups[above] != labels.groups[row])
+                };
                 let text = |_| format!("a new account or run may begin where {name} changes");
                 let changes = self.by_class(2, |row| usize::from(is_new(row)), text, columns);
                 found.extend(changes.into_iter().filter(|pattern| is_new(pattern.rows[0])));
