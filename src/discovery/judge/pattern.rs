@@ -3,7 +3,7 @@
 
 use ndarray::Array2;
 
-use super::SURPRISE;
+use super::assessment::SURPRISE;
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::{Sample, picked};
 use crate::geometry::nearest_rows;

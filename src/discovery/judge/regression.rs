@@ -6,7 +6,7 @@
 //! The factors of closeness here are judgements of how close real regressions come. They were checked
 //! on the tables used in development, and are not derived.
 
-use super::SURPRISE;
+use super::assessment::SURPRISE;
 use super::naming::{self, Numbers};
 use super::pattern::PAIRED_ROWS;
 use crate::discovery::fit::Fit;

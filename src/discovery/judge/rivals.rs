@@ -1,8 +1,9 @@
 //! Compares an equation with another for the same rows: a rival, or itself without a term.
 
+use super::assessment::SURPRISE;
 use super::evidence::LEEWAY;
+use super::naming;
 use super::residuals::NO_RESIDUAL;
-use super::{SURPRISE, naming};
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
 use crate::form::{Equation, Form};
