@@ -5,7 +5,7 @@ use statrs::function::{beta::checked_beta_reg, erf::erfc, gamma::ln_gamma};
 /// One or two rows may be what a free coefficient was fitted to.
 pub(crate) const SEVERAL: usize = 3;
 
-/// The share of a real table's rows that have a slip of some kind. A description of the misses
+/// The share of a real table's rows that have a slip of some kind. A description of the residuals
 /// that fails for no more of them than this has not failed.
 pub(crate) const SLIPS: f64 = 0.05;
 

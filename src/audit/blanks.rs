@@ -10,8 +10,7 @@ use super::patterns::Patterns;
 use super::precision::is_too_long_for_floats;
 use super::rule::Instance;
 use super::sheet::Sheet;
-use crate::constraint::Cell;
-use crate::constraint::Rule;
+use crate::constraint::{Cell, Rule};
 
 struct Solver<'a> {
     sheet: &'a Sheet<'a>,

@@ -8,8 +8,7 @@ use num_traits::Zero;
 use super::rule::Instance;
 use super::sheet::Sheet;
 use super::slips::WILD_RANGE;
-use crate::constraint::Cell;
-use crate::constraint::{Residual, Rule};
+use crate::constraint::{Cell, Residual, Rule};
 use crate::exact::{self, Number, Rational};
 use crate::statistics::OUTLYING;
 
@@ -126,7 +125,7 @@ impl<'a> Draft<'a> {
         let (rule, outcome) =
             (&self.sheet.rules[instance.rule], &self.sheet.outcomes[instance.rule]);
         self.holds(instance) == Some(false)
-            || outcome.is_exact
+            || outcome.is_tested_exactly
                 && self
                     .exact_values(instance, None)
                     .is_some_and(|values| rule.breaks_exactly(&values))

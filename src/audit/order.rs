@@ -5,8 +5,7 @@ use std::collections::HashMap;
 
 use super::rule::Instance;
 use super::sheet::Sheet;
-use crate::constraint::Cell;
-use crate::constraint::Rule;
+use crate::constraint::{Cell, Rule};
 use crate::text::{quoted, rounded, roundest, significant};
 
 /// A row that is out of order is matched with so many breaks on either side. Moving one row makes

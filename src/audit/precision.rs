@@ -6,8 +6,7 @@ use rayon::prelude::*;
 use super::domain::SAMPLED_ROWS;
 use super::sheet::Sheet;
 use crate::columns::{Precision, Rounding, STEPS_PER_DEVIATION, Sketch};
-use crate::constraint::{EXACT_DESPITE_ROUNDING, RowTest, is_rounding};
-use crate::constraint::{Operand, Rule};
+use crate::constraint::{EXACT_DESPITE_ROUNDING, Operand, RowTest, Rule, is_rounding};
 use crate::exact;
 use crate::statistics::median;
 

@@ -25,7 +25,7 @@ pub(super) struct Outcome {
     /// Whether it holds in rational numbers, so that a cell can be worked out exactly.
     pub is_rational: bool,
     /// Whether its numbers are too long for floats, so that it was tested in exact arithmetic too.
-    pub is_exact: bool,
+    pub is_tested_exactly: bool,
     /// If it has constants: for each group, the rows that obey it less those that break it.
     pub majorities: Vec<isize>,
 }
@@ -101,17 +101,17 @@ impl<'a> Sheet<'a> {
             broken = test(&rule).broken;
         }
 
-        let (mut is_rational, mut is_exact) = (rule.is_rational(), false);
+        let (mut is_rational, mut is_tested_exactly) = (rule.is_rational(), false);
         if is_rational && self.has_long_numbers(&rule) {
             let more = self.exactly_broken(&rule, &broken);
-            (is_rational, is_exact) = (more.is_some(), more.is_some());
+            (is_rational, is_tested_exactly) = (more.is_some(), more.is_some());
             broken.extend(more.into_iter().flatten());
             broken.sort_unstable();
         }
 
         let majorities = self.majorities(&rule, &broken);
         self.broken.extend(broken.iter().map(|&row| Instance { row, rule: self.rules.len() }));
-        self.outcomes.push(Outcome { tested, broken, is_rational, is_exact, majorities });
+        self.outcomes.push(Outcome { tested, broken, is_rational, is_tested_exactly, majorities });
         self.rules.push(rule);
     }
 

@@ -90,7 +90,7 @@ impl Rulebook<'_> {
         let all: Vec<WorstRow> = rows.iter().filter_map(finding).filter_map(shown).collect();
 
         let repeats =
-            |index: usize| all[..at].iter().filter(|row| row.cause == all[index].cause).count();
+            |index: usize| all[..index].iter().filter(|row| row.cause == all[index].cause).count();
         let mut order: Vec<usize> = (0..all.len()).collect();
         order.sort_by_key(|&index| repeats(index));
         Ok(order.into_iter().take(WORST_ROWS).map(|index| all[index].clone()).collect())

@@ -1,4 +1,4 @@
-//! The dull ways to guess a column: a line through one other column, or through its own row above.
+//! The baselines that guess a column: a line through one other column, or through its own row above.
 
 use super::{Profile, STEPS_PER_DEVIATION};
 use crate::statistics::{correlation, mean, median, ranks};
@@ -10,7 +10,7 @@ const ROWS: usize = 400;
 const MOST_PARTNERS: usize = 3;
 
 /// A column that gives this share of another's cells to their rounding is its twin, which is a law
-/// and no dull guess. The rest are the slips that any table has.
+/// and no baseline. The rest are the slips that any table has.
 const TWINS: f64 = 0.95;
 
 pub(crate) struct Guide {

@@ -1,4 +1,8 @@
 //! How far a row is from an equation, and the one test of whether it breaks it.
+//!
+//! A law's outliers and an audit both use it. An audit first fits the tolerance to its table's digits,
+//! and works in rational numbers where floats are too short. Before an equation is a law, its fit
+//! sorts out the inliers by itself.
 
 use crate::columns::{Cells, Precision, STEPS_PER_DEVIATION};
 use crate::expr::Expr;

@@ -8,9 +8,9 @@ pub(super) struct Candidate {
     pub form: Form,
     /// Its coefficients, if the search has fitted them.
     pub start: Option<Vec<f64>>,
-    /// Whether those are whole numbers that are to stay as they are.
+    /// Whether those are to stay as they are: a search found them whole, or they were given.
     pub is_fixed: bool,
-    /// Whether they were settled elsewhere, and are to stay as they are too: a formula's, say.
+    /// Whether they were settled elsewhere, as a formula's are, and so may be wrong.
     pub is_given: bool,
     /// The column that the search took to hold the noise.
     pub noisy: Option<usize>,

@@ -2,7 +2,8 @@
 //! `run.rs` takes in turn:
 //!
 //! 1. **Propose.** `search` runs the searches of `propose` on a `Sample` of the rows. Each gives
-//!    `Candidate`s, and decides nothing. A `formula` of the user's is a candidate too.
+//!    its best `Candidate`s. Those for groups and for the previous row have vetoes of their own. A
+//!    `formula` of the user's is a candidate too.
 //! 2. **Judge.** `judge` fits a candidate on its own, and gives it an `Assessment`: its margin over each
 //!    baseline, any veto, and the kind of its residuals. `Assessment::verdict` makes every verdict.
 //! 3. **Select.** The `Selection` weighs it against the others, and records its `Fate`: kept, or lost
@@ -12,6 +13,16 @@
 //!    rows better, the laws in their columns lose after all. `assemble` then makes the [`Laws`].
 //!
 //! Rates (`motion`) and shapes (`parts`) have searches and scores of their own, and the same `Assessment`.
+//!
+//! | word | meaning |
+//! |---|---|
+//! | short law | one of a few terms and any degree, which the quick searches find |
+//! | extent | the paper's measure of an equation: about the rows' root-mean-square distance from it |
+//! | survey | one run of `propose::gaps`, which seeks long equations whose extents lie far below all others' |
+//! | sharpness | how many times further the rows are from an equation once their columns are shuffled |
+//! | scope | what an equation needs beyond a row's cells: the previous row, a group's constants, or time |
+//! | extended law | one with a function or a scope |
+//! | surplus | how many more laws there are than the dimensions that they take away |
 
 mod assemble;
 mod candidate;

@@ -139,7 +139,7 @@ impl Discovery {
         let mut selection = Selection::new(judge.clone(), clock);
         let examiner = Examiner { table, source, judge: &judge };
         // A search has its own system of rates, which no other can join.
-        let given = examiner.examine(
+        let already_written = examiner.examine(
             &formulas,
             timeline.as_ref().filter(|_| !is_search),
             &mut selection,
@@ -151,18 +151,20 @@ impl Discovery {
             None => search.among_rows(first, &mut selection)?,
         };
 
+        let kept = selection.finish(short_were_cut);
+
         let writer = Writer { table, source };
-        let mut draft = writer.draft(selection, short_were_cut)?;
+        let mut draft = writer.draft(selection, kept)?;
         if is_search && self.time.is_none() {
             Splitter { writer: &writer, sample, settings: self, clock }.split(&mut draft)?;
         }
 
         let mut laws = assemble::assemble(source, &surveys, draft, surveyed);
         for rate in rates.laws.iter_mut().chain(&mut rates.approximations) {
-            source.audit(table, rate)?;
+            source.find_outliers(table, rate)?;
         }
         let (passed, failed): (Vec<_>, Vec<_>) =
-            given.into_iter().partition(|law| law.verdict != Verdict::Approximation);
+            already_written.into_iter().partition(|law| law.verdict != Verdict::Approximation);
         laws.laws.extend(rates.laws.into_iter().chain(passed));
         laws.approximations.extend(rates.approximations.into_iter().chain(failed));
         let shown = laws.laws.iter_mut().chain(&mut laws.partial).chain(&mut laws.approximations);

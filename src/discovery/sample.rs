@@ -333,7 +333,7 @@ impl Sample {
     }
 
     /// How far a column's cells lie from its centre, even if nearly all of them are at rest there.
-    pub fn reach(&self, column: usize) -> f64 {
+    pub fn radius(&self, column: usize) -> f64 {
         let cells = self.cells[column].iter().filter(|x| !x.is_nan());
         quantile(cells.map(|x| (x - self.profiles[column].centre).abs()), 0.98)
     }
@@ -347,7 +347,7 @@ impl Sample {
         self.logarithms.iter().any(|log| [[a, b], [b, a]].contains(&[log.column, log.argument]))
     }
 
-    /// Whether a form could be a law, and is not one that dull columns breed. A column of k levels
+    /// Whether a form could be a law, and is not one that flags, levels and logarithms give rise to. A column of k levels
     /// obeys a polynomial of degree k, and a curve between a column and its logarithm is an
     /// approximation.
     pub fn admits(&self, form: &Form) -> bool {

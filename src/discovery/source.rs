@@ -7,9 +7,9 @@ use rayon::prelude::*;
 
 use super::sample::Sample;
 use crate::columns::Recoding;
-use crate::constraint::Tested;
+use crate::constraint::{Groups, Tested, rows_above};
 use crate::error::Result;
-use crate::law::{Groups, Law, Scope, Variable, rows_above};
+use crate::law::{Law, Scope, Variable};
 use crate::points::{Labels, Points, Table, Usage};
 
 pub(super) struct Source<'a> {
@@ -84,7 +84,7 @@ impl<'a> Source<'a> {
     }
 
     /// Counts the law's rows, and finds those that break it.
-    pub fn audit(&self, table: &dyn Table, law: &mut Law) -> Result<()> {
+    pub fn find_outliers(&self, table: &dyn Table, law: &mut Law) -> Result<()> {
         let constraint = law.constraint();
         let rule = constraint.bind(table, &self.all, &law.recodings)?;
         let rows = (0..self.all.len()).into_par_iter().filter(|&row| self.is_fitted(row));

@@ -1,5 +1,6 @@
 //! Rational numbers, for whole numbers and decimals that floats would round.
 
+pub(crate) mod modular;
 mod simple;
 
 use num_rational::BigRational;

@@ -37,7 +37,7 @@ pub enum Function {
 }
 
 impl Function {
-    /// All that a search can find, which is what it tries by default.
+    /// All that a search can find, which is what it tries by default. The others are for formulas.
     pub const ALL: &'static [Self] = &[
         Self::Log,
         Self::Exp,

@@ -1,7 +1,8 @@
 //! Expressions as somebody wrote them: one tree, with its parser, its printers, and its values and
 //! derivatives. A printed expression parses to the same tree.
 //!
-//! To add a function, give it a variant and a row in `function.rs`.
+//! To add a function, give it a variant at the end of `Function` and a row of `BUILTINS`, both in
+//! `function.rs`. Leave `Function::ALL` alone: it lists what the searches try, and sets their prices.
 
 mod algebra;
 mod evaluate;
@@ -67,7 +68,9 @@ impl Summand {
 /// The factors of a positive coefficient above the line, and those below it.
 fn coefficient_factors(size: f64) -> [Vec<Expr>; 2] {
     let unless_one = |number: f64| (number != 1.0).then_some(Expr::Number(number));
-    let Some(Fraction { above, below, pi }) = Fraction::of(size) else {
+    let Some(Fraction { above, below, pi }) =
+        (size.fract() != 0.0).then(|| Fraction::of(size)).flatten()
+    else {
         return [unless_one(size).into_iter().collect(), Vec::new()];
     };
     [(above, pi), (below, -pi)].map(|(whole, power_of_pi)| {

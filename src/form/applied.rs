@@ -52,6 +52,7 @@ impl Applied {
             None if self.function == Function::Max => {
                 [if x < 0.0 { 0.0 } else { x }, f64::from(x >= 0.0)]
             }
+            None if self.function != Function::Power => [f64::NAN; 2],
             None => [x.powf(index), if x == 0.0 { 0.0 } else { index * x.powf(index - 1.0) }],
         };
         if value.is_finite() { [value, derivative * self.scale.0] } else { [f64::NAN; 2] }

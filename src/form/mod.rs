@@ -10,7 +10,6 @@ mod tree;
 
 use std::sync::Arc;
 
-pub(crate) use crate::expr::DEGREE;
 use crate::polynomial::{self, Polynomial};
 pub(crate) use applied::{Applied, MOST_OTHERS, Number};
 pub(crate) use design::{Design, value_deviations};

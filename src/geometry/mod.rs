@@ -10,7 +10,7 @@ mod shape;
 mod zero_set;
 
 pub(crate) use density::{densest, nearest_rows};
-pub(crate) use patch::{Frame, Patch, owner, reach_of};
+pub(crate) use patch::{Frame, Patch, distance_to_neighbour, owner};
 pub(crate) use primitive::{Axes, Kind, Primitive, Trial, starts};
 pub(crate) use quadric::{Quadric, Uncertain};
 pub(crate) use rest::without_rest;

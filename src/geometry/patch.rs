@@ -52,7 +52,7 @@ impl Frame {
 }
 
 /// The distance from a point to the furthest of its `N` nearest others.
-pub(crate) fn reach_of<const N: usize>(point: DVec3, others: &[DVec3]) -> f64 {
+pub(crate) fn distance_to_neighbour<const N: usize>(point: DVec3, others: &[DVec3]) -> f64 {
     let mut least = [f64::INFINITY; N];
     for square in others.iter().map(|other| other.distance_squared(point)) {
         if square < least[N - 1] {
@@ -71,7 +71,7 @@ impl Patch {
         // An anchor is its own nearest, and does not count.
         let spacings: Vec<f64> = anchors
             .iter()
-            .map(|&anchor| reach_of::<{ NEIGHBOURS + 1 }>(anchor, &anchors))
+            .map(|&anchor| distance_to_neighbour::<{ NEIGHBOURS + 1 }>(anchor, &anchors))
             .collect();
         let spacing = median(spacings.iter().copied()).clamp(noise, f64::MAX);
         let edge = EDGE * spacing.max(quantile(spacings.iter().copied(), SPARSE) / 2.0);
@@ -93,7 +93,7 @@ impl Patch {
         let residual = self.primitive.residual(point);
         let square = Some(residual.length_squared() / (self.noise * self.noise))
             .filter(|&square| square <= OUTLYING * OUTLYING)?;
-        let apart = Some(reach_of::<NEIGHBOURS>(point - residual, &self.anchors))
+        let apart = Some(distance_to_neighbour::<NEIGHBOURS>(point - residual, &self.anchors))
             .filter(|&distance| distance <= self.reach)?
             / self.spacing;
         Some(self.contrast - self.primitive.dimension() as f64 * apart.max(1.0).ln() - square / 2.0)

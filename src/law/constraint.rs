@@ -22,7 +22,7 @@ impl Law {
             is_given: self.given.is_some(),
             is_noiseless: match &self.given {
                 Some(given) => given.is_bounded,
-                None => self.has_no_miss(),
+                None => self.has_no_residual(),
             },
             history: Events { rows: self.rows, events: self.outliers.len() },
             operands,
@@ -95,7 +95,7 @@ impl Law {
     }
 
     /// The usual difference of its two sides at these rows: as a share of the right one, if its noise is relative.
-    pub(crate) fn typical_miss(&self, cells: &Cells) -> f64 {
+    pub(crate) fn residual_at(&self, cells: &Cells) -> f64 {
         let [left, right] = self.sides().values(cells);
         let residual = |(left, right): (&f64, f64)| {
             if self.has_relative_noise() { left / right - 1.0 } else { left - right }

@@ -16,9 +16,7 @@ use std::sync::Arc;
 use ndarray::Array2;
 use polars::prelude::{Column, DataFrame};
 
-pub(crate) use crate::audit::WorstRow;
 use crate::columns::{Precision, Recoding};
-pub(crate) use crate::constraint::{Groups, rows_above};
 use crate::error::Result;
 use crate::expr::Notation;
 use crate::form::Form;
@@ -36,6 +34,8 @@ pub use verdict::Verdict;
 pub(crate) use verdict::{Grounds, Reason, Rejection, Support};
 
 /// An equation in a few of a table's columns. It prints the way a person writes it: `bmi = 10000·wt / ht²`.
+///
+/// Its [`verdict`](Self::verdict) says whether it is a law indeed, or only an approximation.
 #[derive(Clone)]
 pub struct Law {
     pub(crate) equation: Polynomial,
@@ -53,7 +53,7 @@ pub struct Law {
     /// The deviation of the rows' distances, in those precisions. It is at least 1.
     pub(crate) scatter: f64,
     /// The typical difference of its two sides: as a share of the right one, if its noise is relative.
-    pub(crate) miss: Option<f64>,
+    pub(crate) typical_residual: Option<f64>,
     pub(crate) fitted: Option<Fitted>,
     pub(crate) shape: Option<Shape>,
     pub(crate) rows: usize,
@@ -69,7 +69,7 @@ pub struct Law {
 pub(crate) struct Given {
     pub text: String,
     pub constants: Vec<(String, Measured)>,
-    /// Whether a row may miss it by no more than the rounding of its cells can.
+    /// Whether a row may be off by no more than the rounding of its cells can.
     pub is_bounded: bool,
 }
 
@@ -83,7 +83,7 @@ pub(crate) struct Fitted {
 }
 
 impl Law {
-    /// An equation in columns of these names, of which nothing is known yet.
+    /// An equation in columns of these names. The verdict is a placeholder until the caller sets its own.
     pub(crate) fn new(
         form: Form,
         coefficients: Vec<f64>,
@@ -100,7 +100,7 @@ impl Law {
             support: None,
             recodings: Vec::new(),
             scatter: 1.0,
-            miss: None,
+            typical_residual: None,
             fitted: None,
             shape: None,
             rows: 0,
@@ -192,7 +192,7 @@ impl Law {
         1.0 - self.outliers.len() as f64 / self.rows.max(1) as f64
     }
 
-    /// The nats that it saves over the best dull model, less what it costs to name. It is positive
+    /// The nats that it saves over the best baseline, less what it costs to name. It is positive
     /// for a law, and `None` for one from a file that has no scores.
     pub fn score(&self) -> Option<f64> {
         self.support.map(|support| support.score)
@@ -238,8 +238,8 @@ impl Law {
     }
 
     /// Whether the rows that obey it do so to their last digit.
-    pub(crate) fn has_no_miss(&self) -> bool {
-        self.support.is_some_and(|support| support.grounds == Grounds::NoMiss)
+    pub(crate) fn has_no_residual(&self) -> bool {
+        self.support.is_some_and(|support| support.grounds == Grounds::NoResidual)
     }
 
     /// Whether it is a polynomial in plain columns, on all rows.

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 pub enum Verdict {
     /// The rows miss it by no more than the rounding of their cells explains.
     Exact,
-    /// They miss it by more, and it is still far better than any dull account of them.
+    /// They miss it by more, and it is still far better than any baseline, such as a guess from one other column.
     WithinNoise,
     /// It fits well, and is no law. It is never among [`Laws::equations`](crate::Laws::equations).
     Approximation,
@@ -18,14 +18,14 @@ pub enum Verdict {
     Partial,
 }
 
-/// Why an equation is no law. Saved files know those up to `Implied`, and have the nearest for the rest.
+/// Why an equation is no law. A new one needs a name in `saved/laws.rs`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Reason {
-    /// Its column's own values, one other column or the row above say as much.
+    /// It loses to the baseline of one column: its column's own values, one other column or the row above say as much.
     Dull,
-    /// A regression comes as close.
+    /// It loses to the baseline of a regression, which comes as close.
     Loose,
-    /// It is a line through two columns, whose residuals are not an instrument's.
+    /// It loses to the baseline of a correlation: it is a line whose residuals are not an instrument's.
     MovesTogether,
     /// It fails far from the rows that it was fitted to.
     Far,
@@ -52,12 +52,16 @@ pub(crate) enum Reason {
     Unwritable,
     /// It lacks the column that the user asked for.
     OffTarget,
+    /// The rows do not settle its coefficients, or it has no term that they need.
+    Undetermined,
+    /// A first look found it further from the rows than others, which used up the search's budget.
+    PassedOver,
 }
 
 /// Why a regression cannot account for a law.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Grounds {
-    NoMiss,
+    NoResidual,
     Closeness,
     WholeNumbers,
     /// Integrated, it keeps to the rows.

@@ -9,7 +9,6 @@ use std::sync::Arc;
 use ndarray::Array1;
 
 use crate::error::{Error, Result};
-pub(crate) use crate::expr::text_name;
 use crate::linalg::norm;
 use crate::points::{Table, Usage};
 use crate::text::ALL_DIGITS;

@@ -11,7 +11,7 @@ use super::frozen::{Frozen, frozen, serde_as_frozen};
 use crate::expr::Function;
 use crate::geometry::ShapeKind;
 use crate::law::Verdict;
-use crate::{columns, form, geometry, law, motion, polynomial};
+use crate::{audit, columns, constraint, form, geometry, law, motion, polynomial};
 
 serde_as_frozen!(Laws, Law, Scale, Component, Polynomial, Shape, Measured);
 
@@ -51,7 +51,7 @@ frozen! {
         parts: Vec<Component>,
     } without(whole)
 
-    struct WorstRow for law::WorstRow {
+    struct WorstRow for audit::WorstRow {
         row: usize,
         cells: Vec<(usize, f64)>,
         column: usize,
@@ -80,7 +80,7 @@ frozen! {
         recodings: Vec<Recoding>,
         precisions: Vec<Precision>,
         scatter: f64,
-        miss: Option<f64>,
+        miss as typical_residual: Option<f64>,
         fitted: Option<Fitted>,
         shape: Option<Shape>,
         rows: usize,
@@ -114,12 +114,6 @@ frozen! {
         pattern: f64,
     }
 
-    struct Rejection for law::Rejection {
-        columns: Vec<usize>,
-        text: String,
-        reason: Reason,
-    }
-
     #[derive(Default)]
     struct Scope for law::Scope {
         variables: Vec<Variable>,
@@ -127,7 +121,7 @@ frozen! {
         motion: Option<Motion>,
     }
 
-    struct Groups for law::Groups {
+    struct Groups for constraint::Groups {
         column: String,
         all: Vec<(String, Vec<Measured>)>,
     }
@@ -280,7 +274,7 @@ frozen! {
 frozen! {
     #[serde(rename_all = "snake_case")]
     enum Reason for law::Reason {
-        Dull,
+        Dull | PassedOver,
         #[serde(alias = "pattern")]
         Loose | Inexact,
         MovesTogether,
@@ -288,7 +282,7 @@ frozen! {
         #[serde(alias = "outliers")]
         Broken,
         Product,
-        Unsettled | Unwritable,
+        Unsettled | Unwritable | Undetermined,
         AboveNoise,
         CutShort | OffTarget,
         Biased,
@@ -298,7 +292,7 @@ frozen! {
 
     #[serde(rename_all = "snake_case")]
     enum Grounds for law::Grounds {
-        NoMiss,
+        NoMiss as NoResidual,
         Closeness,
         WholeNumbers,
         Track,
@@ -346,5 +340,42 @@ impl Frozen<law::Variable> for Variable {
             Self::Constant(index) => law::Variable::Constant(index),
             Self::Rate(column) => law::Variable::Rate(column),
         }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Rejection {
+    columns: Vec<usize>,
+    text: String,
+    reason: Reason,
+    /// The name of a reason that `reason` is only the nearest to. Older releases pass over it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    detail: Option<String>,
+}
+
+const DETAILS: [(law::Reason, &str); 5] = [
+    (law::Reason::Inexact, "inexact"),
+    (law::Reason::Unwritable, "unwritable"),
+    (law::Reason::OffTarget, "off_target"),
+    (law::Reason::Undetermined, "undetermined"),
+    (law::Reason::PassedOver, "passed_over"),
+];
+
+impl Frozen<law::Rejection> for Rejection {
+    fn freeze(law::Rejection { columns, text, reason }: &law::Rejection) -> Self {
+        let detail =
+            DETAILS.iter().find(|(other, _)| other == reason).map(|&(_, name)| name.into());
+        Self {
+            columns: columns.clone(),
+            text: text.clone(),
+            reason: Frozen::freeze(reason),
+            detail,
+        }
+    }
+
+    fn thaw(self) -> law::Rejection {
+        let detail = DETAILS.iter().find(|&&(_, name)| Some(name) == self.detail.as_deref());
+        let reason = detail.map_or(self.reason.thaw(), |&(reason, _)| reason);
+        law::Rejection { columns: self.columns, text: self.text, reason }
     }
 }

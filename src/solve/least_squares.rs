@@ -1,10 +1,10 @@
 //! Nonlinear least squares in a few parameters, under Cauchy's loss, so that wild rows count little.
 
-use ndarray::Array1;
+use ndarray::{Array1, s};
 
-use super::levenberg_marquardt::{Damping, LevenbergMarquardt, Minimum, Stop};
-use super::{Estimate, Regression, times, variance_correction};
-use crate::linalg::norm;
+use super::levenberg_marquardt::{Damping, LevenbergMarquardt, Minimum, NormalEquations, Stop};
+use super::{Estimate, Regression, times, unit_triangle, variance_correction};
+use crate::linalg::{gram, norm};
 use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, bulk_deviation, median};
 
 /// A difference quotient is best at about the square root of a float's precision, and a step must
@@ -20,7 +20,7 @@ const SHORTENED: f64 = 0.96;
 
 /// The gain is in nats.
 const SOLVER: LevenbergMarquardt = LevenbergMarquardt {
-    damping: Damping::Ladder(&[0.0, 1e-4, 1e-2, 0.1, 1.0, 10.0]),
+    damping: Damping::Ladder(&[0.0, 1e-8, 1e-4, 1e-2, 1.0, 100.0]),
     most_steps: 0,
     least_gain: 1e-3,
     least_relative_gain: 0.0,
@@ -35,7 +35,7 @@ type Jacobian<'a> = &'a dyn Fn(&[f64], &[f64]) -> Vec<Vec<f64>>;
 pub(crate) struct RobustFit {
     pub estimate: Estimate,
     /// The deviation of the residuals, by their median.
-    pub miss: f64,
+    pub deviation: f64,
 }
 
 struct State {
@@ -52,7 +52,7 @@ struct Linearization {
 }
 
 /// [`fit_with_jacobian`], with difference quotients for the Jacobian.
-pub(crate) fn descend(start: &[f64], residuals: Residuals, steps: usize) -> Option<RobustFit> {
+pub(crate) fn robust_fit(start: &[f64], residuals: Residuals, steps: usize) -> Option<RobustFit> {
     let jacobian = |parameters: &[f64], here: &[f64]| {
         let column = |index| difference_quotients(parameters, index, here, residuals);
         (0..parameters.len()).map(column).collect()
@@ -82,10 +82,7 @@ pub(crate) fn fit_with_jacobian(
     let correction = variance_correction(state.residuals.len(), start.len());
     let deviation = state.deviation() * correction.sqrt();
     let errors = linear.undamped.errors * (deviation * SHORTENED);
-    Some(RobustFit {
-        estimate: Estimate { values: state.parameters.into(), errors },
-        miss: deviation,
-    })
+    Some(RobustFit { estimate: Estimate { values: state.parameters.into(), errors }, deviation })
 }
 
 /// What a row is multiplied by for least squares to take a step under Cauchy's loss.
@@ -125,20 +122,15 @@ impl State {
 }
 
 impl Linearization {
+    /// Without damping the normal equations could be too ill-conditioned, so that step is the regression's.
     fn step(&self, damping: f64) -> Option<Array1<f64>> {
         if damping == 0.0 {
             return Some(self.undamped.weights.clone());
         }
-        let count = self.vectors.len() - 1;
-        let longer = |(index, vector): (usize, &Vec<f64>)| {
-            let more =
-                (0..count).map(|row| if row == index { damping * norm(vector) } else { 0.0 });
-            vector.iter().copied().chain(more).collect()
-        };
-        Some(
-            Regression::new(&self.vectors.iter().enumerate().map(longer).collect::<Vec<_>>())?
-                .weights,
-        )
+        // At length 1, no product of the vectors leaves the range of floats.
+        let (lower, lengths) = unit_triangle(&self.vectors)?;
+        let step = NormalEquations::new(gram(lower.view()))?.solve(damping);
+        Some(step / lengths.slice(s![..-1]) * *lengths.last()?)
     }
 }
 
@@ -182,7 +174,7 @@ mod tests {
                 .map(|row| parameters[0] * (parameters[1] * f64::from(row)).exp() - cell(row))
                 .collect()
         };
-        let found = descend(&[1e18, -0.005], &residuals, 50).unwrap().estimate.values;
+        let found = robust_fit(&[1e18, -0.005], &residuals, 50).unwrap().estimate.values;
         assert!(
             (found[0] / 3e19 - 1.0).abs() < 1e-12 && (found[1] + 0.02).abs() < 1e-12,
             "{found}"
@@ -194,7 +186,7 @@ mod tests {
         let random = &mut seeded(0);
         let cells: Vec<f64> = (0..10_000).map(|_| 5.0 + normal(random)).collect();
         let found =
-            descend(&[1.0], &|parameters| cells.iter().map(|x| x - parameters[0]).collect(), 20)
+            robust_fit(&[1.0], &|parameters| cells.iter().map(|x| x - parameters[0]).collect(), 20)
                 .unwrap();
         assert!(
             (found.estimate.error(0) / 0.01 - 1.025).abs() < 0.04,
@@ -217,7 +209,7 @@ mod tests {
             vec![decay(parameters[1]).collect(), by_rate.collect()]
         };
         let exact = fit_with_jacobian(&[1.0, -0.2], &residuals, &jacobian, 50).unwrap().estimate;
-        let rough = descend(&[1.0, -0.2], &residuals, 50).unwrap().estimate;
+        let rough = robust_fit(&[1.0, -0.2], &residuals, 50).unwrap().estimate;
         for (index, truth) in [3.0, -0.05].into_iter().enumerate() {
             let error = exact.error(index);
             assert!((exact.values[index] - truth).abs() < 4.0 * error);
@@ -234,7 +226,7 @@ mod tests {
                     .map(|row| if row < undefined { f64::NAN } else { parameters[0] - 2.0 })
                     .collect()
             };
-            descend(&[1.0], &residuals, 20).map(|found| found.estimate.values[0])
+            robust_fit(&[1.0], &residuals, 20).map(|found| found.estimate.values[0])
         };
         assert!((fit(2).unwrap() - 2.0).abs() < 1e-12 && fit(15).is_none());
     }
@@ -244,5 +236,14 @@ mod tests {
         let residuals = |parameters: &[f64]| vec![1e6 + 3.0 * parameters[0]];
         let found = difference_quotients(&[1e-12], 0, &residuals(&[1e-12]), &residuals);
         assert!((found[0] - 3.0).abs() < 1e-5);
+    }
+
+    #[test]
+    fn a_step_that_overshoots_is_damped_at_any_size_of_the_residuals() {
+        for size in [1e-100, 1.0, 1e200] {
+            let residuals = |parameters: &[f64]| vec![size * (parameters[0] - 1.0).atan(); 5];
+            let found = robust_fit(&[4.0], &residuals, 50).unwrap().estimate.values[0];
+            assert!((found - 1.0).abs() < 1e-6, "{size}: {found}");
+        }
     }
 }

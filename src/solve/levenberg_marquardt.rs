@@ -105,7 +105,7 @@ pub(crate) struct NormalEquations {
 }
 
 impl NormalEquations {
-    /// From the inner products of J's columns and, last, r. `None` if one is not finite.
+    /// From the inner products of J's columns and, last, r. It does not read rᵀr. `None` if one is not finite.
     pub fn new(products: Array2<f64>) -> Option<Self> {
         let matrix = products.slice(s![..-1, ..-1]);
         let lengths = matrix.diag().mapv(|square| square.sqrt().max(f64::MIN_POSITIVE));

@@ -6,7 +6,7 @@ mod regression;
 pub(crate) mod roots;
 mod rounding;
 
-pub(crate) use least_squares::{cauchy_weight, descend};
+pub(crate) use least_squares::{cauchy_weight, robust_fit};
 pub(crate) use levenberg_marquardt::{Damping, LevenbergMarquardt, NormalEquations};
 pub(crate) use regression::{
     Estimate, Regression, inverse_with_floor, times, unit_triangle, variance_correction,

@@ -13,7 +13,7 @@ use crate::discovery::sample::Sample;
 use crate::expr::Symbol;
 use crate::form::{Equation, value_deviations};
 use crate::random::{seeded, uniform};
-use crate::solve::{Estimate, descend, unit_triangle};
+use crate::solve::{Estimate, robust_fit, unit_triangle};
 
 /// The starts that are tried, on so many rows and for so many steps each. A frequency is found from
 /// about one start in thirty.
@@ -55,7 +55,10 @@ impl Formula {
     /// whose small rows matter as much as its large ones.
     pub(super) fn relative_fit(&self, start: &Estimate, cells: &Cells) -> Option<Estimate> {
         let start = Some(start.values.to_vec()).filter(|start| !start.is_empty())?;
-        Some(descend(&start, &|constants| self.residuals(constants, cells, true), STEPS)?.estimate)
+        Some(
+            robust_fit(&start, &|constants| self.residuals(constants, cells, true), STEPS)?
+                .estimate,
+        )
     }
 
     /// The first constant that no rows could settle, since the others, or a factor on the whole
@@ -101,10 +104,14 @@ impl Formula {
         let starts = starts(count, &cells.columns, sample);
         let fits: Vec<_> = starts
             .par_iter()
-            .filter_map(|start| descend(start, &at_first_rows, FIRST_STEPS))
+            .filter_map(|start| robust_fit(start, &at_first_rows, FIRST_STEPS))
             .collect();
-        let mut values =
-            fits.into_iter().min_by(|a, b| a.miss.total_cmp(&b.miss))?.estimate.values.to_vec();
+        let mut values = fits
+            .into_iter()
+            .min_by(|a, b| a.deviation.total_cmp(&b.deviation))?
+            .estimate
+            .values
+            .to_vec();
 
         // A constant whose sign does not matter, as a radius, is given as positive.
         for index in 0..count {
@@ -115,7 +122,8 @@ impl Formula {
             }
         }
         Some(
-            descend(&values, &|constants| self.residuals(constants, cells, false), STEPS)?.estimate,
+            robust_fit(&values, &|constants| self.residuals(constants, cells, false), STEPS)?
+                .estimate,
         )
     }
 
@@ -139,7 +147,7 @@ impl Formula {
                 .map(|(value, spread)| value / spread)
                 .collect()
         };
-        Some(descend(start, &distances, STEPS)?.estimate)
+        Some(robust_fit(start, &distances, STEPS)?.estimate)
     }
 
     /// The errors of the equation's coefficients, if its terms do not depend on the constants.

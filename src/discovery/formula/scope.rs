@@ -61,7 +61,7 @@ impl Examiner<'_> {
                 Ok(())
             })?;
         }
-        self.source.audit(self.table, law)
+        self.source.find_outliers(self.table, law)
     }
 
     /// Does some work with a judge whose sample has the previous row's cells that these variables stand for.

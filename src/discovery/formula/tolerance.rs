@@ -21,7 +21,7 @@ pub(super) fn bound(law: &mut Law, judge: &Judge) {
     law.scatter = 1.0;
     law.precisions = rounding_of_cells(law, &cells, judge.sample);
     if was_relative {
-        law.miss = Some(law.typical_miss(&cells));
+        law.typical_residual = Some(law.residual_at(&cells));
     }
     if let Some((noise, units)) = &judge.noise {
         for (precision, column) in law.precisions.iter_mut().zip(law.form.columns()) {

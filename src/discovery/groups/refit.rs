@@ -44,7 +44,7 @@ pub(in crate::discovery) fn refit_groups(
             *constants = better;
         }
     }
-    source.audit(table, law)
+    source.find_outliers(table, law)
 }
 
 impl<'a> Group<'a> {

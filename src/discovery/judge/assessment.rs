@@ -3,7 +3,6 @@
 //! Equations, rates and shapes are each scored in their own way, in nats: natural logarithms of odds.
 //! All end in an [`Assessment`]. A law beats every baseline, has no veto, and holds on most rows.
 
-use super::residuals::ResidualKind;
 use crate::law::{Reason, Verdict};
 
 /// The odds against any one equation before the rows are seen, in nats: 400 to 1.
@@ -12,7 +11,15 @@ pub(super) const SURPRISE: f64 = 6.0;
 /// Another equation leaves a law unsettled unless the odds against it are e to this: 20 to 1.
 pub(in crate::discovery) const SETTLED: f64 = 3.0;
 
-/// An account of the rows that needs no law. Comments and the manual also call it a dull model.
+/// What most rows' residuals are, finest first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::discovery) enum ResidualKind {
+    Zero,
+    Rounding,
+    Noise,
+}
+
+/// An account of the rows that needs no law.
 #[derive(Clone, Copy)]
 pub(in crate::discovery) enum Baseline {
     /// A column's usual values, or a line through one other column or the previous row.

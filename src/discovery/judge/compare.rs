@@ -2,8 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::assessment::SURPRISE;
-use super::residuals::ResidualKind;
+use super::assessment::{ResidualKind, SURPRISE};
 use super::{Finding, Judge, known, pattern, regression, rivals};
 use crate::discovery::fit::Fit;
 

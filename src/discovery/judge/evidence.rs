@@ -3,11 +3,11 @@
 //! The margins of closeness are judgements of how close real regressions come. They were checked on
 //! the tables used in development, and are not derived.
 
-use super::assessment::{Assessment, Baseline, SURPRISE};
-use super::dull::Savings;
+use super::assessment::{Assessment, Baseline, ResidualKind, SURPRISE};
 use super::naming::{self, Numbers};
 use super::regression::{self, Corroboration, Rival};
-use super::residuals::{self, ResidualKind};
+use super::residuals::{self};
+use super::savings::Savings;
 use super::vetoes::{self, Coverage, SLIGHT_PATTERN};
 use super::{odds, pattern};
 use crate::discovery::candidate::Candidate;
@@ -51,7 +51,8 @@ pub(in crate::discovery) struct Evidence {
     rows: f64,
     exceptions: f64,
     savings: Savings,
-    of_form: f64,
+    /// The part of `naming` that is for its terms.
+    form_cost: f64,
     odds: Odds,
     /// Digits that were cut off err by up to twice the bound of rounding. With a free coefficient
     /// to take up the shift, residuals that large are noise. So are those that grew when a term went.
@@ -61,7 +62,7 @@ pub(in crate::discovery) struct Evidence {
     veto: Option<Reason>,
 }
 
-/// How an equation stands to a regression.
+/// How an equation stands to a regression. The odds are logarithms, and so in nats.
 #[derive(Clone)]
 struct Odds {
     rival: Rival,
@@ -79,7 +80,7 @@ struct Study<'a> {
     sample: &'a Sample,
     kind: ResidualKind,
     /// Whether a search has fixed its coefficients at whole numbers.
-    is_fixed: bool,
+    is_whole: bool,
     estimate: Estimate,
     numbers: Numbers,
     widening: f64,
@@ -104,10 +105,10 @@ fn widening_with_pattern(fit: &Fit, kind: ResidualKind, sharpness: f64, pattern:
 
 impl Study<'_> {
     fn is_graph(&self) -> bool {
-        let is_fixed_and_noisy = self.is_fixed && self.kind == ResidualKind::Noise;
+        let is_whole_and_noisy = self.is_whole && self.kind == ResidualKind::Noise;
         (self.kind != ResidualKind::Zero || self.free > 1)
             && (regression::is_graph(self.fit)
-                || !is_fixed_and_noisy && regression::lies_along_a_graph(self.fit))
+                || !is_whole_and_noisy && regression::lies_along_a_graph(self.fit))
     }
 
     fn savings(&self, is_graph: bool) -> Savings {
@@ -143,7 +144,7 @@ impl Study<'_> {
 
         let exponents = match kind {
             ResidualKind::Zero => 0.0,
-            ResidualKind::Noise if !self.is_fixed => odds::of_exponents(fit, 1.0),
+            ResidualKind::Noise if !self.is_whole => odds::of_exponents(fit, 1.0),
             _ if is_bounded => odds::of_exponents(fit, self.widening).max(0.0),
             _ => odds::of_exponents(fit, self.widening),
         };
@@ -164,22 +165,22 @@ impl Evidence {
     ) -> Option<Self> {
         let (form, is_noisy) = (&fit.form, kind == ResidualKind::Noise);
         // Near a cusp all rows lie on one side of an equation of whole numbers, which is no pattern of theirs.
-        let is_fixed = candidate.is_fixed && !candidate.is_given;
+        let is_whole = candidate.is_fixed && !candidate.is_given;
         let (sharpness, estimate) = (fit.sharpness(), fit.estimate()?);
         let [pattern_in_cells, pattern] =
-            if is_noisy && !is_fixed { pattern::shares(fit, sharpness, sample) } else { [0.0; 2] };
+            if is_noisy && !is_whole { pattern::shares(fit, sharpness, sample) } else { [0.0; 2] };
         let bias = if is_noisy && candidate.is_given { pattern::by_its_terms(fit) } else { 0.0 };
         let pattern = pattern.max(bias);
 
         let widening = widening_with_pattern(fit, kind, sharpness, pattern);
         let numbers = Numbers::new(fit, &estimate, widening);
-        let (of_form, free) = (naming::of_form(form, sample.width()), numbers.free_count(form));
-        let study = Study { fit, sample, kind, is_fixed, estimate, numbers, widening, free };
+        let (form_cost, free) = (naming::of_form(form, sample.width()), numbers.free_count(form));
+        let study = Study { fit, sample, kind, is_whole, estimate, numbers, widening, free };
         let (is_graph, numbers) = (study.is_graph(), &study.numbers);
         let (savings, odds) = (study.savings(is_graph), study.odds(is_graph));
         let coverage = Coverage::of(fit, kind, &savings, sample);
 
-        let may_stray = !is_fixed && kind != ResidualKind::Zero && numbers.free.len() > 1;
+        let may_stray = !is_whole && kind != ResidualKind::Zero && numbers.free.len() > 1;
         let follows_a_curve = is_graph && pattern > SLIGHT_PATTERN;
         let fails_far = || vetoes::fails_far(fit, &numbers.free, widening, follows_a_curve);
         let veto = (coverage.is_too_small.then_some(Reason::Broken))
@@ -189,7 +190,7 @@ impl Evidence {
         Some(Self {
             residuals: kind,
             length: naming::length(form, Some(numbers)),
-            naming: of_form + numbers.cost,
+            naming: form_cost + numbers.cost,
             rows: fit.inliers.len() as f64,
             exceptions: ln_choices(fit.inliers.len() + fit.broken().count(), fit.inliers.len()),
             keeps_to_its_kind: is_noisy
@@ -204,7 +205,7 @@ impl Evidence {
             coverage,
             is_graph,
             savings,
-            of_form,
+            form_cost,
             odds,
             veto,
         })
@@ -228,13 +229,14 @@ impl Evidence {
 
     /// Whether it is still a law if the kept ones leave only this share of its columns' spread to explain.
     pub(super) fn survives(&self, share: f64) -> bool {
-        let per_row = self.savings.per_row.min(self.savings.over_own + share.ln());
+        let per_row = self.savings.per_row.min(self.savings.over_unguided + share.ln());
         let narrowed =
             Self { savings: Savings { per_row, ..self.savings.clone() }, ..self.clone() };
         narrowed.assess(Corroboration::Alone).score() > 0.0
             || self.assess(Corroboration::Alone).score() <= 0.0
     }
 
+    /// rows × (what it saves on each − a leeway) − the cost of listing its outliers − the cost of its name.
     fn over_one_column(&self) -> f64 {
         let leeway = if self.residuals == ResidualKind::Zero { 0.0 } else { LEEWAY.ln() };
         // Each free coefficient can be made to fit one row, and needs another to check it.
@@ -303,7 +305,7 @@ impl Evidence {
         let per_row = self.savings.per_row + unused
             - needed
             - pattern::worth(self.pattern) * self.odds.rival.bends;
-        self.rows * per_row - self.of_form
+        self.rows * per_row - self.form_cost
     }
 
     /// Those odds rest on standard errors, which say nothing once much of the error is systematic.
@@ -317,17 +319,17 @@ impl Evidence {
     /// tenth of its spread.
     pub fn is_useful(&self) -> bool {
         const CLOSER: f64 = 10.0;
-        self.savings.over_own >= CLOSER.ln()
-            && self.rows * self.savings.over_own >= 2.0 * self.naming
+        self.savings.over_unguided >= CLOSER.ln()
+            && self.rows * self.savings.over_unguided >= 2.0 * self.naming
             && self.free <= regression::MOST_FREE
             && !self.coverage.is_partial
             && !matches!(self.veto, Some(Reason::Broken | Reason::Product))
     }
 
-    /// The same, as a saved law keeps it.
+    /// A score with its grounds, as a law keeps them.
     pub fn support(&self, score: f64) -> Support {
         let grounds = match self.residuals {
-            ResidualKind::Zero => Grounds::NoMiss,
+            ResidualKind::Zero => Grounds::NoResidual,
             _ if self.by_closeness(Corroboration::Alone) <= SURPRISE
                 && self.by_whole_numbers() > SURPRISE =>
             {

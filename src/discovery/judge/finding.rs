@@ -11,7 +11,7 @@ pub(in crate::discovery) struct Finding {
     pub fit: Fit,
     pub evidence: Evidence,
     pub assessment: Assessment,
-    /// The assessment's score, in nats. It is positive for a law, whole or partial.
+    /// The assessment's score, in nats. It ignores the veto, so ask `is_law`.
     pub score: f64,
     pub scope: Scope,
     /// How it is to be printed, if that is settled already.

@@ -4,7 +4,6 @@
 
 mod assessment;
 mod compare;
-mod dull;
 mod evidence;
 mod factors;
 mod far;
@@ -18,6 +17,7 @@ mod pattern;
 mod regression;
 mod residuals;
 mod rivals;
+mod savings;
 mod screen;
 mod union;
 mod vetoes;
@@ -29,15 +29,14 @@ use super::fit::{Fit, holds_at};
 use super::sample::Sample;
 use crate::form::{Equation, Form};
 use crate::law::{Reason, Scope};
-use assessment::SURPRISE;
-pub(super) use assessment::{Assessment, SETTLED};
+pub(super) use assessment::{Assessment, ResidualKind, SETTLED};
 use evidence::Evidence;
 pub(super) use factors::{PRODUCT_TERMS, linear_factors};
 pub(super) use finding::{Finding, Written};
-pub(super) use motion::{Contest, Trial, assess_rate, least_gain, price_of_rate};
+pub(super) use motion::{Contest, Outcome, Trial, least_gain, price_of_rate};
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
 use regression::Corroboration;
-pub(super) use residuals::{JUDGED_ROWS, ResidualKind};
+pub(super) use residuals::JUDGED_ROWS;
 pub(super) use screen::Screened;
 pub(super) use union::{Incumbent, Member, Standing, Surface, Union};
 

@@ -1,10 +1,9 @@
 //! The score of an equation of motion. Its residuals are those of the integrated system, and its
 //! baseline is a straight line through each stretch of rows.
 
-use super::assessment::{Assessment, Baseline, SETTLED, SURPRISE};
+use super::assessment::{Assessment, Baseline, ResidualKind, SETTLED, SURPRISE};
 use super::naming;
 use super::regression::flat_closeness;
-use super::residuals::ResidualKind;
 use crate::form::Form;
 use crate::law::Reason;
 
@@ -44,7 +43,7 @@ pub(in crate::discovery) struct Contest<'a> {
     pub trials: &'a [Trial],
     pub state: usize,
     /// The deviations of the state about its mean in each stretch, and about a straight line there.
-    pub dull: [f64; 2],
+    pub baselines: [f64; 2],
     pub rows: usize,
     pub width: usize,
     /// Whether the rate of another column was sought in vain. Its error is then in this one's residuals.
@@ -68,16 +67,23 @@ fn functions(form: &Form) -> usize {
     form.products().flatten().filter(|factor| factor.applied.is_some()).count()
 }
 
-/// Of a rate with the margin and the veto that its contest gave it.
-pub(in crate::discovery) fn assess_rate(
-    margin: f64,
+/// How the best trial of a contest fares against the baseline.
+#[derive(Clone, Copy)]
+pub(in crate::discovery) struct Outcome {
+    /// In nats.
+    pub margin: f64,
+    /// How many times closer it is.
+    pub closeness: f64,
     veto: Option<Reason>,
-    residuals: ResidualKind,
-) -> Assessment {
-    let margins = vec![(Baseline::Trend, margin)];
-    let mut assessment = Assessment { margins, veto: None, residuals, is_partial: false };
-    assessment.add_veto(veto);
-    assessment
+}
+
+impl Outcome {
+    pub fn assess(self, residuals: ResidualKind) -> Assessment {
+        let margins = vec![(Baseline::Trend, self.margin)];
+        let mut assessment = Assessment { margins, veto: None, residuals, is_partial: false };
+        assessment.add_veto(self.veto);
+        assessment
+    }
 }
 
 impl Contest<'_> {
@@ -106,7 +112,7 @@ impl Contest<'_> {
 
     /// The logarithm of how many times closer than the baseline a trial is. A constant rate is itself a line.
     fn digits(&self, trial: &Trial) -> f64 {
-        (self.dull[usize::from(trial.form.degree() > 0)] / trial.noise[self.state]).ln()
+        (self.baselines[usize::from(trial.form.degree() > 0)] / trial.noise[self.state]).ln()
     }
 
     pub fn best(&self) -> usize {
@@ -114,8 +120,7 @@ impl Contest<'_> {
         (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b])).unwrap_or(0)
     }
 
-    /// The best trial's margin over the baseline, its closeness, and its veto. See [`assess_rate`].
-    pub fn verdict(&self) -> (f64, f64, Option<Reason>) {
+    pub fn outcome(&self) -> Outcome {
         let index = self.best();
         let best = &self.trials[index];
         let (digits, correlation) = (self.digits(best), best.correlations[self.state]);
@@ -129,7 +134,7 @@ impl Contest<'_> {
 
         let veto = (self.is_series(best).then_some(Reason::Series))
             .or(self.is_unsettled(index).then_some(Reason::Unsettled));
-        (margin, digits.exp(), veto)
+        Outcome { margin, closeness: digits.exp(), veto }
     }
 
     /// Whether it is too long for a law, or its last term gains as little as those of a series do.
@@ -171,13 +176,12 @@ mod tests {
         let contest = Contest {
             trials: &trials,
             state: 0,
-            dull: [1.0; 2],
+            baselines: [1.0; 2],
             rows: 1000,
             width: 1,
             is_partial: false,
         };
-        let (margin, _, veto) = contest.verdict();
-        (contest.best() + 1, assess_rate(margin, veto, ResidualKind::Noise).reason())
+        (contest.best() + 1, contest.outcome().assess(ResidualKind::Noise).reason())
     }
 
     #[test]
@@ -188,8 +192,10 @@ mod tests {
                 noise: vec![noise],
                 correlations: vec![0.0],
             });
-            let (trials, dull) = (&trials, [1.0; 2]);
-            Contest { trials, state: 0, dull, rows: 100, width: 2, is_partial: false }.verdict().2
+            let (trials, baselines) = (&trials, [1.0; 2]);
+            Contest { trials, state: 0, baselines, rows: 100, width: 2, is_partial: false }
+                .outcome()
+                .veto
         };
         assert_eq!([0.0101, 0.02].map(veto), [Some(Reason::Unsettled), None]);
     }

@@ -3,10 +3,9 @@
 
 use glam::DVec3;
 
-use super::assessment::{Assessment, Baseline, SURPRISE};
+use super::assessment::{Assessment, Baseline, ResidualKind, SURPRISE};
 use super::pattern;
 use super::regression::{ARC_BENDS, ARC_CLOSENESS, PER_BEND, TIED_CLOSENESS, flat_closeness};
-use super::residuals::ResidualKind;
 use super::vetoes::SLIGHT_PATTERN;
 use crate::geometry::{Axes, Frame, Kind, Primitive, Trial, nearest_rows};
 use crate::law::{Grounds, Reason, Support};

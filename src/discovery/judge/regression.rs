@@ -1,4 +1,4 @@
-//! The last dull model: a regression on the equation's own columns, in which no number is whole.
+//! The last baseline: a regression on the equation's own columns, in which no number is whole.
 //!
 //! It fits at least as well as the equation, and so can lose in two ways only. The equation may be
 //! closer than regressions come, or its exponents may come out whole when they are set free.
@@ -26,7 +26,7 @@ pub(super) const ARC_BENDS: f64 = 10.0;
 /// More free coefficients than this can bend to make the other numbers seem whole.
 pub(super) const MOST_FREE: usize = 2;
 
-/// How many times closer than the best other dull model a sum with no free coefficient must be.
+/// How many times closer than the best other baseline a sum with no free coefficient must be.
 pub(super) const TIED_CLOSENESS: f64 = 4.0;
 
 /// How many times closer than its chord a circle's arc must be: the paper's least gap.
@@ -66,7 +66,7 @@ pub(super) enum Corroboration {
 /// How well a regression could do in an equation's place.
 #[derive(Clone)]
 pub(super) struct Rival {
-    /// The nats that it may save on each row, over the other dull models.
+    /// The nats that it may save on each row, over the other baselines.
     pub closeness: f64,
     /// The same for a curve that is no graph, and is threaded through clumps of rows.
     pub threading: f64,

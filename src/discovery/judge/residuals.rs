@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::assessment::ResidualKind;
 use super::naming::Numbers;
 use super::screen::Screened;
 use crate::columns::{Cells, Precision, Rounding, STEPS_PER_DEVIATION, deviations};
@@ -13,23 +14,12 @@ use crate::statistics::{OUTLYING, SLIPS, mean, median, normal_tail};
 pub(in crate::discovery) const JUDGED_ROWS: usize = 10_000;
 const MOST_ENTRIES: usize = 100_000;
 
-/// Rounding leaves at least this share of its deviation, unless it never took place.
-pub(super) const NO_RESIDUAL: f64 = 1e-3;
-
 /// Cutting digits off leaves twice the residuals that rounding does. A tenth more allows for
 /// sampling.
 pub(super) const TRUNCATION: f64 = 2.2;
 
 /// A residual within this many times the bound is a tail of the others, and no population of its own.
 pub(super) const NEAR: f64 = 3.0;
-
-/// The part of the mixture that holds most rows, finest first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::discovery) enum ResidualKind {
-    Zero,
-    Rounding,
-    Noise,
-}
 
 /// The rows of a verdict.
 pub(super) fn rows_for(screened: &Screened) -> usize {
@@ -121,7 +111,7 @@ pub(super) fn odds_of_bound(fit: &Fit) -> Option<f64> {
 
 /// The share of the rows that are a step or two off an equation of whole numbers, as they would be if
 /// it were only the usual case of a looser relation.
-pub(super) fn just_missed(fit: &Fit, sample: &Sample) -> f64 {
+pub(super) fn nearly_holding_share(fit: &Fit, sample: &Sample) -> f64 {
     let grain = sample.precisions(&fit.cells.columns, |rounding| rounding.grain);
     let bounds = bounds(fit, &grain);
     let near = fit.broken().filter(|&row| fit.distances[row].abs() <= NEAR * 2.0 * bounds[row]);
@@ -263,7 +253,7 @@ mod tests {
     fn rows_that_are_one_off_count_as_near_and_those_that_are_far_off_do_not() {
         let near = |y| {
             let (fit, sample) = line(y);
-            just_missed(&fit, &sample)
+            nearly_holding_share(&fit, &sample)
         };
         assert!(near(|x, z| x + f64::from(z > 1.0)) > 0.1);
         assert_eq!(near(|x, z| x + 101.0 * f64::from(z > 1.0)), 0.0);

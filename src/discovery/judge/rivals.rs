@@ -3,7 +3,7 @@
 use super::assessment::SURPRISE;
 use super::evidence::LEEWAY;
 use super::naming;
-use super::residuals::NO_RESIDUAL;
+use super::screen::NO_RESIDUAL;
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
 use crate::form::{Equation, Form};

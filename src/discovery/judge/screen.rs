@@ -1,12 +1,16 @@
-//! A first look at a candidate, on a few rows. It decides only which candidates are judged first.
+//! A first look at a candidate, on a few rows. It rules out those that are far from the rows,
+//! says whether an exact fit is worth trying, and orders the rest for the judge.
 
+use super::assessment::ResidualKind;
 use super::naming;
-use super::residuals::{NO_RESIDUAL, ResidualKind};
 use crate::columns::deviations;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::{Fit, robust_start};
 use crate::discovery::sample::Sample;
 use crate::form::Form;
+
+/// Rounding leaves at least this share of its deviation, unless it never took place.
+pub(super) const NO_RESIDUAL: f64 = 1e-3;
 
 /// The rows of a first look: enough to know a typical residual to a tenth.
 const ROWS: usize = 96;

@@ -1,8 +1,9 @@
 //! What rules an equation out, whatever it saves: it holds on too few rows, it is a product of simpler
 //! equations, or it fails far from the rows that it was fitted to.
 
-use super::dull::Savings;
-use super::residuals::{self, ResidualKind};
+use super::assessment::ResidualKind;
+use super::residuals::{self};
+use super::savings::Savings;
 use super::{factors, far};
 use crate::discovery::fit::{Fit, MOST_WILD};
 use crate::discovery::sample::Sample;
@@ -39,7 +40,7 @@ impl Coverage {
         let slips = SLIPS * (savings.per_row / 20f64.ln()).clamp(0.0, 1.0).powi(2);
         let breaks_by_more_than_slips = || {
             fit.form.terms.len() == 1 && fit.broken_share() > slips
-                || weight * residuals::just_missed(fit, sample) > slips
+                || weight * residuals::nearly_holding_share(fit, sample) > slips
         };
         let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && residuals::are_wild(fit))
             || kind == ResidualKind::Zero && breaks_by_more_than_slips();

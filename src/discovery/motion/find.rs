@@ -98,7 +98,7 @@ pub(in crate::discovery) fn find(
 
 /// The forms, in the table's `columns`, that a system leaves unchanged. One with inputs has none.
 fn conserved_by(system: &System, terms: &[Product], columns: &[usize]) -> Vec<Form> {
-    let states = &system.places[..system.rates.len()];
+    let states = &system.columns[..system.rates.len()];
     let mut used = system.rates.iter().flat_map(|rate| rate.form.columns());
     if used.any(|column| !states.contains(&column)) {
         return Vec::new();

@@ -6,7 +6,7 @@ use ndarray::{Array2, s};
 
 use super::search::{GROWTH, System, given_system, system};
 use crate::discovery::clock::Clock;
-use crate::discovery::judge::{ResidualKind, assess_rate};
+use crate::discovery::judge::{Outcome, ResidualKind};
 use crate::discovery::sample::Sample;
 use crate::discovery::source::Source;
 use crate::form::{Equation, Factor, Form};
@@ -84,7 +84,7 @@ impl<'a> Recording<'a> {
     }
 
     fn floor(&self, system: &System, state: usize) -> f64 {
-        NO_RESIDUAL * self.spread(system.places[state])
+        NO_RESIDUAL * self.spread(system.columns[state])
     }
 
     /// The system with its coefficients rounded as far as their errors allow, and its noise with those.
@@ -93,13 +93,13 @@ impl<'a> Recording<'a> {
         let mut field = shot.field.clone();
         field.coefficients = rounded_together(estimate.clone()).1;
         let course = Course {
-            record: &self.record.only(&system.places),
+            record: &self.record.only(&system.columns),
             floors: &states.clone().map(|state| self.floor(system, state)).collect::<Vec<_>>(),
             are_coefficients_free: false,
         };
         let printed = course.shoot(field, &shot.tracks, shot.span);
         let rate = |state: usize| RateEquation {
-            column: self.columns[system.places[state]],
+            column: self.columns[system.columns[state]],
             form: system.rates[state].form.renamed(|index| self.columns[index]),
             coefficients: printed.field.coefficients[terms_of(system, state)].to_vec(),
             noise: printed.noise[state],
@@ -118,9 +118,9 @@ impl<'a> Recording<'a> {
         let (noise, profile) = (system.shot.noise[state], &self.sample.profiles[column]);
         let rounding = profile.rounding.written.deviation(profile.spread);
         let is_exact = noise <= self.floor(system, state).max(GROWTH * rounding);
-        let (score, closeness, veto) = system.verdicts[state];
+        let outcome @ Outcome { margin: score, closeness, .. } = system.outcomes[state];
         let residuals = if is_exact { ResidualKind::Rounding } else { ResidualKind::Noise };
-        let assessment = assess_rate(score, veto, residuals);
+        let assessment = outcome.assess(residuals);
 
         let pattern = system.correlations[state].powi(2);
         let has_pattern = !is_exact && pattern * self.record.len() as f64 > SIGNIFICANT.powi(2);
@@ -144,7 +144,7 @@ impl<'a> Recording<'a> {
             reason: assessment.reason(),
             support: (score + closeness).is_finite().then_some(support),
             recodings: self.sample.recodings.clone(),
-            miss: Some(noise),
+            typical_residual: Some(noise),
             fitted: Some(Fitted { form: form.clone(), values, errors }),
             ..Law::new(form, with_rate(coefficients), scope, self.names)
         }

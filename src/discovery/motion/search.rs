@@ -3,9 +3,8 @@
 use rayon::prelude::*;
 
 use crate::discovery::clock::Clock;
-use crate::discovery::judge::{Contest, Trial};
+use crate::discovery::judge::{Contest, Outcome, Trial};
 use crate::form::Equation;
-use crate::law::Reason;
 use crate::motion::{Course, Field, Record, SHORTEST, Shot};
 use crate::solve::Regression;
 
@@ -23,14 +22,14 @@ const NEARLY: f64 = 5.0;
 
 const WORK: &str = "equations of motion";
 
-/// A system for some columns of a record, and the verdict on each of its rates.
+/// A system for some columns of a record, and the outcome for each of its rates.
 pub(super) struct System {
     /// The states, and then the inputs.
-    pub places: Vec<usize>,
+    pub columns: Vec<usize>,
     pub rates: Vec<Equation>,
     pub shot: Shot,
     pub correlations: Vec<f64>,
-    pub verdicts: Vec<(f64, f64, Option<Reason>)>,
+    pub outcomes: Vec<Outcome>,
 }
 
 /// What all the trials of one system share.
@@ -60,10 +59,10 @@ pub(super) fn system(
 
     let mut rates: Vec<Equation> = candidates.iter().map(|rates| rates[0].clone()).collect();
     let mut shot = search.lengthened(Field::new(&rates, &columns), work);
-    let mut verdicts = Vec::new();
+    let mut outcomes = Vec::new();
     for turn in 1..=TURNS {
         let before: Vec<_> = rates.iter().map(|rate| rate.form.clone()).collect();
-        verdicts.clear();
+        outcomes.clear();
         for state in 0..states.len() {
             take_coefficients(&mut rates, &shot);
             let is_done = shot.noise[state] <= NEARLY * floors[state];
@@ -75,12 +74,12 @@ pub(super) fn system(
             let contest = Contest {
                 trials: &search.trials(&options, &shots),
                 state,
-                dull: dull(record, state, shot.span),
+                baselines: baselines(record, state, shot.span),
                 rows: record.len(),
                 width: columns.len(),
                 is_partial,
             };
-            verdicts.push(contest.verdict());
+            outcomes.push(contest.outcome());
             let best = contest.best();
             (rates[state], shot) = (options.swap_remove(best), shots.swap_remove(best));
         }
@@ -91,7 +90,7 @@ pub(super) fn system(
     }
     take_coefficients(&mut rates, &shot);
     let correlations = search.course.autocorrelations(&shot);
-    Some(System { places: columns, rates, shot, correlations, verdicts })
+    Some(System { columns, rates, shot, correlations, outcomes })
 }
 
 /// The system of these rates for the `states`, with their coefficients as they are.
@@ -109,25 +108,25 @@ pub(super) fn given_system(
     shot.errors = ndarray::Array2::zeros((0, shot.field.coefficients.len()));
 
     let correlations = course.autocorrelations(&shot);
-    let verdict = |(state, rate): (usize, &Equation)| {
+    let outcome = |(state, rate): (usize, &Equation)| {
         let trial = Trial {
             form: rate.form.clone(),
             noise: shot.noise.clone(),
             correlations: correlations.clone(),
         };
-        let dull = dull(record, state, shot.span);
+        let baselines = baselines(record, state, shot.span);
         Contest {
             trials: &[trial],
             state,
-            dull,
+            baselines,
             rows: record.len(),
             width: columns.len(),
             is_partial: false,
         }
-        .verdict()
+        .outcome()
     };
-    let verdicts = rates.iter().enumerate().map(verdict).collect();
-    System { places: columns, rates, shot, correlations, verdicts }
+    let outcomes = rates.iter().enumerate().map(outcome).collect();
+    System { columns, rates, shot, correlations, outcomes }
 }
 
 /// The states, and then the record's other columns.
@@ -203,7 +202,7 @@ fn rivals(rate: &Equation, candidates: &[Equation], may_grow: bool) -> Vec<Equat
 }
 
 /// The deviations of a state about its mean in each stretch, and about a straight line there.
-fn dull(record: &Record, state: usize, span: usize) -> [f64; 2] {
+fn baselines(record: &Record, state: usize, span: usize) -> [f64; 2] {
     [1, 2].map(|features| {
         let mut squares = 0.0;
         for (rows, _) in record.stretches(span) {
@@ -241,7 +240,7 @@ mod tests {
         let times: Vec<f64> = (0..6).map(f64::from).collect();
         let runs = std::iter::once(0..6).collect();
         let record = Record { rows: (0..6).collect(), cells: vec![times.clone()], times, runs };
-        let [about_mean, about_line] = dull(&record, 0, 2);
+        let [about_mean, about_line] = baselines(&record, 0, 2);
         assert!((about_mean - 0.5).abs() < 1e-12 && about_line < 1e-12);
     }
 }

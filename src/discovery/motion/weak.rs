@@ -84,7 +84,7 @@ fn applies(factor: Factor, functions: &[Function]) -> bool {
 
 /// The plain functions of a column that are no parabolas over its range, and its inverse if it has one sign.
 fn curved_functions(sample: &Sample, column: usize, functions: &[Function]) -> Vec<Factor> {
-    let range = 2.0 * sample.reach(column);
+    let range = 2.0 * sample.radius(column);
     let is_long = |applied: Applied| applied.scale.0.abs() * range >= LEAST_RANGE;
     let mut factors = variables(sample, column, functions);
     factors.retain(|&factor| {

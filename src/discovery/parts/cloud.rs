@@ -69,7 +69,7 @@ impl Cloud {
             )
         };
         let centre = |column: usize| sample.profiles[column].centre;
-        let radius = |column: usize| sample.reach(column);
+        let radius = |column: usize| sample.radius(column);
         let grain =
             |column: usize| sample.profiles[column].rounding.grain.deviation(centre(column));
         let origin = vector(&centre, 0.0);
@@ -106,7 +106,7 @@ impl Cloud {
         &self.points[..self.normals.len()]
     }
 
-    pub fn at(&self, indices: impl IntoIterator<Item = usize>) -> Vec<DVec3> {
+    pub fn points_at(&self, indices: impl IntoIterator<Item = usize>) -> Vec<DVec3> {
         indices.into_iter().map(|index| self.points[index]).collect()
     }
 }

@@ -33,15 +33,15 @@ pub(super) enum Stage {
 #[derive(Clone)]
 pub(super) struct Piece {
     pub trial: Trial,
-    pub places: Vec<usize>,
+    pub members: Vec<usize>,
     /// How often it took in the points which continue it, and the noise that it keeps from then on.
     pub widenings: usize,
     pub least_noise: f64,
 }
 
 impl Piece {
-    pub fn new(trial: Trial, places: Vec<usize>) -> Self {
-        Self { trial, places, widenings: 0, least_noise: 0.0 }
+    pub fn new(trial: Trial, members: Vec<usize>) -> Self {
+        Self { trial, members, widenings: 0, least_noise: 0.0 }
     }
 }
 
@@ -59,7 +59,7 @@ impl Cloud {
         known: &[Primitive],
     ) -> Option<Trial> {
         let most = if stage == Stage::Growing { FITTED } else { FITTED_WHEN_GROWN };
-        let points = self.at(thinned(indices, most));
+        let points = self.points_at(thinned(indices, most));
         let normals: Vec<DVec3> = thinned(indices, most).map(|index| self.normals[index]).collect();
         let axes = Axes::of(&points)?;
 
@@ -113,7 +113,7 @@ impl Cloud {
                 trial = if may_change_kind {
                     self.best_shape(&members, Stage::Growing, &[trial.primitive])?
                 } else {
-                    trial.primitive.fitted(&self.at(thinned(&members, FITTED)), self.floor)
+                    trial.primitive.fitted(&self.points_at(thinned(&members, FITTED)), self.floor)
                 };
             }
             if (members.len() as f64) < (1.0 + LEAST_GAIN) * before as f64 {
@@ -148,8 +148,8 @@ mod tests {
     #[test]
     fn a_seed_grows_into_a_whole_circle_and_a_line_stays_straight() {
         let circle = grown(|t| [t.cos(), t.sin()]);
-        assert!(circle.places.len() > 380 && circle.trial.primitive.kind.degree() == 2);
+        assert!(circle.members.len() > 380 && circle.trial.primitive.kind.degree() == 2);
         let line = grown(|t| [t, 0.7 * t]);
-        assert!(line.places.len() > 380 && line.trial.primitive.kind.degree() == 1);
+        assert!(line.members.len() > 380 && line.trial.primitive.kind.degree() == 1);
     }
 }

@@ -1,5 +1,5 @@
 //! Splits the rows into parts that each obey their own laws: the shapes of a cloud, or the formulas
-//! that a column follows on different rows. `docs/components.md` explains the method.
+//! that a column follows on different rows. `docs/how-it-decides.md` explains the method.
 
 mod cloud;
 mod grow;
@@ -51,7 +51,7 @@ fn is_named(law: &Law) -> bool {
 /// Whether these laws hold between a part's rows too, and not just along a curve that lies on it.
 fn holds_all_over(laws: &[&Printed], cloud: &Cloud, part: &Part) -> bool {
     let frame = &cloud.frame;
-    let points = cloud.at(part.piece.places.iter().copied().take(write::ROWS));
+    let points = cloud.points_at(part.piece.members.iter().copied().take(write::ROWS));
     let between = points
         .windows(2)
         .map(|pair| frame.cells(part.patch.primitive.project(pair[0].midpoint(pair[1]))));
@@ -71,7 +71,7 @@ fn holds_all_over(laws: &[&Printed], cloud: &Cloud, part: &Part) -> bool {
 /// all its equations one noise level, at which a sum would not hold to the cent.
 fn is_shorter(shape: &[Printed], known: &[&Printed]) -> bool {
     let terms = |printed: &Printed| printed.law.form.terms.len();
-    let flawless = known.iter().filter(|printed| printed.law.has_no_miss()).count();
+    let flawless = known.iter().filter(|printed| printed.law.has_no_residual()).count();
     let blurs_a_sum = (1..known.len()).contains(&flawless);
     !blurs_a_sum && shape.iter().map(terms).sum::<usize>() < known.iter().copied().map(terms).sum()
 }
@@ -82,7 +82,8 @@ impl Splitter<'_> {
             let parts = cloud.segment(self.clock);
             let standing = self.standing(&cloud, &parts, draft);
             if standing == Standing::Better && are_formulas(&cloud, &parts) {
-                let rows = |part: &Part| part.piece.places.iter().map(|&i| cloud.rows[i]).collect();
+                let rows =
+                    |part: &Part| part.piece.members.iter().map(|&i| cloud.rows[i]).collect();
                 let subsets: Vec<_> = parts.iter().map(rows).collect();
                 self.by_subsets(&subsets, &cloud.frame.columns, draft)?;
             } else if standing != Standing::Worse && cloud.is_to_scale {
@@ -115,7 +116,7 @@ impl Splitter<'_> {
     fn together<'a>(&self, cloud: &Cloud, parts: &'a [Part]) -> Union<'a> {
         let member = |part: &'a Part| Member {
             evidence: &part.evidence,
-            share: part.piece.places.len() as f64 / cloud.points.len() as f64,
+            share: part.piece.members.len() as f64 / cloud.points.len() as f64,
             noise: part.patch.noise,
         };
         let parts = parts.iter().map(member).collect();
@@ -177,14 +178,14 @@ impl Splitter<'_> {
             return Ok(());
         };
         for (component, laws) in components.iter_mut().zip(&mut laws) {
-            self.writer.audit(laws)?;
+            self.writer.find_outliers(laws)?;
             component.laws = laws.iter().map(|printed| printed.law.clone()).collect();
         }
         let union = match &laws[..] {
             [only] => only.clone(),
             _ => {
                 let mut products = self.union(cloud, parts, &laws).unwrap_or_default();
-                self.writer.audit(&mut products)?;
+                self.writer.find_outliers(&mut products)?;
                 products
             }
         };

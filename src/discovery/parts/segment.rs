@@ -48,23 +48,23 @@ fn is_taken(index: usize, pieces: &[Piece]) -> bool {
 }
 
 fn points_in(pieces: &[Piece]) -> usize {
-    pieces.iter().map(|piece| piece.places.len()).sum()
+    pieces.iter().map(|piece| piece.members.len()).sum()
 }
 
 impl Piece {
     fn has(&self, index: usize) -> bool {
-        self.places.binary_search(&index).is_ok()
+        self.members.binary_search(&index).is_ok()
     }
 
     fn is_mostly_in(&self, others: &[Self]) -> bool {
-        2 * self.places.iter().filter(|&&index| is_taken(index, others)).count()
-            >= self.places.len()
+        2 * self.members.iter().filter(|&&index| is_taken(index, others)).count()
+            >= self.members.len()
     }
 }
 
 impl Cloud {
     fn points_of(&self, piece: &Piece) -> Vec<DVec3> {
-        self.at(piece.places.iter().copied())
+        self.points_at(piece.members.iter().copied())
     }
 
     /// Refits a piece's shape to all its points.
@@ -96,13 +96,13 @@ impl Cloud {
         let count = self.searched().len();
         for _ in 0..TURNS {
             let members = self.members(&self.patches(pieces, count), count);
-            pieces.iter_mut().zip(members).for_each(|(piece, members)| piece.places = members);
-            pieces.retain(|piece| piece.places.len() >= NEIGHBOURHOOD);
-            pieces.sort_by_key(|piece| std::cmp::Reverse(piece.places.len()));
+            pieces.iter_mut().zip(members).for_each(|(piece, members)| piece.members = members);
+            pieces.retain(|piece| piece.members.len() >= NEIGHBOURHOOD);
+            pieces.sort_by_key(|piece| std::cmp::Reverse(piece.members.len()));
 
             pieces.par_iter_mut().for_each(|piece| {
                 let refitted =
-                    self.best_shape(&piece.places, Stage::Grown, &[piece.trial.primitive]);
+                    self.best_shape(&piece.members, Stage::Grown, &[piece.trial.primitive]);
                 piece.trial = refitted.unwrap_or(piece.trial);
                 piece.trial.noise = piece.trial.noise.max(piece.least_noise);
             });
@@ -111,7 +111,7 @@ impl Cloud {
 
     /// Both pieces as one, if a single shape fits each about as well as its own does.
     fn merged(&self, pair: [&Piece; 2]) -> Option<Piece> {
-        let mut members = pair.map(|piece| &piece.places[..]).concat();
+        let mut members = pair.map(|piece| &piece.members[..]).concat();
         members.sort_unstable();
         let trial =
             self.best_shape(&members, Stage::Grown, &pair.map(|piece| piece.trial.primitive))?;
@@ -173,7 +173,7 @@ impl Cloud {
         // The direction of each point's shape there, if it has one.
         let mut directions = vec![None; points.len()];
         for piece in pieces {
-            for &index in &piece.places {
+            for &index in &piece.members {
                 directions[index] = Some(piece.trial.primitive.direction(points[index]));
             }
         }
@@ -193,8 +193,8 @@ impl Cloud {
     /// Gives the piece at this index some further points, and the pieces that lose most of theirs go.
     fn widen(&self, pieces: &mut Vec<Piece>, index: usize, more: &[usize]) {
         let mut piece = pieces.remove(index);
-        piece.places.extend(more);
-        piece.places.sort_unstable();
+        piece.members.extend(more);
+        piece.members.sort_unstable();
         self.polish(&mut piece);
         piece.widenings += 1;
         piece.least_noise = piece.least_noise.max(piece.trial.noise);
@@ -202,29 +202,28 @@ impl Cloud {
         pieces.push(piece);
     }
 
-    /// Widens or drops one piece at a time, until the judge accepts all. It gives the verdicts.
+    /// Widens or drops one piece at a time, until the judge accepts all. It gives the scores.
     fn prune(&self, pieces: &mut Vec<Piece>) -> Vec<Judged> {
         loop {
-            let verdicts = self.judged(pieces);
-            let too_narrow = verdicts.iter().enumerate().find_map(|(index, verdict)| {
-                let evidence = &verdict.as_ref()?.evidence;
+            let scores = self.judged(pieces);
+            let too_narrow = scores.iter().enumerate().find_map(|(index, scored)| {
+                let evidence = &scored.as_ref()?.evidence;
                 let may_widen = evidence.is_core() && pieces[index].widenings < MOST_WIDENINGS;
                 may_widen.then_some((index, &evidence.continuing))
             });
-            let fails = |verdict: &Option<Judged>| {
-                verdict.as_ref().is_none_or(|judged| judged.score <= 0.0)
-            };
+            let fails =
+                |scored: &Option<Judged>| scored.as_ref().is_none_or(|judged| judged.score <= 0.0);
             let degree: usize =
                 pieces.iter().map(|piece| piece.trial.primitive.kind.degree()).sum();
 
             if let Some((index, continuing)) = too_narrow {
                 self.widen(pieces, index, continuing);
-            } else if let Some(smallest_failed) = verdicts.iter().rposition(fails) {
+            } else if let Some(smallest_failed) = scores.iter().rposition(fails) {
                 pieces.remove(smallest_failed);
             } else if degree > MOST_DEGREE {
                 pieces.pop();
             } else {
-                return verdicts.into_iter().flatten().collect();
+                return scores.into_iter().flatten().collect();
             }
             self.settle(pieces);
         }
@@ -254,13 +253,13 @@ impl Cloud {
     /// The parts that the judge accepts, largest first, fitted to all the points.
     pub fn segment(&self, clock: &Clock) -> Vec<Part> {
         let mut pieces = self.search(clock).unwrap_or_default();
-        let verdicts = self.prune(&mut pieces);
+        let scores = self.prune(&mut pieces);
         let mut patches = self.patches(&pieces, self.searched().len());
         for _ in 0..TURNS {
             let members = self.members(&patches, self.points.len());
             pieces.par_iter_mut().zip(members).for_each(|(piece, members)| {
                 if members.len() >= NEIGHBOURHOOD {
-                    piece.places = members;
+                    piece.members = members;
                 }
                 self.polish(piece);
             });
@@ -269,7 +268,7 @@ impl Cloud {
 
         let part =
             |((piece, patch), Judged { evidence, score })| Part { piece, patch, evidence, score };
-        pieces.into_iter().zip(patches).zip(verdicts).map(part).collect()
+        pieces.into_iter().zip(patches).zip(scores).map(part).collect()
     }
 }
 

@@ -68,9 +68,9 @@ impl Splitter<'_> {
         count: usize,
         is_whole: bool,
     ) -> Option<(Component, Vec<Printed>)> {
-        let (frame, points, trial) = (&cloud.frame, &part.piece.places, part.piece.trial);
+        let (frame, points, trial) = (&cloud.frame, &part.piece.members, part.piece.trial);
         let (kind, unit) = (trial.primitive.kind, frame.units.x);
-        let uncertain = trial.uncertain(&cloud.at(points.clone()))?;
+        let uncertain = trial.uncertain(&cloud.points_at(points.clone()))?;
         let names = frame.columns.iter().map(|&c| self.writer.source.names[c].clone()).collect();
         let shape = uncertain.shape(names, frame.origin, unit)?;
 
@@ -100,7 +100,7 @@ impl Splitter<'_> {
             law.support = Some(part.evidence.support(part.score, fit.cells.columns[0]));
             law.shape = (kind.codimension() == 1).then(|| shape.clone());
             (law.subject, law.fitted) = (subject, Some(fitted));
-            law.miss = Some(law.typical_miss(&fit.cells));
+            law.typical_residual = Some(law.residual_at(&fit.cells));
             Some(Printed { law, fit })
         };
         let equations = uncertain.equations(&[0, 1, 2].map(coordinate));
@@ -137,7 +137,7 @@ impl Splitter<'_> {
         let unity = self.zero(centre).plus_number(1.0);
         let origin: Arc<[f64]> = unity.origin().into();
         let points =
-            parts.iter().flat_map(|part| part.piece.places.iter().take(ROWS / parts.len()));
+            parts.iter().flat_map(|part| part.piece.members.iter().take(ROWS / parts.len()));
         let cells = self.cells(cloud, points);
 
         // The union is as noisy as its noisiest part, and as sure as its weakest.

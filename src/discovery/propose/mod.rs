@@ -22,7 +22,6 @@
 mod differences;
 mod functions;
 pub(super) mod gaps;
-mod modular;
 mod plateau;
 mod power_sums;
 mod projections;
@@ -45,7 +44,7 @@ use super::candidate::Candidate;
 use super::clock::Clock;
 use super::sample::Sample;
 use crate::form::Form;
-pub(super) use functions::{of_logarithm, variables, with_functions, with_the_row_above};
+pub(super) use functions::{of_logarithm, variables, with_functions, with_previous_row};
 pub(super) use plateau::plateau;
 pub(super) use power_sums::power_sums;
 pub(super) use projections::projections_of;

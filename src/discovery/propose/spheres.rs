@@ -27,7 +27,7 @@ pub(super) fn spheres(sample: &Sample) -> Vec<Proposal> {
     if count > MOST_COLUMNS {
         return Vec::new();
     }
-    let radii: Vec<f64> = columns.iter().map(|&column| sample.reach(column)).collect();
+    let radii: Vec<f64> = columns.iter().map(|&column| sample.radius(column)).collect();
     let covariances = covariances(sample, &columns, &radii);
 
     let mut sets: Vec<Vec<usize>> = (0..count).map(|index| vec![index]).collect();
@@ -94,7 +94,7 @@ fn sphere_residual(covariances: &Array2<f64>, radii: &[f64], set: &[usize]) -> f
 /// The same about origins of few digits, or about zero.
 fn with_round_origins(mut form: Form, sample: &Sample) -> Form {
     form.origins.retain_mut(|(column, origin)| {
-        *origin = round_origin(*origin, sample.reach(*column));
+        *origin = round_origin(*origin, sample.radius(*column));
         *origin != 0.0
     });
     form
@@ -102,7 +102,7 @@ fn with_round_origins(mut form: Form, sample: &Sample) -> Form {
 
 /// Whether these columns may share a unit.
 pub(in crate::discovery) fn are_alike(sample: &Sample, columns: &[usize]) -> bool {
-    are_like(columns.iter().map(|&column| sample.reach(column)))
+    are_like(columns.iter().map(|&column| sample.radius(column)))
 }
 
 fn are_like(radii: impl Iterator<Item = f64> + Clone) -> bool {

@@ -9,12 +9,12 @@ use std::collections::HashSet;
 
 use rayon::prelude::*;
 
-use super::modular::{inverse, residue, small_fraction, subtract_scaled, times};
 use super::proposal::product_of;
 use super::views::views;
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::sample::Sample;
+use crate::exact::modular::{inverse, residue, small_fraction, subtract_scaled, times};
 use crate::form::{Equation, Form};
 
 /// The most independent monomials, and the rows beyond that number. The work grows as the cube of this.

@@ -2,13 +2,14 @@
 //! statement do.
 
 use super::extended::ExtendedSearch;
+use crate::constraint::rows_above;
 use crate::discovery::clock::Clock;
 use crate::discovery::judge::{Finding, Judge};
 use crate::discovery::propose;
 use crate::discovery::sample::Sample;
 use crate::discovery::select::Selection;
 use crate::discovery::source::Source;
-use crate::law::{Variable, rows_above};
+use crate::law::Variable;
 use crate::points::{Labels, Points};
 
 /// A column needs so many blanks, and a sum must hold on this share of them.

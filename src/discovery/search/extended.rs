@@ -45,7 +45,7 @@ impl<'a> ExtendedSearch<'a> {
         if self.functions.is_empty() {
             return;
         }
-        let settled: Vec<&[usize]> = (selection.laws())
+        let settled: Vec<&[usize]> = (selection.base_laws())
             .filter(|law| law.is_exact() && law.evidence.free <= 1)
             .map(|law| law.columns())
             .collect();

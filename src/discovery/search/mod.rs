@@ -44,7 +44,7 @@ impl Search<'_> {
     pub fn among_rows(&self, first: Option<Survey>, selection: &mut Selection) -> Result<Searched> {
         let Surveys { sample, clock, .. } = self.surveys;
         selection.consider(propose::short_forms(sample, clock));
-        let exact = selection.laws().filter(|law| law.is_exact());
+        let exact = selection.base_laws().filter(|law| law.is_exact());
         let settled: Vec<usize> = exact.flat_map(|law| law.columns()).copied().collect();
         selection.consider(propose::power_sums(sample, &settled, clock));
         let short_were_cut = clock.is_up();

@@ -83,7 +83,7 @@ impl ExtendedSearch<'_> {
     fn propose(&self, order: &Lagged) -> Vec<Candidate> {
         let is_wanted = |form: &Form, gap: f64| gap >= SHARP && ties_two_rows(form, order);
         let forms = propose::quick_forms(&order.sample, &is_wanted, MOST_FORMS);
-        let with_functions = propose::with_the_row_above(&order.sample, self.functions, self.clock);
+        let with_functions = propose::with_previous_row(&order.sample, self.functions, self.clock);
         forms.into_iter().map(Candidate::of).chain(with_functions).collect()
     }
 
@@ -112,7 +112,8 @@ impl ExtendedSearch<'_> {
 
         let (order, judge) = (&orders[best], &judges[best]);
         let screened = Screened::new(Candidate::fitted(law.fit.equation()), judge.sample);
-        let law = screened.and_then(|screened| judge.judge(&screened)).ok_or(Reason::Unsettled)?;
+        let law =
+            screened.and_then(|screened| judge.judge(&screened)).ok_or(Reason::Undetermined)?;
         match veto_if_inexact(&law) {
             Some(reason) => Err(reason),
             None if has_steady_column(&law.fit, order) => Err(Reason::Dull),

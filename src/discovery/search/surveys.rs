@@ -61,7 +61,7 @@ impl Surveys<'_> {
 
     /// Offers what the searches find. `first` is the survey of all the columns, if that is at hand.
     pub fn run(&self, first: Option<Survey>, selection: &mut Selection) -> Result<Surveyed> {
-        let mode = if selection.has_no_law() { Mode::Full } else { Mode::Brief };
+        let mode = if selection.has_no_base_law() { Mode::Full } else { Mode::Brief };
         let survey = first.map_or_else(|| self.of_all(mode), Ok)?;
         let mut best = Surveyed { agrees: selection.consider_system(&survey.system()), survey };
         if self.settings.noise.is_some() {
@@ -97,16 +97,16 @@ impl Surveys<'_> {
                 }
             })
         };
-        if !is_settled && selection.laws().all(|law| law.fit.broken_share() > FEW_WILD) {
+        if !is_settled && selection.base_laws().all(|law| law.fit.broken_share() > FEW_WILD) {
             attempt(Mode::Wild, selection)?;
         }
-        let is_noisy = selection.laws().all(|law| law.evidence.sharpness < NOISY);
-        if is_noisy && selection.laws().count() + 1 < width {
+        let is_noisy = selection.base_laws().all(|law| law.evidence.sharpness < NOISY);
+        if is_noisy && selection.base_laws().count() + 1 < width {
             attempt(Mode::Narrow, selection)?;
         }
-        if width <= MOST_ADJUSTED && selection.has_no_law() {
+        if width <= MOST_ADJUSTED && selection.has_no_base_law() {
             self.seek_plateau(&best.survey.columns, selection);
-            best.agrees &= selection.has_no_law();
+            best.agrees &= selection.has_no_base_law();
         }
         Ok(())
     }
@@ -121,7 +121,7 @@ impl Surveys<'_> {
         let close = cells.select(&densest(&cells.values, 1.0 - MOST_WILD));
         let degree = self.settings.max_degree.unwrap_or(usize::MAX);
         for candidate in [cells, close].iter().flat_map(|cells| plateau(cells, degree)) {
-            if selection.has_no_law() {
+            if selection.has_no_base_law() {
                 selection.consider(vec![candidate]);
             }
         }
@@ -153,11 +153,11 @@ impl Surveys<'_> {
     /// twisted cubic's third quadric. Noise hides them, so they are sought on the rows' projections.
     fn complete(&self, selection: &mut Selection) -> Result<()> {
         let columns = self.columns();
-        let laws: Vec<&Fit> = selection.laws().map(|law| &law.fit).collect();
+        let laws: Vec<&Fit> = selection.base_laws().map(|law| &law.fit).collect();
         let may_have_more = laws.iter().filter(|law| law.form.degree() > 1).count() >= 2
             && selection.surplus() == 0
             && columns.len() <= laws.len() + gaps::MOST_COMPLETED
-            && selection.laws().all(|law| law.is_polynomial() && law.is_within(&columns));
+            && selection.base_laws().all(|law| law.is_polynomial() && law.is_within(&columns));
         if may_have_more {
             let projections = projections_of(&laws, &columns, self.sample);
             let survey = gaps::survey(&projections, self.settings, Mode::Brief, self.clock)?;

@@ -82,7 +82,7 @@ impl Selection<'_> {
         known.extend(also_known);
         known.retain(|law| law.cells.columns.iter().all(|&column| column < judge.sample.width()));
         let is_implied = |fit: &Fit| {
-            let may_replace = self.laws().any(|law| law.columns() == fit.cells.columns);
+            let may_replace = self.base_laws().any(|law| law.columns() == fit.cells.columns);
             !may_replace && judge.implies(&known, fit)
         };
         let screen = |candidate: Candidate| {
@@ -109,8 +109,18 @@ impl Selection<'_> {
         };
         exact.sort_by_key(promise);
         noisy.sort_by_key(|screened| (screened.candidate.noisy.is_none(), promise(screened)));
-        let best: Vec<_> =
-            exact.iter().take(MOST_EXACT).chain(noisy.iter().take(MOST_NOISY)).collect();
+        let passed_over = [
+            exact.split_off(MOST_EXACT.min(exact.len())),
+            noisy.split_off(MOST_NOISY.min(noisy.len())),
+        ];
+        lost.extend(
+            passed_over
+                .iter()
+                .flatten()
+                .map(|screened| Lost::new(screened.fit.equation(), scope, Reason::PassedOver)),
+        );
+
+        let best: Vec<_> = exact.iter().chain(&noisy).collect();
         let judged = |screened| {
             let finding = self.clock.allows(JUDGING).then(|| judge.judge(screened))??;
             // A single term is zero, and says nothing of its function.
@@ -163,7 +173,7 @@ impl Selection<'_> {
     fn fate_of_extended(&self, law: &Finding, judge: &Judge, also_known: &[Fit]) -> Fate {
         let extended =
             self.extended.iter().filter(|kept| !settles_sign(&law.fit.form, &kept.fit.form));
-        let mut known = fits(self.laws().chain(extended));
+        let mut known = fits(self.base_laws().chain(extended));
         known.extend(also_known);
         if judge.is_known(&known, law) { Fate::Lost(Reason::Implied) } else { Fate::Extended }
     }

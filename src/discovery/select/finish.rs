@@ -85,7 +85,7 @@ fn doubt(judge: &Judge, law: &Finding, others: &[(Finding, Reason)], cut: Cut) -
 }
 
 impl Selection<'_> {
-    /// Gives what is kept. Every other candidate is then among the [`lost`](Self::lost).
+    /// Gives what is kept. Every other that was recorded is then among the [`lost`](Self::lost).
     /// `short_were_cut` says that the time ran out already in the searches for short laws.
     pub fn finish(&mut self, short_were_cut: bool) -> Kept {
         let (mut closest, mut loose) = (Vec::new(), Vec::new());
@@ -119,6 +119,7 @@ impl Selection<'_> {
         let (laws, unwanted): (Vec<_>, Vec<_>) = self.all_laws().cloned().partition(is_wanted);
         let surplus = if unwanted.is_empty() { self.surplus() } else { 0 };
         unwanted.into_iter().for_each(|law| self.record(law, Fate::Lost(Reason::OffTarget)));
+        self.lost.append(&mut self.unjudged);
         let (partial, approximations) =
             self.shown.drain(..).partition(|shown| shown.verdict() == Verdict::Partial);
         Kept { laws, surplus, partial, approximations, loose }

@@ -4,6 +4,9 @@
 //! The searches offer candidates in three ways: one by one ([`singles`]), as all the equations of one
 //! zero set ([`systems`]), or as laws that are no polynomials in plain columns ([`extended`]). Once
 //! they are over, [`finish`] looks at each law again, and picks what is shown beside the laws.
+//!
+//! A candidate leaves no record if it lacks the target, if not even a first fit of it succeeds, or if
+//! the time runs out before it.
 
 mod extended;
 mod finish;
@@ -14,10 +17,12 @@ use std::collections::HashSet;
 
 use super::clock::Clock;
 use super::fit::Fit;
-use super::judge::{Finding, Judge, ResidualKind};
+use super::judge::{Finding, Judge, ResidualKind, Screened};
+use crate::constraint::Groups;
 use crate::form::{Equation, Term};
-use crate::law::{Groups, Law, Reason, Scope};
+use crate::law::{Law, Reason, Scope};
 pub(super) use extended::Judged;
+pub(super) use finish::Kept;
 
 /// In the order of choice, one broken row in a hundred counts like one more nat of length.
 const BROKEN: f64 = 100.0;
@@ -38,13 +43,13 @@ pub(super) enum Fate {
     Extended,
     /// Kept beside the laws, as a partial law or an approximation.
     Shown,
-    /// Lost, but it may cast doubt on a law, or be shown in the end.
+    /// Lost, but it may cast doubt on a law, or be shown in the end. Only a polynomial gets this chance.
     RunnerUp(Reason),
     /// Lost for good. Only `Laws::why_not` tells of it.
     Lost(Reason),
 }
 
-/// Every candidate so far, in a list for each [`Fate`].
+/// Every candidate so far, in a list for each [`Fate`], and the systems that were kept whole.
 pub(super) struct Selection<'a> {
     pub judge: Judge<'a>,
     clock: &'a Clock,
@@ -58,6 +63,8 @@ pub(super) struct Selection<'a> {
     shown: Vec<Finding>,
     runners_up: Vec<(Finding, Reason)>,
     lost: Vec<Lost>,
+    /// Those that got no verdict. They join the lost ones last, as the least close.
+    unjudged: Vec<Lost>,
     /// The terms of each candidate, and the column that it laid the noise on.
     seen: HashSet<(Vec<Term>, Option<usize>)>,
 }
@@ -129,8 +136,18 @@ fn fits<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Fit> {
 
 impl<'a> Selection<'a> {
     pub fn new(judge: Judge<'a>, clock: &'a Clock) -> Self {
-        let (given, given_in_scope, systems, singles, extended, shown, runners_up, lost, seen) =
-            Default::default();
+        let (
+            given,
+            given_in_scope,
+            systems,
+            singles,
+            extended,
+            shown,
+            runners_up,
+            lost,
+            unjudged,
+            seen,
+        ) = Default::default();
         Self {
             judge,
             clock,
@@ -142,6 +159,7 @@ impl<'a> Selection<'a> {
             shown,
             runners_up,
             lost,
+            unjudged,
             seen,
         }
     }
@@ -178,29 +196,33 @@ impl<'a> Selection<'a> {
         self.lost.splice(..0, lost);
     }
 
+    fn pass_over(&mut self, screened: &Screened, reason: Reason) {
+        self.unjudged.push(Lost::new(screened.fit.equation(), &Scope::default(), reason));
+    }
+
     /// All that have lost for good, the closest first.
     pub fn lost(&self) -> &[Lost] {
         &self.lost
     }
 
-    /// The laws, but for the extended ones: those given, those of systems, and then the single ones.
-    pub fn laws(&self) -> impl Iterator<Item = &Finding> {
+    /// The laws that extended ones must add to: those given, those of systems, and then the single ones.
+    pub fn base_laws(&self) -> impl Iterator<Item = &Finding> {
         let of_systems = self.systems.iter().flat_map(|system| &system.laws);
         self.given.iter().chain(of_systems).chain(&self.singles)
     }
 
     /// Those, and then the extended ones.
     pub fn all_laws(&self) -> impl Iterator<Item = &Finding> {
-        self.laws().chain(&self.extended)
+        self.base_laws().chain(&self.extended)
     }
 
-    pub fn has_no_law(&self) -> bool {
-        self.laws().next().is_none()
+    pub fn has_no_base_law(&self) -> bool {
+        self.base_laws().next().is_none()
     }
 
-    /// Whether none of the [`laws`](Self::laws) has this column.
+    /// Whether none of the base laws has this column.
     pub fn is_free(&self, column: usize) -> bool {
-        self.laws().all(|law| !law.has(column))
+        self.base_laws().all(|law| !law.has(column))
     }
 
     pub fn runners_up(&self) -> impl Iterator<Item = &Finding> {

@@ -52,7 +52,7 @@ impl Selection<'_> {
 
     /// Whether the given laws, the systems and the first so many single laws imply an equation.
     fn first_imply(&self, count: usize, fit: &Fit) -> bool {
-        let mut laws = fits(self.laws());
+        let mut laws = fits(self.base_laws());
         laws.truncate(laws.len() - self.singles.len() + count);
         self.judge.implies(&laws, fit)
     }
@@ -70,7 +70,8 @@ impl Selection<'_> {
     fn most_promising(&mut self, mut noisy: Vec<Screened>) -> Vec<Screened> {
         let promise =
             |screened: &Screened| screened.sharpness.ln() / screened.fit.form.length().sqrt();
-        noisy.retain(Screened::may_be_noisy);
+        let far: Vec<Screened> =
+            noisy.extract_if(.., |screened| !screened.may_be_noisy()).collect();
         noisy.sort_by(|a, b| promise(b).total_cmp(&promise(a)));
         let exact_laws =
             self.singles.partition_point(|law| law.evidence.residuals != ResidualKind::Noise);
@@ -89,8 +90,11 @@ impl Selection<'_> {
                     true => self.reject_implied(fit),
                     false => queue.push(screened),
                 }
+            } else {
+                self.pass_over(&screened, Reason::PassedOver);
             }
         }
+        far.iter().for_each(|screened| self.pass_over(screened, Reason::PassedOver));
         usual.into_iter().chain(special).collect()
     }
 
@@ -105,7 +109,8 @@ impl Selection<'_> {
         let mut judged_count = 0;
         for batch in ranked.chunks(BATCH) {
             if judged_count >= MOST_JUDGED || !self.clock.allows(JUDGING) {
-                return;
+                batch.iter().for_each(|(_, screened)| self.pass_over(screened, Reason::PassedOver));
+                continue;
             }
             let judged = |(rank, screened): &(Rank, Screened)| {
                 self.is_worth_judging(&screened.fit, *rank).then(|| self.judge.judge(screened))
@@ -114,7 +119,8 @@ impl Selection<'_> {
             for (outcome, (_, screened)) in outcomes.into_iter().zip(batch) {
                 judged_count += usize::from(outcome.is_some());
                 match outcome {
-                    Some(finding) => finding.into_iter().for_each(|finding| self.offer(finding)),
+                    Some(Some(finding)) => self.offer(finding),
+                    Some(None) => self.pass_over(screened, Reason::Undetermined),
                     None => self.reject_implied(&screened.fit),
                 }
             }
@@ -147,7 +153,7 @@ impl Selection<'_> {
         // The laws that go after it must now be new beside it too.
         let later = self.singles.split_off(self.count_before(Rank::of(&finding)));
         for law in [finding].into_iter().chain(later) {
-            let is_known = self.judge.is_known(&fits(self.laws()), &law);
+            let is_known = self.judge.is_known(&fits(self.base_laws()), &law);
             self.record(law, if is_known { Fate::RunnerUp(Reason::Implied) } else { Fate::Single });
         }
     }
@@ -156,7 +162,7 @@ impl Selection<'_> {
     pub(super) fn drop_implied(&mut self) {
         for index in (0..self.singles.len()).rev() {
             let law = self.singles.remove(index);
-            match self.judge.implies_finding(&fits(self.laws()), &law) {
+            match self.judge.implies_finding(&fits(self.base_laws()), &law) {
                 true => self.record(law, Fate::RunnerUp(Reason::Implied)),
                 false => self.singles.insert(index, law),
             }

@@ -40,7 +40,7 @@ impl Selection<'_> {
     /// its columns now have the system's degrees.
     pub fn consider_system(&mut self, system: &System) -> bool {
         let is_inside = |law: &&Finding| law.is_within(&system.columns);
-        let known: Vec<Finding> = self.laws().filter(is_inside).cloned().collect();
+        let known: Vec<Finding> = self.base_laws().filter(is_inside).cloned().collect();
         let wanted: Vec<usize> = system.members.iter().map(|member| member.form.degree()).collect();
         let is_wanted =
             self.judge.noise.is_some() || says_more(system, &wanted, &known, self.surplus());
@@ -65,7 +65,7 @@ impl Selection<'_> {
             alone.into_iter().for_each(|finding| self.offer(finding));
         }
         self.drop_implied();
-        degrees(self.laws().filter(is_inside)) == wanted
+        degrees(self.base_laws().filter(is_inside)) == wanted
     }
 
     /// Keeps the system as it was `found`, in place of the `known` laws in its columns. Those of one

@@ -44,11 +44,11 @@ pub(super) fn write(
     // A circle whose size the rows leave open has no centre to write it about.
     let verdict = finding.verdict();
     if finding.fit.form.is_round() && verdict == Verdict::Approximation && shape.is_none() {
-        return Err(Reason::Unsettled);
+        return Err(Reason::Undetermined);
     }
     let settled = finding.written.as_deref().cloned();
     let Written { form, coefficients, subject, fitted, given } =
-        settled.or_else(|| written(finding, sample)).ok_or(Reason::Unsettled)?;
+        settled.or_else(|| written(finding, sample)).ok_or(Reason::Undetermined)?;
     if !coefficients.iter().all(|coefficient| coefficient.is_normal()) {
         return Err(Reason::Unwritable);
     }
@@ -69,7 +69,7 @@ pub(super) fn write(
         ..Law::new(form, coefficients, finding.scope.clone(), names)
     };
     law.recodings = sample.recodings_of(&law.table_columns());
-    law.miss = Some(law.typical_miss(&fit.cells.select(&fit.inliers)));
+    law.typical_residual = Some(law.residual_at(&fit.cells.select(&fit.inliers)));
     Ok(Printed { law, fit })
 }
 

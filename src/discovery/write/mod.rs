@@ -1,5 +1,7 @@
-//! Writes what was kept as laws, and finds the rows of the whole table that break each. Nothing is
-//! decided here, and what cannot be written goes back to the selection with its reason.
+//! Writes what was kept as laws, and finds the rows of the whole table that break each.
+//!
+//! A law can still lose here in two ways, and then goes back to the selection with its reason: its
+//! numbers cannot be written, or parts of the rows take its place in the [`Draft`].
 
 mod equation;
 mod rejections;
@@ -11,7 +13,7 @@ use super::fit::Fit;
 use super::groups::refit_groups;
 use super::judge::Finding;
 use super::sample::Sample;
-use super::select::{Lost, Selection};
+use super::select::{Kept, Lost, Selection};
 use super::source::Source;
 use crate::error::Result;
 use crate::law::{Component, Law, Reason};
@@ -46,8 +48,9 @@ pub(super) struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    pub fn audit(&self, laws: &mut [Printed]) -> Result<()> {
-        laws.iter_mut().try_for_each(|printed| self.source.audit(self.table, &mut printed.law))
+    pub fn find_outliers(&self, laws: &mut [Printed]) -> Result<()> {
+        laws.iter_mut()
+            .try_for_each(|printed| self.source.find_outliers(self.table, &mut printed.law))
     }
 
     /// Writes findings of this selection.
@@ -62,17 +65,12 @@ impl Writer<'_> {
                 Err(reason) => selection.reject([Lost::of_finding(finding, reason)]),
             }
         }
-        self.audit(&mut laws)?;
+        self.find_outliers(&mut laws)?;
         Ok(laws)
     }
 
-    /// Finishes the selection, and writes all that it keeps.
-    pub fn draft<'a>(
-        &self,
-        mut selection: Selection<'a>,
-        short_were_cut: bool,
-    ) -> Result<Draft<'a>> {
-        let kept = selection.finish(short_were_cut);
+    /// Writes all that a finished selection has kept.
+    pub fn draft<'a>(&self, mut selection: Selection<'a>, kept: Kept) -> Result<Draft<'a>> {
         let (plain, extended): (Vec<_>, Vec<_>) =
             kept.laws.into_iter().partition(Finding::is_polynomial);
         let mut write = |findings: &[Finding]| self.write(findings, &mut selection);

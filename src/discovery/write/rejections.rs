@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::discovery::select::Lost;
 use crate::form::Equation;
-use crate::law::{Law, Rejection};
+use crate::law::{Law, Reason, Rejection};
 use crate::text::{clipped, rounded};
 
 /// The candidates that are kept of each kind, those with one set of columns and one reason, and the
@@ -13,7 +13,8 @@ const MOST_REJECTED: usize = 300;
 const MOST_ALIKE: usize = 2;
 const LONGEST: usize = 160;
 
-/// The first few of each kind, so that the many polynomials leave room for the others.
+/// The first few of each kind, so that the many polynomials leave room for the others. One that got no
+/// verdict is written only if no other has its columns.
 pub(in crate::discovery) fn rejections(lost: &[Lost], names: &Arc<[String]>) -> Vec<Rejection> {
     let mut kinds: [Vec<Rejection>; 3] = Default::default();
     for candidate in lost {
@@ -21,8 +22,12 @@ pub(in crate::discovery) fn rejections(lost: &[Lost], names: &Arc<[String]>) -> 
             usize::from(!candidate.is_polynomial()) + usize::from(!candidate.scope.is_plain());
         let (kept, reason) = (&mut kinds[kind], candidate.reason);
         let columns = candidate.scope.table_columns(&candidate.equation.form, names.len());
-        let alike = kept.iter().filter(|kept| kept.columns == columns && kept.reason == reason);
-        if kept.len() < MOST_REJECTED && alike.count() < MOST_ALIKE {
+        let same_columns = || kept.iter().filter(|kept| kept.columns == columns);
+        let has_room = match reason {
+            Reason::PassedOver | Reason::Undetermined => same_columns().next().is_none(),
+            _ => same_columns().filter(|kept| kept.reason == reason).count() < MOST_ALIKE,
+        };
+        if kept.len() < MOST_REJECTED && has_room {
             let text = text(candidate, names);
             if kept.iter().all(|kept| kept.text != text) {
                 kept.push(Rejection { columns, text, reason });
@@ -49,8 +54,9 @@ fn text(Lost { equation, scope, .. }: &Lost, names: &Arc<[String]>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::constraint::Groups;
     use crate::form::Form;
-    use crate::law::{Groups, Reason, Scope, Variable};
+    use crate::law::{Reason, Scope, Variable};
 
     #[test]
     fn polynomials_in_the_same_columns_leave_room_for_one_with_the_previous_row() {

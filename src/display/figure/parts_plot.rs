@@ -11,7 +11,7 @@ use super::scene::{GREY, Interval, Mark, Point, Shape, colour, dot_size};
 use super::view::{PlotOptions, View};
 use crate::columns::Cells;
 use crate::error::{Error, Result};
-use crate::geometry::{Frame, Kind, Primitive, reach_of};
+use crate::geometry::{Frame, Kind, Primitive, distance_to_neighbour};
 use crate::law::{Component, Laws, owners};
 use crate::points::Points;
 use crate::statistics::median;
@@ -34,13 +34,18 @@ struct Footprint {
 impl Footprint {
     fn new(rows: &[Point], units: DVec3) -> Self {
         let points: Vec<DVec3> = rows.iter().map(|&row| DVec3::from_array(row) / units).collect();
-        let radius =
-            median(points.iter().take(STEPS).map(|&point| reach_of::<NEIGHBOURS>(point, &points)));
+        let radius = median(
+            points
+                .iter()
+                .take(STEPS)
+                .map(|&point| distance_to_neighbour::<NEIGHBOURS>(point, &points)),
+        );
         Self { points, units, radius }
     }
 
     fn covers(&self, point: &Point) -> bool {
-        reach_of::<1>(DVec3::from_array(*point) / self.units, &self.points) <= self.radius
+        distance_to_neighbour::<1>(DVec3::from_array(*point) / self.units, &self.points)
+            <= self.radius
     }
 
     /// What it covers of a shape.

@@ -43,14 +43,14 @@ impl Law {
         const FLOAT_PRECISION: f64 = 1e-12;
         /// A longer side is not spelt out again.
         const LONGEST_SIDE: usize = 24;
-        let Some(residual) = self.miss else { return String::new() };
+        let Some(residual) = self.typical_residual else { return String::new() };
         let left = self.measured_text();
         let side = if left.chars().count() <= LONGEST_SIDE { left } else { "the left side".into() };
 
         let are_cells_exact =
             self.precisions.iter().all(|cell| cell.step == 0.0 && cell.relative < FLOAT_PRECISION);
         let holds_exactly = match self.support {
-            Some(support) => support.grounds == Grounds::NoMiss,
+            Some(support) => support.grounds == Grounds::NoResidual,
             None => self.verdict == Verdict::Exact,
         };
         if are_cells_exact && holds_exactly || residual == 0.0 {
@@ -225,7 +225,7 @@ impl Laws {
             integers("broken", self.laws.iter().map(|law| law.outliers.len())),
             Column::new(
                 "typical_miss".into(),
-                self.laws.iter().map(|law| law.miss).collect::<Vec<_>>(),
+                self.laws.iter().map(|law| law.typical_residual).collect::<Vec<_>>(),
             ),
             text("miss_in", |law| {
                 let left = law.measured_text();

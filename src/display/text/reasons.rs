@@ -2,9 +2,8 @@
 
 use crate::columns::Recoding;
 use crate::error::{Result, require};
-use crate::expr::number_text;
+use crate::expr::{number_text, text_name};
 use crate::law::{Grounds, Law, Laws, Reason, Support, Verdict};
-use crate::polynomial::text_name;
 use crate::text::{list, plain, quoted, quoted_list, significant};
 
 /// A score of so many nats is odds of a billion to one, and the lesser one of a thousand to one.
@@ -36,6 +35,8 @@ impl Reason {
             Self::Inexact => "it misses by more than rounding, and a law of its kind must not",
             Self::Unwritable => "a coefficient is too large or too small for a float",
             Self::OffTarget => "it lacks the target column",
+            Self::Undetermined => "the rows do not settle its coefficients",
+            Self::PassedOver => "on a first look it was too far from the rows to be judged",
         }
     }
 }
@@ -78,7 +79,7 @@ impl Law {
             "it gives {column} {times} times more closely than a guess from one other column or the row above"
         );
         let why = match support.grounds {
-            Grounds::NoMiss => format!(
+            Grounds::NoResidual => format!(
                 "{} rows obey it to the last digit",
                 self.rows.saturating_sub(self.outliers.len())
             ),

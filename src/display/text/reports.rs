@@ -6,8 +6,7 @@ use super::tables::{Report, frame_report, shown, strings};
 use crate::basis::Basis;
 use crate::classifier::Model;
 use crate::geometry::Shape;
-use crate::law::Projection;
-use crate::law::{Component, Laws};
+use crate::law::{Component, Laws, Projection};
 use crate::sbc::EpsilonPath;
 use crate::text::{clipped, counted, list, quoted, short};
 

@@ -1,9 +1,9 @@
 //! The part of a report that shows the rows which break the laws.
 
 use super::tables::{Cell, Report, strings};
-use crate::expr::number_text;
-use crate::law::{Laws, WorstRow};
-use crate::polynomial::text_name;
+use crate::audit::WorstRow;
+use crate::expr::{number_text, text_name};
+use crate::law::Laws;
 use crate::text::{clipped, counted, list, rounded};
 
 /// The characters of a name, the cells of a row, and the digits of each, that are shown.

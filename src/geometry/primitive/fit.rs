@@ -1,12 +1,12 @@
 //! Fits a shape to points by their exact distances, in Levenberg and Marquardt's steps.
 
 use glam::DVec3;
-use ndarray::{Array1, Array2};
+use ndarray::{Array2, s};
 
 use super::Primitive;
 use super::describe::Uncertain;
-use crate::linalg::{Cholesky, eigen};
-use crate::solve::{Damping, LevenbergMarquardt, variance_correction};
+use crate::linalg::eigen;
+use crate::solve::{Damping, LevenbergMarquardt, NormalEquations, variance_correction};
 use crate::statistics::{MEDIAN_DEVIATION, mean, median};
 
 /// Among points that may be another shape's, residuals follow Student's t with so many degrees of
@@ -50,12 +50,8 @@ impl Primitive {
         variance_correction(self.kind.codimension() * points.len(), self.numbers())
     }
 
-    /// JᵀJ and Jᵀr, with each point weighted by a function of its squared distance.
-    fn products(
-        &self,
-        points: &[DVec3],
-        weight: impl Fn(f64) -> f64,
-    ) -> (Array2<f64>, Array1<f64>) {
+    /// The inner products for [`NormalEquations`], with each point weighted by its squared distance's `weight`.
+    fn products(&self, points: &[DVec3], weight: impl Fn(f64) -> f64) -> Array2<f64> {
         /// A torus' seven moves, and the residual.
         const MOST: usize = 8;
         let moves = self.moves();
@@ -75,11 +71,7 @@ impl Primitive {
                 }
             }
         }
-        let count = moves.len();
-        (
-            Array2::from_shape_fn((count, count), |(a, b)| sums[a][b]),
-            (0..count).map(|index| sums[index][MOST - 1]).collect(),
-        )
+        Array2::from_shape_fn([moves.len() + 1; 2], |(a, b)| sums[a.min(b)][a.max(b)])
     }
 
     /// The likeliest shape near this one. `freedom` is that of Student's t, and `floor` the least noise.
@@ -90,12 +82,11 @@ impl Primitive {
             evaluate(self.centred(middle)),
             |(shape, squares)| {
                 let scale = freedom * shape.deviation(squares.clone()).max(floor).powi(2);
-                Some((scale, shape.products(points, |square| scale / (scale + square))))
+                let products = shape.products(points, |square| scale / (scale + square));
+                Some((scale, NormalEquations::new(products)?))
             },
-            |(shape, _), (_, (products, right)), damping| {
-                let mut damped = products.clone();
-                damped.diag_mut().mapv_inplace(|square| square * (1.0 + damping));
-                let next = shape.moved(-Cholesky::new(damped.view(), 0.0).solve(right.view()));
+            |(shape, _), (_, equations), damping| {
+                let next = shape.moved(-equations.solve(damping));
                 next.is_valid().then(|| evaluate(next))
             },
             |(_, squares), (scale, _)| {
@@ -142,7 +133,7 @@ impl Trial {
     /// With the errors that these points leave. `None` if they do not settle it.
     pub fn uncertain(&self, points: &[DVec3]) -> Option<Uncertain> {
         let best = self.primitive.upright();
-        let (products, _) = best.products(points, |_| 1.0);
+        let products = best.products(points, |_| 1.0).slice(s![..-1, ..-1]).to_owned();
         let (values, vectors) = eigen(products.view()).ok()?;
         let errors = values
             .iter()

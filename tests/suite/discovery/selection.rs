@@ -62,8 +62,11 @@ fn a_running_total_with_noise_is_accounted_for_and_saved_with_a_released_reason(
 
     let file = tempfile::NamedTempFile::new().unwrap();
     laws.save(&file).unwrap();
-    assert!(!std::fs::read_to_string(&file).unwrap().contains("inexact"));
-    assert_answers(&Laws::load(&file).unwrap(), question, &["prev(total)", "No law"]);
+    assert!(!std::fs::read_to_string(&file).unwrap().contains(r#""reason":"inexact""#));
+    assert_eq!(
+        Laws::load(&file).unwrap().why_not(question).unwrap(),
+        laws.why_not(question).unwrap()
+    );
 }
 
 #[test]
@@ -76,4 +79,10 @@ fn a_rate_that_lost_is_accounted_for() {
     let laws = fit(Discovery::new().time("t"), &named(&["t", "x"], &decay));
     assert!(laws.laws().is_empty() && laws.approximations().is_empty(), "{laws}");
     assert_answers(&laws, "rate(x) = k*x", &["rate(x)", "No law"]);
+}
+
+#[test]
+fn a_candidate_that_was_too_far_to_be_judged_is_accounted_for() {
+    let laws = discover(&named(&["a", "b", "c"], &drawn(200, |row: [f64; 3]| row))).unwrap();
+    assert_answers(&laws, "c = a + b", &["= 0", "too far from the rows"]);
 }

@@ -4,8 +4,9 @@ use std::f64::consts::PI;
 
 use super::Extent;
 use super::curve::{Observed, Rows};
+use crate::expr::DEGREE;
 use crate::expr::Function::{self, Abs, Cos, Exp, Log, Max, Power, Sin, Sqrt};
-use crate::form::{Applied, DEGREE};
+use crate::form::Applied;
 use crate::statistics::quantile;
 
 /// The functions that have a family. Any other is left to formulas that are typed.

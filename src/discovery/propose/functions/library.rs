@@ -158,7 +158,8 @@ fn as_product(parts: &[(Factor, f64)], cells: &Cells) -> Option<Equation> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::form::{Applied, DEGREE};
+    use crate::expr::DEGREE;
+    use crate::form::Applied;
     use crate::random::uniform;
 
     fn atom(column: usize, function: Function, scale: f64) -> Factor {

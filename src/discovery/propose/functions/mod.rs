@@ -22,8 +22,9 @@ use crate::columns::{Cells, Logarithm};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::clock::Clock;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
+use crate::expr::DEGREE;
 use crate::expr::Function::{self, Abs, Cos, Exp, Log, Sin, Sqrt};
-use crate::form::{Applied, DEGREE, Equation, Factor, Product, product};
+use crate::form::{Applied, Equation, Factor, Product, product};
 use crate::solve::Regression;
 use crate::statistics::quantile;
 use crate::text::rounded;
@@ -114,7 +115,7 @@ pub(in crate::discovery) fn with_functions(
 }
 
 /// The same for the changes of a column from the row above, in a sample that has those rows.
-pub(in crate::discovery) fn with_the_row_above(
+pub(in crate::discovery) fn with_previous_row(
     sample: &Sample,
     functions: &[Function],
     clock: &Clock,

@@ -7,10 +7,11 @@ use super::neighbours::robust_size;
 use super::{Powers, cleared};
 use crate::discovery::candidate::Candidate;
 use crate::exact::Written;
+use crate::expr::DEGREE;
 use crate::expr::Function::{Abs, Cos, Log, Max, Power, Sin, Sqrt};
-use crate::form::{Applied, DEGREE, Factor};
+use crate::form::{Applied, Factor};
 use crate::linalg::add_scaled;
-use crate::solve::descend;
+use crate::solve::robust_fit;
 
 /// The steps of a full fit.
 pub(super) const STEPS: usize = 16;
@@ -159,7 +160,7 @@ impl<'a> Model<'a> {
         };
         let mut start = self.coefficients.clone();
         start.extend(is_inner_free.then_some(self.inner));
-        let found = descend(&start, &|numbers| with(numbers).residuals(rows), steps)?.estimate;
+        let found = robust_fit(&start, &|numbers| with(numbers).residuals(rows), steps)?.estimate;
         Some((with(&found.values.to_vec()), if is_inner_free { found.error(count) } else { 0.0 }))
     }
 

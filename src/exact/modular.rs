@@ -6,7 +6,7 @@ const PRIME: u64 = (1 << BITS) - 1;
 /// The largest numerator and denominator of a small fraction. A random residue has one once in a billion.
 const LARGEST_IN_FRACTION: i128 = 1 << 15;
 
-pub(super) fn residue(whole: i64) -> u64 {
+pub(crate) fn residue(whole: i64) -> u64 {
     whole.rem_euclid(PRIME as i64) as u64
 }
 
@@ -15,18 +15,18 @@ fn reduce(x: u64) -> u64 {
     if x >= PRIME { x - PRIME } else { x }
 }
 
-pub(super) fn times(a: u64, b: u64) -> u64 {
+pub(crate) fn times(a: u64, b: u64) -> u64 {
     let product = u128::from(a) * u128::from(b);
     reduce((product as u64 & PRIME) + (product >> BITS) as u64)
 }
 
 /// y −= factor · x, as far as the shorter of them goes.
-pub(super) fn subtract_scaled(y: &mut [u64], factor: u64, x: &[u64]) {
+pub(crate) fn subtract_scaled(y: &mut [u64], factor: u64, x: &[u64]) {
     y.iter_mut().zip(x).for_each(|(y, &x)| *y = reduce(*y + times(PRIME - factor, x)));
 }
 
 /// x to the power `PRIME` − 2, by Fermat's little theorem.
-pub(super) fn inverse(x: u64) -> u64 {
+pub(crate) fn inverse(x: u64) -> u64 {
     (0..BITS).rev().fold(1, |power, bit| {
         times(times(power, power), if (PRIME - 2) >> bit & 1 == 1 { x } else { 1 })
     })
@@ -34,7 +34,7 @@ pub(super) fn inverse(x: u64) -> u64 {
 
 /// The value of the small fraction that has this residue: rational reconstruction, by the extended
 /// Euclidean algorithm.
-pub(super) fn small_fraction(residue: u64) -> Option<f64> {
+pub(crate) fn small_fraction(residue: u64) -> Option<f64> {
     let (mut last_numerator, mut numerator) = (i128::from(PRIME), i128::from(residue));
     let (mut last_denominator, mut denominator) = (0, 1);
     while numerator > LARGEST_IN_FRACTION {

@@ -1,4 +1,4 @@
-//! The nats that an equation saves in writing down one of its columns, over the best dull model:
+//! The nats that an equation saves in writing down one of its columns, over the best baseline:
 //! the column's own values, or a line through one other column or the row above, with whatever
 //! scatter it has.
 
@@ -6,7 +6,7 @@ use std::f64::consts::{LN_2, TAU};
 
 use super::pattern;
 use super::regression::is_noisy_line;
-use super::residuals::NO_RESIDUAL;
+use super::screen::NO_RESIDUAL;
 use crate::columns::{Guide, STEPS_PER_DEVIATION};
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
@@ -18,21 +18,21 @@ const ROWS: usize = 1_000;
 /// The columns that are tried: those that move the equation the most.
 const MOST_COLUMNS: usize = 4;
 
-/// What a dull model pays to name its slope, in nats: about one digit.
+/// What a baseline pays to name its slope, in nats: about one digit.
 const SLOPE: f64 = 2.3;
 
 #[derive(Clone, Default)]
 pub(super) struct Savings {
     /// The column that it saves the most on.
     pub column: usize,
-    /// For each row that holds: over the best dull model, and over the column's own values.
+    /// For each row that holds: over the best baseline, and over the column's own values.
     pub per_row: f64,
-    pub over_own: f64,
+    pub over_unguided: f64,
     /// The rows that each of those counts for.
     pub weight: f64,
     /// What it would save on top of that if the cells had more digits.
     pub unused: f64,
-    /// The share of those rows that the dull model does not give for nothing, as it does zeros, and
+    /// The share of those rows that the baseline does not give for nothing, as it does zeros, and
     /// some of them.
     pub informative_share: f64,
     pub informative_rows: Vec<usize>,
@@ -72,7 +72,7 @@ struct Target<'a> {
     drift: Option<f64>,
 }
 
-/// What a dull model pays to write down a column, in nats.
+/// What a baseline pays to write down a column, in nats.
 struct Model {
     costs: Vec<f64>,
     /// For the rows that are priced, and for naming the model.
@@ -123,13 +123,13 @@ impl<'a> Target<'a> {
     }
 
     /// What a guide must pay on top for each cell, or `None` if it is no rival. A noisy line through
-    /// two columns is itself a dull model, as is a product that is zero. They are measured against
+    /// two columns is itself a baseline, as is a product that is zero. They are measured against
     /// no other such.
     fn handicap(&self, guide: &Guide) -> Option<f64> {
         let Self { fit, sample, .. } = *self;
         let columns = &fit.cells.columns;
         let Some(other) = guide.column else { return self.drift.filter(|_| columns.len() > 1) };
-        // A noisy line in each group is a dull model too. Its other column would give it away.
+        // A noisy line in each group is a baseline too. Its other column would give it away.
         let in_table = columns.iter().filter(|&&column| column < sample.table_width).count();
         let is_line_in_groups = fit.has_noise() && in_table == 2 && sample.has_constants();
         let is_dull = is_line_in_groups && columns.contains(&other)
@@ -172,11 +172,13 @@ impl<'a> Target<'a> {
         // How widely the equation leaves a cell open.
         let width =
             |row: usize| TAU.sqrt() * scatter * fit.spreads[row] / fit.gradient[index][row].abs();
-        let gain = |row: usize, dull: f64| {
+        let gain = |row: usize, baseline_cost: f64| {
             let width = width(row);
             let cost = (width / steps[row]).ln() + (fit.distances[row] / scatter).powi(2) / 2.0;
-            // Where the equation hardly depends on the cell, the dull model still gives it.
-            dull - (cost.max(0.0) + branches).min(dull + LN_2 * f64::from(width.is_finite()))
+            // Where the equation hardly depends on the cell, the baseline still gives it.
+            baseline_cost
+                - (cost.max(0.0) + branches)
+                    .min(baseline_cost + LN_2 * f64::from(width.is_finite()))
         };
 
         let unguided = self.unguided(fit.has_noise());
@@ -190,7 +192,7 @@ impl<'a> Target<'a> {
             per_row: (mean(gains.iter().copied()) + naming)
                 .clamp(f64::NEG_INFINITY, self.most_saved()),
             unused: mean(rows.iter().map(|&row| ((steps[row] / width(row)).ln() - 0.5).max(0.0))),
-            over_own: mean(rows.iter().map(|&row| gain(row, unguided[row]))),
+            over_unguided: mean(rows.iter().map(|&row| gain(row, unguided[row]))),
             informative_share: mean(gains.iter().map(|gain| (gain / LN_2).clamp(0.0, 1.0))),
             informative_rows: informative.map(|(&row, _)| row).collect(),
         }
@@ -198,7 +200,7 @@ impl<'a> Target<'a> {
 }
 
 /// What the residual of the row above saves on each row's residual, which the equation may use as
-/// well as a dull model does. `None` if the row above is no rival: a trend cannot make residuals
+/// well as a baseline does. `None` if the row above is no rival: a trend cannot make residuals
 /// that are fresh at every row, or none at all.
 fn drift(fit: &Fit, sample: &Sample) -> Option<f64> {
     /// Series that only trend together have residuals that correlate by more than this.
