@@ -54,3 +54,27 @@ impl Draft<'_> {
         branches.pop().filter(|branch| branches.is_empty() && near(branch) == [true; 2])
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::super::sheet::Sheet;
+    use super::*;
+    use crate::exact::Number;
+
+    #[test]
+    fn a_branch_is_chosen_if_it_is_near_both_neighbours_and_no_other_is_near_either() {
+        // The column rises by 1 from row to row, and the neighbours are 50 and 52.
+        let chosen = |values: [f64; 2]| {
+            let branch =
+                |float| Estimate { number: Number { float, exact: None }, deviation: 0.0, rule: 0 };
+            let cell = Cell { row: 50, column: 0 };
+            Sheet::examine_sums(200, 0, |sheet| {
+                Some(
+                    sheet.draft().between_neighbours(cell, values.map(branch).into())?.number.float,
+                )
+            })
+        };
+        assert_eq!(chosen([51.0, 53.5]), Some(51.0));
+        assert_eq!([[51.0, 52.5], [52.5, 51.0], [52.5, 53.5]].map(chosen), [None; 3]);
+    }
+}

@@ -207,3 +207,23 @@ fn ln_hint_density(residual: &Residual) -> f64 {
     // Past the bound of an outlier, further out is no worse.
     -(HINT_FREEDOM + 1.0) / 2.0 * ((z * z).min(OUTLYING * OUTLYING) / HINT_FREEDOM).ln_1p()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_hint_counts_against_a_residual_only_up_to_the_bound_of_an_outlier() {
+        let density = |value| {
+            ln_hint_density(&Residual {
+                value,
+                gradient: Vec::new(),
+                deviation: 1.0,
+                size: 1.0,
+                tolerance: 1.0,
+            })
+        };
+        assert!(density(5.5) > density(6.0));
+        assert_eq!(density(6.0), density(-60.0));
+    }
+}

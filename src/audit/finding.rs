@@ -92,3 +92,47 @@ pub(super) fn review(findings: &mut [Finding], sheet: &Sheet) {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the first of some sure findings stays so. They blame one column, from this row on.
+    fn stays_sure(first_row: usize, slips: &[Slip]) -> bool {
+        let finding = |(row, &slip): (usize, &Slip)| {
+            let cell = Cell { row, column: 0 };
+            let suspect = Suspect {
+                cell,
+                expected: None,
+                slip: Some(slip),
+                swapped_with: None,
+                remarks: Vec::new(),
+            };
+            Finding { row, suspects: vec![suspect], is_sure: true, mended: Vec::new() }
+        };
+        let mut findings: Vec<_> = (first_row..).zip(slips).map(finding).collect();
+        Sheet::examine_sums(500, slips.len(), |sheet| review(&mut findings, sheet));
+        findings[0].is_sure
+    }
+
+    #[test]
+    fn a_change_of_units_needs_enough_digits_or_several_rows() {
+        // The column counts the rows, so a later cell has more digits.
+        let unit = Slip::Unit("inches and cm");
+        assert!(stays_sure(400, &[unit]) && !stays_sure(20, &[unit]));
+        assert!(stays_sure(20, &[unit; 3]) && !stays_sure(20, &[unit; 2]));
+    }
+
+    #[test]
+    fn lost_signs_may_be_meant_if_they_are_most_of_the_findings() {
+        assert!(!stays_sure(0, &[Slip::Sign, Slip::Sign, Slip::Point]));
+        assert!(stays_sure(0, &[Slip::Sign, Slip::Sign, Slip::Point, Slip::Point]));
+        assert!(stays_sure(0, &[Slip::Sign]));
+    }
+
+    #[test]
+    fn a_wrong_digit_is_doubted_beside_several_cells_that_are_off_for_no_known_reason() {
+        assert!(stays_sure(0, &[Slip::OneDigit, Slip::Any, Slip::Any]));
+        assert!(!stays_sure(0, &[Slip::OneDigit, Slip::Any, Slip::Any, Slip::Any]));
+    }
+}

@@ -82,3 +82,33 @@ impl Sheet<'_> {
         values
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::constraint::Groups;
+    use crate::form::Form;
+    use crate::geometry::Measured;
+    use crate::law::{Law, Scope, Variable};
+    use crate::points::default_name;
+
+    #[test]
+    fn another_group_is_named_only_among_at_most_500() {
+        // y = k·x, where k is the group's number. The row is in group 1, and has the k of group 7.
+        let names_another = |count: u32| {
+            let group = |k: u32| (k.to_string(), vec![Measured::new(k.into(), 0.0)]);
+            let groups = Groups { column: default_name(2), all: (1..=count).map(group).collect() };
+            let scope = Scope {
+                variables: vec![Variable::Constant(0)],
+                groups: Some(groups),
+                motion: None,
+            };
+            let names = [0, 1, 2].map(default_name).into();
+            let law = Law::new(Form::with(&[&[0, 3], &[1]]), vec![1.0, -1.0], scope, &names);
+            Sheet::examine(law.constraint(), &[[2.0, 14.0, 1.0]], |sheet| {
+                sheet.other_group_text(Instance { row: 0, rule: 0 }).is_some()
+            })
+        };
+        assert_eq!([6, 500, 501].map(names_another), [false, true, false]);
+    }
+}

@@ -218,3 +218,68 @@ impl<'a> Sheet<'a> {
         edited(&self.table, &edits)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::form::Form;
+    use crate::law::Law;
+    use crate::points::Points;
+    use crate::statistics::Events;
+
+    impl Sheet<'_> {
+        /// Runs a test on these rows, held to one constraint.
+        pub fn examine<const N: usize, T>(
+            constraint: Constraint,
+            rows: &[[f64; N]],
+            test: impl FnOnce(&Sheet) -> T,
+        ) -> T {
+            let table = ndarray::aview2(rows);
+            let rulebook = Rulebook {
+                constraints: vec![constraint],
+                hints: Vec::new(),
+                usage: &Usage::unnamed(&Points::from_rows(table)),
+                recodings: &[],
+                sketches: &[],
+                levels: &[],
+            };
+            test(&Sheet::new(&rulebook, &table).unwrap())
+        }
+
+        /// The same for a + b = c, where a counts the rows from 1 and the first few are broken.
+        pub fn examine_sums<T>(rows: usize, broken: usize, test: impl FnOnce(&Sheet) -> T) -> T {
+            Self::examine(sum(), &sums(rows, broken), test)
+        }
+    }
+
+    fn sum() -> Constraint {
+        let names = ["a", "b", "c"].map(String::from).into();
+        let form = Form::with(&[&[0], &[1], &[2]]);
+        Law::new(form, vec![1.0, 1.0, -1.0], <_>::default(), &names).constraint()
+    }
+
+    fn sums(rows: usize, broken: usize) -> Vec<[f64; 3]> {
+        let cells = |row: usize| {
+            let (a, b) = (row + 1, 3 + row % 7);
+            [a, b, a + b + if row < broken { 100 } else { 0 }].map(|cell| cell as f64)
+        };
+        (0..rows).map(cells).collect()
+    }
+
+    #[test]
+    fn a_rule_is_in_force_unless_several_rows_and_over_a_quarter_break_it() {
+        let is_in_force =
+            |(rows, broken)| Sheet::examine_sums(rows, broken, |sheet| sheet.is_in_force(0));
+        assert_eq!([(4, 2), (12, 3), (11, 3)].map(is_in_force), [true, true, false]);
+    }
+
+    #[test]
+    fn a_given_rule_must_have_described_the_fitted_table_too() {
+        let is_in_force = |(is_given, events)| {
+            let constraint =
+                Constraint { is_given, history: Events { rows: 100, events }, ..sum() };
+            Sheet::examine(constraint, &sums(10, 0), |sheet| sheet.is_in_force(0))
+        };
+        assert_eq!([(true, 25), (true, 26), (false, 26)].map(is_in_force), [true, false, true]);
+    }
+}

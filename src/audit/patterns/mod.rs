@@ -103,3 +103,18 @@ fn widespread(sheet: &Sheet, rule: usize, rows: Vec<usize>) -> Option<Pattern> {
     let is_widespread = broken >= classes::SHORTEST_STRETCH && 2 * broken > tested;
     is_widespread.then_some(Pattern { text, is_clear: true, rows, rule })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_law_is_wrong_if_five_rows_and_over_half_break_it() {
+        let is_wrong = |(rows, broken)| {
+            Sheet::examine_sums(rows, broken, |sheet| {
+                widespread(sheet, 0, sheet.outcomes[0].broken.clone()).is_some()
+            })
+        };
+        assert_eq!([(9, 5), (10, 5), (4, 4)].map(is_wrong), [true, false, false]);
+    }
+}

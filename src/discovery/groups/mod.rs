@@ -177,3 +177,29 @@ fn with_exact_profile(values: Vec<f64>) -> (Vec<f64>, Profile) {
     profile.levels = Some(distinct(values.iter().copied().filter(|value| !value.is_nan())));
     (values, profile)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The number of groups in each grouping of a table.
+    fn sizes<const N: usize>(rows: u32, cells: impl Fn(f64) -> [f64; N]) -> Vec<usize> {
+        let rows: Vec<_> = (0..rows).map(f64::from).map(cells).collect();
+        let table = ndarray::aview2(&rows);
+        let points = Points::from_rows(table);
+        let found = groupings(&table, &Usage::unnamed(&points), &points).unwrap();
+        found.iter().map(|labels| labels.names.len()).collect()
+    }
+
+    #[test]
+    fn a_code_has_from_two_to_fifty_whole_values_and_two_rows_for_each() {
+        assert_eq!(sizes(200, |row| [row % 51.0, row % 50.0, row % 2.0, 1.0, row % 2.5]), [2, 50]);
+        assert_eq!(sizes(20, |row| [row % 11.0, row % 10.0]), [10]);
+    }
+
+    #[test]
+    fn only_the_first_five_distinct_groupings_are_tried() {
+        let codes = |row: f64| [7.0, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0].map(|count| row % count);
+        assert_eq!(sizes(50, codes), [3, 4, 5, 6, 7]);
+    }
+}

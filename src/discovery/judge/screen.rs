@@ -90,3 +90,32 @@ impl Screened {
         naming::length(&self.fit.form, numbers.as_ref())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::normal;
+
+    /// A first look at y = slope·x with this much noise, in cells that are rounded to cents.
+    fn line(slope: f64, noise: f64) -> Screened {
+        let cents = |x: f64| (100.0 * x).round() / 100.0;
+        let sample = Sample::drawn(200, |random| {
+            let x = cents(10.0 * normal(random));
+            [x, cents(slope * x + noise * normal(random))]
+        });
+        Screened::new(Candidate::of(Form::with(&[&[0], &[1], &[]])), &sample).unwrap()
+    }
+
+    #[test]
+    fn residuals_of_a_few_times_the_rounding_may_still_be_exact() {
+        assert_eq!(line(3.0, 0.0).residuals(), ResidualKind::Zero);
+        assert_eq!(line(1.2345, 0.0).residuals(), ResidualKind::Rounding);
+        assert!(line(1.2345, 0.01).may_be_exact());
+        assert!(!line(1.2345, 0.03).may_be_exact());
+    }
+
+    #[test]
+    fn a_line_may_be_a_noisy_law_only_if_it_is_closer_than_shuffled_rows() {
+        assert_eq!([5.0, 30.0].map(|noise| line(1.0, noise).may_be_noisy()), [true, false]);
+    }
+}

@@ -201,3 +201,24 @@ fn thinned(whole: &Record, columns: &[usize], sample: &Sample) -> (Record, usize
     thin.runs.retain(|run| run.len() >= SHORTEST / 2 && run.start < MOST_ROWS);
     (thin.filtered(|_, _| true), stride)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_record_is_thinned_only_while_it_is_long_and_its_steps_are_small() {
+        let stride = |rows: usize, frequency: f64| {
+            let times: Vec<f64> = (0..rows).map(|row| row as f64).collect();
+            let wave: Vec<f64> = times.iter().map(|time| (frequency * time).sin()).collect();
+            let mut cells = wave.iter();
+            let sample = Sample::drawn(rows, |_| [*cells.next().unwrap()]);
+            let runs = std::iter::once(0..rows).collect();
+            let record = Record { rows: (0..rows).collect(), times, runs, cells: vec![wave] };
+            let (_, stride) = thinned(&record, &[0], &sample);
+            stride
+        };
+        assert_eq!([0.01, 0.06, 0.12].map(|frequency| stride(5_000, frequency)), [4, 2, 1]);
+        assert_eq!(stride(2_400, 0.01), 1);
+    }
+}

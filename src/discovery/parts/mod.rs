@@ -227,3 +227,71 @@ impl Splitter<'_> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::law::{Grounds, Scope, Support};
+    use crate::random::{normal, uniform};
+
+    /// An equation in two columns, which each have a noise of 0.01.
+    fn printed(terms: &[&[usize]], coefficients: &[f64]) -> Printed {
+        let sample = Sample::drawn(20, |random| [normal(random), normal(random)]);
+        let fit = Fit::given(&sample, terms, coefficients, &[0.01; 2]);
+        let names = ["x", "y"].map(String::from).into();
+        let law = Law::new(fit.form.clone(), coefficients.to_vec(), Scope::default(), &names);
+        Printed { law: Law { precisions: fit.precisions.clone(), ..law }, fit }
+    }
+
+    /// The cloud of y = 2x and y = x/2 + `intercept`, with its two parts. The first is the larger.
+    fn two_lines(intercept: f64) -> (Cloud, Vec<Part>) {
+        let sample = Sample::drawn(300, |random| {
+            let x = uniform(random, 1.0, 5.0);
+            let y = if uniform(random, 0.0, 1.0) < 0.6 { 2.0 * x } else { x / 2.0 + intercept };
+            [x, y + 0.01 * normal(random)]
+        });
+        let cloud = Cloud::new(&sample, vec![0, 1]).unwrap();
+        let mut parts = cloud.segment(&Clock::start(Duration::MAX, false));
+        assert_eq!(parts.len(), 2);
+        parts.sort_by_key(|part| std::cmp::Reverse(part.piece.members.len()));
+        (cloud, parts)
+    }
+
+    #[test]
+    fn lines_are_formulas_if_all_pass_through_zero_or_the_columns_share_no_unit() {
+        let (cloud, parts) = two_lines(0.0);
+        assert!(cloud.is_to_scale && are_formulas(&cloud, &parts));
+
+        let (cloud, parts) = two_lines(0.1);
+        assert!(!are_formulas(&cloud, &parts));
+        assert!(are_formulas(&Cloud { is_to_scale: false, ..cloud }, &parts));
+    }
+
+    #[test]
+    fn a_law_holds_all_over_a_part_only_if_it_holds_on_most_of_it() {
+        let (cloud, parts) = two_lines(0.0);
+        let holds = |slope: f64| {
+            // It meets y = 2x at x = 3.
+            let line = printed(&[&[0], &[1], &[]], &[slope, -1.0, 6.0 - 3.0 * slope]);
+            holds_all_over(&[&line], &cloud, &parts[0])
+        };
+        assert_eq!([2.0, 2.3].map(holds), [true, false]);
+    }
+
+    #[test]
+    fn a_shape_reads_better_with_fewer_terms_unless_it_blurs_a_flawless_sum() {
+        let noisy = printed(&[&[0], &[1], &[]], &[1.0; 3]);
+        let mut flawless = noisy.clone();
+        let grounds = Grounds::NoResidual;
+        flawless.law.support =
+            Some(Support { score: 1.0, grounds, column: 0, closeness: 1.0, pattern: 0.0 });
+
+        let shape = [noisy.clone(), printed(&[&[0], &[1]], &[1.0; 2])];
+        assert!(is_shorter(&shape, &[&noisy, &noisy]));
+        assert!(!is_shorter(&shape, &[&shape[0], &shape[1]]));
+        assert!(!is_shorter(&shape, &[&flawless, &noisy]));
+        assert!(is_shorter(&shape, &[&flawless, &flawless]));
+    }
+}

@@ -69,3 +69,37 @@ impl BlankSearch<'_> {
         holding >= FEWEST_BLANKS && holding as f64 >= HOLDING * indices.len() as f64
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::points::Usage;
+    use crate::random::{seeded, uniform};
+
+    /// For bills, tips and totals. So many tips are blank and were zero, and so many are blank and were paid.
+    fn meaning_zero(unpaid: usize, paid: usize) -> Vec<usize> {
+        let random = &mut seeded(1);
+        let cells = |row: usize| {
+            let [bill, tip] = [900.0, 200.0].map(|most| uniform(random, 10.0, most).round());
+            let total = if row < unpaid { bill } else { bill + tip };
+            [bill, if row < unpaid + paid { f64::NAN } else { tip }, total]
+        };
+        let rows: Vec<_> = (0..100).map(cells).collect();
+        let table = ndarray::aview2(&rows);
+        let points = &Points::from_rows(table);
+        let usage = Usage::unnamed(points);
+        let source = &Source::new(&table, &usage, points).unwrap();
+        let clock = &Clock::start(Duration::MAX, false);
+        let sample = Sample::new(points, &[], usize::MAX);
+        BlankSearch { points, source, groupings: &[], clock }.columns_meaning_zero(&sample)
+    }
+
+    #[test]
+    fn blanks_mean_zero_if_a_sum_holds_at_five_of_them_and_at_nine_in_ten() {
+        assert_eq!([meaning_zero(5, 0), meaning_zero(19, 2)], [[1]; 2]);
+        assert!(meaning_zero(4, 0).is_empty());
+        assert!(meaning_zero(17, 2).is_empty());
+    }
+}

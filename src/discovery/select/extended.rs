@@ -247,7 +247,11 @@ impl Selection<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
+    use crate::discovery::clock::Clock;
+    use crate::law::Variable;
     use crate::random::{normal, uniform};
 
     #[test]
@@ -287,5 +291,30 @@ mod tests {
         let sine = form(Function::Sin, 0);
         assert!(settles_sign(&form(Function::Cos, 0), &sine));
         assert!(!settles_sign(&form(Function::Cos, 1), &sine) && !settles_sign(&sine, &sine));
+    }
+
+    #[test]
+    fn a_factor_for_each_group_is_implied_by_a_product_with_the_column_that_holds_it() {
+        let sample = Sample::drawn(200, |random| {
+            let (x, rate) = (uniform(random, 1.0, 5.0), uniform(random, 2.0, 6.0).floor());
+            [x, rate, rate * x, x * x]
+        });
+        let constant = (sample.cells[1].clone(), sample.profiles[1].clone());
+        let with_constant = sample.with(&sample.rows(), &[Variable::Constant(0)], vec![constant]);
+        let grouped = Fit::given(&with_constant, &[&[0, 4], &[2]], &[1.0, -1.0], &[1e-9; 3]);
+
+        let judge = Judge { sample: &sample, noise: None };
+        let clock = Clock::start(Duration::MAX, false);
+        let is_implied_by = |law: Finding| {
+            let mut selection = Selection::new(judge.clone(), &clock);
+            selection.record(law, Fate::Extended);
+            selection.implies_grouped(&grouped, &judge)
+        };
+        let product = judge.terms(&[&[0, 1], &[2]]);
+        assert!(is_implied_by(product.clone()));
+        assert!(!is_implied_by(judge.terms(&[&[0, 0], &[3]])));
+
+        let scope = Scope { variables: vec![Variable::Previous(0)], ..Scope::default() };
+        assert!(!is_implied_by(Finding { scope, ..product }));
     }
 }

@@ -180,8 +180,15 @@ impl Selection<'_> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::Duration;
+
     use super::*;
+    use crate::constraint::Groups;
+    use crate::discovery::clock::Clock;
+    use crate::discovery::judge::Written;
     use crate::discovery::sample::Sample;
+    use crate::form::Form;
+    use crate::law::{Given, Scope, Variable};
     use crate::random::{normal, uniform};
 
     /// Of a, b and a·b with noise, where a and b lie from this up to 5.
@@ -223,5 +230,99 @@ mod tests {
         let sum = judge.terms(&[&[0], &[1], &[2]]);
         assert_eq!(sum.verdict(), Verdict::Partial);
         assert!(has_factor(&judge, &product, &sum) && !has_factor(&judge, &sum, &product));
+    }
+
+    fn is_shown_beside(judge: &Judge, finding: &Finding, others: &[(&Finding, Fate)]) -> bool {
+        let clock = Clock::start(Duration::MAX, false);
+        let mut selection = Selection::new(judge.clone(), &clock);
+        others.iter().for_each(|&(other, fate)| selection.record(other.clone(), fate));
+        selection.is_worth_showing(finding)
+    }
+
+    #[test]
+    fn a_partial_law_is_shown_if_it_is_new_and_there_is_room() {
+        let sample = Sample::drawn(300, |random| {
+            let [a, b, c, d, side] = [0; 5].map(|_| uniform(random, 1.0, 5.0));
+            let factor = if side < 3.8 { 1.0 } else { 2.0 };
+            [a, b, a + factor * b, c, d, c + factor * d]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let sum = judge.terms(&[&[0], &[1], &[2]]);
+        let unrelated = judge.terms(&[&[3], &[4], &[5]]);
+        assert!(is_shown_beside(&judge, &sum, &[(&unrelated, Fate::Shown); 2]));
+        assert!(!is_shown_beside(&judge, &sum, &[(&unrelated, Fate::Shown); 3]));
+        assert!(!is_shown_beside(&judge, &sum, &[(&sum, Fate::Shown)]));
+
+        // A law in another scope is compared only by its columns.
+        let grouped = |law: &Finding| Finding { scope: by("site"), ..law.clone() };
+        assert!(is_shown_beside(&judge, &sum, &[(&grouped(&unrelated), Fate::Extended)]));
+        assert!(!is_shown_beside(&judge, &sum, &[(&grouped(&sum), Fate::Extended)]));
+    }
+
+    #[test]
+    fn an_approximation_is_shown_only_if_it_is_close() {
+        let is_shown = |least: f64| {
+            let judge = Judge { sample: &products(least, 0.001), noise: None };
+            let plane = judge.terms(&[&[0], &[1], &[2], &[]]);
+            assert_eq!(plane.verdict(), Verdict::Approximation);
+            is_shown_beside(&judge, &plane, &[])
+        };
+        assert_eq!([4.0, 1.0].map(is_shown), [true, false]);
+    }
+
+    #[test]
+    fn an_approximation_is_shown_beside_a_rival_only_if_it_has_no_pattern() {
+        let judge = Judge { sample: &products(4.0, 0.001), noise: None };
+        let surface = judge.terms(&[&[0, 1], &[2]]);
+        let mut plane = judge.terms(&[&[0], &[1], &[2], &[]]);
+        assert!(!is_shown_beside(&judge, &plane, &[(&surface, Fate::Shown)]));
+        plane.evidence.pattern = 0.0;
+        assert!(is_shown_beside(&judge, &plane, &[(&surface, Fate::Shown)]));
+    }
+
+    /// That of a law with a constant for each group of this column.
+    fn by(column: &str) -> Scope {
+        let groups = Some(Groups { column: column.into(), all: Vec::new() });
+        Scope { variables: vec![Variable::Constant(0)], groups, motion: None }
+    }
+
+    #[test]
+    fn a_given_law_displaces_only_a_found_one_with_its_columns_and_groups() {
+        let judge = Judge { sample: &products(1.0, 0.0), noise: None };
+        let found = Finding { scope: by("site"), ..judge.terms(&[&[0, 1], &[2]]) };
+        let written = Written {
+            form: found.fit.form.clone(),
+            coefficients: found.fit.coefficients.clone(),
+            subject: None,
+            fitted: None,
+            given: Some(Given { text: String::new(), constants: Vec::new(), is_bounded: false }),
+        };
+        let given = Finding { written: Some(written.into()), ..found.clone() };
+
+        // How many end as laws, as shown, and as lost.
+        let clock = Clock::start(Duration::MAX, false);
+        let counts = |kept: &Finding, given: &Finding| {
+            let mut selection = Selection::new(judge.clone(), &clock);
+            selection.record(kept.clone(), Fate::Extended);
+            selection.give(given.clone());
+            selection.merge_given_in_scope();
+            [selection.extended.len(), selection.shown.len(), selection.lost.len()]
+        };
+        assert_eq!(counts(&found, &given), [1, 0, 1]);
+
+        let in_other_groups = Finding { scope: by("day"), ..found.clone() };
+        let mut in_other_columns = found.clone();
+        in_other_columns.fit.form = Form::with(&[&[0, 3], &[2]]);
+        for kept in [&in_other_groups, &in_other_columns, &given] {
+            assert_eq!(counts(kept, &given), [2, 0, 0]);
+        }
+
+        let ungrouped = Scope { groups: None, ..by("site") };
+        let plain = Finding { scope: Scope::default(), ..found.clone() };
+        assert_eq!(counts(&plain, &Finding { scope: ungrouped, ..given.clone() }), [2, 0, 0]);
+
+        let mut vetoed = given;
+        vetoed.assessment.add_veto(Some(Reason::Broken));
+        assert_eq!(counts(&found, &vetoed), [1, 1, 0]);
     }
 }

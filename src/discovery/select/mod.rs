@@ -247,3 +247,39 @@ impl<'a> Selection<'a> {
         taken
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::discovery::sample::Sample;
+    use crate::random::uniform;
+
+    #[test]
+    fn no_residual_ranks_as_rounding_only_for_a_product_of_decimals() {
+        let kind = |step: f64, terms: &[&[usize]]| {
+            let sample = Sample::drawn(50, |random| {
+                let [a, b] = [0; 2].map(|_| step * uniform(random, 1.0, 99.0).round());
+                [a, b, a + b, a * b]
+            });
+            let fit = Judge { sample: &sample, noise: None }.terms(terms).fit;
+            Rank::new(ResidualKind::Zero, 1.0, &fit).residuals
+        };
+        assert_eq!(kind(0.1, &[&[0, 1], &[3]]), ResidualKind::Rounding);
+        assert_eq!(kind(1.0, &[&[0, 1], &[3]]), ResidualKind::Zero);
+        assert_eq!(kind(0.1, &[&[0], &[1], &[2]]), ResidualKind::Zero);
+    }
+
+    #[test]
+    fn two_broken_rows_in_a_hundred_count_like_two_nats_of_length() {
+        let mut row = 0.0;
+        let sample = Sample::drawn(100, |_| {
+            row += 1.0;
+            [row, row, if row <= 2.0 { -row } else { row }]
+        });
+        let rank = |column: usize, length: f64| {
+            let fit = Fit::given(&sample, &[&[0], &[column]], &[1.0, -1.0], &[1e-9; 2]);
+            Rank::new(ResidualKind::Zero, length, &fit)
+        };
+        assert!(rank(1, 11.5) < rank(2, 10.0) && rank(2, 10.0) < rank(1, 12.5));
+    }
+}

@@ -82,3 +82,25 @@ fn uncertain(fit: &Fit) -> Option<Uncertain> {
             .collect(),
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::{normal, uniform};
+
+    #[test]
+    fn an_ellipse_is_a_circle_unless_the_rows_tell_its_axes_apart() {
+        let kind = |height: f64, noise: f64| {
+            let sample = Sample::drawn(200, |random| {
+                let angle = uniform(random, 0.0, std::f64::consts::TAU);
+                [angle.cos(), height * angle.sin()].map(|x| x + noise * normal(random))
+            });
+            let coefficients = [1.0, height.powi(-2), -1.0];
+            let fit = Fit::given(&sample, &[&[0, 0], &[1, 1], &[]], &coefficients, &[noise; 2]);
+            let names = ["x", "y"].map(String::from);
+            shape(&fit.refitted_to_noise(), &sample, &names).map(|shape| shape.kind())
+        };
+        assert_eq!(kind(1.002, 0.01), Some(ShapeKind::Circle));
+        assert_eq!(kind(1.002, 0.001), Some(ShapeKind::Ellipse));
+    }
+}

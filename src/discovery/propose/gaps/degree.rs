@@ -374,4 +374,25 @@ mod tests {
         let found = leverages(features);
         assert!((found[7] - 1.0).abs() < 1e-3 && (found.sum() - 3.0).abs() < 1e-3, "{found}");
     }
+
+    #[test]
+    fn a_gap_whose_level_rises_when_the_rows_come_back_must_still_be_wide() {
+        let cloud = Cloud::drawn(200, |_, random| {
+            let x = normal(random);
+            [x, x + 0.01 * normal(random)]
+        });
+        let parent = Hypothesis::new(Frame::plain(&cloud));
+        let split = Split::new(Monomials::new(2, 1), &[]).unwrap();
+        let degree = Degree::new(&parent, &split, parent.inliers.clone(), false).unwrap();
+
+        // A gap on the trimmed rows, with its edges as multiples of the level on all rows.
+        let level = degree.whole_or_trimmed(false).spectrum.extents[0];
+        let is_accepted = |below: f64, above: f64| {
+            let gap = Gap { is_trimmed: true, ..Gap::of(1, below * level, above / below) };
+            degree.accept(gap, true).unwrap().is_some()
+        };
+        assert!(!is_accepted(0.4, 4.5));
+        assert!(is_accepted(0.4, 5.5));
+        assert!(is_accepted(0.6, 4.5));
+    }
 }

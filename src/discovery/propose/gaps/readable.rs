@@ -338,4 +338,21 @@ mod tests {
         let parabola = quadric(|t| [40.0 + t, (40.0 + t).powi(2) / 80.0]);
         assert!(!parabola.uses_origin() && parabola.raw_terms().len() == 2, "{parabola}");
     }
+
+    #[test]
+    fn an_insignificant_term_stays_if_dropping_it_more_than_triples_the_residual() {
+        // With one spare row, an offset of k times the noise is k errors from zero, and without it
+        // the residual is √(1 + k²) times as large.
+        let terms = |offset: f64| {
+            let cloud = Cloud::drawn(4, |row, _| {
+                let (x, noise) = [(-3.0, 1.0), (-1.0, -1.0), (1.0, -1.0), (3.0, 1.0)][row];
+                [x, x + 1e-4 * (offset + noise)]
+            });
+            let settings = Discovery { max_degree: Some(1), ..Discovery::default() };
+            let clock = Clock::start(Duration::MAX, false);
+            let search = Search::run(&cloud, &settings, Mode::Full, &clock).unwrap();
+            count_terms(&equations(&cloud, search.hypotheses.last().unwrap()).unwrap())
+        };
+        assert_eq!([2.6, 3.1].map(terms), [2, 3]);
+    }
 }

@@ -256,6 +256,7 @@ fn fullest_of_each_level(gaps: &[Gap]) -> Vec<Gap> {
 mod tests {
     use std::time::Duration;
 
+    use super::super::hypothesis::Stage;
     use super::*;
     use crate::random::{normal, uniform};
 
@@ -300,5 +301,54 @@ mod tests {
     #[test]
     fn a_degree_needs_as_many_rows_as_terms() {
         assert!(matches!(twisted_cubic(9, 0.0)[0], (_, 0, Some(Limit::Rows { terms: 10 }))));
+    }
+
+    fn unstarted<'a>(cloud: &'a Cloud, settings: &'a Discovery, clock: &'a Clock) -> Search<'a> {
+        Search {
+            cloud,
+            settings,
+            mode: Mode::Full,
+            clock,
+            has_nonlinear: false,
+            hypotheses: Vec::new(),
+            best_unclear: None,
+        }
+    }
+
+    /// The numbers of equations that may be taken at this degree, if the lower ones have shown none.
+    fn counts_at<const N: usize>(degree: usize, curve: fn(f64) -> [f64; N]) -> Vec<usize> {
+        let cloud = Cloud::drawn(100, |_, random| curve(uniform(random, -1.5, 1.5)));
+        let (settings, clock) = (Discovery::default(), Clock::start(Duration::MAX, false));
+        let mut parent = Hypothesis::new(Frame::plain(&cloud));
+        parent.stages = vec![Stage { extents: Vec::new(), accepted: None }; degree - 1];
+        let children = unstarted(&cloud, &settings, &clock).next_degree(&mut parent).unwrap();
+        children.iter().map(|child| child.degrees().len()).collect()
+    }
+
+    #[test]
+    fn more_equations_than_columns_are_multiples_unless_they_take_several_dimensions() {
+        // The circle's three cubics are its quadric times 1, x and y.
+        let circle = |t: f64| [(2.0 * t).cos(), (2.0 * t).sin()];
+        assert_eq!(counts_at(2, circle), [1]);
+        assert_eq!(counts_at(3, circle), [0]);
+        assert_eq!(counts_at(2, |t| [1, 2, 3, 4].map(|power| t.powi(power))), [6]);
+    }
+
+    #[test]
+    fn fewer_terms_are_tried_in_a_further_search_in_uneven_columns_and_after_an_equation() {
+        let clock = Clock::start(Duration::MAX, false);
+        let limits = |mode, spread: f64, max_degree, has_nonlinear| {
+            let cloud = Cloud::drawn(50, |_, random| [normal(random), spread * normal(random)]);
+            let settings = Discovery { max_degree, ..Discovery::default() };
+            let search = Search { mode, has_nonlinear, ..unstarted(&cloud, &settings, &clock) };
+            [1, 2, 3, 4].map(|degree| search.most_terms(degree))
+        };
+        assert_eq!(limits(Mode::Full, 1.0, None, false), [700; 4]);
+        assert_eq!(limits(Mode::Full, 1.0, None, true), [700, 700, 700, 350]);
+        assert_eq!(limits(Mode::Full, 100.0, None, true), [700, 260, 260, 260]);
+        assert_eq!(limits(Mode::Full, 100.0, Some(4), false), [700; 4]);
+        for mode in [Mode::Brief, Mode::Narrow, Mode::Wild] {
+            assert_eq!(limits(mode, 100.0, None, true), [700, 130, 130, 130]);
+        }
     }
 }
