@@ -166,12 +166,12 @@ fn cautions(surveys: &Surveys, rows: usize, is_from_gaps: bool, unwritten: usize
         let (seconds, skipped) = (short(clock.limit().as_secs_f64()), clock.skipped().join("; "));
         notes.push(format!("The time limit of {seconds} s was reached. Not tried, or not to the end: {skipped}. `Discovery::time_limit` allows more."));
     }
-    for (laws, count, most) in [
+    for (kinds, count, most) in [
         ("Sums, products and ratios", sample.varying().len(), MOST_SUMMED),
         ("Powers, and laws with more than one product,", sample.factors().len(), MOST_COLUMNS),
     ] {
         if count > most {
-            notes.push(format!("{laws} were not tried: they are sought among at most {most} columns. Choose fewer with `columns`."));
+            notes.push(format!("{kinds} were not tried: they are sought among at most {most} columns. Choose fewer with `columns`."));
         }
     }
     if rows > JUDGED_ROWS {

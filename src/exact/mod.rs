@@ -8,6 +8,7 @@ use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
 pub(crate) use simple::{
     FREE_RANGE, Fraction, Written, cost_of_digits, digits, length, short_origin, simplest,
+    without_dust,
 };
 
 pub(crate) type Rational = BigRational;

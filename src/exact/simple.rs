@@ -167,6 +167,17 @@ pub(crate) fn length(value: f64) -> f64 {
     if is_whole { digits } else { digits + POINT }
 }
 
+/// A product or quotient of exact numbers, without the dust of arithmetic.
+pub(crate) fn without_dust(value: f64) -> f64 {
+    /// A float has nearly 16 digits, and a few dozen roundings spoil under two of them.
+    const DIGITS: usize = 14;
+    if super::is_whole(value) || Fraction::of(value.abs()).is_some() {
+        value
+    } else {
+        rounded(value, DIGITS)
+    }
+}
+
 /// A coordinate of a centre, as short as its error allows.
 pub(crate) fn short_origin(value: f64, error: f64) -> f64 {
     if value.abs() <= SIGNIFICANT * error { 0.0 } else { Written::new(value, error).value }

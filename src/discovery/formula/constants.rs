@@ -25,7 +25,8 @@ const STEPS: usize = 60;
 /// A start lies within this factor of 1, or of a column's size or its reciprocal.
 const START_RANGE: f64 = 10.0;
 
-/// A derivative this near to the span of the others, as a share of its length, is taken to lie in it.
+/// The fit takes difference quotients, which err by about 1e-7. A derivative within a hundred times
+/// that of the span of the others cannot be told from one that lies in it.
 const DEPENDENT: f64 = 1e-5;
 
 /// Values of no special kind.
@@ -181,4 +182,17 @@ fn starts(count: usize, columns: &[usize], sample: &Sample) -> Vec<Vec<f64>> {
     (0..STARTS)
         .map(|start| (0..count).map(|_| if start == 0 { 1.0 } else { drawn() }).collect())
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::points::Usage;
+
+    #[test]
+    fn a_constant_is_idle_if_the_rest_of_the_formula_can_make_up_for_it() {
+        let is_read = |text| Formula::read(text, &Usage::of(&["x", "y"].map(String::from))).is_ok();
+        assert_eq!(["y = a*b*x", "a*y = b*x", "y = a*exp(x + b)"].map(is_read), [false; 3]);
+        assert_eq!(["y = a*x + b", "y = a*exp(b*x)", "y = a*x/(b + x)"].map(is_read), [true; 3]);
+    }
 }

@@ -12,13 +12,12 @@ use super::candidate::Candidate;
 use super::judge::{Assessment, Finding, Judge, Screened, Written};
 use super::sample::Sample;
 use crate::error::{Error, Result};
-use crate::exact::{Fraction, is_whole};
+use crate::exact::without_dust;
 use crate::expr::{Expr, Parsed, Symbol, fault};
 use crate::form::{Equation, Term};
 use crate::geometry::Measured;
 use crate::law::{Fitted, Given, Law, Scope, Variable};
 use crate::solve::{Estimate, rounded_together};
-use crate::text::rounded;
 use expand::{Expansion, Meaning};
 pub(super) use read::names_in;
 pub(super) use scope::Examiner;
@@ -28,9 +27,6 @@ const ROWS: usize = 2_000;
 
 /// The turns of fitting the noise to the residuals, and the constants to the noise.
 const TURNS: usize = 2;
-
-/// The digits of a coefficient that the arithmetic of multiplying out leaves whole.
-const DIGITS: usize = 14;
 
 pub(super) struct Formula {
     text: String,
@@ -193,14 +189,5 @@ impl Formula {
             }
             _ => None,
         })
-    }
-}
-
-/// A coefficient without the dust of arithmetic, unless it is whole or stands for a fraction as it is.
-fn without_dust(value: f64) -> f64 {
-    if is_whole(value) || Fraction::of(value.abs()).is_some() {
-        value
-    } else {
-        rounded(value, DIGITS)
     }
 }

@@ -8,6 +8,7 @@ use crate::discovery::motion::judge_rates;
 use crate::discovery::select::Selection;
 use crate::discovery::source::Source;
 use crate::error::Result;
+use crate::exact::without_dust;
 use crate::expr::fault;
 use crate::form::Equation;
 use crate::law::{Law, Scope, Variable};
@@ -146,7 +147,7 @@ impl Formula {
         let divisor = -coefficients.remove(term);
         coefficients
             .iter_mut()
-            .for_each(|coefficient| *coefficient = super::without_dust(*coefficient / divisor));
+            .for_each(|coefficient| *coefficient = without_dust(*coefficient / divisor));
         coefficients
             .iter()
             .all(|coefficient| coefficient.is_normal())

@@ -25,7 +25,7 @@ const ALIKE: f64 = 1.5;
 const FEW_TERMS: usize = 4;
 
 /// Residuals under this share of the terms are the arithmetic's.
-const ARITHMETIC: f64 = 1e-12;
+const SOLUTION_ERROR: f64 = 1e-12;
 
 pub(in crate::discovery) struct GroupFit {
     /// It has `count` columns past the table's, one for each constant.
@@ -187,7 +187,7 @@ impl Split {
     fn solve(&self, groups: &[Terms], fixed: Option<&[f64]>) -> Option<Solved> {
         let mut weights: Vec<_> = groups.iter().map(|terms| vec![1.0; terms[0].len()]).collect();
         let leads = groups.iter().flat_map(|terms| terms[self.lead].iter().copied());
-        let floor = ARITHMETIC * root_mean_square(leads);
+        let floor = SOLUTION_ERROR * root_mean_square(leads);
         let mut last = None;
         for _ in 0..ROUNDS {
             let common = match fixed {
@@ -222,7 +222,7 @@ impl Split {
         let constants = |(fit, terms): (&Regression, &Terms)| {
             let constant = |(index, &term): (usize, &usize)| {
                 let (error, size) = (fit.error(index), norm(&terms[term]));
-                let is_settled = (error * size).abs() * ARITHMETIC < 1.0 && size > 0.0;
+                let is_settled = (error * size).abs() * SOLUTION_ERROR < 1.0 && size > 0.0;
                 is_settled.then(|| Measured::new(fit.weights[index], error * noise))
             };
             self.varying.iter().enumerate().map(constant).collect::<Option<_>>().unwrap_or_default()
@@ -255,7 +255,7 @@ impl Split {
         for (terms, weights) in groups.iter().zip(weights) {
             let mut span = Span::default();
             for values in self.varying.iter().map(|&term| times(&terms[term], weights)) {
-                let floor = ARITHMETIC * norm(&values);
+                let floor = SOLUTION_ERROR * norm(&values);
                 span.extend(values, floor);
             }
             let fitted = self.common.iter().chain([&self.lead]);

@@ -34,6 +34,7 @@ use evidence::Evidence;
 pub(super) use factors::{PRODUCT_TERMS, linear_factors};
 pub(super) use finding::{Finding, Written};
 pub(super) use motion::{Contest, Outcome, Trial, least_gain, price_of_rate};
+pub(super) use naming::Numbers;
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
 use regression::Corroboration;
 pub(super) use residuals::JUDGED_ROWS;

@@ -80,7 +80,7 @@ pub(super) fn length(form: &Form, numbers: Option<&Numbers>) -> f64 {
 
 /// The cheapest way to write an equation's coefficients, each as a simple number or as digits.
 #[derive(Clone, Default)]
-pub(super) struct Numbers {
+pub(in crate::discovery) struct Numbers {
     pub cost: f64,
     /// How much more they would cost if none were simple.
     pub odds: f64,
@@ -88,8 +88,8 @@ pub(super) struct Numbers {
     pub free: Vec<usize>,
     /// What each number that is written in digits costs, the dearest first.
     pub digits: Vec<f64>,
-    /// The coefficients, with the simple ones made exact.
-    pub values: Vec<f64>,
+    /// The coefficients, with the simple ones made exact and the errors widened. `None` if no term can lead.
+    pub scored: Option<Estimate>,
 }
 
 impl Numbers {
@@ -119,7 +119,7 @@ impl Numbers {
     fn led_by(lead: usize, mut estimate: Estimate) -> Self {
         let others = (0..estimate.values.len()).filter(|&term| term != lead).collect();
         let prices = fix_simple(&mut estimate, others);
-        let mut numbers = Self { values: estimate.values.to_vec(), ..Self::default() };
+        let mut numbers = Self { scored: Some(estimate), ..Self::default() };
         for Price { index, digits, odds } in prices {
             numbers.cost += digits - odds;
             numbers.odds += odds;
@@ -174,7 +174,7 @@ mod tests {
             for Price { index, odds, .. } in fix_simple(&mut estimate.clone(), others) {
                 let size = printed[index].abs();
                 if odds > 0.0 {
-                    assert_eq!(printed[index], scored.values[index]);
+                    assert_eq!(printed[index], scored.scored.as_ref().unwrap().values[index]);
                     assert!(Fraction::of(size).is_some() || exact::digits(size) <= 12, "{size}");
                     credited += 1;
                 } else {

@@ -66,8 +66,8 @@ pub(super) fn with_simple_numbers(fit: &Fit) -> Option<Fit> {
     /// The share of their size that rounding errors may have in common at the worst.
     const COMMON: f64 = 0.5;
     let numbers = Numbers::new(fit, &fit.estimate()?, COMMON * (fit.inliers.len() as f64).sqrt());
-    let is_simple = numbers.digits.is_empty() && !numbers.values.is_empty();
-    let simple = is_simple.then(|| fit.with(fit.form.clone(), numbers.values))?;
+    let scored = numbers.scored.filter(|_| numbers.digits.is_empty())?;
+    let simple = fit.with(fit.form.clone(), scored.values.to_vec());
     let holds = simple.is_within(TRUNCATION) && simple.inliers.len() >= fit.inliers.len();
     (holds && odds_of_bound(&simple).is_some()).then_some(simple)
 }

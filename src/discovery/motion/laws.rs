@@ -24,7 +24,7 @@ const SMALL_STEP: f64 = 0.15;
 
 /// The shares of a column's spread that integration in floats leaves, and that count as no residual:
 /// about what a solver with its usual settings leaves in a record that was computed.
-const ARITHMETIC: f64 = 1e-9;
+const INTEGRATION_ERROR: f64 = 1e-9;
 const NO_RESIDUAL: f64 = 1e-6;
 
 /// Some of a table's columns over time. A rate's form numbers them as the record does.
@@ -56,7 +56,7 @@ impl<'a> Recording<'a> {
     }
 
     fn floors(&self) -> Vec<f64> {
-        (0..self.columns.len()).map(|index| ARITHMETIC * self.spread(index)).collect()
+        (0..self.columns.len()).map(|index| INTEGRATION_ERROR * self.spread(index)).collect()
     }
 
     /// Fits the best of the candidates for each state. `work` counts the integrator's steps.

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::shapes::shape;
 use crate::discovery::fit::Fit;
-use crate::discovery::judge::{Finding, Written};
+use crate::discovery::judge::{Finding, Numbers, Written};
 use crate::discovery::sample::Sample;
-use crate::exact::{is_whole, short_origin};
+use crate::exact::{is_whole, length, short_origin, without_dust};
 use crate::form::{Equation, Form, degree};
 use crate::law::{Fitted, Law, Reason, Verdict};
 use crate::solve::{Estimate, rounded_together};
@@ -157,6 +157,10 @@ fn best_layout(fit: &Fit, estimate: &Estimate, widening: f64, sample: &Sample) -
     let first_highest = leads.iter().copied().find(|&term| is_highest(term));
     let unsolved = if form.applied().next().is_some() { INSIDE } else { 0.0 } + UNSOLVED;
 
+    // What the judge scored as a simple number is printed as one. A circle has moved its centre since.
+    let widened = Estimate { errors: &estimate.errors * widening, ..estimate.clone() };
+    let scored = (!form.is_round()).then(|| Numbers::new(fit, estimate, widening).scored).flatten();
+
     let layout = |&lead: &usize| {
         let subjects =
             form.terms[lead][0].iter().map(|factor| factor.column).filter(may_be_subject);
@@ -167,13 +171,18 @@ fn best_layout(fit: &Fit, estimate: &Estimate, widening: f64, sample: &Sample) -
         let choices = solved.chain((may_open && target.is_none()).then_some((unsolved, None)));
         let (cost, subject) = choices.min_by(|(a, _), (b, _)| a.total_cmp(b))?;
 
-        let mut relative = estimate.relative_to(lead);
-        relative.errors *= widening;
+        // Over a free coefficient, no simple number is simple.
+        let known = scored.as_ref().filter(|scored| scored.error(lead) == 0.0);
+        let mut relative = known.unwrap_or(&widened).relative_to(lead);
+        let exact: Vec<usize> =
+            (0..form.terms.len()).filter(|&term| relative.error(term) == 0.0).collect();
+        exact.iter().for_each(|&term| relative.values[term] = without_dust(relative.values[term]));
+        let exact_digits: f64 = exact.iter().map(|&term| length(relative.values[term])).sum();
         if form.is_round() {
             (1..form.terms.len() - 1).for_each(|linear| relative.fix(linear, 0.0));
         }
         let (digits, coefficients) = rounded_together(relative);
-        Some(Layout { lead, subject, coefficients, cost: cost + digits })
+        Some(Layout { lead, subject, coefficients, cost: cost + exact_digits + digits })
     };
     leads.iter().filter_map(layout).min_by(|a, b| a.cost.total_cmp(&b.cost)).unwrap_or_else(|| {
         let (cost, coefficients) = rounded_together(estimate.relative_to(fit.head()));

@@ -2,7 +2,7 @@
 
 use super::curve::{Curve, Observed, Rows, SCANNED_ROWS};
 use super::family::{Family, SHAPES};
-use super::model::{ARITHMETIC, FREE, Model, STEPS, ranked};
+use super::model::{EVALUATION_ERROR, FREE, Model, STEPS, ranked};
 use super::neighbours::robust_size;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::sample::Sample;
@@ -82,7 +82,7 @@ fn roughly_fitted<'a>(observed: &'a Observed, functions: &[Function]) -> Vec<Mod
 
 /// The least residual that a scan of these rows can tell from zero.
 fn resolution(rows: &Rows) -> f64 {
-    ARITHMETIC.sqrt() * robust_size(&rows.target)
+    EVALUATION_ERROR.sqrt() * robust_size(&rows.target)
 }
 
 /// Whether its residuals are within so many times the noise, or too small to resolve on these rows.

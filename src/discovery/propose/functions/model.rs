@@ -24,7 +24,7 @@ pub(super) const FREE: f64 = 6.0;
 const SIMPLE: f64 = 2.0;
 
 /// Residuals under this share of the target are the arithmetic's. The sums of a scan resolve only the root of that.
-pub(super) const ARITHMETIC: f64 = 1e-13;
+pub(super) const EVALUATION_ERROR: f64 = 1e-13;
 
 #[derive(Clone)]
 pub(super) struct Model<'a> {
@@ -166,7 +166,8 @@ impl<'a> Model<'a> {
 
     /// With what it costs to describe these rows by it, given the price of the number inside.
     pub fn priced(self, rows: &Rows, of_inner: f64) -> Self {
-        let left = robust_size(&self.residuals(rows)).hypot(ARITHMETIC * robust_size(&rows.target));
+        let left =
+            robust_size(&self.residuals(rows)).hypot(EVALUATION_ERROR * robust_size(&rows.target));
         let price =
             FREE * self.coefficients.len() as f64 + of_inner + f64::from(self.family.power.abs());
         Self { cost: rows.len() as f64 * left.ln() + price, ..self }
@@ -183,7 +184,7 @@ impl<'a> Model<'a> {
         }
 
         // Rounding errors do not quite average out.
-        let error = (2.0 * error).max(ARITHMETIC * free.inner.abs());
+        let error = (2.0 * error).max(EVALUATION_ERROR * free.inner.abs());
         let rounded = priced_inner(free.inner, error, matches!(function, Sin | Cos));
         let no_shift = matches!(function, Log | Sqrt | Abs | Max).then_some((0.0, 0.0));
         let refitted = |(inner, price)| {
