@@ -108,7 +108,7 @@ impl<'a> Breaks<'a> {
 
     fn key(&self, row: usize) -> Vec<u64> {
         let values = self.rule.values_below(Some(row), row, |cell| self.sheet.value(cell));
-        values.into_iter().map(f64::to_bits).collect()
+        values.map(f64::to_bits).collect()
     }
 
     fn original(&self, row: usize) -> Option<usize> {
@@ -117,7 +117,7 @@ impl<'a> Breaks<'a> {
 
     fn follows(&self, row: usize, above: usize) -> bool {
         let values = self.rule.values_below(Some(above), row, |cell| self.sheet.value(cell));
-        row != above && self.rule.equality.holds(&values)
+        row != above && self.rule.equality.holds(&values.collect::<Vec<_>>())
     }
 
     fn fault(&self, nth: usize, fault_above: Option<Fault>) -> Option<Fault> {

@@ -151,7 +151,7 @@ impl<'a> Sheet<'a> {
     }
 
     pub fn is_tested(&self, rule: &Rule, row: usize) -> bool {
-        rule.known_values(row, |cell| self.value(cell)).is_some()
+        rule.values_below(rule.above(row), row, |cell| self.value(cell)).all(f64::is_finite)
     }
 
     pub fn is_broken(&self, Instance { row, rule }: Instance) -> bool {

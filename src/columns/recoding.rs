@@ -22,6 +22,7 @@ impl Recoding {
     }
 
     /// The same for a cell of any column.
+    #[inline]
     pub fn read_in(recodings: &[Self], column: usize, cell: f64) -> f64 {
         recodings
             .iter()

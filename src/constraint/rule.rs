@@ -127,7 +127,7 @@ impl Rule<'_> {
 
     /// The operands' values at a row, with NaN for one that is not known.
     pub fn values(&self, row: usize, cell: impl Fn(Cell) -> f64) -> Vec<f64> {
-        self.values_below(self.above(row), row, cell)
+        self.values_below(self.above(row), row, cell).collect()
     }
 
     /// The same, if `above` were the row above it.
@@ -136,8 +136,8 @@ impl Rule<'_> {
         above: Option<usize>,
         row: usize,
         cell: impl Fn(Cell) -> f64,
-    ) -> Vec<f64> {
-        let value = |operand: &Operand| match *operand {
+    ) -> impl Iterator<Item = f64> {
+        let value = move |operand: &Operand| match *operand {
             Operand::Cell(column) => Some(cell(Cell { row, column })),
             Operand::Above(column) => Some(cell(Cell { row: above?, column })),
             Operand::GroupConstant(index) => {
@@ -145,7 +145,7 @@ impl Rule<'_> {
             }
             Operand::Track(_) => self.track.get(row).copied(),
         };
-        self.operands().iter().map(|operand| value(operand).unwrap_or(f64::NAN)).collect()
+        self.operands().iter().map(move |operand| value(operand).unwrap_or(f64::NAN))
     }
 
     /// The same, if all are known.
@@ -178,17 +178,24 @@ impl Rule<'_> {
         rows: impl ParallelIterator<Item = usize>,
         cell: impl Fn(Cell) -> f64 + Sync,
     ) -> Tested {
-        let test = |row: usize| Some((row, self.equality.holds(&self.known_values(row, &cell)?)));
+        let test = |values: &mut Vec<f64>, row: usize| {
+            values.clear();
+            values.extend(self.values_below(self.above(row), row, &cell));
+            values.iter().all(|value| value.is_finite()).then(|| (row, self.equality.holds(values)))
+        };
         let none = || Tested { count: 0, broken: Vec::new() };
         let add = |mut tested: Tested, (row, holds): (usize, bool)| {
             tested.count += 1;
             tested.broken.extend((!holds).then_some(row));
             tested
         };
-        rows.filter_map(test).fold(none, add).reduce(none, |first, second| Tested {
-            count: first.count + second.count,
-            broken: [first.broken, second.broken].concat(),
-        })
+        rows.map_init(Vec::new, test).flatten_iter().fold(none, add).reduce(
+            none,
+            |first, second| Tested {
+                count: first.count + second.count,
+                broken: [first.broken, second.broken].concat(),
+            },
+        )
     }
 }
 

@@ -114,6 +114,7 @@ impl<'a> Points<'a> {
         self.columns[column].slice(s![rows])
     }
 
+    #[inline]
     pub fn cell(&self, column: usize, row: usize) -> f64 {
         self.columns[column][row]
     }
