@@ -159,8 +159,9 @@ pub(crate) fn length(value: f64) -> f64 {
     let size = value.abs();
     let (digits, is_whole) = match Fraction::of(size) {
         _ if size == 1.0 => return 0.0,
+        // Any fraction of numbers up to about thirty is taken in at a glance.
         Some(Fraction { above, below, pi }) => {
-            ((f64::from(above) * f64::from(below)).log10().max(1.5), below == 1 && pi > 0)
+            (f64::from(above.max(below)).log10().max(1.5), below == 1 && pi > 0)
         }
         None => (digits(size) as f64, size.fract() == 0.0),
     };
