@@ -4,7 +4,7 @@ use super::expand::{Fault, Meaning};
 use super::{Formula, constants};
 use crate::error::{Error, Result};
 use crate::expr::{Parsed, Reference, Symbol, fault, parse};
-use crate::form::Form;
+use crate::form::{Form, Product};
 use crate::law::Variable;
 use crate::points::Usage;
 use crate::text::{clipped, quoted};
@@ -141,31 +141,37 @@ impl Formula {
         self.problem_of_scope(&form).map_or(Ok(()), |problem| Err(fault(&self.text, 0, problem)))
     }
 
-    /// A rate, and a group's constants, can be tested only in the forms that a search gives them.
+    /// The row above, a rate and a group's constants can be tested only in the forms that a search gives them.
     fn problem_of_scope(&self, form: &Form) -> Option<&'static str> {
-        let is_variable = |column: usize| column >= self.width;
-        let has_rate = self.variables.iter().any(|variable| matches!(variable, Variable::Rate(_)));
-        let with_variable: Vec<_> = form
-            .products()
-            .filter(|term| term.iter().any(|factor| factor.columns().any(is_variable)))
-            .collect();
-        let has_all = form.columns().into_iter().filter(|&column| is_variable(column)).count()
-            == self.variables.len();
-        let is_linear = self.difference.degree_in(&|symbol| matches!(self.meanings[symbol], Meaning::Column(column) if is_variable(column))) == Some(1);
+        let (cells, variables): (Vec<usize>, Vec<usize>) =
+            form.columns().into_iter().partition(|&column| column < self.width);
+        let has_variable = |term: &&Product| {
+            term.iter().any(|factor| variables.iter().any(|&column| factor.has(column)))
+        };
+        let with_variable: Vec<&Product> = form.products().filter(has_variable).collect();
+        let is_variable = |symbol: usize| {
+            variables.iter().any(|&column| self.meanings[symbol] == Meaning::Column(column))
+        };
+        let is_linear = variables.len() == self.variables.len()
+            && with_variable.len() < form.terms.len()
+            && self.difference.degree_in(&is_variable) == Some(1);
 
-        let is_plain_rate = is_linear
-            && matches!(with_variable[..], [term] if term.len() == 1)
-            && form.terms.len() > 1
-            && form.products().flatten().all(|factor| factor.columns().count() == 1);
-        if has_rate && !(is_plain_rate && self.constants.is_empty() && self.by.is_none()) {
-            Some(
+        if self.variables.iter().any(|variable| matches!(variable, Variable::Rate(_))) {
+            let stands_alone = is_linear && matches!(with_variable[..], [term] if term.len() == 1);
+            let has_plain_factors =
+                form.products().flatten().all(|factor| factor.columns().count() == 1);
+            let is_plain =
+                stands_alone && has_plain_factors && self.constants.is_empty() && self.by.is_none();
+            (!is_plain).then_some(
                 "write a rate as `rate(x) = …`, with numbers, columns and functions of one column on the right. `Discovery::by` names the runs",
             )
-        } else if self.by.is_some() && self.variables.is_empty() {
+        } else if cells.is_empty() {
+            Some(
+                "no cell of the row itself is left once it is multiplied out. Name one, or take out `prev`",
+            )
+        } else if self.by.is_some() && variables.is_empty() {
             Some("`by` needs a constant for each group, or a `prev`. Take it out")
-        } else if self.has_group_constants()
-            && !(is_linear && has_all && with_variable.len() < form.terms.len())
-        {
+        } else if self.has_group_constants() && !is_linear {
             Some(
                 "with `by`, each constant must multiply a term of its own, as in `y = a*x + b, by run`",
             )
@@ -239,9 +245,13 @@ mod tests {
             "rate(x) = k*y",
             "rate(x) = prev(x)",
         ];
-        for text in
-            rates.into_iter().chain(["y = x, by run", "y = exp(k*x), by run", "y = prev(z)"])
-        {
+        for text in rates.into_iter().chain([
+            "y = x, by run",
+            "y = exp(k*x), by run",
+            "y = prev(z)",
+            "prev(x) = 2",
+            "rate(x) = y + prev(x) - prev(x)",
+        ]) {
             assert!(read(text).is_err(), "{text}");
         }
     }

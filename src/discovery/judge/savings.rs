@@ -132,10 +132,10 @@ impl<'a> Target<'a> {
         // A noisy line in each group is a baseline too. Its other column would give it away.
         let in_table = columns.iter().filter(|&&column| column < sample.table_width).count();
         let is_line_in_groups = fit.has_noise() && in_table == 2 && sample.has_constants();
-        let is_dull = is_line_in_groups && columns.contains(&other)
+        let is_baseline = is_line_in_groups && columns.contains(&other)
             || is_noisy_line(fit)
             || fit.form.terms.len() <= 1;
-        (!is_dull).then_some(0.0)
+        (!is_baseline).then_some(0.0)
     }
 
     fn best_model(&self, unguided: &[f64], is_noisy: bool) -> Model {
