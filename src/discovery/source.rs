@@ -35,8 +35,7 @@ pub(super) struct Lagged<'a> {
 impl<'a> Source<'a> {
     pub fn new(table: &'a dyn Table, usage: &'a Usage, points: &'a Points) -> Result<Self> {
         let fitted = (!usage.dropped_rows.is_empty()).then(|| usage.fitted_rows());
-        let all =
-            if fitted.is_some() { usage.by_name(table)? } else { points.extended(Vec::new()) };
+        let all = if fitted.is_some() { usage.by_name(table)? } else { points.view() };
         Ok(Self { usage, names: usage.columns.clone().into(), all, fitted })
     }
 

@@ -106,6 +106,10 @@ impl Form {
             .flat_map(|(term, &coefficient)| term.iter().map(move |product| (product, coefficient)))
     }
 
+    pub fn has_function(&self) -> bool {
+        self.products().flatten().any(|factor| factor.applied.is_some())
+    }
+
     /// The distinct functions that it has, ascending.
     pub fn applied(&self) -> impl Iterator<Item = Factor> + use<> {
         let functions =

@@ -244,7 +244,7 @@ impl Law {
 
     /// Whether it is a polynomial in plain columns, on all rows.
     pub(crate) fn is_polynomial(&self) -> bool {
-        self.scope.is_plain() && self.form.applied().next().is_none()
+        self.scope.is_polynomial(&self.form)
     }
 
     /// Whether it has only these of the table's columns.

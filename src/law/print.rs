@@ -14,7 +14,7 @@ pub(super) fn variable_names(
     columns: &Arc<[String]>,
     variables: &[Variable],
 ) -> Arc<[String]> {
-    if variables.is_empty() && form.applied().next().is_none() {
+    if variables.is_empty() && !form.has_function() {
         return columns.clone();
     }
     let names = names_in(Notation::Text, form, columns, variables);

@@ -42,6 +42,11 @@ impl Scope {
         Vec::from_iter(form.columns().into_iter().filter_map(read).collect::<BTreeSet<_>>())
     }
 
+    /// Whether a form in this scope is a polynomial in plain columns, on all rows.
+    pub fn is_polynomial(&self, form: &Form) -> bool {
+        self.is_plain() && !form.has_function()
+    }
+
     pub fn by(&self) -> Option<&str> {
         self.groups.as_ref().map(|groups| groups.column.as_str())
     }

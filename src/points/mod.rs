@@ -119,15 +119,9 @@ impl<'a> Points<'a> {
         self.columns[column][row]
     }
 
-    /// The same columns, and then these.
-    pub fn extended(&self, more: Vec<ndarray::Array1<f64>>) -> Points<'_> {
-        Points {
-            columns: self
-                .columns()
-                .map(Into::into)
-                .chain(more.into_iter().map(Into::into))
-                .collect(),
-        }
+    /// The same columns, borrowed.
+    pub fn view(&self) -> Points<'_> {
+        Points { columns: self.columns().map(Into::into).collect() }
     }
 
     pub fn row(&self, index: usize) -> Vec<f64> {

@@ -66,10 +66,8 @@ impl Formula {
     /// formula, can make up for any change in it.
     pub(super) fn idle_constant(&self) -> Option<&Symbol> {
         let symbols = &self.parsed.symbols;
-        let is_constant = |&symbol: &usize| {
-            self.constants.iter().any(|constant| constant.position == symbols[symbol].position)
-        };
-        let constants: Vec<usize> = (0..symbols.len()).filter(is_constant).collect();
+        let constants: Vec<usize> =
+            (0..symbols.len()).filter(|&symbol| self.is_constant(symbol)).collect();
 
         // The formula's values at some rows of no special kind, and its derivatives by each constant.
         let mut vectors = vec![Vec::new(); 1 + constants.len()];

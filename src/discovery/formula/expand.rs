@@ -151,7 +151,7 @@ impl Ratio {
             .map(|coefficient| crate::text::rounded(coefficient / scale, 12))
             .collect();
         let difference = match (&rest.columns()[..], &ratios[..]) {
-            _ if rest.applied().next().is_some() => return None,
+            _ if rest.has_function() => return None,
             ([], _) => None,
             (&[a, b], [_, -1.0]) if rest.degree() == 1 => Some((Factor::difference(a, b), 1)),
             (&[a, b], [_, -2.0, 1.0]) if rest.products().all(|term| degree(term) == 2) => {

@@ -66,6 +66,12 @@ impl Formula {
         self.meanings.iter().filter_map(column).collect()
     }
 
+    /// Whether a symbol is a constant to fit, for all rows or for each group.
+    fn is_constant(&self, symbol: usize) -> bool {
+        let position = self.parsed.symbols[symbol].position;
+        self.constants.iter().any(|constant| constant.position == position)
+    }
+
     fn unsettled(&self) -> Error {
         let problem = "the rows do not settle it. It needs more distinct rows than terms, on which it has a value";
         fault(&self.text, 0, problem)
@@ -179,14 +185,7 @@ impl Formula {
             }
         }
         self.parsed.sides.iter().filter_map(alone).find_map(|symbol| match self.meanings[symbol] {
-            Meaning::Column(column)
-                if self
-                    .constants
-                    .iter()
-                    .all(|constant| constant.position != self.parsed.symbols[symbol].position) =>
-            {
-                Some(column)
-            }
+            Meaning::Column(column) if !self.is_constant(symbol) => Some(column),
             _ => None,
         })
     }

@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use crate::columns::{Cells, deviations};
+use crate::constraint::Equality;
 use crate::discovery::source::Source;
 use crate::error::Result;
 use crate::form::value_deviations;
@@ -18,6 +19,8 @@ const MOST_STARTS: usize = 12;
 /// The rows of one group. The last columns of its cells are for the law's constants.
 struct Group<'a> {
     law: &'a Law,
+    /// The law's, made once for all the groups.
+    equality: &'a Equality,
     cells: Cells,
 }
 
@@ -31,10 +34,11 @@ pub(in crate::discovery) fn refit_groups(
         return Ok(());
     };
     let rows_by_group = Labels::new(table, &groups.column)?.rows();
+    let equality = law.equality();
     let refit = |(rows, (_, constants)): (&Vec<usize>, &(String, Vec<Measured>))| {
         let has_outlier = rows.iter().any(|row| law.outliers.binary_search(row).is_ok());
         (constants.is_empty() || has_outlier)
-            .then(|| Group::new(law, source, rows).better_than(constants))?
+            .then(|| Group::new(law, &equality, source, rows).better_than(constants))?
     };
     let refitted: Vec<_> = rows_by_group.par_iter().zip(&groups.all).map(refit).collect();
 
@@ -48,12 +52,12 @@ pub(in crate::discovery) fn refit_groups(
 }
 
 impl<'a> Group<'a> {
-    fn new(law: &'a Law, source: &Source, rows: &[usize]) -> Self {
+    fn new(law: &'a Law, equality: &'a Equality, source: &Source, rows: &[usize]) -> Self {
         let rows = rows.iter().copied().filter(|&row| source.is_fitted(row));
         let mut cells = Cells::of_points(&source.all, &law.table_columns(), &law.recodings, rows);
         cells.columns = law.form.columns();
         cells.values.resize(cells.columns.len(), vec![0.0; cells.len()]);
-        Self { law, cells }
+        Self { law, equality, cells }
     }
 
     /// The constants that the most rows obey, if more obey them than the `current` ones.
@@ -91,7 +95,7 @@ impl<'a> Group<'a> {
     }
 
     fn obeying(&self, constants: &[Measured]) -> Vec<usize> {
-        let broken = self.law.violations(&self.cells_with(constants));
+        let broken = self.equality.violations(&self.cells_with(constants));
         (0..self.cells.len()).filter(|row| broken.binary_search(row).is_err()).collect()
     }
 
@@ -136,7 +140,7 @@ mod tests {
         law.precisions[1] = Precision { step: 0.01, ..Precision::default() };
         let values = vec![vec![90.0, 1.0, 2.0, 4.0], vec![2250.0, 2.5, 5.0, 10.0], vec![0.0; 4]];
         let cells = Cells { columns: vec![0, 1, 2], values, rows: vec![0; 4] };
-        let group = Group { law: &law, cells };
+        let group = Group { law: &law, equality: &law.equality(), cells };
 
         let better = group.better_than(&[Measured::new(25.0, 0.0)]).unwrap();
         assert!((better[0].value() - 2.5).abs() < 1e-12);

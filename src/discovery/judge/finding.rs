@@ -48,7 +48,7 @@ impl Finding {
 
     /// Whether it is a polynomial in plain columns, on all rows.
     pub fn is_polynomial(&self) -> bool {
-        self.scope.is_plain() && self.fit.form.applied().next().is_none()
+        self.scope.is_polynomial(&self.fit.form)
     }
 
     /// The sample's columns that it has, ascending.

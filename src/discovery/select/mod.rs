@@ -101,7 +101,7 @@ impl Lost {
     }
 
     pub fn is_polynomial(&self) -> bool {
-        self.scope.is_plain() && self.equation.form.applied().next().is_none()
+        self.scope.is_polynomial(&self.equation.form)
     }
 }
 
@@ -136,31 +136,19 @@ fn fits<'a>(findings: impl IntoIterator<Item = &'a Finding>) -> Vec<&'a Fit> {
 
 impl<'a> Selection<'a> {
     pub fn new(judge: Judge<'a>, clock: &'a Clock) -> Self {
-        let (
-            given,
-            given_in_scope,
-            systems,
-            singles,
-            extended,
-            shown,
-            runners_up,
-            lost,
-            unjudged,
-            seen,
-        ) = Default::default();
         Self {
             judge,
             clock,
-            given,
-            given_in_scope,
-            systems,
-            singles,
-            extended,
-            shown,
-            runners_up,
-            lost,
-            unjudged,
-            seen,
+            given: Vec::new(),
+            given_in_scope: Vec::new(),
+            systems: Vec::new(),
+            singles: Vec::new(),
+            extended: Vec::new(),
+            shown: Vec::new(),
+            runners_up: Vec::new(),
+            lost: Vec::new(),
+            unjudged: Vec::new(),
+            seen: HashSet::new(),
         }
     }
 
@@ -231,7 +219,7 @@ impl<'a> Selection<'a> {
 
     /// How many more laws there are than the dimensions that they take away.
     pub fn surplus(&self) -> usize {
-        let given = fits(self.given.iter().filter(|law| law.fit.form.applied().next().is_none()));
+        let given = fits(self.given.iter().filter(|law| !law.fit.form.has_function()));
         let is_implied = |&index: &usize| self.judge.implies(&given[..index], given[index]);
         let of_systems = self.systems.iter().map(|system| system.laws.len() - system.codimension);
         (0..given.len()).filter(is_implied).count() + of_systems.sum::<usize>()

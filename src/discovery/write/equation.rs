@@ -155,7 +155,7 @@ fn best_layout(fit: &Fit, estimate: &Estimate, widening: f64, sample: &Sample) -
     };
     let is_highest = |term: usize| degree(&form.terms[term][0]) == form.degree();
     let first_highest = leads.iter().copied().find(|&term| is_highest(term));
-    let unsolved = if form.applied().next().is_some() { INSIDE } else { 0.0 } + UNSOLVED;
+    let unsolved = if form.has_function() { INSIDE } else { 0.0 } + UNSOLVED;
 
     // What the judge scored as a simple number is printed as one. A circle has moved its centre since.
     let widened = Estimate { errors: &estimate.errors * widening, ..estimate.clone() };

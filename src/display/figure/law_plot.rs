@@ -97,7 +97,7 @@ impl Law {
 
     /// Which columns of these rows get a logarithmic axis.
     fn log_axes(&self, rows: &Cells) -> Vec<bool> {
-        let is_power_law = self.form.terms.len() == 2 && self.form.applied().next().is_none();
+        let is_power_law = self.form.terms.len() == 2 && !self.form.has_function();
         let are_logs: Vec<bool> =
             rows.values.iter().map(|values| spans_decades(values.iter().copied())).collect();
         if is_power_law && are_logs.contains(&true) {
