@@ -11,6 +11,7 @@ from statistics import geometric_mean, median
 
 import numpy as np
 
+import elimination
 import ransac
 import richer
 from measure import baseline, checkout, crate, in_notebook
@@ -21,6 +22,7 @@ from workloads import ROOT, operations, product_rate, workloads, write_csv
 # On a shared machine a core is often busy for seconds, which one round would take for a difference.
 ROUNDS = 5
 PEER_SCENES = 20
+PARAMETRIZATIONS = 200
 EXCESSES = [
     "500 columns at degree 3",
     "ε = 0 on 100,000 noisy rows",
@@ -222,6 +224,16 @@ def clouds(folder: Path) -> None:
         row(name, f"{sum(found)} of {sum(parts)}", whole, f"{median(times):.1f} s")
 
 
+def ideals(folder: Path) -> None:
+    header(f"{PARAMETRIZATIONS} varieties", "right", "flagged", "wrong", "median time; slowest")
+    cases = list(islice(elimination.cases(first_seed=10_000), PARAMETRIZATIONS))
+    verdicts, times = zip(*(elimination.ours(case, folder) for case in cases), strict=True)
+    counts = [verdicts.count(verdict) for verdict in ("right", "flagged", "wrong")]
+    row("`basis.ideal`, from samples", *counts, f"{ms(median(times))}; {ms(max(times))}")
+    theirs = [case.seconds for case in cases]
+    row("Singular, from the formulas", len(cases), 0, 0, f"{ms(median(theirs))}; {ms(max(theirs))}")
+
+
 def main() -> None:
     parts: list[Callable[[Path], None]] = [
         fit,
@@ -236,6 +248,7 @@ def main() -> None:
         functions,
         systems,
         clouds,
+        ideals,
     ]
     known = {part.__name__: part for part in parts}
     for word in sys.argv[1:]:

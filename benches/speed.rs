@@ -156,6 +156,29 @@ fn scene(seed: u64, path: &str) -> Outcome<Value> {
     Ok(json!({"kinds": kinds, "named": named, "noise": scene.noise, "seconds": seconds}))
 }
 
+/// The time includes the fit of the basis.
+fn ideal(path: &str, max_degree: usize) -> Outcome<Value> {
+    let (table, start) = (read_table(path)?, Instant::now());
+    let ideal = Sbc::default().max_degree(max_degree).fit(&table)?.ideal(&table);
+    let seconds = start.elapsed().as_secs_f64();
+    let ideal = match ideal {
+        Ok(ideal) => ideal,
+        Err(error) => return Ok(json!({"error": error.to_string(), "seconds": seconds})),
+    };
+    let generators = ideal.generators();
+    Ok(json!({
+        "generators": generators.iter().map(|generator| generator.to_plain()).collect::<Vec<_>>(),
+        "degrees": generators.iter().map(|generator| generator.degree()).collect::<Vec<_>>(),
+        "singular": ideal.to_singular(),
+        "max_degree": ideal.max_degree(),
+        "is_exact": ideal.is_exact(),
+        "dimension": ideal.dimension(),
+        "degree": ideal.degree(),
+        "notes": ideal.notes(),
+        "seconds": seconds,
+    }))
+}
+
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -169,6 +192,7 @@ fn main() -> Outcome<()> {
         ["discover", path] => laws(path, Discovery::new())?,
         ["discover", path, time] => laws(path, Discovery::new().time(time))?,
         ["scene", seed, path] => scene(seed.parse()?, path)?,
+        ["ideal", path, max_degree] => ideal(path, max_degree.parse()?)?,
         _ => json!("Run benches/run, which gives this program its arguments."),
     };
     println!("{result}");

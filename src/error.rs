@@ -191,6 +191,34 @@ pub enum Error {
         row: usize,
     },
 
+    /// A sample has too few rows to show a variety's equations up to the degree asked for.
+    #[error(
+        "the table has {rows} distinct rows, and the ideal up to degree {degree} needs up to {needed}. \
+         Sample more rows or lower the degree. If the rows are a whole finite set, use `Ideal::of_points`."
+    )]
+    #[non_exhaustive]
+    TooFewRows {
+        /// The distinct rows that it has.
+        rows: usize,
+        /// So many are enough, whatever equations are yet to be found.
+        needed: usize,
+        /// The degree asked for.
+        degree: usize,
+    },
+
+    /// A row breaks an equation of an ideal that was found on other rows.
+    #[error(
+        "row {row} (counting from 0) breaks an equation of degree {degree} that other rows obey. If it \
+         is wrong, remove it or use `discover`. If it lies on a component of its own, sample more of that."
+    )]
+    #[non_exhaustive]
+    StrayRow {
+        /// One such row.
+        row: usize,
+        /// The equation's degree.
+        degree: usize,
+    },
+
     /// The work would pass a limit, and was not started.
     #[error("{what}, and the limit is {limit}. {cure}.")]
     #[non_exhaustive]

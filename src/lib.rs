@@ -18,6 +18,7 @@
 //! | find equations of motion | [`Discovery::time`], [`Laws::integrate`] |
 //! | split a cloud into shapes, and measure them | [`Laws::components`], [`Laws::labels`] |
 //! | calibrate a sensor | [`Shape`] |
+//! | get exact generators for Singular, Macaulay2 or SymPy | [`Ideal`], [`Basis::ideal`] |
 //! | build an approximate vanishing ideal at a given ε | [`Sbc`], [`Basis`] |
 //! | build one of few, sparse generators, by ABM or OAVI | [`Border`], [`Basis::order_ideal`] |
 //! | classify rows by the equations of each class | [`Classifier`], [`Model`] |
@@ -48,6 +49,7 @@ mod expr;
 mod form;
 mod geometry;
 mod growth;
+mod ideal;
 mod law;
 mod linalg;
 mod motion;
@@ -74,6 +76,7 @@ pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
 pub use expr::Function;
 pub use geometry::{Measured, Shape, ShapeKind};
+pub use ideal::{ExactPolynomial, Ideal, Invariant};
 pub use law::{Component, Law, Laws, Projection, Scale, Verdict};
 pub use linalg::BACKEND;
 pub use points::{Table, reindex};
@@ -88,7 +91,7 @@ pub mod prelude {
 
     pub use crate::{
         Basis, Border, BorderMethod, Classifier, Conditions, Discovery, EpsilonPath, Error, Figure,
-        Laws, Model, Normalization, PlotOptions, Polynomial, Projection, Sbc, Search, Show, Stop,
-        TableReader, discover, paper, read_table, reindex, test_formula,
+        Ideal, Laws, Model, Normalization, PlotOptions, Polynomial, Projection, Sbc, Search, Show,
+        Stop, TableReader, discover, paper, read_table, reindex, test_formula,
     };
 }

@@ -5,6 +5,9 @@ use std::fmt::Write;
 /// The significant digits that tell any two floats apart.
 pub(crate) const ALL_DIGITS: usize = 17;
 
+/// A computed float has 16 or 17 digits, and so few by chance once in ten thousand times.
+pub(crate) const WRITTEN_DIGITS: usize = 12;
+
 /// Names as a caller gives them, to keep.
 pub(crate) fn owned(names: impl IntoIterator<Item = impl AsRef<str>>) -> Vec<String> {
     names.into_iter().map(|name| name.as_ref().to_owned()).collect()

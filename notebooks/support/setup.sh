@@ -82,6 +82,10 @@ need_compiler() {
         "To change that, install libopenblas-dev (Debian), openblas-devel (Fedora) or openblas (Homebrew)."
 }
 
+need_singular() {
+    has Singular || install_system Singular singular Singular singular
+}
+
 # The oldest Python that the launcher runs on is 3.9, which macOS and Debian 11 ship.
 # A script that needs a later one raises this.
 least_python_minor=9

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use crate::basis::{Monomial, Pair, Recipe};
 use crate::linalg::norm;
+use crate::polynomial::divisors;
 
 pub(super) struct OrderIdeal {
     /// For each degree from 0.
@@ -51,15 +52,6 @@ impl OrderIdeal {
             divisors(factors).map(|(power, divisor)| (power, power * self.sizes[&divisor])).unzip();
         if factors.is_empty() { 0.0 } else { norm(&partials) / norm(&powers) }
     }
-}
-
-/// For each variable of a monomial, its power, and the monomial divided by the variable.
-fn divisors(factors: &[usize]) -> impl Iterator<Item = (f64, Vec<usize>)> {
-    factors.chunk_by(|a, b| a == b).scan(0, |start, run| {
-        let divisor = [&factors[..*start], &factors[*start + 1..]].concat();
-        *start += run.len();
-        Some((run.len() as f64, divisor))
-    })
 }
 
 #[cfg(test)]

@@ -6,7 +6,9 @@ use super::Figure;
 use super::protocol::emit;
 use super::text::tables::{MAX_ROWS, frame_report, shown};
 use crate::law::{Law, Laws};
-use crate::{Basis, Component, EpsilonPath, Model, Polynomial, Projection, Shape};
+use crate::{
+    Basis, Component, EpsilonPath, ExactPolynomial, Ideal, Model, Polynomial, Projection, Shape,
+};
 
 const MAX_TERMS: usize = 40;
 
@@ -49,7 +51,9 @@ show_by_own_method!(
     Basis,
     Component,
     EpsilonPath,
+    ExactPolynomial,
     Figure,
+    Ideal,
     Law,
     Laws,
     Model,
@@ -59,6 +63,12 @@ show_by_own_method!(
 );
 
 impl Show for Vec<Polynomial> {
+    fn evcxr_display(&self) {
+        self[..].evcxr_display();
+    }
+}
+
+impl Show for Vec<ExactPolynomial> {
     fn evcxr_display(&self) {
         self[..].evcxr_display();
     }
@@ -84,31 +94,50 @@ impl Show for Column {
 
 impl Show for [Polynomial] {
     fn evcxr_display(&self) {
-        let indices = shown(self.len(), MAX_ROWS, 4);
-        let lines = |each: &dyn Fn(&Polynomial) -> String, gap: &str| {
-            indices
-                .iter()
-                .map(|index| index.map_or(gap.into(), |index| each(&self[index])))
-                .collect::<Vec<_>>()
-        };
-        let latex = lines(&|polynomial| polynomial.latex(MAX_TERMS / 4), "\\vdots").join(" \\\\ ");
-        let text = lines(&|polynomial| polynomial.text(None, MAX_TERMS), "…").join("\n");
-        match self {
-            [] => emit(&[("text/plain", "no polynomials")]),
-            _ => emit(&[
-                ("text/latex", &format!("$\\begin{{array}}{{l}}{latex}\\end{{array}}$")),
-                ("text/plain", &text),
-            ]),
-        }
+        show_list(self, Polynomial::latex, |polynomial, limit| polynomial.text(None, limit));
     }
+}
+
+impl Show for [ExactPolynomial] {
+    fn evcxr_display(&self) {
+        show_list(self, ExactPolynomial::latex, ExactPolynomial::text);
+    }
+}
+
+/// Writes so many of a polynomial's terms.
+type Writer<P> = fn(&P, usize) -> String;
+
+fn show_list<P>(polynomials: &[P], latex: Writer<P>, text: Writer<P>) {
+    let indices = shown(polynomials.len(), MAX_ROWS, 4);
+    let lines = |write: Writer<P>, limit: usize, gap: &str| {
+        let line =
+            |index: &Option<usize>| index.map_or(gap.into(), |at| write(&polynomials[at], limit));
+        indices.iter().map(line).collect::<Vec<_>>()
+    };
+    let latex = lines(latex, MAX_TERMS / 4, "\\vdots").join(" \\\\ ");
+    match polynomials {
+        [] => emit(&[("text/plain", "no polynomials")]),
+        _ => show_formula(
+            &format!("\\begin{{array}}{{l}}{latex}\\end{{array}}"),
+            &lines(text, MAX_TERMS, "…").join("\n"),
+        ),
+    }
+}
+
+fn show_formula(latex: &str, text: &str) {
+    emit(&[("text/latex", &format!("${latex}$")), ("text/plain", text)]);
 }
 
 impl Polynomial {
     /// Shows it typeset in a notebook cell, cut short after 40 terms.
     pub fn evcxr_display(&self) {
-        emit(&[
-            ("text/latex", &format!("${}$", self.latex(MAX_TERMS))),
-            ("text/plain", &self.text(None, MAX_TERMS)),
-        ]);
+        show_formula(&self.latex(MAX_TERMS), &self.text(None, MAX_TERMS));
+    }
+}
+
+impl ExactPolynomial {
+    /// Shows it typeset in a notebook cell, cut short after 40 terms.
+    pub fn evcxr_display(&self) {
+        show_formula(&self.latex(MAX_TERMS), &self.text(MAX_TERMS));
     }
 }

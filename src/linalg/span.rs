@@ -56,13 +56,32 @@ impl Span {
 
     /// Takes the part that lies in the span out of the vector, and gives the length of the rest.
     pub fn remainder(&self, vector: &mut [f64]) -> f64 {
+        self.take_out(vector, |_, _| ());
+        norm(vector)
+    }
+
+    /// Takes that part out, and gives its coordinates.
+    pub fn coordinates(&self, vector: &mut [f64]) -> Vec<f64> {
+        let mut coordinates = vec![0.0; self.rank];
+        self.take_out(vector, |index, along| coordinates[index] += along);
+        coordinates
+    }
+
+    fn take_out(&self, vector: &mut [f64], mut record: impl FnMut(usize, f64)) {
         for _ in 0..2 {
-            for basis in self.vectors() {
+            for (index, basis) in self.vectors().enumerate() {
                 let along = dot(vector, basis);
                 add_scaled(vector, -along, basis);
+                record(index, along);
             }
         }
-        norm(vector)
+    }
+
+    /// Adds what `coordinates` left of a vector, which must not be zero.
+    pub fn push(&mut self, remainder: &[f64]) {
+        let length = norm(remainder);
+        self.entries.extend(remainder.iter().map(|entry| entry / length));
+        (self.rank, self.length) = (self.rank + 1, remainder.len());
     }
 
     /// Adds the vector if its remainder is longer than `floor`, and gives that length.
@@ -73,8 +92,7 @@ impl Span {
     fn take(&mut self, vector: &mut [f64], floor: f64) -> f64 {
         let length = self.remainder(vector);
         if length > floor {
-            self.entries.extend(vector.iter().map(|entry| entry / length));
-            (self.rank, self.length) = (self.rank + 1, vector.len());
+            self.push(vector);
         }
         length
     }

@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod monomials;
+mod order_ideal;
 mod print;
 
 use std::sync::Arc;
@@ -13,6 +14,8 @@ use crate::linalg::norm;
 use crate::points::{Table, Usage};
 use crate::text::ALL_DIGITS;
 pub(crate) use monomials::{MAX_CANCELLATION, Monomials};
+pub(crate) use order_ideal::{divisors, next_degree};
+pub(crate) use print::{grouped, powers};
 
 /// The highest degree that anything in this crate reaches.
 pub(crate) const MAX_DEGREE: usize = 200;

@@ -105,16 +105,21 @@ impl Polynomial {
     }
 }
 
+/// A monomial's variables, each raised to its power.
+pub(crate) fn powers(factors: &[usize]) -> Vec<Expr> {
+    let power = |run: &[usize]| Expr::Variable(run[0]).raised(run.len() as f64);
+    factors.chunk_by(|a, b| a == b).map(power).collect()
+}
+
 fn summands(terms: &[Term], digits: usize) -> Vec<Summand> {
     let summand = |term: &Term| {
-        let power = |run: &[usize]| Expr::Variable(run[0]).raised(run.len() as f64);
-        let factors = term.factors.chunk_by(|a, b| a == b).map(power).collect();
-        Summand::scaled(rounded(term.coefficient, digits), factors, Vec::new())
+        Summand::scaled(rounded(term.coefficient, digits), powers(&term.factors), Vec::new())
     };
     terms.iter().map(summand).collect()
 }
 
-fn grouped(summands: &[Summand]) -> Expr {
+/// A sum that Python can parse, however long it is.
+pub(crate) fn grouped(summands: &[Summand]) -> Expr {
     match summands.len() {
         0 => Expr::Number(0.0),
         1..=GROUP => Expr::Sum(summands.into()),

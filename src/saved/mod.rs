@@ -7,6 +7,7 @@
 mod basis;
 mod classifier;
 mod frozen;
+mod ideal;
 mod laws;
 mod valid_laws;
 
@@ -98,7 +99,7 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
     if file["kind"] != T::KIND {
         let found = quoted(file["kind"].as_str().unwrap_or_default());
         return Err(format!(
-            "its kind is {found}, not \"{}\". Use the `load` of the type that saved it: Basis, Laws or Model",
+            "its kind is {found}, not \"{}\". Use the `load` of the type that saved it: Basis, Ideal, Laws or Model",
             T::KIND
         ));
     }

@@ -5,8 +5,6 @@
 //! obeys endless long equations, so only the short ones, with small fractions for coefficients, are
 //! proposed.
 
-use std::collections::HashSet;
-
 use rayon::prelude::*;
 
 use super::proposal::product_of;
@@ -14,8 +12,11 @@ use super::views::views;
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
 use crate::discovery::sample::Sample;
-use crate::exact::modular::{inverse, residue, small_fraction, subtract_scaled, times};
+use crate::exact::modular::{Echelon, Prime};
 use crate::form::{Equation, Form};
+use crate::polynomial::next_degree;
+
+const PRIME: Prime = Prime::LARGEST;
 
 /// The most independent monomials, and the rows beyond that number. The work grows as the cube of this.
 const MOST_MONOMIALS: usize = 330;
@@ -110,7 +111,9 @@ fn short_equation(relation: &Relation, columns: &[usize]) -> Option<Equation> {
         return None;
     }
     let terms = relation.iter().map(|(monomial, residue)| {
-        small_fraction(*residue).map(|coefficient| (product_of(columns, monomial), coefficient))
+        PRIME
+            .small_fraction(*residue)
+            .map(|coefficient| (product_of(columns, monomial), coefficient))
     });
     terms.collect::<Option<_>>().map(Equation::of_terms)
 }
@@ -122,69 +125,43 @@ fn is_formula(form: &Form) -> bool {
         && form.clone().reduced() == *form
 }
 
-/// The independent monomials so far, in echelon form.
-#[derive(Default)]
+/// The independent monomials so far.
 struct Basis {
     rows: usize,
     /// The cells' residues.
     columns: Vec<Vec<u64>>,
     monomials: Vec<Monomial>,
-    /// For each monomial, the row of its pivot.
-    pivots: Vec<usize>,
-    /// For each monomial, its reduced values followed by the combination of monomials that gives them.
-    reduced: Vec<Vec<u64>>,
+    /// Of their values.
+    echelon: Echelon,
 }
 
 impl Basis {
     fn new(cells: &Cells) -> Self {
         let residues = |values: &Vec<f64>| {
             let scale = scale(values).unwrap_or(1.0);
-            let unit = inverse(scale as u64);
-            values.iter().map(|x| times(residue((x * scale).round() as i64), unit)).collect()
+            let unit = PRIME.inverse(scale as u64);
+            let residue = |x: &f64| PRIME.times(PRIME.residue((x * scale).round() as i64), unit);
+            values.iter().map(residue).collect()
         };
         let columns = cells.values.iter().map(residues).collect();
-        Self { rows: cells.len(), columns, ..Self::default() }
+        Self { rows: cells.len(), columns, monomials: Vec::new(), echelon: Echelon::new(PRIME) }
     }
 
     /// Adds the monomial if it is independent, and else gives the relation that it leads.
     fn add(&mut self, monomial: Monomial) -> Option<Relation> {
-        let value = |row: usize| {
-            monomial.iter().fold(1, |value, &index| times(value, self.columns[index][row]))
+        let values = PRIME.products(&self.columns, &monomial, self.rows);
+        let Some(weights) = self.echelon.add(values) else {
+            self.monomials.push(monomial);
+            return None;
         };
-        let combination = self.monomials.iter().map(|_| 0).chain([1]);
-        let mut vector: Vec<u64> = (0..self.rows).map(value).chain(combination).collect();
-        for (&pivot, earlier) in self.pivots.iter().zip(&self.reduced) {
-            if let factor @ 1.. = vector[pivot] {
-                subtract_scaled(&mut vector, factor, earlier);
-            }
-        }
-
-        let (values, combination) = vector.split_at(self.rows);
-        let Some(pivot) = values.iter().position(|&x| x != 0) else {
-            let terms = self.monomials.iter().cloned().chain([monomial]).zip(combination.to_vec());
-            return Some(terms.filter(|&(_, coefficient)| coefficient != 0).collect());
-        };
-        let unit = inverse(values[pivot]);
-        self.reduced.push(vector.into_iter().map(|x| times(x, unit)).collect());
-        self.pivots.push(pivot);
-        self.monomials.push(monomial);
-        None
+        let terms = self.monomials.iter().cloned().chain([monomial]).zip(weights);
+        Some(terms.filter(|&(_, coefficient)| coefficient != 0).collect())
     }
 
-    /// The monomials of the next degree whose divisors are all in the basis. Any other is a multiple
-    /// of a relation's leading term.
+    /// The monomials of the next degree that are no multiple of a relation's leading term.
     fn monomials_above(&self, degree: usize) -> Vec<Monomial> {
-        let known: HashSet<_> = self.monomials.iter().collect();
-        let mut raised = Vec::new();
-        for monomial in self.monomials.iter().filter(|monomial| monomial.len() == degree) {
-            let indices = monomial.last().copied().unwrap_or(0)..self.columns.len();
-            raised.extend(indices.map(|index| [&monomial[..], &[index]].concat()));
-        }
-        raised.retain(|monomial| {
-            let divisor = |factor: usize| [&monomial[..factor], &monomial[factor + 1..]].concat();
-            (0..=degree).all(|factor| known.contains(&divisor(factor)))
-        });
-        raised
+        let members = self.monomials.iter().filter(|monomial| monomial.len() == degree);
+        next_degree(&members.map(Vec::as_slice).collect::<Vec<_>>(), self.columns.len()).collect()
     }
 }
 

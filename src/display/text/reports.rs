@@ -6,6 +6,7 @@ use super::tables::{Report, frame_report, shown, strings};
 use crate::basis::Basis;
 use crate::classifier::Model;
 use crate::geometry::Shape;
+use crate::ideal::Ideal;
 use crate::law::{Component, Laws, Projection};
 use crate::sbc::EpsilonPath;
 use crate::text::{clipped, counted, list, quoted, short};
@@ -33,7 +34,7 @@ macro_rules! shown_as_report {
         }
     )*};
 }
-shown_as_report!(Basis, Laws, Model, EpsilonPath, Shape, Component);
+shown_as_report!(Basis, Ideal, Laws, Model, EpsilonPath, Shape, Component);
 
 impl Projection {
     /// Shows its [`table`](Self::table) in a notebook cell.

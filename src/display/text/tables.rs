@@ -6,13 +6,10 @@ use std::ops::Range;
 use polars::prelude::{AnyValue, Column, DataFrame};
 
 use crate::display::protocol::emit;
-use crate::text::{clipped, counted, markup, plain, rounded, significant};
+use crate::text::{WRITTEN_DIGITS, clipped, counted, markup, plain, rounded, significant};
 
 pub const MAX_ROWS: usize = 24;
 const MAX_COLUMNS: usize = 14;
-
-/// A computed float has 16 or 17 digits, and so few by chance once in ten thousand times.
-const WRITTEN_DIGITS: usize = 12;
 
 /// Those that are shown of a computed number.
 const COMPUTED_DIGITS: usize = 5;

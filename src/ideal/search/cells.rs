@@ -1,0 +1,149 @@
+//! Cells as floats with errors, and what those errors do to a monomial.
+
+use ndarray::{Array2, Axis};
+
+use crate::columns::{Precision, Rounding};
+use crate::exact::{Rational, decimal};
+use crate::ideal::algebra::{Ball, Coefficient, Monomial, Sparse};
+use crate::ideal::rows::Rows;
+use crate::points::Points;
+use crate::polynomial::round_origin;
+use crate::statistics::{mean, median};
+
+/// A constant such as 1/7 is rounded by about this share, and alike in every row.
+const BIAS: f64 = f64::EPSILON / 4.0;
+
+/// One format leaves columns of like size about equally fine. A column that is coarser than the
+/// finest by this factor may be exact, as the steps of a parameter are.
+const MUCH_COARSER: f64 = 1e3;
+
+pub(super) struct Cells {
+    /// Row × column, less the origin.
+    pub values: Array2<f64>,
+    /// The deviation of each one's error.
+    pub errors: Array2<f64>,
+    origin: Vec<Rational>,
+    /// The share of an error that may be the same in every row, and so does not average out.
+    pub bias: f64,
+}
+
+impl Cells {
+    /// With the errors of a short calculation in floats.
+    pub fn as_stored(rows: &Rows) -> Self {
+        Self::new(rows, &roundings(rows).iter().map(|column| column.stored).collect::<Vec<_>>())
+    }
+
+    /// If decimals may have been rounded: with those of the finest columns rounded, and with all.
+    pub fn as_rounded(rows: &Rows) -> Vec<Self> {
+        let roundings = roundings(rows);
+        let coarseness = |column: usize| {
+            let Rounding { written, stored, .. } = roundings[column];
+            let size = typical_size(rows.cells.column(column));
+            (written != stored).then(|| written.deviation(size) / size)
+        };
+        let finest = (0..rows.width()).filter_map(coarseness).reduce(f64::min);
+        let precisions = |limit: f64| {
+            let is_rounded = |column| coarseness(column).is_some_and(|share| share <= limit);
+            let columns = roundings.iter().enumerate();
+            columns.map(|(at, of)| if is_rounded(at) { of.written } else { of.stored }).collect()
+        };
+        let limits = finest.into_iter().flat_map(|finest| [MUCH_COARSER * finest, f64::INFINITY]);
+        let mut readings: Vec<Vec<Precision>> = limits.map(precisions).collect();
+        readings.dedup();
+        readings.iter().map(|precisions| Self::new(rows, precisions)).collect()
+    }
+
+    fn new(rows: &Rows, precisions: &[Precision]) -> Self {
+        let cells = &rows.cells;
+        let errors = Array2::from_shape_fn(cells.dim(), |(row, column)| {
+            precisions[column].deviation(cells[[row, column]])
+        });
+        let bias = cells.iter().zip(&errors).map(|(cell, error)| BIAS * cell.abs() / error);
+
+        // The monomials of a column far from zero are nearly dependent.
+        let mut values = cells.clone();
+        let mut origin = Vec::new();
+        let ranges = Points::from_rows(cells.view()).centres_and_spreads();
+        for (mut column, (centre, spread)) in values.axis_iter_mut(Axis(1)).zip(ranges) {
+            let shift = round_origin(centre, spread);
+            let exact = decimal(shift).inspect(|_| column -= shift);
+            origin.push(exact.unwrap_or_default());
+        }
+        Self { bias: bias.fold(BIAS, f64::max), values, errors, origin }
+    }
+
+    pub fn len(&self) -> usize {
+        self.values.nrows()
+    }
+
+    /// A monomial's value in a row, and how far the deviations of the cells can move it.
+    pub fn monomial(&self, monomial: &Monomial, row: usize) -> Ball {
+        monomial.0.iter().fold(Ball { centre: 1.0, radius: 0.0 }, |product, &column| {
+            let (cell, error) = (self.values[[row, column]], self.errors[[row, column]]);
+            let radius = product.radius * (cell.abs() + error) + product.centre.abs() * error;
+            Ball { centre: product.centre * cell, radius }
+        })
+    }
+
+    /// For each of the first rows, the factor that keeps its monomials of this degree at about the
+    /// size of a usual row's. Otherwise a row near a pole would be all that a fit sees.
+    pub fn weights(&self, rows: usize, degree: usize) -> Vec<f64> {
+        let sizes: Vec<f64> = self.values.columns().into_iter().map(typical_size).collect();
+        let weight = |row: usize| {
+            let cells = self.values.row(row).into_iter().zip(&sizes);
+            cells.map(|(cell, size)| cell.abs() / size).fold(1.0, f64::max).powi(-(degree as i32))
+        };
+        (0..rows).map(weight).collect()
+    }
+
+    /// Each variable less its origin. `None` if all origins are zero.
+    pub fn shifted_variables(&self) -> Option<Vec<Sparse>> {
+        let shifted = |(column, origin): (usize, &Rational)| {
+            let mut variable = Sparse::variable(column);
+            variable.add_term(Monomial::default(), Coefficient::Exact(-origin));
+            variable
+        };
+        let is_shifted = self.origin.iter().any(|origin| *origin != Rational::default());
+        is_shifted.then(|| self.origin.iter().enumerate().map(shifted).collect())
+    }
+}
+
+fn roundings(rows: &Rows) -> Vec<Rounding> {
+    rows.cells.columns().into_iter().map(|column| Rounding::new(&column.to_vec())).collect()
+}
+
+/// The size of a usual cell. It is positive, however many cells are zero.
+fn typical_size(column: ndarray::ArrayView1<f64>) -> f64 {
+    let sizes = || column.iter().map(|cell| cell.abs());
+    let bulk = median(sizes());
+    // If most cells are zero but for rounding, the others set the size.
+    let size = if bulk > f64::EPSILON.sqrt() * mean(sizes()) { bulk } else { mean(sizes()) };
+    if size > 0.0 { size } else { 1.0 }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::text::rounded;
+
+    fn parabola(x: impl Fn(f64) -> f64, digits: usize) -> Rows {
+        let cell = |(row, column): (usize, usize)| {
+            x(row as f64).powi(1 + column as i32) / [1.0, 7.0][column]
+        };
+        Rows::of(&Array2::from_shape_fn((100, 2), cell).mapv(|cell| rounded(cell, digits)))
+    }
+
+    #[test]
+    fn a_column_of_steps_is_read_both_as_exact_and_as_rounded() {
+        let readings = |rows: Rows| Cells::as_rounded(&rows).len();
+        assert_eq!(readings(parabola(f64::sin, 17)), 0);
+        assert_eq!(readings(parabola(f64::sin, 8)), 1);
+        assert_eq!(readings(parabola(|step| step * step / 100.0, 10)), 2);
+    }
+
+    #[test]
+    fn a_column_far_from_zero_is_measured_from_a_round_number() {
+        let cells = Cells::as_stored(&parabola(|step| 1000.0 + step.sin(), 17));
+        assert_eq!(cells.shifted_variables().unwrap()[0], Sparse::read("x - 1000"));
+    }
+}
