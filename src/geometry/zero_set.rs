@@ -3,11 +3,12 @@
 //! Landing on the set is Newton's method for a root, with fewer equations than unknowns: it takes
 //! the shortest step, and ends when that step is rounding error.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis};
 
-use crate::linalg::{Span, Triangle, add_scaled, dot, norm, normalize_rows, row_norms};
+use crate::linalg::{Span, Triangle, add_scaled, dot, norm, normalize_rows, row_norms, svd};
 use crate::polynomial::Polynomial;
 use crate::solve::inverse_with_floor;
+use crate::statistics::median;
 
 /// The most points of the set that are kept as starts.
 pub(crate) const ANCHORS: usize = 300;
@@ -43,6 +44,10 @@ const CORNER: f64 = 1e-3;
 /// A projection that has not converged must be this share nearer to be preferred.
 const UNCONVERGED: f64 = 1e-6;
 
+/// Surfaces that meet at an angle θ have singular values in the ratio tan(θ/2). Below this one,
+/// which is 11°, noise may be all that parts them.
+const TRANSVERSAL: f64 = 0.1;
+
 /// The equation's extent at these rows, in these units: about its root-mean-square distance.
 pub(crate) fn residual(
     equation: &Polynomial,
@@ -56,6 +61,20 @@ pub(crate) fn residual(
         derivatives.extend(gradient.iter().zip(units).map(|(entry, unit)| entry * unit));
     }
     norm(&values) / norm(&derivatives).max(f64::MIN_POSITIVE)
+}
+
+/// The rank of noisy equations' Jacobian at most of these rows, which is their set's codimension there.
+pub(crate) fn generic_rank(
+    equations: &[Polynomial],
+    rows: ArrayView2<f64>,
+    units: &[f64],
+) -> usize {
+    let gradients = unit_gradients(equations, &anchor_rows(rows), units).0;
+    let rank = |jacobian: ArrayView2<f64>| {
+        let factors = svd(jacobian.as_standard_layout().view()).ok()?;
+        Some(factors.rank(TRANSVERSAL * factors.values.first()?) as f64)
+    };
+    median(gradients.axis_chunks_iter(Axis(1), units.len()).filter_map(rank)) as usize
 }
 
 #[derive(Clone)]
@@ -107,23 +126,24 @@ impl ZeroSet {
         noise: f64,
         rounding: f64,
     ) -> Self {
-        let width = units.len();
-        let stride = rows.nrows().div_ceil(ANCHORS).max(1);
-        let sample: Vec<_> = rows.outer_iter().step_by(stride).map(|row| row.to_vec()).collect();
-        let mut set = Self {
-            mixing: mixing(&equations, &sample, &units),
+        let set = Self {
+            mixing: mixing(&equations, &anchor_rows(rows), &units),
             equations,
             codimension,
+            anchors: Array2::zeros((0, units.len())),
             units,
             slack: SLACK_IN_NOISE * noise + SLACK_IN_ROUNDING * rounding,
             rounding,
-            anchors: Array2::zeros((0, width)),
         };
-        let anchors: Vec<Vec<f64>> =
-            sample.into_iter().filter_map(|row| set.land(row, &set.units)).collect();
-        set.anchors =
-            Array2::from_shape_fn((anchors.len(), width), |(row, column)| anchors[row][column]);
-        set
+        set.anchored_at(rows)
+    }
+
+    /// With the points at which some of these rows land as its anchors.
+    pub fn anchored_at(self, rows: ArrayView2<f64>) -> Self {
+        let landed: Vec<Vec<f64>> =
+            anchor_rows(rows).into_iter().filter_map(|row| self.land(row, &self.units)).collect();
+        let shape = (landed.len(), self.units.len());
+        Self { anchors: Array2::from_shape_fn(shape, |(row, column)| landed[row][column]), ..self }
     }
 
     /// A metric for distance in the table's units, with lengths near 1: the same unit for all columns.
@@ -307,8 +327,18 @@ impl ZeroSet {
     }
 }
 
-/// Combinations of the equations whose gradients, by `units`, are orthonormal on these rows.
-fn mixing(equations: &[Polynomial], rows: &[Vec<f64>], units: &[f64]) -> Array2<f64> {
+/// At most `ANCHORS` of the rows.
+fn anchor_rows(rows: ArrayView2<f64>) -> Vec<Vec<f64>> {
+    let stride = rows.nrows().div_ceil(ANCHORS).max(1);
+    rows.outer_iter().step_by(stride).map(|row| row.to_vec()).collect()
+}
+
+/// Each equation's gradients by `units` at all these rows, scaled to length 1, and their lengths before.
+fn unit_gradients(
+    equations: &[Polynomial],
+    rows: &[Vec<f64>],
+    units: &[f64],
+) -> (Array2<f64>, Array1<f64>) {
     let mut gradients = Array2::zeros((equations.len(), rows.len() * units.len()));
     let mut gradient = vec![0.0; units.len()];
     for (equation, mut gradients) in equations.iter().zip(gradients.outer_iter_mut()) {
@@ -320,6 +350,12 @@ fn mixing(equations: &[Polynomial], rows: &[Vec<f64>], units: &[f64]) -> Array2<
     }
     let lengths = Array1::from(row_norms(gradients.view())) + f64::MIN_POSITIVE;
     normalize_rows(&mut gradients);
+    (gradients, lengths)
+}
+
+/// Combinations of the equations whose gradients, by `units`, are orthonormal on these rows.
+fn mixing(equations: &[Polynomial], rows: &[Vec<f64>], units: &[f64]) -> Array2<f64> {
+    let (gradients, lengths) = unit_gradients(equations, rows, units);
     let mixing = inverse_with_floor(Triangle::of(gradients.view()), |_| MIXING_FLOOR) / lengths
         * (rows.len() as f64).sqrt();
     // A file cannot hold NaN. With the largest float, a projection fails just as it would with that.

@@ -4,6 +4,7 @@ use ndarray::{Array1, Array2};
 use rayon::prelude::*;
 
 use super::Figure;
+use super::drawing::Drawing;
 use super::scene::{Axis, GREY, INK, Interval, Mark, Panel, Point, colour};
 use super::view::{MAX_POINTS, PlotOptions, View, thinning_notes};
 use crate::columns::Cells;
@@ -13,6 +14,7 @@ use crate::expr::Notation;
 use crate::law::{Fitted, Law, Laws};
 use crate::linalg::norm;
 use crate::points::{Numbers, Points, Table, Usage};
+use crate::polynomial::{Polynomial, Term};
 use crate::statistics::{median, quantile};
 use crate::text::{clipped, counted};
 
@@ -137,16 +139,22 @@ impl Law {
             Ok(self.with_bounds(&Cells { columns: columns.clone(), values, rows }))
         })?;
 
-        let contour = |function: usize| view.grid.zero_set(values.column(function), function > 0);
-        let mut marks =
-            vec![Mark::new("the law", colour(if is_curve { 0 } else { 5 }), contour(0))];
+        let contour = |function: usize| view.grid.zero_set(values.column(function));
+        let drawing = if self.is_polynomial() && !are_logs.contains(&true) {
+            Drawing::of_contour(&in_columns(&self.equation, columns), contour(0), &view)
+        } else {
+            Drawing::plain(contour(0))
+        };
+        let mut marks = drawing.marks("the law", colour(if is_curve { 0 } else { 5 }));
         if is_curve && self.fitted.is_some() {
-            marks.extend([1, 2].map(|bound| Mark::new("95% bounds", colour(4), contour(bound))));
+            let bound = |side: usize| Mark::new("95% bounds", colour(4), contour(side).dashed());
+            marks.extend([1, 2].map(bound));
         }
         marks.push(Mark::dots("rows", INK, view.project(positions(&drawn.obeying).view())));
         let mut breaking = view.project(positions(&drawn.breaking).view());
         breaking.retain(|point| view.holds(point));
         marks.extend(crosses(breaking, drawn.breaking.len()));
+        marks.extend(drawing.singular.marks());
 
         let mut panel = view.panel("", marks);
         log_axes().for_each(|axis| panel.make_logarithmic(axis));
@@ -210,6 +218,18 @@ impl Law {
         let across = Axis { log: is_log, ..Axis::titled(if is_level { "row" } else { &right }) };
         Panel::flat([across, Axis { log: is_log, range, ..Axis::titled(left) }], marks)
     }
+}
+
+/// A polynomial in only these of its variables, which are ascending and hold all that it uses.
+fn in_columns(equation: &Polynomial, columns: &[usize]) -> Polynomial {
+    let index = |factor: &usize| columns.partition_point(|column| column < factor);
+    let term = |term: &Term| Term { factors: term.factors.iter().map(index).collect(), ..*term };
+    Polynomial::new(
+        columns.iter().map(|&column| equation.variables()[column].clone()).collect(),
+        columns.iter().map(|&column| equation.origin()[column]).collect(),
+        equation.raw_terms().iter().map(term).collect(),
+        equation.digits,
+    )
 }
 
 /// A range about a constant that the rows keep so closely that ticks between them would need many

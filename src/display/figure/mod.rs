@@ -1,12 +1,19 @@
 //! What each figure shows, and the ways to combine figures.
 
 mod charts;
+mod common_curve;
 mod contour;
+mod drawing;
+mod footprint;
 mod law_plot;
 mod laws_plot;
+mod marching_cubes;
+pub(super) mod mesh;
 mod motion_plot;
 mod parts_plot;
+pub(super) mod paths;
 pub(super) mod scene;
+mod variety;
 mod view;
 mod zero_sets;
 

@@ -1,5 +1,7 @@
 //! What a figure shows, apart from how it is drawn. SVG and plotly both draw from this.
 
+use super::mesh::Mesh;
+
 /// A panel in the plane ignores the third coordinate.
 pub type Point = [f64; 3];
 
@@ -10,6 +12,7 @@ pub const INK: &str = "#24292f";
 pub const GREY: &str = "#9aa0a6";
 pub const GRID: &str = "#e8eaed";
 const RED: &str = "#d62728";
+pub const SINGULAR: &str = "#e6007e";
 pub const FONT: &str = "Helvetica, Arial, sans-serif";
 
 /// The colours of a shade, from none to the most.
@@ -42,6 +45,11 @@ impl Interval {
     /// The least interval that holds both.
     pub fn hull(self, other: Self) -> Self {
         Self::new(self.low.min(other.low), self.high.max(other.high))
+    }
+
+    /// The part of it that is in another.
+    pub fn within(self, other: Self) -> Self {
+        Self::new(self.low.max(other.low), self.high.min(other.high))
     }
 
     pub fn length(self) -> f64 {
@@ -95,16 +103,29 @@ pub enum Shape {
         top: f64,
     },
     Crosses(Vec<Point>),
+    /// Open circles, which leave what they mark in view.
+    Rings(Vec<Point>),
     Lines {
         paths: Vec<Vec<Point>>,
         dashed: bool,
     },
     /// A tinted rectangle. An axis with no range is covered whole.
     Band([Option<Interval>; 2]),
-    Surface {
-        vertices: Vec<Point>,
-        quads: Vec<[usize; 4]>,
-    },
+    Surface(Mesh),
+}
+
+impl Shape {
+    pub fn lines(paths: Vec<Vec<Point>>) -> Self {
+        Self::Lines { paths, dashed: false }
+    }
+
+    /// With dashed lines, if it has lines.
+    pub fn dashed(self) -> Self {
+        match self {
+            Self::Lines { paths, .. } => Self::Lines { paths, dashed: true },
+            other => other,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -131,16 +152,17 @@ impl Mark {
     }
 
     pub fn lines(name: impl Into<String>, colour: &'static str, paths: Vec<Vec<Point>>) -> Self {
-        Self::new(name, colour, Shape::Lines { paths, dashed: false })
+        Self::new(name, colour, Shape::lines(paths))
     }
 
     pub fn points(&self) -> Vec<&Point> {
         match &self.shape {
-            Shape::Dots { points, .. } | Shape::Shaded { points, .. } | Shape::Crosses(points) => {
-                points.iter().collect()
-            }
+            Shape::Dots { points, .. }
+            | Shape::Shaded { points, .. }
+            | Shape::Crosses(points)
+            | Shape::Rings(points) => points.iter().collect(),
             Shape::Lines { paths, .. } => paths.iter().flatten().collect(),
-            Shape::Surface { vertices, .. } => vertices.iter().collect(),
+            Shape::Surface(mesh) => mesh.vertices.iter().map(|vertex| &vertex.point).collect(),
             Shape::Band(_) => Vec::new(),
         }
     }
@@ -207,9 +229,10 @@ impl Panel {
             let points: Vec<&mut Point> = match &mut mark.shape {
                 Shape::Dots { points, .. }
                 | Shape::Shaded { points, .. }
-                | Shape::Crosses(points) => points.iter_mut().collect(),
+                | Shape::Crosses(points)
+                | Shape::Rings(points) => points.iter_mut().collect(),
                 Shape::Lines { paths, .. } => paths.iter_mut().flatten().collect(),
-                Shape::Surface { .. } | Shape::Band(_) => Vec::new(),
+                Shape::Surface(_) | Shape::Band(_) => Vec::new(),
             };
             points.into_iter().for_each(|point| point[index] = axis.value_at(point[index]));
         }

@@ -5,14 +5,22 @@ use std::collections::HashSet;
 use ndarray::{Array1, Array2, ArrayView2, Axis as Along, s};
 
 use super::contour::Grid;
-use super::scene::{Axis, Interval, Mark, Panel, Point};
+use super::scene::{Axis, Interval, Mark, Panel, Point, Shape};
 use crate::error::{Error, Result, require};
+use crate::geometry::Bounds;
 use crate::linalg::{product, select_rows, svd};
 use crate::points::Points;
+use crate::polynomial::Polynomial;
 use crate::text::{owned, quoted_list, short};
 
 /// The most rows that a figure draws.
 pub(super) const MAX_POINTS: usize = 3_000;
+
+/// The most surfaces in one figure, which is one for each colour.
+pub(super) const MOST_SURFACES: usize = 8;
+
+/// A point is in a slice if it is off by less than this share of the box, which is half a pixel.
+const IN_SLICE: f64 = 1e-3;
 
 /// How to draw zero sets.
 #[derive(Clone, Debug, Default)]
@@ -21,7 +29,9 @@ pub struct PlotOptions {
     pub(super) panels: bool,
     pub(super) polynomials: Option<Vec<String>>,
     pub(super) kept: Option<Vec<String>>,
-    slice: Option<Vec<String>>,
+    pub(super) component: Option<usize>,
+    surfaces: Option<bool>,
+    pub(super) slice: Option<Vec<String>>,
     resolution: Option<usize>,
     margin: Option<f64>,
     marked: Vec<(String, Vec<f64>)>,
@@ -36,6 +46,24 @@ impl PlotOptions {
     /// Whether nothing asks for a view of the columns' space.
     pub(super) fn is_plain(&self) -> bool {
         self.slice.is_none() && self.marked.is_empty()
+    }
+
+    /// Whether a curve in space is drawn with its equations' surfaces.
+    pub(super) fn has_surfaces(&self) -> bool {
+        self.surfaces.unwrap_or(self.polynomials.is_some())
+    }
+
+    /// Where equations in three columns cut out a curve, also draws the surface of each.
+    ///
+    /// By default only the curve is drawn, unless [`polynomials`](Self::polynomials) names some.
+    pub fn surfaces(self, surfaces: bool) -> Self {
+        Self { surfaces: Some(surfaces), ..self }
+    }
+
+    /// Shows only the one of the [`components`](crate::Laws::components) at this index, framed on
+    /// its rows.
+    pub fn component(self, index: usize) -> Self {
+        Self { component: Some(index), ..self }
     }
 
     /// Gives each polynomial of a basis a panel of its own, in the plane.
@@ -61,7 +89,7 @@ impl PlotOptions {
     }
 
     /// Grid nodes along each axis: from 8 to 1,000 in the plane (default 200), or to 100 in space
-    /// (default 30).
+    /// (default 64).
     pub fn resolution(self, resolution: usize) -> Self {
         Self { resolution: Some(resolution), ..self }
     }
@@ -87,7 +115,7 @@ pub(super) struct View {
     /// The rows that are drawn.
     pub rows: Array2<f64>,
     pub notes: Vec<String>,
-    /// Which note says that the view is a slice, if it is one.
+    /// Which note says that the view is a slice, while sets are drawn where it cuts them.
     slice_note: Option<usize>,
     blank: Panel,
 }
@@ -166,7 +194,7 @@ impl View {
         let slice_note = note.is_some().then_some(notes.len());
         notes.extend(note);
 
-        let (default, most) = if axes.nrows() == 3 { (30, 100) } else { (200, 1_000) };
+        let (default, most) = if axes.nrows() == 3 { (64, 100) } else { (200, 1_000) };
         let nodes = options.resolution.unwrap_or(default);
         let allowed = format!("from 8 to {most} with {} axes", axes.nrows());
         require((8..=most).contains(&nodes), "resolution", nodes, allowed)?;
@@ -243,9 +271,9 @@ impl View {
         }
     }
 
-    /// Says that a set is drawn whole, by its shadow, and not where the view cuts it.
-    pub fn note_projected_set(&mut self) {
-        if let Some(index) = self.slice_note {
+    /// From now on a set is drawn whole, by its shadow, and not where the view cuts it.
+    pub fn project_sets(&mut self) {
+        if let Some(index) = self.slice_note.take() {
             let (axes, columns) = self.axes.dim();
             self.notes[index] = format!(
                 "The rows and the set are projected from {columns} columns onto these {axes} axes."
@@ -263,6 +291,43 @@ impl View {
 
     pub fn project_point(&self, point: &[f64]) -> Point {
         self.project(ndarray::aview1(point).insert_axis(Along(0)))[0]
+    }
+
+    pub fn project_all(&self, points: &[Vec<f64>]) -> Vec<Point> {
+        points.iter().map(|point| self.project_point(point)).collect()
+    }
+
+    /// A point of the view, as a value for each column.
+    pub fn lift(&self, point: &Point) -> Vec<f64> {
+        (ndarray::aview1(&point[..self.axes.nrows()]).dot(&self.axes) + &self.origin).to_vec()
+    }
+
+    /// Whether it has an axis for every column.
+    pub fn is_whole(&self) -> bool {
+        self.axes.is_square()
+    }
+
+    /// For each column, the least range that holds the box and the rows.
+    pub fn bounds(&self) -> Vec<[f64; 2]> {
+        let corners = Grid { ranges: self.grid.ranges.clone(), nodes: 2 };
+        let corners: Vec<_> =
+            (0..corners.len()).map(|node| self.lift(&corners.point(node))).collect();
+        let range = |column: usize| {
+            let rows = self.rows.column(column).into_iter().copied();
+            let range = Interval::around(corners.iter().map(|corner| corner[column]).chain(rows));
+            let Interval { low, high } = range.padded(0.0);
+            [low, high]
+        };
+        (0..self.axes.ncols()).map(range).collect()
+    }
+
+    /// Whether a point, given by its columns, is in the picture of a set.
+    pub fn shows(&self, point: &[f64]) -> bool {
+        let projected = self.project_point(point);
+        let offset = || Bounds::new(&self.bounds()).distance(point, &self.lift(&projected));
+        let mut ranges = self.grid.ranges.iter().zip(projected);
+        ranges.all(|(range, x)| range.padded(crate::geometry::WALL).contains(x))
+            && (self.slice_note.is_none() || offset() < IN_SLICE)
     }
 
     /// Whether a point lies in the box.
@@ -286,6 +351,15 @@ impl View {
             values.slice_mut(s![nodes, ..]).assign(&evaluate(&Points::from_rows(rows.view()))?);
         }
         Ok(values)
+    }
+
+    /// Where a polynomial in all columns changes sign on the grid.
+    pub fn contour(&self, equation: &Polynomial) -> Result<Shape> {
+        let values = self.sample(1, &|nodes| {
+            let value = |(node, _)| equation.value(&nodes.row(node));
+            Ok(Array2::from_shape_fn((nodes.len(), 1), value))
+        })?;
+        Ok(self.grid.zero_set(values.column(0)))
     }
 
     pub fn panel(&self, title: impl Into<String>, mut marks: Vec<Mark>) -> Panel {

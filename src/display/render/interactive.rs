@@ -9,9 +9,11 @@ use plotly::layout::{
 };
 use plotly::{Configuration, Mesh3D, Plot, Scatter, Scatter3D, Trace};
 
+use super::decimation::decimated;
 use super::layout::{Cell, Layout, Text};
-use super::svg_space::{TOWARDS, sides};
+use super::svg_space::{TOWARDS, in_box, sides};
 use crate::display::figure::MAX_AXES;
+use crate::display::figure::mesh::Mesh;
 use crate::display::figure::scene::{
     FONT, GREY, GRID, INK, Interval, Mark, Point, RAMP, Shape, dot_size,
 };
@@ -189,12 +191,12 @@ fn coordinates(points: &[Point], cell: &Cell, axis: usize) -> Vec<f64> {
     points.iter().map(|point| rounded(point[axis], digits)).collect()
 }
 
-/// Each quadrilateral becomes two triangles.
-fn mesh(vertices: &[Point], quads: &[[usize; 4]], cell: &Cell) -> Box<Mesh3D<f64, f64, f64>> {
-    let [x, y, z] = [0, 1, 2].map(|axis| coordinates(vertices, cell, axis));
-    let [i, j, k] = [[0, 0], [1, 2], [2, 3]].map(|corners| {
-        Some(quads.iter().flat_map(|quad| corners.map(|corner| quad[corner])).collect())
-    });
+fn surface(mesh: &Mesh, cell: &Cell) -> Box<Mesh3D<f64, f64, f64>> {
+    let Mesh { vertices, triangles } = Mesh::of(&mesh.vertices, decimated(&in_box(mesh, cell)));
+    let points: Vec<Point> = vertices.iter().map(|vertex| vertex.point).collect();
+    let [x, y, z] = [0, 1, 2].map(|axis| coordinates(&points, cell, axis));
+    let [i, j, k] =
+        [0, 1, 2].map(|corner| Some(triangles.iter().map(|corners| corners[corner]).collect()));
     Mesh3D::new(x, y, z, i, j, k).opacity(0.35).hover_info(HoverInfo::Skip)
 }
 
@@ -240,17 +242,18 @@ fn trace(
     };
     let mut line = Line::new().color(mark.colour);
     let (mode, marker, points) = match &mark.shape {
-        Shape::Surface { vertices, quads } => {
-            return mesh(vertices, quads, cell)
-                .color(mark.colour)
-                .name(name)
-                .show_legend(in_legend);
+        Shape::Surface(mesh) => {
+            return surface(mesh, cell).color(mark.colour).name(name).show_legend(in_legend);
         }
         Shape::Dots { points, size } => (Mode::Markers, dots(*size), points.clone()),
         Shape::Crosses(points) => {
             // In space plotly draws a cross with an emoji, which many systems have no font for.
             let symbol = if in_space { MarkerSymbol::Diamond } else { MarkerSymbol::X };
             (Mode::Markers, dots(10).symbol(symbol), points.clone())
+        }
+        Shape::Rings(points) => {
+            let ring = dots(14).symbol(MarkerSymbol::CircleOpen).line(Line::new().width(2.0));
+            (Mode::Markers, ring, points.clone())
         }
         Shape::Shaded { points, values, top } => {
             let marker = shaded(dots(dot_size(points.len())), values, *top, &name, cell);

@@ -1,10 +1,12 @@
 //! Writes a [`Figure`] out: to a notebook cell, as plotly's plot, as SVG or as a web page.
 
+mod decimation;
 mod interactive;
 mod layout;
 mod svg;
 mod svg_elements;
 mod svg_space;
+mod svg_surface;
 
 use std::fmt;
 use std::path::Path;

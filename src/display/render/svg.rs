@@ -1,7 +1,7 @@
 //! Draws a figure as SVG, for viewers that run no script.
 
 use super::layout::{Cell, Entry, Layout};
-use super::svg_elements::{Pixel, crosses, dots, flat, lines, ramp, rectangle, text};
+use super::svg_elements::{Pixel, crosses, dots, flat, lines, ramp, rectangle, rings, text};
 use crate::display::figure::scene::{FONT, GREY, GRID, INK, Interval, Point, Shape};
 use crate::text::{clipped, short};
 
@@ -27,12 +27,13 @@ pub(super) fn draw(layout: &Layout) -> String {
             Shape::Lines { dashed, .. } => {
                 lines(&[vec![(x, y), (x + 24.0, y)]], mark.colour, 2.0, *dashed)
             }
-            Shape::Band(_) | Shape::Surface { .. } => rectangle(
+            Shape::Band(_) | Shape::Surface(_) => rectangle(
                 (x + 5.0, y - 6.0),
                 (14.0, 12.0),
                 &format!("fill=\"{}\" opacity=\"0.4\"", mark.colour),
             ),
             Shape::Crosses(_) => crosses(&[(x + 12.0, y)], mark.colour),
+            Shape::Rings(_) => rings(&[(x + 12.0, y)], mark.colour),
             _ => dots(&[(x + 12.0, y)], mark.colour, 7),
         };
         out += &text((x + 32.0, y), 12, "start", &mark.name);

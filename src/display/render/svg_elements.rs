@@ -12,6 +12,7 @@ pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
     match &mark.shape {
         Shape::Dots { points, size } => dots(&pixels(points), mark.colour, *size),
         Shape::Crosses(points) => crosses(&pixels(points), mark.colour),
+        Shape::Rings(points) => rings(&pixels(points), mark.colour),
         Shape::Lines { paths, dashed } => lines(
             &paths.iter().map(|path| pixels(path)).collect::<Vec<_>>(),
             mark.colour,
@@ -30,7 +31,7 @@ pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
             };
             (0..STEPS).map(of_step).collect()
         }
-        Shape::Band(_) | Shape::Surface { .. } => String::new(),
+        Shape::Band(_) | Shape::Surface(_) => String::new(),
     }
 }
 
@@ -95,6 +96,11 @@ pub(super) fn crosses(centres: &[Pixel], colour: &str) -> String {
         2.5,
         "",
     )
+}
+
+pub(super) fn rings(centres: &[Pixel], colour: &str) -> String {
+    let ring = |(x, y): &Pixel| format!("M{:.1} {y:.1}a7 7 0 0 0 14 0a7 7 0 0 0-14 0", x - 7.0);
+    stroke(centres.iter().map(ring).collect(), colour, 2.0, "")
 }
 
 pub(super) fn ramp(share: f64) -> String {

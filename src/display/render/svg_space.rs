@@ -3,7 +3,9 @@
 use glam::DVec3;
 
 use super::layout::Cell;
-use super::svg_elements::{Pixel, flat, lines, outline, text};
+use super::svg_elements::{Pixel, flat, lines, text};
+use super::svg_surface;
+use crate::display::figure::mesh::{Mesh, Vertex};
 use crate::display::figure::scene::{GREY, GRID, Point, Shape};
 use crate::text::clipped;
 
@@ -23,45 +25,42 @@ pub(super) fn sides(cell: &Cell) -> Point {
     lengths.map(|length| if cell.panel.to_scale { (length / longest).max(0.15) } else { 1.0 })
 }
 
+/// A mesh in the box as it is drawn: about its centre, with its [`sides`].
+pub(super) fn in_box(mesh: &Mesh, cell: &Cell) -> Mesh {
+    let sides = DVec3::from(sides(cell));
+    let lengths = DVec3::from([0, 1, 2].map(|axis| cell.spans[axis].length()));
+    let moved = |vertex: &Vertex| Vertex {
+        point: ((DVec3::from(shares(&vertex.point, cell)) - 0.5) * sides).into(),
+        normal: vertex.normal * lengths / sides,
+    };
+    Mesh { vertices: mesh.vertices.iter().map(moved).collect(), triangles: mesh.triangles.clone() }
+}
+
+fn shares(point: &Point, cell: &Cell) -> Point {
+    [0, 1, 2].map(|axis| cell.share(axis, point[axis]))
+}
+
 pub(super) fn draw(cell: &Cell) -> String {
     let sides = sides(cell);
     let extent = |direction: Point| dot(direction.map(f64::abs), sides);
     let zoom = ((cell.width - 130.0) / extent(RIGHT)).min((cell.height - 50.0) / extent(UP));
-    let in_box = |shares: Point| [0, 1, 2].map(|axis| (shares[axis] - 0.5) * sides[axis]);
-    let of_shares = |shares: Point| -> Pixel {
-        let position = in_box(shares);
+    let pixel = |&position: &Point| -> Pixel {
         (
             cell.left + cell.width / 2.0 + zoom * dot(position, RIGHT),
             cell.top + cell.height / 2.0 - 14.0 - zoom * dot(position, UP),
         )
     };
-    let shares = |point: &Point| [0, 1, 2].map(|axis| cell.share(axis, point[axis]));
-    let mut out = walls(cell, &of_shares);
+    let of_shares =
+        |shares: Point| pixel(&[0, 1, 2].map(|axis| (shares[axis] - 0.5) * sides[axis]));
 
-    // The farthest faces come first, and each is darker the more it turns from the viewer.
-    let mut faces: Vec<(f64, String)> = Vec::new();
+    let mut out = walls(cell, &of_shares);
     for mark in &cell.panel.marks {
-        let Shape::Surface { vertices, quads } = &mark.shape else { continue };
-        for quad in quads {
-            let corners = quad.map(|vertex| shares(&vertices[vertex]));
-            let diagonal = |from: usize| {
-                [0, 1, 2].map(|axis| (corners[from + 2][axis] - corners[from][axis]) * sides[axis])
-            };
-            let normal = DVec3::from(diagonal(0)).cross(diagonal(1).into()).to_array();
-            let facing =
-                dot(normal, TOWARDS).abs() / dot(normal, normal).sqrt().max(f64::MIN_POSITIVE);
-            let face = format!(
-                "<path d=\"{}z\" fill=\"{}\" opacity=\"{:.2}\"/>",
-                outline(&corners.map(of_shares)),
-                mark.colour,
-                0.5 - 0.36 * facing.sqrt()
-            );
-            faces.push((dot(in_box(corners[0]), TOWARDS), face));
+        if let Shape::Surface(mesh) = &mark.shape {
+            out += &svg_surface::draw(&in_box(mesh, cell), mark.colour, TOWARDS.into(), &pixel);
         }
     }
-    faces.sort_by(|(a, _), (b, _)| a.total_cmp(b));
-    out.extend(faces.into_iter().map(|(_, face)| face));
-    out.extend(cell.panel.marks.iter().map(|mark| flat(mark, &|point| of_shares(shares(point)))));
+    let marks = cell.panel.marks.iter();
+    out.extend(marks.map(|mark| flat(mark, &|point| of_shares(shares(point, cell)))));
     out
 }
 
