@@ -1,5 +1,7 @@
 //! A box in any number of variables, and the coordinates in which it is the unit cube.
 
+use crate::linalg::norm;
+use crate::polynomial::Polynomial;
 use crate::random::{seeded, uniform};
 
 pub(crate) struct Bounds {
@@ -34,7 +36,15 @@ impl Bounds {
 
     /// The distance between two points, in the unit cube.
     pub fn distance(&self, from: &[f64], to: &[f64]) -> f64 {
-        crate::linalg::norm(&super::offset(from, to, &self.sides))
+        norm(&super::offset(from, to, &self.sides))
+    }
+
+    /// A polynomial's value at a point, and the length of its gradient in the unit cube.
+    pub fn value_and_gradient_norm(&self, polynomial: &Polynomial, point: &[f64]) -> [f64; 2] {
+        let mut gradient = vec![0.0; point.len()];
+        let value = polynomial.value_and_gradient(point, &mut gradient);
+        super::zero_set::scale_by_units(&mut gradient, &self.sides);
+        [value, norm(&gradient)]
     }
 
     /// The rounding error of a coordinate, as a share of its side.

@@ -5,7 +5,7 @@
 //! Lengths are shares of a box's sides. A picture is some 500 pixels wide, so 0.002 is a pixel.
 
 use super::Bounds;
-use crate::linalg::{add_scaled, dot, norm};
+use crate::linalg::{add_scaled, dot};
 
 /// The steps along a curve. A walk ends where none succeeds, and so within the shortest of the end.
 const LONGEST_STEP: f64 = 0.02;
@@ -115,11 +115,10 @@ impl Tracer<'_> {
         let mut first_touching: Option<usize> = None;
         while step >= SHORTEST_STEP && curve.len() < self.points_left() {
             let last = &curve[curve.len() - 1];
-            let Some(next) = self.advance(last, &heading, step) else {
+            let Some(next) = self.advance(last, &mut heading, step) else {
                 step /= 2.0;
                 continue;
             };
-            heading = direction(last, &next);
             step = (1.5 * step).min(LONGEST_STEP);
 
             let earlier = &curve[..curve.len().saturating_sub(RECENT)];
@@ -132,12 +131,16 @@ impl Tracer<'_> {
         }
     }
 
-    /// One step, unless it needs too much correction.
-    fn advance(&self, from: &[f64], heading: &[f64], step: f64) -> Option<Vec<f64>> {
+    /// One step, unless it needs too much correction. Even then it may improve the heading.
+    fn advance(&self, from: &[f64], heading: &mut Vec<f64>, step: f64) -> Option<Vec<f64>> {
         let mut predicted = from.to_vec();
         add_scaled(&mut predicted, step, heading);
-        let allowed = LARGEST_CORRECTION.min(LARGEST_TURN * step);
-        (self.corrector)(predicted.clone()).filter(|next| distance(next, &predicted) <= allowed)
+        let next = (self.corrector)(predicted.clone())?;
+        let correction = distance(&next, &predicted);
+        if correction <= 2.0 * LARGEST_TURN * step {
+            *heading = direction(from, &next);
+        }
+        (correction <= LARGEST_CORRECTION.min(LARGEST_TURN * step)).then_some(next)
     }
 }
 
@@ -161,17 +164,22 @@ fn length(curve: &[Vec<f64>]) -> f64 {
 /// Whether one of a curve's chords comes within this radius of a point.
 fn passes(curve: &[Vec<f64>], point: &[f64], radius: f64) -> bool {
     let longest_chord = LONGEST_STEP + LARGEST_CORRECTION;
-    let nearby =
-        curve.windows(2).filter(|chord| distance(&chord[0], point) < longest_chord + radius);
-    nearby.into_iter().any(|chord| distance_to_chord(point, &chord[0], &chord[1]) < radius)
+    let is_nearby = |chord: &&[Vec<f64>]| distance(&chord[0], point) < longest_chord + radius;
+    let mut nearby = curve.windows(2).filter(is_nearby);
+    nearby.any(|chord| distance_to_chord(point, &chord[0], &chord[1]) < radius)
 }
 
-/// The distance from a point to the segment between two others.
+/// The nearest point of the segment between two others.
+pub(crate) fn nearest_on_chord(point: &[f64], from: &[f64], to: &[f64]) -> Vec<f64> {
+    let chord = difference(from, to);
+    let along = dot(&difference(from, point), &chord) / dot(&chord, &chord).max(f64::MIN_POSITIVE);
+    let mut nearest = from.to_vec();
+    add_scaled(&mut nearest, along.clamp(0.0, 1.0), &chord);
+    nearest
+}
+
 pub(crate) fn distance_to_chord(point: &[f64], from: &[f64], to: &[f64]) -> f64 {
-    let (chord, mut offset) = (difference(from, to), difference(from, point));
-    let along = dot(&offset, &chord) / dot(&chord, &chord).max(f64::MIN_POSITIVE);
-    add_scaled(&mut offset, -along.clamp(0.0, 1.0), &chord);
-    norm(&offset)
+    distance(point, &nearest_on_chord(point, from, to))
 }
 
 #[cfg(test)]
@@ -235,6 +243,6 @@ mod tests {
     fn a_point_beside_a_curve_is_isolated() {
         let cubic = traced("xy", &["y^2 - x^3 + x^2"]);
         assert!(cubic.curves.len() == 1 && cubic.isolated.len() == 1);
-        assert!(norm(&cubic.isolated[0]) < 1e-6);
+        assert!(distance(&cubic.isolated[0], &[0.0; 2]) < 1e-6);
     }
 }

@@ -16,7 +16,7 @@ pub(crate) mod testing;
 mod zero_set;
 
 pub(crate) use bounds::Bounds;
-pub(crate) use continuation::{Traced, distance_to_chord};
+pub(crate) use continuation::{Traced, distance_to_chord, nearest_on_chord};
 pub(crate) use density::{densest, nearest_rows};
 pub(crate) use patch::{Frame, Patch, distance_to_neighbour, owner};
 pub(crate) use primitive::{Axes, Kind, Primitive, Trial, starts};

@@ -150,10 +150,7 @@ impl Equation {
 
 /// The norm of a polynomial's value and its derivatives by shares of the box.
 fn size(polynomial: &Polynomial, point: &[f64], bounds: &Bounds) -> f64 {
-    let mut gradient = vec![0.0; point.len()];
-    let value = polynomial.value_and_gradient(point, &mut gradient);
-    gradient.iter_mut().zip(&bounds.sides).for_each(|(derivative, side)| *derivative *= side);
-    value.hypot(norm(&gradient))
+    norm(&bounds.value_and_gradient_norm(polynomial, point))
 }
 
 /// The conditions for a singular point.

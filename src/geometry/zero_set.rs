@@ -363,7 +363,7 @@ fn mixing(equations: &[Polynomial], rows: &[Vec<f64>], units: &[f64]) -> Array2<
 }
 
 /// Turns derivatives by the columns into derivatives by these units of them.
-fn scale_by_units(gradient: &mut [f64], units: &[f64]) {
+pub(super) fn scale_by_units(gradient: &mut [f64], units: &[f64]) {
     gradient.iter_mut().zip(units).for_each(|(derivative, unit)| *derivative *= unit);
 }
 

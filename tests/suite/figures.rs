@@ -52,6 +52,102 @@ fn curves_and_surfaces_lie_on_the_zero_set() {
     assert_eq!(marks[1]["marker"]["color"].as_array().unwrap().len(), 300);
 }
 
+fn named_traces(figure: &Figure, name: &str) -> Vec<Value> {
+    let is_named =
+        |trace: &Value| trace["name"].as_str().is_some_and(|text| text.starts_with(name));
+    traces(figure).into_iter().filter(is_named).collect()
+}
+
+fn surface_count(figure: &Figure) -> usize {
+    traces(figure).iter().filter(|trace| trace["type"] == "mesh3d").count()
+}
+
+/// Rows of a curve, for a parameter from −1.3 to 1.3.
+fn along<const N: usize>(curve: fn(f64) -> [f64; N]) -> Array2<f64> {
+    Array2::from_shape_fn((200, N), |(row, column)| curve(2.6 * row as f64 / 199.0 - 1.3)[column])
+}
+
+#[test]
+fn a_basis_draws_its_curve_in_space_and_its_surfaces_when_asked() {
+    let rows = STANDARD[5].sample(0.001, 0.0, 0);
+    let basis = gradient(0.01).max_degree(4).fit(&rows).unwrap();
+    let plot = |options: PlotOptions| basis.plot_with(&rows, &options).unwrap();
+    let curve = drawn(&named_traces(&plot(PlotOptions::new()), "zero set of g2_1, g2_2, g2_3")[0]);
+    assert!(curve.iter().all(|at| (at[0].powi(2) - at[1]).hypot(at[0].powi(3) - at[2]) < 0.02));
+    assert!(curve.iter().any(|at| at[0] < -1.5) && curve.iter().any(|at| at[0] > 1.5));
+
+    let coarse = || PlotOptions::new().resolution(12);
+    let named = || coarse().polynomials(["g2_1", "g2_2"]);
+    let options = [coarse(), coarse().surfaces(true), named(), named().surfaces(false)];
+    assert_eq!(options.map(|options| surface_count(&plot(options))), [0, 3, 2, 0]);
+    let laws = discover(&rows).unwrap();
+    assert_eq!(surface_count(&laws.plot_with(&rows, &coarse().surfaces(true)).unwrap()), 3);
+}
+
+#[test]
+fn multiples_of_a_surface_and_a_few_points_are_no_curve() {
+    let coarse = PlotOptions::new().resolution(12);
+    let mut sphere = gaussian(&mut seeded(0), 200, 3);
+    sphere.rows_mut().into_iter().for_each(|mut row| row /= row.dot(&row).sqrt());
+    for rows in [sphere, gaussian(&mut seeded(0), 8, 3)] {
+        let basis = gradient(1e-6).max_degree(3).fit(&rows).unwrap();
+        let figure = basis.plot_with(&rows, &coarse).unwrap();
+        assert_eq!(surface_count(&figure), 3);
+        assert!(named_traces(&figure, "singular").is_empty());
+    }
+}
+
+#[test]
+fn every_plot_of_a_cusp_reaches_its_tip_and_marks_it() {
+    let rows = along(|t| [t * t, t * t * t]);
+    let (basis, laws) =
+        (gradient(1e-8).max_degree(4).fit(&rows).unwrap(), discover(&rows).unwrap());
+    for figure in [basis.plot(&rows), laws.plot(&rows), laws.laws()[0].plot(&rows)] {
+        let figure = figure.unwrap();
+        let is_tip = |point: &Vec<f64>| point[0].hypot(point[1]) < 2e-3;
+        assert!(drawn(&traces(&figure)[0]).iter().any(is_tip));
+        let marked = drawn(&named_traces(&figure, "singular points")[0]);
+        assert!(marked.len() == 1 && is_tip(&marked[0]));
+        assert!(figure.to_svg().contains("singular points"));
+    }
+}
+
+#[test]
+fn a_node_is_marked_only_if_the_fitted_equation_has_one() {
+    let exact = along(|t| [t * t - 1.0, t * t * t - t]);
+    let noisy = &exact + gaussian(&mut seeded(0), 200, 2) * 0.003;
+    let marks = |rows: &Array2<f64>| {
+        let basis = gradient(0.01).max_degree(3).fit(rows).unwrap();
+        assert_eq!(basis.degrees(), [3]);
+        named_traces(&basis.plot(rows).unwrap(), "singular").len()
+    };
+    assert_eq!([marks(&exact), marks(&noisy)], [1, 0]);
+}
+
+#[test]
+fn a_surface_takes_little_room() {
+    let torus = STANDARD[4].sample(0.0, 0.0, 0);
+    let figure = gradient(1e-6).max_degree(4).fit(&torus).unwrap().plot(&torus).unwrap();
+    assert!(figure.plotly().to_json().len() + figure.to_svg().len() < 250_000);
+}
+
+#[test]
+fn one_component_is_drawn_alone_and_framed_on_its_rows() {
+    let scan = read_table("data/mug.csv.gz").unwrap();
+    let laws = discover(&scan).unwrap();
+    let component = |index| PlotOptions::new().component(index);
+    let figure = laws.plot_with(&scan, &component(2)).unwrap();
+    let names: Vec<Value> = traces(&figure).iter().map(|trace| trace["name"].clone()).collect();
+    assert_eq!(names, ["", "2: cylinder", "in no part"]);
+    assert_eq!(drawn(&traces(&figure)[1]).len(), laws.components()[2].rows());
+    // The wall is two metres away.
+    assert!(traces(&figure).iter().flat_map(drawn).all(|point| (0.6..0.9).contains(&point[2])));
+
+    assert_error(laws.plot_with(&scan, &component(3)), &["component", "which is 3"]);
+    assert_error(laws.plot_with(&scan, &component(2).slice(["x", "y"])), &["`slice`"]);
+    assert_error(laws.plot_with(&scan.head(Some(5)), &component(2)), &["no row"]);
+}
+
 #[test]
 fn a_figure_says_what_it_leaves_out() {
     let iris = paper::iris().unwrap();

@@ -116,13 +116,21 @@ impl Grid {
 }
 
 #[cfg(test)]
+impl Grid {
+    /// From −1.3 to 1.4, so that no node is at zero.
+    pub fn example(axes: usize) -> Self {
+        Self { ranges: vec![Interval::new(-1.3, 1.4); axes], nodes: 40 }
+    }
+}
+
+#[cfg(test)]
 mod tests {
     use ndarray::Array1;
 
     use super::*;
 
     fn curves(function: fn(Point) -> f64) -> Vec<Vec<Point>> {
-        let grid = Grid { ranges: vec![Interval::new(-1.3, 1.4); 2], nodes: 40 };
+        let grid = Grid::example(2);
         grid.curves(Array1::from_shape_fn(grid.len(), |node| function(grid.point(node))).view())
     }
 

@@ -2,6 +2,7 @@
 
 use ndarray::Array2;
 
+use super::creases::close_gaps;
 use super::scene::{Mark, Point, SINGULAR, Shape};
 use super::view::View;
 use crate::geometry::{Bounds, Traced, ZeroSet, singular_locus};
@@ -9,6 +10,9 @@ use crate::polynomial::Polynomial;
 
 /// The random points from which Newton's method seeks the pieces of a curve that have no rows.
 const STARTS: usize = 300;
+
+/// The random points at which the gradients of exact equations are sized.
+const SAMPLES: usize = 30;
 
 /// Surplus equations that agree to this share of a column's range, a twentieth of a pixel, are
 /// exact. Noisier ones nearly agree in places by chance, so they are followed only from the rows.
@@ -58,6 +62,12 @@ impl Singularities {
         self.points.is_empty() && self.curves.is_empty()
     }
 
+    fn chords(&self) -> Vec<[Point; 2]> {
+        let of_curves = self.curves.iter().flat_map(|curve| curve.windows(2));
+        let of_points = self.points.iter().map(|&point| [point; 2]);
+        of_curves.map(|chord| [chord[0], chord[1]]).chain(of_points).collect()
+    }
+
     /// None, for a smooth set.
     pub fn marks(&self) -> Vec<Mark> {
         let curves = Mark::lines("singular curves", SINGULAR, self.curves.clone());
@@ -80,6 +90,14 @@ impl Drawing {
         Self { shape, isolated: Vec::new(), singular: Singularities::default() }
     }
 
+    /// A shape with its singular points. A surface is extended to them.
+    pub fn marked(mut shape: Shape, singular: Singularities, view: &View) -> Self {
+        if let Shape::Surface(mesh) = &mut shape {
+            close_gaps(mesh, &singular.chords(), &view.grid);
+        }
+        Self { shape, isolated: Vec::new(), singular }
+    }
+
     /// The zero set of one equation, given its contour on the view's grid.
     ///
     /// A grid blunts a cusp, parts a crossing and misses an isolated point. So a curve in the plane
@@ -95,7 +113,7 @@ impl Drawing {
                 let starts = paths.iter().map(|path| view.lift(&path[path.len() / 2])).collect();
                 Self::traced(&exact_set(equations, 1, view), starts, &locus, view)
             }
-            _ => Self { singular: Singularities::seen(&locus, view), ..Self::plain(contour) },
+            _ => Self::marked(contour, Singularities::seen(&locus, view), view),
         }
     }
 
@@ -137,7 +155,7 @@ impl Drawing {
 pub(super) fn exact_set(equations: &[Polynomial], codimension: usize, view: &View) -> ZeroSet {
     let bounds = Bounds::new(&view.bounds());
     // The rows may be few, or all singular, so random points size the gradients.
-    let scatter = bounds.scatter(STARTS / 10);
+    let scatter = bounds.scatter(SAMPLES);
     let shape = (scatter.len(), bounds.sides.len());
     let sample = Array2::from_shape_fn(shape, |(row, column)| scatter[row][column]);
     let (units, rounding) = (bounds.sides.clone(), bounds.rounding());

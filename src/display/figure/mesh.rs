@@ -116,7 +116,7 @@ fn root(parents: &mut [usize], mut vertex: usize) -> usize {
     vertex
 }
 
-fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
+pub fn sides([a, b, c]: [usize; 3]) -> [[usize; 2]; 3] {
     [[a, b], [b, c], [c, a]]
 }
 
@@ -127,10 +127,9 @@ pub fn fan(polygon: &[usize]) -> impl Iterator<Item = [usize; 3]> {
 
 #[cfg(test)]
 impl Mesh {
-    /// The zero set of a function in the box from −1.3 to 1.4.
+    /// The zero set of a function on the example grid.
     pub fn sampled(function: impl Fn(DVec3) -> f64) -> Self {
-        let ranges = vec![super::scene::Interval::new(-1.3, 1.4); 3];
-        let grid = super::contour::Grid { ranges, nodes: 40 };
+        let grid = super::contour::Grid::example(3);
         let values = (0..grid.len()).map(|node| function(grid.point(node).into()));
         super::marching_cubes::surface(&grid, ndarray::Array1::from_iter(values).view())
     }

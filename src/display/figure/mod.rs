@@ -3,6 +3,7 @@
 mod charts;
 mod common_curve;
 mod contour;
+mod creases;
 mod drawing;
 mod footprint;
 mod law_plot;
@@ -10,6 +11,7 @@ mod laws_plot;
 mod marching_cubes;
 pub(super) mod mesh;
 mod motion_plot;
+mod part_shape;
 mod parts_plot;
 pub(super) mod paths;
 pub(super) mod scene;

@@ -1,85 +1,27 @@
-//! Draws each part of a union in its own colour, and only where it has rows.
+//! Draws the parts of a union, each in its own colour: all of them, or one alone.
 
-use std::f64::consts::TAU;
-
-use glam::{DQuat, DVec3};
-use ndarray::{Array1, Array2};
+use ndarray::Array2;
 
 use super::Figure;
-use super::contour::Grid;
-use super::footprint::{Footprint, NEIGHBOURS};
-use super::scene::{GREY, Interval, Mark, Point, Shape, colour, dot_size};
-use super::view::{PlotOptions, View};
+use super::footprint::NEIGHBOURS;
+use super::scene::{GREY, Mark, Point, Shape, colour, dot_size};
+use super::view::{MAX_POINTS, PlotOptions, View};
 use crate::columns::Cells;
 use crate::error::{Error, Result, require};
-use crate::geometry::{Frame, Kind, Primitive};
 use crate::law::{Component, Laws, owners};
 use crate::points::Points;
 use crate::text::counted;
 
-/// The chords of a circle in space.
-const STEPS: usize = 120;
-
-/// A circle in space, or as much of a line as these rows span.
-fn curve(frame: &Frame, primitive: &Primitive, rows: &[Point]) -> Shape {
-    let Primitive { kind, centre, axis, sizes, .. } = *primitive;
-    let offsets: Vec<DVec3> = if kind == Kind::Ring {
-        let spoke = axis.any_orthonormal_vector() * sizes[0];
-        let angles = (0..=STEPS).map(|step| TAU * step as f64 / STEPS as f64);
-        angles.map(|angle| DQuat::from_axis_angle(axis, angle) * spoke).collect()
-    } else {
-        let points = rows.iter().map(|&row| (DVec3::from_array(row) - frame.origin) / frame.units);
-        let span = Interval::around(points.map(|point| (point - centre).dot(axis)).chain([0.0]));
-        vec![axis * span.low, axis * span.high]
-    };
-    let path = offsets.into_iter().map(|offset| frame.cells(centre + offset).to_array());
-    Shape::lines(vec![path.collect()])
-}
+/// The default margin round one component, which has room for the side of it that a scan missed.
+const COMPONENT_MARGIN: f64 = 0.3;
 
 /// Small enough to leave the shapes in view.
 fn dots(points: Vec<Point>, view: &View) -> Shape {
     Shape::Dots { points, size: dot_size(view.rows.nrows()).min(8 - 2 * view.axes.nrows()) }
 }
 
-impl Component {
-    /// Its zero set in these columns, within the box of its rows.
-    fn zero_set(
-        &self,
-        columns: &[usize],
-        rows: &[Point],
-        footprint: &Footprint,
-        view: &View,
-    ) -> Shape {
-        if let Some((frame, patch)) = self.patch.as_ref().filter(|_| self.laws.len() > 1) {
-            return curve(frame, &patch.primitive, rows);
-        }
-        let range = |axis: usize| {
-            let around = Interval::around(rows.iter().map(|row| row[axis]));
-            around.widened(footprint.overhang(axis)).within(view.grid.ranges[axis]).padded(0.0)
-        };
-        let grid = Grid { ranges: (0..columns.len()).map(range).collect(), nodes: view.grid.nodes };
-
-        let equation = &self.laws[0].equation;
-        let mut cells = vec![0.0; equation.variables().len()];
-        let value = |node: usize| {
-            columns.iter().zip(grid.point(node)).for_each(|(&column, x)| cells[column] = x);
-            equation.value(&cells)
-        };
-        grid.zero_set((0..grid.len()).map(value).collect::<Array1<f64>>().view())
-    }
-
-    /// Its shape and its rows, in the colour of this index.
-    fn marks(&self, index: usize, columns: &[usize], rows: Vec<Point>, view: &View) -> Vec<Mark> {
-        let mut marks = Vec::new();
-        if rows.len() >= NEIGHBOURS {
-            let side = |axis: usize| view.grid.ranges.get(axis).map_or(1.0, |range| range.length());
-            let footprint = Footprint::new(&rows, [0, 1, 2].map(side).into());
-            let shape = footprint.trimmed(self.zero_set(columns, &rows, &footprint, view));
-            marks.push(Mark::new("", colour(index), shape));
-        }
-        marks.push(Mark::new(format!("{index}: {}", self.name()), colour(index), dots(rows, view)));
-        marks
-    }
+fn stray_mark(rows: Vec<Point>, view: &View) -> Option<Mark> {
+    (!rows.is_empty()).then(|| Mark::new("in no part", GREY, dots(rows, view)))
 }
 
 impl Laws {
@@ -109,12 +51,10 @@ impl Laws {
 
         let mut marks = Vec::new();
         for (index, part) in self.parts.iter().enumerate() {
-            marks.extend(part.marks(index, columns, rows_of(Some(index)), &view));
+            let shape = |rows: &[Point]| part.trimmed_shape(columns, rows, &view);
+            marks.extend(self.part_marks(index, rows_of(Some(index)), &shape, &view));
         }
-        let stray = rows_of(None);
-        if !stray.is_empty() {
-            marks.push(Mark::new("in no part", GREY, dots(stray, &view)));
-        }
+        marks.extend(stray_mark(rows_of(None), &view));
 
         let panel = view.panel("", marks);
         Ok(Figure::single("The rows, by the part that they are in", view.notes, panel))
@@ -126,7 +66,7 @@ impl Laws {
         require(index < count, "component", index, allowed)
     }
 
-    /// One part of a union, framed on its rows.
+    /// One part of a union, framed on its rows, with the rows of no part that are in that frame.
     pub(super) fn plot_component(
         &self,
         table: &Points,
@@ -143,16 +83,40 @@ impl Laws {
             return refusal(format!("component {index} has {count}. Plot each of its `laws`"));
         }
         let owners = owners(&self.parts, table, &self.recodings);
-        let rows = (0..table.len()).filter(|&row| owners[row] == Some(index));
-        let cells = Cells::of_points(table, &columns, &self.recodings, rows);
+        let cells_of = |owner: Option<usize>| {
+            let rows = table.shuffled(usize::MAX).into_iter().filter(|&row| owners[row] == owner);
+            Cells::of_points(table, &columns, &self.recodings, rows)
+        };
+        let cells = cells_of(Some(index));
         if cells.len() == 0 {
             return refusal(format!("no row of this table is in component {index}"));
         }
 
-        let view = self.view_of(&cells.to_array(), &columns, options)?;
-        let panel =
-            view.panel("", part.marks(index, &columns, view.project(view.rows.view()), &view));
+        let options = options.clone().margin(options.margin.unwrap_or(COMPONENT_MARGIN));
+        let view = self.view_of(&cells.to_array(), &columns, &options)?;
+        let shape = |rows: &[Point]| part.completed_shape(&columns, rows, &view);
+        let mut marks = self.part_marks(index, view.project(view.rows.view()), &shape, &view);
+        // Strays are thinned at least as much as the part's rows.
+        let mut strays = view.project(cells_of(None).to_array().view());
+        strays.retain(|point| view.holds(point));
+        strays.truncate((strays.len() * view.rows.nrows() / cells.len()).min(MAX_POINTS));
+        marks.extend(stray_mark(strays, &view));
+
+        let panel = view.panel("", marks);
         Ok(Figure::single(format!("Component {index} and its rows"), view.notes, panel))
+    }
+
+    /// A part's rows, and its shape if they are enough to tell where that ends.
+    fn part_marks(
+        &self,
+        index: usize,
+        rows: Vec<Point>,
+        shape: &dyn Fn(&[Point]) -> Shape,
+        view: &View,
+    ) -> Vec<Mark> {
+        let shape = (rows.len() >= NEIGHBOURS).then(|| Mark::new("", colour(index), shape(&rows)));
+        let name = format!("{index}: {}", self.parts[index].name());
+        shape.into_iter().chain([Mark::new(name, colour(index), dots(rows, view))]).collect()
     }
 
     fn view_of(

@@ -19,8 +19,8 @@ pub(super) const MAX_POINTS: usize = 3_000;
 /// The most surfaces in one figure, which is one for each colour.
 pub(super) const MOST_SURFACES: usize = 8;
 
-/// A point is in a slice if it is off by less than this share of the box, which is half a pixel.
-const IN_SLICE: f64 = 1e-3;
+/// A distance that no picture shows, as a share of the box: half a pixel.
+pub(super) const UNSEEN: f64 = 1e-3;
 
 /// How to draw zero sets.
 #[derive(Clone, Debug, Default)]
@@ -33,7 +33,7 @@ pub struct PlotOptions {
     surfaces: Option<bool>,
     pub(super) slice: Option<Vec<String>>,
     resolution: Option<usize>,
-    margin: Option<f64>,
+    pub(super) margin: Option<f64>,
     marked: Vec<(String, Vec<f64>)>,
 }
 
@@ -61,7 +61,7 @@ impl PlotOptions {
     }
 
     /// Shows only the one of the [`components`](crate::Laws::components) at this index, framed on
-    /// its rows.
+    /// its rows. A round shape is drawn all the way round.
     pub fn component(self, index: usize) -> Self {
         Self { component: Some(index), ..self }
     }
@@ -95,7 +95,7 @@ impl PlotOptions {
     }
 
     /// The room round the points on each side, as a share of their range: from 0 to 100, by default
-    /// 0.15.
+    /// 0.15, or 0.3 for a [`component`](Self::component).
     pub fn margin(self, margin: f64) -> Self {
         Self { margin: Some(margin), ..self }
     }
@@ -307,16 +307,18 @@ impl View {
         self.axes.is_square()
     }
 
-    /// For each column, the least range that holds the box and the rows.
+    /// A range for each column that holds the box, and the rows that are off a slice.
     pub fn bounds(&self) -> Vec<[f64; 2]> {
         let corners = Grid { ranges: self.grid.ranges.clone(), nodes: 2 };
         let corners: Vec<_> =
             (0..corners.len()).map(|node| self.lift(&corners.point(node))).collect();
         let range = |column: usize| {
-            let rows = self.rows.column(column).into_iter().copied();
-            let range = Interval::around(corners.iter().map(|corner| corner[column]).chain(rows));
-            let Interval { low, high } = range.padded(0.0);
-            [low, high]
+            let mut range = Interval::around(corners.iter().map(|corner| corner[column]));
+            if !self.is_whole() {
+                let rows = Interval::around(self.rows.column(column).iter().copied());
+                range = range.hull(rows.padded(0.0));
+            }
+            [range.low, range.high]
         };
         (0..self.axes.ncols()).map(range).collect()
     }
@@ -327,7 +329,7 @@ impl View {
         let offset = || Bounds::new(&self.bounds()).distance(point, &self.lift(&projected));
         let mut ranges = self.grid.ranges.iter().zip(projected);
         ranges.all(|(range, x)| range.padded(crate::geometry::WALL).contains(x))
-            && (self.slice_note.is_none() || offset() < IN_SLICE)
+            && (self.slice_note.is_none() || offset() < UNSEEN)
     }
 
     /// Whether a point lies in the box.

@@ -114,10 +114,11 @@ impl Collapser {
     }
 
     fn keeps_orientation(&self, vertex: usize, target: usize) -> bool {
-        let least =
-            self.star(vertex).map(|old| self.alignment(old)).fold(LEAST_ALIGNMENT, f64::min);
         let mut remaining = self.star(vertex).filter(|corners| !corners.contains(&target));
-        remaining.all(|corners| self.alignment(replaced(corners, vertex, target)) >= least)
+        remaining.all(|old| {
+            let alignment = self.alignment(replaced(old, vertex, target));
+            alignment >= LEAST_ALIGNMENT || alignment >= self.alignment(old).max(0.0)
+        })
     }
 
     /// The cosine between a triangle's normal and the mean of its corners'.

@@ -7,6 +7,7 @@ use plotly::common::{
 use plotly::layout::{
     Annotation, AspectMode, Axis, AxisType, Camera, HoverMode, LayoutScene, Legend, Margin,
 };
+use plotly::mesh3d::Lighting;
 use plotly::{Configuration, Mesh3D, Plot, Scatter, Scatter3D, Trace};
 
 use super::decimation::decimated;
@@ -197,7 +198,9 @@ fn surface(mesh: &Mesh, cell: &Cell) -> Box<Mesh3D<f64, f64, f64>> {
     let [x, y, z] = [0, 1, 2].map(|axis| coordinates(&points, cell, axis));
     let [i, j, k] =
         [0, 1, 2].map(|corner| Some(triangles.iter().map(|corners| corners[corner]).collect()));
-    Mesh3D::new(x, y, z, i, j, k).opacity(0.35).hover_info(HoverInfo::Skip)
+    // plotly's default light saturates, and leaves a translucent surface looking flat.
+    let lighting = Lighting::new().ambient(0.6).diffuse(0.65).specular(0.25).roughness(0.4);
+    Mesh3D::new(x, y, z, i, j, k).opacity(0.35).lighting(lighting).hover_info(HoverInfo::Skip)
 }
 
 /// Colours a marker by these values from 0 to `top`, and gives it a colour bar.
@@ -237,8 +240,9 @@ fn trace(
 ) -> Box<dyn Trace> {
     let in_space = cell.is_in_space();
     let name = markup(&mark.name);
+    // plotly draws a marker in space about three times as large.
     let dots = |size: usize| {
-        Marker::new().color(mark.colour).size(if in_space { size.div_ceil(2) } else { size })
+        Marker::new().color(mark.colour).size(if in_space { size.div_ceil(3) } else { size })
     };
     let mut line = Line::new().color(mark.colour);
     let (mode, marker, points) = match &mark.shape {
@@ -249,11 +253,11 @@ fn trace(
         Shape::Crosses(points) => {
             // In space plotly draws a cross with an emoji, which many systems have no font for.
             let symbol = if in_space { MarkerSymbol::Diamond } else { MarkerSymbol::X };
-            (Mode::Markers, dots(10).symbol(symbol), points.clone())
+            (Mode::Markers, dots(if in_space { 15 } else { 10 }).symbol(symbol), points.clone())
         }
         Shape::Rings(points) => {
-            let ring = dots(14).symbol(MarkerSymbol::CircleOpen).line(Line::new().width(2.0));
-            (Mode::Markers, ring, points.clone())
+            let ring = dots(if in_space { 21 } else { 14 }).symbol(MarkerSymbol::CircleOpen);
+            (Mode::Markers, ring.line(Line::new().color(mark.colour).width(2.0)), points.clone())
         }
         Shape::Shaded { points, values, top } => {
             let marker = shaded(dots(dot_size(points.len())), values, *top, &name, cell);
