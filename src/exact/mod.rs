@@ -1,5 +1,6 @@
 //! Rational numbers, for whole numbers and decimals that floats would round.
 
+mod common_denominator;
 mod continued;
 pub(crate) mod modular;
 mod simple;
@@ -7,6 +8,7 @@ mod simple;
 use num_rational::BigRational;
 use num_traits::{One, Pow, Signed, ToPrimitive, Zero};
 
+pub(crate) use common_denominator::common_denominator;
 pub(crate) use continued::{MOST_CHANCE, cell_fraction, convincing_fraction};
 pub(crate) use simple::{
     FREE_RANGE, Fraction, Written, cost_of_digits, digits, length, short_origin, simplest,

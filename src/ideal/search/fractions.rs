@@ -9,7 +9,7 @@ use num_integer::Integer;
 use num_traits::{One, Zero};
 
 use super::cells::Cells;
-use crate::exact::{MOST_CHANCE, Rational, convincing_fraction, to_float};
+use crate::exact::{MOST_CHANCE, Rational, common_denominator, convincing_fraction, to_float};
 use crate::ideal::algebra::{Ball, Coefficient, Monomial, Sparse};
 use crate::linalg::{Triangle, invert_lower, norm, row_norms};
 use crate::polynomial::divisors;
@@ -24,6 +24,9 @@ const MOST_GROWTH: f64 = 1.5;
 
 /// No row weighs more than so many usual ones, though at a cusp every term and its error vanish.
 const MOST_WEIGHT: f64 = 100.0;
+
+/// With k numbers, a common denominator may have k / (k + 1) of their digits. More than this gain little.
+const MOST_JOINED: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Term {
@@ -211,15 +214,29 @@ impl<'a> Fit<'a> {
         Some(fit.refitted()).filter(|fit| fit.misfit <= MOST_GROWTH * self.scatter())
     }
 
-    /// The guesses to try next, the surest first. Those that have under half the spare digits of the
-    /// surest wait for a better fit. Coefficients that may be zero for mere lack of digits come last.
+    /// The guesses to try next, the surest first. Coefficients that may be zero for mere lack of
+    /// digits come last.
     fn guesses(&self) -> Vec<Guess> {
         let fixed = self.terms.iter().filter_map(|term| term.fraction.as_ref());
-        let denominator = fixed.fold(BigInt::one(), |all, fraction| all.lcm(fraction.denom()));
-        let denominators = [Rational::one(), denominator.into()];
+        let denominator =
+            fixed.fold(BigInt::one(), |all, fraction| all.lcm(fraction.denom())).into();
+        let mut guesses = self.single_guesses(&denominator);
+        guesses.sort_by(|a, b| a.chance.total_cmp(&b.chance));
+        match guesses.first() {
+            Some(surest) if surest.chance <= MOST_CHANCE => {
+                // Those with under half of its spare digits wait for a better fit.
+                let most_chance = (surest.chance.max(f64::EPSILON) * MOST_CHANCE).sqrt();
+                guesses.retain(|guess| guess.chance <= most_chance);
+                guesses
+            }
+            _ => self.joint_guesses(&denominator).unwrap_or(guesses),
+        }
+    }
+
+    /// Of each coefficient alone: zero, or a simple fraction, perhaps over the denominator so far.
+    fn single_guesses(&self, denominator: &Rational) -> Vec<Guess> {
         let sizes = self.terms.iter().map(|term| term.coefficient.centre.abs() * term.size);
         let largest = sizes.fold(f64::MIN_POSITIVE, f64::max);
-
         let guess = |term: usize| {
             let Term { coefficient, size, .. } = self.terms[term];
             if coefficient.holds_zero() {
@@ -232,15 +249,38 @@ impl<'a> Fit<'a> {
                     convincing_fraction(coefficient.centre * scale, coefficient.radius * scale)?;
                 Some(Guess { term, fraction: found.fraction / denominator, chance: found.chance })
             };
-            denominators.iter().filter_map(over).min_by(|a, b| a.chance.total_cmp(&b.chance))
+            let guesses = [over(&Rational::one()), over(denominator)];
+            guesses.into_iter().flatten().min_by(|a, b| a.chance.total_cmp(&b.chance))
         };
-        let mut guesses: Vec<Guess> = self.free().into_iter().filter_map(guess).collect();
-        guesses.sort_by(|a, b| a.chance.total_cmp(&b.chance));
-        if let Some(surest) =
-            guesses.first().map(|guess| guess.chance).filter(|&c| c <= MOST_CHANCE)
-        {
-            guesses.retain(|guess| guess.chance <= (surest.max(f64::EPSILON) * MOST_CHANCE).sqrt());
-        }
-        guesses
+        self.free().into_iter().filter_map(guess).collect()
+    }
+
+    /// Of the best known coefficients, by a denominator that they share. If that fits all the
+    /// others too, it is guessed for them as well.
+    fn joint_guesses(&self, known: &Rational) -> Option<Vec<Guess>> {
+        let mut free = self.free();
+        free.sort_by(|&a, &b| {
+            self.terms[a].coefficient.radius.total_cmp(&self.terms[b].coefficient.radius)
+        });
+        let (best, scale) = (&free[..free.len().min(MOST_JOINED)], to_float(known));
+        let balls = best.iter().map(|&term| self.terms[term].coefficient);
+        let (values, errors): (Vec<f64>, Vec<f64>) =
+            balls.map(|ball| (ball.centre * scale, ball.radius * scale / OUTLYING)).unzip();
+        let found = common_denominator(&values, &errors)?;
+        let denominator = known * BigInt::from(found.denominator);
+
+        let guess = |&term: &usize| {
+            let Ball { centre, radius } = self.terms[term].coefficient;
+            let scaled = Rational::from_float(centre)? * &denominator;
+            let (numerator, room) = (scaled.round(), radius * to_float(&denominator));
+            // With more room than a half, another numerator would do as well.
+            let is_near = room < 0.5 && to_float(&(scaled - &numerator)).abs() <= room;
+            is_near.then(|| Guess {
+                term,
+                fraction: numerator / &denominator,
+                chance: found.chance,
+            })
+        };
+        [&free[..], best].into_iter().find_map(|terms| terms.iter().map(guess).collect())
     }
 }
