@@ -23,5 +23,7 @@ pub(crate) use primitive::{Axes, Kind, Primitive, Trial, starts};
 pub(crate) use quadric::{Quadric, Uncertain};
 pub(crate) use rest::without_rest;
 pub use shape::{Measured, Shape, ShapeKind};
-pub(crate) use singular::{WALL, singular_locus, singular_points};
+pub(crate) use singular::{
+    DOUBLE_ROOT_ERROR, MOST_SINGULAR_COLUMNS, singular_locus, singular_points,
+};
 pub(crate) use zero_set::{ANCHORS, NearestPoint, ZeroSet, generic_rank, moved, offset, residual};

@@ -17,10 +17,16 @@ use crate::polynomial::{Polynomial, Term};
 use crate::solve::{Damping, LevenbergMarquardt};
 use crate::statistics::median;
 
+/// A step costs the fourth power of the number of columns, and with more the search would take seconds.
+pub(crate) const MOST_SINGULAR_COLUMNS: usize = 12;
+
 /// A polynomial of degree d in n variables has at most (d − 1)ⁿ isolated critical points, by
 /// Bézout's theorem. Each gets so many starts, within these limits on all.
 const STARTS_EACH: f64 = 24.0;
 const STARTS: [f64; 2] = [48.0, 800.0];
+
+/// The starts are doubled for as long as that finds a point apart from the others, but at most so often.
+const MOST_DOUBLINGS: usize = 3;
 
 /// The points of the box at which an equation's typical size is taken.
 const SAMPLES: usize = 64;
@@ -55,8 +61,8 @@ const CORRECTIONS: usize = 2;
 const RESOLUTION: f64 = 1e-3;
 const BLURRED: f64 = 0.03;
 
-/// A double root on a wall of the box may come out this share outside: some √ε.
-pub(crate) const WALL: f64 = 1e-6;
+/// A double root is known to this share of the box: some √ε. So one on a wall may come out beyond it.
+pub(crate) const DOUBLE_ROOT_ERROR: f64 = 1e-6;
 
 /// The real points in a box at which all equations vanish and their Jacobian has a rank below
 /// `codimension`, in dictionary order.
@@ -72,17 +78,15 @@ pub(crate) fn singular_points(
     let degree = equations.iter().map(Polynomial::degree).max().unwrap_or(0);
     // Each further equation of a complete intersection multiplies the bound.
     let critical = (codimension as f64) * (degree as f64 - 1.0).powi(bounds.len() as i32);
-    let starts =
-        system.bounds.scatter((STARTS_EACH * critical).clamp(STARTS[0], STARTS[1]) as usize);
+    let first = (STARTS_EACH * critical).clamp(STARTS[0], STARTS[1]) as usize;
+    let starts = system.bounds.scatter(first << MOST_DOUBLINGS);
 
-    let mut solutions: Vec<Iterate> =
-        starts.into_par_iter().filter_map(|start| system.solve(start, DAMPINGS)).collect();
-    solutions.sort_by(|a, b| a.cost.total_cmp(&b.cost));
-    let mut points: Vec<Vec<f64>> = Vec::new();
-    for Iterate { point, .. } in solutions {
-        if !points.iter().any(|better| system.are_one(better, &point)) {
-            points.push(point);
+    let (mut points, mut tried) = (Vec::new(), 0);
+    for end in (0..=MOST_DOUBLINGS).map(|doublings| first << doublings) {
+        if !system.add_solutions(&starts[tried..end], &mut points) {
+            break;
         }
+        tried = end;
     }
 
     // Rounding error in one coordinate must not decide the order.
@@ -181,6 +185,25 @@ impl System {
         (has_volume && !equations.is_empty()).then_some(Self { equations, rank, bounds })
     }
 
+    /// Adds the new points that these starts lead to, and tells whether one is apart from all
+    /// others. Those that fill in a singular curve are not.
+    fn add_solutions(&self, starts: &[Vec<f64>], points: &mut Vec<Vec<f64>>) -> bool {
+        let mut solutions: Vec<Iterate> =
+            starts.par_iter().filter_map(|start| self.solve(start.clone(), DAMPINGS)).collect();
+        solutions.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        let known = points.len();
+        for Iterate { point, .. } in solutions {
+            if !points.iter().any(|better| self.are_one(better, &point)) {
+                points.push(point);
+            }
+        }
+        let is_apart = |point: &Vec<f64>| {
+            let near = |other: &&Vec<f64>| self.bounds.distance(point, other) < 2.0 * BLURRED;
+            points.iter().filter(near).count() == 1
+        };
+        points[known..].iter().any(is_apart)
+    }
+
     /// The singular point in the box that this start leads to, if any.
     fn solve(&self, start: Vec<f64>, dampings: &'static [f64]) -> Option<Iterate> {
         let method = LevenbergMarquardt {
@@ -195,8 +218,9 @@ impl System {
             |iterate, (), damping| self.corrected_step(iterate, damping),
             |iterate, ()| iterate.cost,
         );
-        Some(found.state)
-            .filter(|end| self.bounds.contains(&end.point, WALL) && self.is_singular(&end.point))
+        Some(found.state).filter(|end| {
+            self.bounds.contains(&end.point, DOUBLE_ROOT_ERROR) && self.is_singular(&end.point)
+        })
     }
 
     fn corrected_step(&self, from: &Iterate, damping: f64) -> Option<Iterate> {

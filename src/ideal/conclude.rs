@@ -61,7 +61,7 @@ fn refusal(search: &Search, halt: Halt, wanted: usize) -> Option<Error> {
     })
 }
 
-fn too_long() -> Error {
+pub(super) fn too_long() -> Error {
     Error::TooLarge {
         what: "the ideal's coefficients are too many and too long".into(),
         limit: "a few seconds of exact arithmetic".into(),

@@ -6,10 +6,12 @@
 mod algebra;
 mod conclude;
 mod export;
+mod origin;
 mod polynomial;
 mod read;
 mod rows;
 mod search;
+mod singular;
 mod spread;
 
 use std::fmt;

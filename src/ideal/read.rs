@@ -152,6 +152,6 @@ mod tests {
         };
         let texts =
             ["v_theta + w", "1 + 2/x", "1 + sin(x)", "x/(1 - 1)", "θ + (x^200)^2", "x + prev(x)"];
-        assert_eq!(texts.map(position), [10, 6, 4, 2, 4, 9]);
+        assert_eq!(texts.map(position), [10, 6, 4, 3, 4, 9]);
     }
 }

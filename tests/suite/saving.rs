@@ -22,7 +22,7 @@ const LATER: [(&str, &str); 2] =
     [("classifier", "saved/version-2/classifier.json"), ("basis", "saved/version-2/border.json")];
 
 /// The kept files that have every key that `save` writes today.
-const LATEST: [&str; 7] = [
+const LATEST: [&str; 8] = [
     "saved/version-1/basis",
     "saved/version-2/border",
     "saved/version-2/classifier",
@@ -30,6 +30,7 @@ const LATEST: [&str; 7] = [
     "saved/version-3/motion",
     "saved/version-3/parts",
     "formats/formula",
+    "formats/ideal",
 ];
 
 fn probes(width: usize) -> Array2<f64> {
@@ -89,11 +90,22 @@ fn of_model(model: &Model) -> vanishing_ideal::Result<Vec<f64>> {
         .collect())
 }
 
+fn of_ideal(ideal: &Ideal) -> vanishing_ideal::Result<Vec<f64>> {
+    let probes = probes(ideal.columns().len());
+    let _ = (ideal.to_string(), ideal.to_singular(), ideal.normal_form("(x + y - z)^3"));
+    let _ = ideal.plot_with(
+        &probes.slice(ndarray::s![..1, ..]).to_owned(),
+        &PlotOptions::new().resolution(8),
+    );
+    Ok(ideal.hilbert_function().into_iter().map(|count| count as f64).collect())
+}
+
 /// Loads a file, puts the model through its methods, and gives some of its results.
 fn results(kind: &str, path: &Path) -> vanishing_ideal::Result<Vec<f64>> {
     match kind {
         "basis" => of_basis(&Basis::load(path)?),
         "laws" => of_laws(&Laws::load(path)?),
+        "ideal" => of_ideal(&Ideal::load(path)?),
         _ => of_model(&Model::load(path)?),
     }
 }
@@ -126,6 +138,20 @@ fn each_kind_loads_to_the_same_bits() {
         let model = settings.fit(&iris, "species").unwrap();
         model.save(&file).unwrap();
         assert_eq!(results("classifier", file.path()).unwrap(), of_model(&model).unwrap());
+    }
+}
+
+#[test]
+fn an_ideal_loads_with_every_digit() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let long_fractions = gaussian(&mut seeded(0), 20, 2).mapv(|cell| (1e4 * cell).round());
+    let decimals = circle(50) * ndarray::array![1.0, 2f64.powf(0.25)];
+    for ideal in [Ideal::of_points(&long_fractions).unwrap(), Ideal::of(&decimals, 3).unwrap()] {
+        ideal.save(&file).unwrap();
+        let loaded = Ideal::load(&file).unwrap();
+        assert_eq!(loaded.to_string(), ideal.to_string());
+        assert_eq!(loaded.generators(), ideal.generators());
+        assert_eq!(loaded.normal_form("x1^7").unwrap(), ideal.normal_form("x1^7").unwrap());
     }
 }
 
@@ -279,6 +305,7 @@ fn files_of_the_latest_versions_are_saved_again_as_they_were() {
         match expected["kind"].as_str().unwrap() {
             "basis" => Basis::load(&original).unwrap().save(&file).unwrap(),
             "laws" => Laws::load(&original).unwrap().save(&file).unwrap(),
+            "ideal" => Ideal::load(&original).unwrap().save(&file).unwrap(),
             _ => Model::load(&original).unwrap().save(&file).unwrap(),
         }
         assert!(json_of(&file) == expected, "{name}");
@@ -444,7 +471,8 @@ fn mutate(value: &mut Value, random: &mut Random) {
 
 #[test]
 fn mutated_files_never_panic_even_with_a_true_checksum() {
-    let later = LATER.into_iter().chain([("laws", VERSION_2)]).map(|(kind, at)| (kind, path(at)));
+    let others = [("laws", VERSION_2), ("ideal", "formats/ideal.json")];
+    let later = LATER.into_iter().chain(others).map(|(kind, at)| (kind, path(at)));
     for (kind, file) in KINDS.map(|kind| (kind, kept(kind))).into_iter().chain(later) {
         let (original, random) = (std::fs::read(file).unwrap(), &mut seeded(0));
         let expected = load_text(kind, &original).unwrap();

@@ -5,7 +5,7 @@ use ndarray::Array2;
 use super::creases::close_gaps;
 use super::scene::{Mark, Point, SINGULAR, Shape};
 use super::view::View;
-use crate::geometry::{Bounds, Traced, ZeroSet, singular_locus};
+use crate::geometry::{Bounds, MOST_SINGULAR_COLUMNS, Traced, ZeroSet, singular_locus};
 use crate::polynomial::Polynomial;
 
 /// The random points from which Newton's method seeks the pieces of a curve that have no rows.
@@ -17,10 +17,6 @@ const SAMPLES: usize = 30;
 /// Surplus equations that agree to this share of a column's range, a twentieth of a pixel, are
 /// exact. Noisier ones nearly agree in places by chance, so they are followed only from the rows.
 const EXACT: f64 = 1e-4;
-
-/// A step of the search for singular points costs the fourth power of the number of columns, and
-/// with more than these the search would take seconds.
-const MOST_COLUMNS: usize = 12;
 
 /// The diameter of an isolated point of a curve, in pixels.
 const ISOLATED: usize = 7;
@@ -78,7 +74,7 @@ impl Singularities {
 
 fn locus(equations: &[Polynomial], codimension: usize, view: &View) -> Traced {
     let (axes, width) = view.axes.dim();
-    if axes == 1 || width > MOST_COLUMNS {
+    if axes == 1 || width > MOST_SINGULAR_COLUMNS {
         return Traced::default();
     }
     singular_locus(equations, codimension, &view.bounds())

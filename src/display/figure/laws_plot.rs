@@ -7,8 +7,6 @@ use super::view::{PlotOptions, View};
 use crate::error::Result;
 use crate::law::{Law, Laws};
 use crate::points::{Points, Table};
-use crate::polynomial::Polynomial;
-use crate::text::ALL_DIGITS;
 
 impl Laws {
     /// The zero set over the table's rows, which are coloured by their distance from it. Its
@@ -47,10 +45,8 @@ impl Laws {
         let complete = Points::from_rows(complete.view());
         let equations = self.equations();
         if equations.is_empty() {
-            let origin = vec![0.0; width].into();
-            let zero = Polynomial::new(self.columns().into(), origin, Vec::new(), ALL_DIGITS);
             let title = format!("No equation up to degree {}", self.highest_degree());
-            return Ok(variety(&[zero], width, &complete, options)?.title(title));
+            return Ok(variety(self.columns(), &[], width, &complete, options)?.title(title));
         }
 
         let axes = principal_axes(equations, width);

@@ -5,9 +5,10 @@ use super::drawing::{Drawing, Singularities, exact_set};
 use super::scene::{INK, Mark, Point, Shape, colour};
 use super::view::{MOST_SURFACES, PlotOptions, UNSEEN, View};
 use super::zero_sets::label;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::geometry::{Bounds, ZeroSet, singular_points};
-use crate::points::{Points, default_name};
+use crate::ideal::Ideal;
+use crate::points::{Points, Table};
 use crate::polynomial::Polynomial;
 use crate::text::counted;
 
@@ -15,38 +16,40 @@ use crate::text::counted;
 const POINT_SIZE: usize = 12;
 const STIPPLE_SIZE: usize = 3;
 
-/// The common zero set of exact equations over the rows, with its singular points marked.
-///
-/// The equations' variables name the columns. A zero polynomial does that and no more.
+impl Ideal {
+    /// The real points of the generators' variety over the table's rows, with its singular points
+    /// marked. Beyond three columns they are projected onto principal axes.
+    pub fn plot(&self, table: &dyn Table) -> Result<Figure> {
+        self.plot_with(table, &PlotOptions::new())
+    }
+
+    /// The same, with the options `surfaces`, `slice`, `resolution`, `margin` and `mark_point`.
+    pub fn plot_with(&self, table: &dyn Table, options: &PlotOptions) -> Result<Figure> {
+        let points = self.usage.points_as_fitted(table)?;
+        variety(self.columns(), &self.in_floats(&points)?, self.dimension(), &points, options)
+    }
+}
+
+/// The common zero set of exact equations in these columns, over the rows.
 pub(super) fn variety(
+    names: &[String],
     equations: &[Polynomial],
     dimension: usize,
     points: &Points,
     options: &PlotOptions,
 ) -> Result<Figure> {
     let width = points.width();
-    let names = match equations.first() {
-        Some(equation) => equation.variables().to_vec(),
-        None => (0..width).map(default_name).collect(),
-    };
-    if names.len() != width {
-        let (variables, columns) = (counted(names.len(), "variable"), counted(width, "column"));
-        let problem = format!("the equations have {variables}, and the table has {columns}");
-        return Err(Error::Plot { problem });
-    }
-    let equations: Vec<Polynomial> =
-        equations.iter().filter(|equation| !equation.raw_terms().is_empty()).cloned().collect();
-    let mut view = View::new(points, &names, principal_axes(&equations, width), options)?;
+    let mut view = View::new(points, names, principal_axes(equations, width), options)?;
     let rows = view.project(view.rows.view());
     if equations.is_empty() {
         let panel = view.panel("", vec![Mark::dots("", INK, rows)]);
         return Ok(Figure::single("No equation", view.notes, panel));
     }
 
-    let set = exact_set(&equations, width.saturating_sub(dimension).max(1), &view);
+    let set = exact_set(equations, width.saturating_sub(dimension).max(1), &view);
     let drawing = draw_set(&set, &mut view, &|view| points_of(&set, view))?;
     let mut marks = surfaces(&set, &view, options)?;
-    marks.extend(drawing.marks(set_name(&equations), set_colour(&drawing, colour(0))));
+    marks.extend(drawing.marks(set_name(equations), set_colour(&drawing, colour(0))));
     marks.push(Mark::dots("rows", INK, rows));
     marks.extend(drawing.singular.marks());
     let panel = view.panel("", marks);
@@ -156,7 +159,8 @@ mod tests {
     fn figure(variables: &str, equations: &[&str], dimension: usize, rows: &Array2<f64>) -> Figure {
         let (equations, points) =
             (polynomials(variables, equations), Points::from_rows(rows.view()));
-        variety(&equations, dimension, &points, &PlotOptions::new()).unwrap()
+        let names: Vec<String> = variables.chars().map(String::from).collect();
+        variety(&names, &equations, dimension, &points, &PlotOptions::new()).unwrap()
     }
 
     /// The points of the marks whose names start so.
@@ -220,7 +224,7 @@ mod tests {
     #[test]
     fn with_no_equation_or_no_solution_there_are_only_the_rows() {
         let rows = array![[0.0, 1.0], [2.0, 3.0]];
-        for equations in [&[][..], &["0*x"], &["1"], &["x^2 + 1"]] {
+        for equations in [&[][..], &["1"], &["x^2 + 1"]] {
             assert_eq!(points(&figure("xy", equations, 1, &rows), "").len(), 2, "{equations:?}");
         }
     }

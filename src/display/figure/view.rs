@@ -328,7 +328,7 @@ impl View {
         let projected = self.project_point(point);
         let offset = || Bounds::new(&self.bounds()).distance(point, &self.lift(&projected));
         let mut ranges = self.grid.ranges.iter().zip(projected);
-        ranges.all(|(range, x)| range.padded(crate::geometry::WALL).contains(x))
+        ranges.all(|(range, x)| range.padded(crate::geometry::DOUBLE_ROOT_ERROR).contains(x))
             && (self.slice_note.is_none() || offset() < UNSEEN)
     }
 

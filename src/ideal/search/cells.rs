@@ -1,13 +1,12 @@
 //! Cells as floats with errors, and what those errors do to a monomial.
 
-use ndarray::{Array2, Axis};
+use ndarray::{Array1, Array2};
 
 use crate::columns::{Precision, Rounding};
-use crate::exact::{Rational, decimal};
-use crate::ideal::algebra::{Ball, Coefficient, Monomial, Sparse};
+use crate::ideal::algebra::{Ball, Monomial};
+use crate::ideal::origin::Origin;
 use crate::ideal::rows::Rows;
 use crate::points::Points;
-use crate::polynomial::round_origin;
 use crate::statistics::{mean, median};
 
 /// A constant such as 1/7 is rounded by about this share, and alike in every row.
@@ -22,7 +21,7 @@ pub(super) struct Cells {
     pub values: Array2<f64>,
     /// The deviation of each one's error.
     pub errors: Array2<f64>,
-    origin: Vec<Rational>,
+    pub origin: Origin,
     /// The share of an error that may be the same in every row, and so does not average out.
     pub bias: f64,
 }
@@ -59,16 +58,8 @@ impl Cells {
             precisions[column].deviation(cells[[row, column]])
         });
         let bias = cells.iter().zip(&errors).map(|(cell, error)| BIAS * cell.abs() / error);
-
-        // The monomials of a column far from zero are nearly dependent.
-        let mut values = cells.clone();
-        let mut origin = Vec::new();
-        let ranges = Points::from_rows(cells.view()).centres_and_spreads();
-        for (mut column, (centre, spread)) in values.axis_iter_mut(Axis(1)).zip(ranges) {
-            let shift = round_origin(centre, spread);
-            let exact = decimal(shift).inspect(|_| column -= shift);
-            origin.push(exact.unwrap_or_default());
-        }
+        let origin = Origin::of(&Points::from_rows(cells.view()));
+        let values = cells - &Array1::from(origin.floats());
         Self { bias: bias.fold(BIAS, f64::max), values, errors, origin }
     }
 
@@ -94,17 +85,6 @@ impl Cells {
             cells.map(|(cell, size)| cell.abs() / size).fold(1.0, f64::max).powi(-(degree as i32))
         };
         (0..rows).map(weight).collect()
-    }
-
-    /// Each variable less its origin. `None` if all origins are zero.
-    pub fn shifted_variables(&self) -> Option<Vec<Sparse>> {
-        let shifted = |(column, origin): (usize, &Rational)| {
-            let mut variable = Sparse::variable(column);
-            variable.add_term(Monomial::default(), Coefficient::Exact(-origin));
-            variable
-        };
-        let is_shifted = self.origin.iter().any(|origin| *origin != Rational::default());
-        is_shifted.then(|| self.origin.iter().enumerate().map(shifted).collect())
     }
 }
 
@@ -139,11 +119,5 @@ mod tests {
         assert_eq!(readings(parabola(f64::sin, 17)), 0);
         assert_eq!(readings(parabola(f64::sin, 8)), 1);
         assert_eq!(readings(parabola(|step| step * step / 100.0, 10)), 2);
-    }
-
-    #[test]
-    fn a_column_far_from_zero_is_measured_from_a_round_number() {
-        let cells = Cells::as_stored(&parabola(|step| 1000.0 + step.sin(), 17));
-        assert_eq!(cells.shifted_variables().unwrap()[0], Sparse::read("x - 1000"));
     }
 }

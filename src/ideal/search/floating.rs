@@ -121,7 +121,7 @@ impl Arithmetic for Cells {
         if clearance < GAP {
             return Err(Halt::TooFewDigits);
         }
-        let shifted = self.shifted_variables();
+        let shifted = (!self.origin.is_zero()).then(|| self.origin.variables_less());
         let equation = |terms| {
             let fit = Fit::new(self, step.fitted, terms).simplified();
             // A power of a near miss is tiny too, but so is its gradient: no row is near its zero set.
