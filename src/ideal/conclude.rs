@@ -3,7 +3,7 @@
 use super::algebra::{HilbertSeries, Sparse, groebner};
 use super::search::{Halt, MOST_MONOMIALS, Search, Source, rows_needed};
 use super::spread::Spread;
-use super::{Evidence, Ideal, Invariant};
+use super::{Ideal, Invariant};
 use crate::error::{Error, Result};
 use crate::text::counted;
 
@@ -97,13 +97,6 @@ impl Ideal {
                  stops before it. Sample more of the variety, or use `discover` if the rows are noisy.",
                 search.degree + 1
             ));
-        } else if self.generators.is_empty() {
-            let how =
-                if self.evidence == Evidence::Proof { "exactly" } else { "to the last digits" };
-            self.notes.push(format!(
-                "No polynomial up to degree {} vanishes {how}. For noisy or rounded rows use `discover`.",
-                search.degree
-            ));
         }
         let inexact = self.generators.iter().filter(|generator| !generator.is_exact()).count();
         if inexact > 0 {
@@ -161,8 +154,12 @@ impl Ideal {
         let open = invariants.into_iter().filter(|&(_, is_settled)| !is_settled);
         self.unsettled = open.map(|(invariant, _)| invariant).collect();
 
-        if !is_filled {
-            self.notes.push(self.spread_note(&spread));
+        if next != NextDegree::HasGenerators {
+            if self.generators.is_empty() && search.halt.is_none() {
+                self.notes.push(self.noise_note());
+            } else if !is_filled {
+                self.notes.push(self.spread_note(&spread));
+            }
         }
         let above = self.max_degree + 1;
         self.notes.extend(match next {
@@ -182,6 +179,11 @@ impl Ideal {
         } else if !is_basis_listed {
             self.notes.push(format!("The generators' Gröbner basis goes on to degree {highest}."));
         }
+    }
+
+    fn noise_note(&self) -> String {
+        let how = if self.is_proved() { "exactly" } else { "to the last digits" };
+        format!("No polynomial vanishes {how}. For noisy or rounded rows use `discover`.")
     }
 
     fn spread_note(&self, spread: &Spread) -> String {

@@ -1,8 +1,5 @@
 //! Exact ideals, against what is known of classical varieties.
 
-mod exports;
-mod honesty;
-
 use rand::RngExt;
 use serde_json::Value;
 use vanishing_ideal::Invariant;
@@ -30,6 +27,10 @@ macro_rules! parametrized {
         }
     };
 }
+
+// These use the macro, and so come after it.
+mod exports;
+mod honesty;
 
 impl Parametrized {
     fn sample(&self, rows: usize) -> Array2<f64> {

@@ -11,14 +11,7 @@ const MOST_CHARACTERS: usize = 600;
 impl Ideal {
     pub(super) fn report(&self) -> Report {
         let (mut report, generators) = (Report::default(), self.generators());
-        let or_less = if self.unsettled.contains(&Invariant::Dimension) { " or less" } else { "" };
-        report.heading(format!(
-            "{} up to degree {}, of a variety of dimension {}{or_less} and degree {}",
-            counted(generators.len(), "generator"),
-            self.max_degree,
-            self.dimension,
-            self.degree
-        ));
+        report.heading(self.heading());
         report.text(self.usage.describe());
 
         if !generators.is_empty() {
@@ -41,16 +34,30 @@ impl Ideal {
                     "Each vanishes on every row to the decimals that it is rounded to."
                 }
             });
-        }
-        report.text(format!(
-            "Hilbert function: {}. Gröbner basis: {}.",
-            list(self.hilbert_function.iter()),
-            counted(self.groebner_basis().len(), "polynomial")
-        ));
-        if !self.unsettled.is_empty() {
-            report.text(format!("Not settled at this degree: {}.", list(self.unsettled.iter())));
+            report.text(format!(
+                "Hilbert function: {}. Gröbner basis: {}.",
+                list(self.hilbert_function.iter()),
+                counted(self.groebner_basis().len(), "polynomial")
+            ));
+            if !self.unsettled.is_empty() {
+                report
+                    .text(format!("Not settled at this degree: {}.", list(self.unsettled.iter())));
+            }
         }
         report.texts(self.notes.iter().cloned());
         report
+    }
+
+    fn heading(&self) -> String {
+        let Self { max_degree, dimension, degree, .. } = self;
+        let generators = counted(self.generators.len(), "generator");
+        let or_less = if self.unsettled.contains(&Invariant::Dimension) { " or less" } else { "" };
+        if self.generators.is_empty() {
+            return format!("No generator up to degree {max_degree}");
+        }
+        format!(
+            "{generators} up to degree {max_degree}, of a variety of dimension {dimension}{or_less} \
+             and degree {degree}"
+        )
     }
 }

@@ -16,6 +16,9 @@ const BIAS: f64 = f64::EPSILON / 4.0;
 /// finest by this factor may be exact, as the steps of a parameter are.
 const MUCH_COARSER: f64 = 1e3;
 
+/// A short calculation is allowed fifty roundings. This share of that is two, as one formula leaves.
+const FINEST_SHARE: f64 = 0.04;
+
 pub(super) struct Cells {
     /// Row × column, less the origin.
     pub values: Array2<f64>,
@@ -30,6 +33,12 @@ impl Cells {
     /// With the errors of a short calculation in floats.
     pub fn as_stored(rows: &Rows) -> Self {
         Self::new(rows, &roundings(rows).iter().map(|column| column.stored).collect::<Vec<_>>())
+    }
+
+    /// With the least errors that computed cells can be expected to have.
+    pub fn at_their_finest(rows: &Rows) -> Self {
+        let stored = Self::as_stored(rows);
+        Self { errors: stored.errors * FINEST_SHARE, bias: stored.bias / FINEST_SHARE, ..stored }
     }
 
     /// If decimals may have been rounded: with those of the finest columns rounded, and with all.

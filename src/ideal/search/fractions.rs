@@ -81,18 +81,26 @@ impl<'a> Fit<'a> {
     /// With every coefficient that the digits allow made a fraction, or dropped.
     pub fn simplified(self) -> Self {
         // The first guesses are mostly zeros, which make all later fits small.
-        let mut fit = self.with(&self.guesses()).unwrap_or_else(|| self.refitted());
-        let mut most = usize::MAX;
-        loop {
-            let mut guesses = fit.guesses();
-            guesses.truncate(most);
-            if guesses.is_empty() {
-                return fit;
-            }
-            match fit.with(&guesses) {
-                Some(simpler) => fit = simpler,
-                None => most = guesses.len() / 2,
-            }
+        let mut fit = self.with(&self.single_guesses()).unwrap_or_else(|| self.refitted());
+        while let Some(simpler) = fit.simpler() {
+            fit = simpler;
+        }
+        fit
+    }
+
+    /// With some more coefficients fixed. Many that share a denominator are better evidence than
+    /// one alone, unless that is all but certain.
+    fn simpler(&self) -> Option<Self> {
+        let singles = self.single_guesses();
+        let singly = || {
+            let counts = std::iter::successors(Some(singles.len()), |count| Some(count / 2));
+            counts.take_while(|&count| count > 0).find_map(|count| self.with(&singles[..count]))
+        };
+        let jointly = || self.joint_guesses().iter().find_map(|guesses| self.with(guesses));
+        if singles.first().is_some_and(|surest| surest.chance <= MOST_CHANCE.powi(2)) {
+            singly().or_else(jointly)
+        } else {
+            jointly().or_else(singly)
         }
     }
 
@@ -214,27 +222,16 @@ impl<'a> Fit<'a> {
         Some(fit.refitted()).filter(|fit| fit.misfit <= MOST_GROWTH * self.scatter())
     }
 
-    /// The guesses to try next, the surest first. Coefficients that may be zero for mere lack of
-    /// digits come last.
-    fn guesses(&self) -> Vec<Guess> {
+    /// The least common denominator of the fixed coefficients.
+    fn denominator(&self) -> Rational {
         let fixed = self.terms.iter().filter_map(|term| term.fraction.as_ref());
-        let denominator =
-            fixed.fold(BigInt::one(), |all, fraction| all.lcm(fraction.denom())).into();
-        let mut guesses = self.single_guesses(&denominator);
-        guesses.sort_by(|a, b| a.chance.total_cmp(&b.chance));
-        match guesses.first() {
-            Some(surest) if surest.chance <= MOST_CHANCE => {
-                // Those with under half of its spare digits wait for a better fit.
-                let most_chance = (surest.chance.max(f64::EPSILON) * MOST_CHANCE).sqrt();
-                guesses.retain(|guess| guess.chance <= most_chance);
-                guesses
-            }
-            _ => self.joint_guesses(&denominator).unwrap_or(guesses),
-        }
+        fixed.fold(BigInt::one(), |all, fraction| all.lcm(fraction.denom())).into()
     }
 
-    /// Of each coefficient alone: zero, or a simple fraction, perhaps over the denominator so far.
-    fn single_guesses(&self, denominator: &Rational) -> Vec<Guess> {
+    /// Of each coefficient alone, the surest first: zero, or a simple fraction, perhaps over the
+    /// denominator so far. Those that may be zero for mere lack of digits come last.
+    fn single_guesses(&self) -> Vec<Guess> {
+        let denominator = &self.denominator();
         let sizes = self.terms.iter().map(|term| term.coefficient.centre.abs() * term.size);
         let largest = sizes.fold(f64::MIN_POSITIVE, f64::max);
         let guess = |term: usize| {
@@ -252,21 +249,28 @@ impl<'a> Fit<'a> {
             let guesses = [over(&Rational::one()), over(denominator)];
             guesses.into_iter().flatten().min_by(|a, b| a.chance.total_cmp(&b.chance))
         };
-        self.free().into_iter().filter_map(guess).collect()
+        let mut guesses: Vec<Guess> = self.free().into_iter().filter_map(guess).collect();
+        guesses.sort_by(|a, b| a.chance.total_cmp(&b.chance));
+        if let Some(surest) = guesses.first().filter(|surest| surest.chance <= MOST_CHANCE) {
+            // Those with under half of its spare digits wait for a better fit.
+            let most_chance = (surest.chance.max(f64::EPSILON) * MOST_CHANCE).sqrt();
+            guesses.retain(|guess| guess.chance <= most_chance);
+        }
+        guesses
     }
 
-    /// Of the best known coefficients, by a denominator that they share. If that fits all the
-    /// others too, it is guessed for them as well.
-    fn joint_guesses(&self, known: &Rational) -> Option<Vec<Guess>> {
+    /// By a denominator that the best known coefficients share: of all, and of those alone.
+    fn joint_guesses(&self) -> Vec<Vec<Guess>> {
+        let known = self.denominator();
         let mut free = self.free();
         free.sort_by(|&a, &b| {
             self.terms[a].coefficient.radius.total_cmp(&self.terms[b].coefficient.radius)
         });
-        let (best, scale) = (&free[..free.len().min(MOST_JOINED)], to_float(known));
+        let (best, scale) = (&free[..free.len().min(MOST_JOINED)], to_float(&known));
         let balls = best.iter().map(|&term| self.terms[term].coefficient);
         let (values, errors): (Vec<f64>, Vec<f64>) =
             balls.map(|ball| (ball.centre * scale, ball.radius * scale / OUTLYING)).unzip();
-        let found = common_denominator(&values, &errors)?;
+        let Some(found) = common_denominator(&values, &errors) else { return Vec::new() };
         let denominator = known * BigInt::from(found.denominator);
 
         let guess = |&term: &usize| {
@@ -281,6 +285,40 @@ impl<'a> Fit<'a> {
                 chance: found.chance,
             })
         };
-        [&free[..], best].into_iter().find_map(|terms| terms.iter().map(guess).collect())
+        [&free[..], best]
+            .into_iter()
+            .filter_map(|terms| terms.iter().map(guess).collect())
+            .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::ideal::rows::Rows;
+
+    /// The equation of the graph of Σ coefficientₖ · xᵏ, from a rough start.
+    fn fitted(coefficients: &[f64]) -> Sparse {
+        let graph = |x: f64| [x, coefficients.iter().rfold(0.0, |sum, next| sum * x + next)];
+        let rows = Array2::from_shape_fn((400, 2), |(row, at)| graph((row as f64).sin())[at]);
+        let cells = Cells::as_stored(&Rows::of(&rows));
+        let term =
+            |factors, centre| Term::free(Monomial(factors), Ball { centre, radius: 0.1 }, 1.0);
+        let powers = coefficients.iter().enumerate().map(|(k, &c)| term(vec![0; k], -1.01 * c));
+        let fit = Fit::new(&cells, 400, powers.chain([term(vec![1], 1.0)]).collect());
+        fit.refitted().simplified().polynomial()
+    }
+
+    #[test]
+    fn zeros_go_and_fractions_are_fixed_beside_a_root_that_is_not() {
+        assert_eq!(fitted(&[0.0, 2.0 / 7.0, 0.0, -3.0]), Sparse::read("y - 2*x/7 + 3*x^3"));
+        let mixed = fitted(&[1.0 / 3.0, 3f64.sqrt()]);
+        assert_eq!(mixed.terms().filter(|(_, size)| size.exact().is_none()).count(), 1);
+    }
+
+    #[test]
+    fn a_denominator_that_no_one_coefficient_shows_is_shown_by_all() {
+        let numerators = [912_345.0, -3_456_781.0, 7_654_321.0, 1_357_913.0, -8_642_087.0, 5e6];
+        assert!(fitted(&numerators.map(|numerator| numerator / 10_000_019.0)).is_exact());
     }
 }

@@ -88,7 +88,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The search under the finest reading of the cells, unless a coarser one finds the same
+    /// The search that takes the cells as they are stored, unless another reading finds the same
     /// equations and more. So 0.25 is exact in one table, and rounded in another.
     pub fn best(rows: &'a Rows, source: Source, max_degree: usize) -> Self {
         let run = |evidence, arithmetic| Self::run(rows, source, evidence, arithmetic, max_degree);
@@ -96,6 +96,13 @@ impl<'a> Search<'a> {
             Some(fractions) => run(Evidence::Proof, Box::new(fractions)),
             None => run(Evidence::Floats, Box::new(Cells::as_stored(rows))),
         };
+        if best.halt == Some(Halt::TooFewDigits) {
+            // The cells may not be that fine, so only fractions show that a further equation is one.
+            let finer = run(Evidence::Floats, Box::new(Cells::at_their_finest(rows)));
+            if finer.extends(&best) && finer.basis.iter().all(Sparse::is_exact) {
+                best = finer;
+            }
+        }
         if source == Source::Sample {
             for cells in Cells::as_rounded(rows) {
                 let coarser = run(Evidence::Rounded, Box::new(cells));

@@ -66,6 +66,13 @@ fn curves_that_are_not_algebraic_get_no_generator_at_any_degree() {
 }
 
 #[test]
+fn an_equation_that_takes_nearly_all_the_digits_is_found() {
+    let sextic = parametrized!(|t| [t * t * t * t * t * (2.0 - 2.0 * t / 3.0), -t * t] / 1.0);
+    let ideal = Ideal::of(&sextic.sample(1200), 6).unwrap();
+    assert_eq!(plain(&ideal), ["4*x2**6 + 36*x2**5 - 12*x1*x2**3 + 9*x1**2"]);
+}
+
+#[test]
 fn too_few_rows_are_told_a_number_that_is_enough() {
     let Err(Error::TooFewRows { needed, .. }) = Ideal::of(&VERONESE.sample(12), 2) else {
         panic!("twelve rows were enough")
