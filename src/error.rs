@@ -193,8 +193,8 @@ pub enum Error {
 
     /// A sample has too few rows to show a variety's equations up to the degree asked for.
     #[error(
-        "the table has {rows} distinct rows, and the ideal up to degree {degree} needs up to {needed}. \
-         Sample more rows or lower the degree. If the rows are a whole finite set, use `Ideal::of_points`."
+        "the table has too few distinct rows for an ideal up to degree {degree}: it has {rows}, and \
+         {needed} are enough. Sample more or lower the degree. If the rows are a whole finite set, use `Ideal::of_points`."
     )]
     #[non_exhaustive]
     TooFewRows {
@@ -209,7 +209,7 @@ pub enum Error {
     /// A row breaks an equation of an ideal that was found on other rows.
     #[error(
         "row {row} (counting from 0) breaks an equation of degree {degree} that other rows obey. If it \
-         is wrong, remove it or use `discover`. If it lies on a component of its own, sample more of that."
+         is wrong, remove it. If the rows are noisy, use `discover`. If it lies on a component of its own, sample more of that."
     )]
     #[non_exhaustive]
     StrayRow {

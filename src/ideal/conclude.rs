@@ -12,6 +12,13 @@ pub(super) fn conclude(search: &Search, wanted: usize) -> Result<Ideal> {
     if let Some(error) = search.halt.and_then(|halt| refusal(search, halt, wanted)) {
         return Err(error);
     }
+    if search.source == Source::WholeSet && search.halt.is_none() && !search.is_complete() {
+        return Err(Error::TooLarge {
+            what: "the finite set needs a generator of too high a degree".into(),
+            limit: wanted.to_string(),
+            cure: "If its points are a sample of a curve, use `Ideal::of` with a degree",
+        });
+    }
     let generators = groebner::minimal_generators(&search.basis).map_err(|_| too_long())?;
     let whole_basis = whole_basis(search, &generators);
     let is_basis_whole = whole_basis.is_some();
@@ -34,8 +41,9 @@ pub(super) fn conclude(search: &Search, wanted: usize) -> Result<Ideal> {
     ideal.note_digits(search);
     match search.source {
         Source::WholeSet if search.is_complete() => ideal.note_whole_set(search),
-        _ if search.is_complete() => {}
-        _ => ideal.note_what_is_open(search),
+        Source::WholeSet => ideal.unsettled = Invariant::ALL.into(),
+        Source::Sample if search.is_complete() => {}
+        Source::Sample => ideal.note_what_is_open(search),
     }
     Ok(ideal)
 }
@@ -145,14 +153,12 @@ impl Ideal {
         let highest = self.basis.last().map_or(0, Sparse::degree);
         let is_basis_listed = self.is_basis_whole && highest <= self.max_degree;
 
-        let invariants = [
-            (Invariant::Generators, are_all_found),
-            (Invariant::GroebnerBasis, are_all_found && is_basis_listed),
-            (Invariant::Dimension, is_filled),
-            (Invariant::Degree, are_all_found),
-        ];
-        let open = invariants.into_iter().filter(|&(_, is_settled)| !is_settled);
-        self.unsettled = open.map(|(invariant, _)| invariant).collect();
+        let is_settled = |invariant: &Invariant| match invariant {
+            Invariant::Generators | Invariant::Degree => are_all_found,
+            Invariant::GroebnerBasis => are_all_found && is_basis_listed,
+            Invariant::Dimension => is_filled,
+        };
+        self.unsettled = Invariant::ALL.into_iter().filter(|each| !is_settled(each)).collect();
 
         if next != NextDegree::HasGenerators {
             if self.generators.is_empty() && search.halt.is_none() {
@@ -190,8 +196,8 @@ impl Ideal {
         let dimensions = counted(self.dimension, "dimension");
         if spread.is_thinner_than(self.dimension) {
             format!(
-                "The rows seem to spread in {} only, and the generators leave {dimensions}. So an \
-                 equation is likely missing.",
+                "Most rows seem to spread in {} only, and the generators leave {dimensions}. So an \
+                 equation is missing, or those rows lie on a smaller component.",
                 counted(spread.dimension, "dimension")
             )
         } else {

@@ -88,6 +88,10 @@ pub enum Invariant {
     Degree,
 }
 
+impl Invariant {
+    const ALL: [Self; 4] = [Self::Generators, Self::GroebnerBasis, Self::Dimension, Self::Degree];
+}
+
 impl fmt::Display for Invariant {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(match self {
@@ -106,11 +110,9 @@ impl Basis {
     /// A complete basis that has a nonvanishing polynomial for each row takes them for a finite
     /// set, as [`Ideal::of_points`] does. Any other takes them for a sample, as [`Ideal::of`] does.
     pub fn ideal(&self, table: &dyn Table) -> Result<Ideal> {
-        let points = match self.dropped_rows() {
-            [] => self.usage.points(table)?,
-            _ => self.usage.points_with_gaps(table)?,
-        };
-        let rows = Rows::new(&points, &self.usage)?;
+        // Nulls are an error, unless the fit dropped them too.
+        self.usage.points_as_fitted(table)?;
+        let rows = Rows::new(table, &self.usage)?;
         let is_interpolated = self.nonvanishing_counts().iter().sum::<usize>() == rows.len();
         if self.stop() == Stop::Complete && is_interpolated && rows.len() <= MOST_POINTS {
             Ideal::find(&rows, Source::WholeSet, MAX_DEGREE)
@@ -128,14 +130,14 @@ impl Ideal {
     pub fn of(table: &dyn Table, max_degree: usize) -> Result<Self> {
         let allowed = format!("from 1 to {MAX_DEGREE}");
         require((1..=MAX_DEGREE).contains(&max_degree), "max_degree", max_degree, allowed)?;
-        let (points, usage) = Selection::default().apply(table)?;
-        Self::find(&Rows::new(&points, &usage)?, Source::Sample, max_degree)
+        let (_, usage) = Selection::default().apply(table)?;
+        Self::find(&Rows::new(table, &usage)?, Source::Sample, max_degree)
     }
 
     /// The whole ideal of the rows as a finite set, of at most 500 points.
     pub fn of_points(table: &dyn Table) -> Result<Self> {
-        let (points, usage) = Selection::default().apply(table)?;
-        let rows = Rows::new(&points, &usage)?;
+        let (_, usage) = Selection::default().apply(table)?;
+        let rows = Rows::new(table, &usage)?;
         if rows.len() > MOST_POINTS {
             return Err(Error::TooLarge {
                 what: format!("the finite set has {} points", rows.len()),

@@ -14,7 +14,8 @@ use crate::text::{ALL_DIGITS, roundest, significant};
 /// A polynomial of an [`Ideal`](crate::Ideal), with whole numbers and fractions of any length. It
 /// prints as `8x³ − 27y²`, in the graded reverse lexicographic order.
 ///
-/// A coefficient for which the rows support no fraction prints as a decimal.
+/// A coefficient for which the rows support no fraction prints as a decimal, with the digits that
+/// are known. [`to_plain`](Self::to_plain) has all the digits that it takes to vanish on the rows.
 #[derive(Clone, PartialEq)]
 pub struct ExactPolynomial {
     pub(super) variables: Arc<[String]>,
@@ -112,9 +113,11 @@ fn fraction_text(size: &Rational, notation: Notation) -> String {
     }
 }
 
-/// With the digits that are known, and always with a point, so that it cannot pass for exact.
+/// Always with a point, so that it cannot pass for exact. A reader gets the digits that are known.
+/// A program gets all, since the errors of several coefficients cancel on the rows.
 fn decimal_text(Ball { centre, radius }: Ball, notation: Notation) -> String {
-    let text = significant(roundest(centre.abs(), radius / 2.0), ALL_DIGITS);
+    let tolerance = if notation == Notation::SymPy { 0.0 } else { radius / 2.0 };
+    let text = significant(roundest(centre.abs(), tolerance), ALL_DIGITS);
     let (digits, exponent) = text.split_once('e').map_or((&*text, None), |(a, b)| (a, Some(b)));
     let point = if digits.contains('.') { "" } else { ".0" };
     match exponent {
@@ -162,7 +165,8 @@ mod tests {
 
     #[test]
     fn a_decimal_has_a_point_and_only_its_known_digits() {
-        let text = |centre, radius| decimal_text(Ball { centre, radius }, Notation::SymPy);
+        let text = |centre, radius| decimal_text(Ball { centre, radius }, Notation::Text);
+        assert_eq!(decimal_text(Ball { centre: 3.0001, radius: 0.01 }, Notation::SymPy), "3.0001");
         assert_eq!(
             [text(2f64.sqrt(), 1e-5), text(-3.0001, 0.01), text(2e-9, 1e-12)],
             ["1.41421", "3.0", "2.0e-9"]

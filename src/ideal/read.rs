@@ -21,8 +21,10 @@ pub(super) fn polynomial(text: &str, columns: &[String]) -> Result<Sparse> {
         let named = columns.iter().position(|column| symbol.names(column));
         let found = named.or_else(|| identifiers.iter().position(|name| *name == symbol.name));
         found.filter(|_| symbol.reference == Reference::Value).ok_or_else(|| {
-            let problem =
-                format!("this is none of the variables, which are {}", quoted_list(columns));
+            let problem = format!(
+                "this is none of the variables, which are {}. Write a product with `*`",
+                quoted_list(columns)
+            );
             expr::fault(text, symbol.position, problem)
         })
     };

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use ndarray::Array2;
 
 use crate::error::{Error, Result};
-use crate::points::{Points, Usage};
+use crate::exact::{Rational, cell_fraction};
+use crate::points::{Numbers, Table, Usage};
 
 /// Every row is checked against every equation, in whole numbers of any length if it is exact.
 const MOST_ROWS: usize = 100_000;
@@ -13,6 +14,8 @@ const MOST_ROWS: usize = 100_000;
 pub(super) struct Rows {
     /// Row × column.
     pub cells: Array2<f64>,
+    /// The same, if every cell is a whole number, a short decimal or a short fraction.
+    pub fractions: Option<Vec<Vec<Rational>>>,
     /// Where each stands in the table.
     pub numbers: Vec<usize>,
     pub usage: Usage,
@@ -20,7 +23,10 @@ pub(super) struct Rows {
 
 impl Rows {
     /// From all of a table's rows in the columns of `usage`. Incomplete ones are dropped.
-    pub fn new(points: &Points, usage: &Usage) -> Result<Self> {
+    pub fn new(table: &dyn Table, usage: &Usage) -> Result<Self> {
+        let columns: Vec<usize> = (0..usage.columns.len()).collect();
+        let read = Numbers::read(usage, table, &columns)?;
+        let points = &read.points;
         if points.len() > MOST_ROWS {
             return Err(Error::TooLarge {
                 what: format!("the ideal would be checked on {} rows", points.len()),
@@ -37,11 +43,20 @@ impl Rows {
         dropped_rows.sort_unstable();
         let usage = Usage { rows: numbers.len(), dropped_rows, ..usage.clone() };
 
+        // A column of integers may have more digits than its floats do.
+        let fraction = |column: usize, row: usize| match read.is_exact(column) {
+            true => read.exact(column, row),
+            false => cell_fraction(points.cell(column, row)),
+        };
+        let in_fractions = |row| -> Option<Vec<Rational>> {
+            columns.iter().map(|&column| fraction(column, row)).collect()
+        };
         // Adding zero turns −0 into 0.
         let bits = |row| points.row(row).iter().map(|x| (x + 0.0).to_bits()).collect::<Vec<_>>();
         let mut seen = HashSet::new();
-        numbers.retain(|&row| seen.insert(bits(row)));
-        Ok(Self { cells: points.gather(&numbers), numbers, usage })
+        numbers.retain(|&row| seen.insert(in_fractions(row).ok_or_else(|| bits(row))));
+        let fractions = numbers.iter().map(|&row| in_fractions(row)).collect();
+        Ok(Self { cells: points.gather(&numbers), fractions, numbers, usage })
     }
 
     pub fn len(&self) -> usize {
@@ -56,8 +71,8 @@ impl Rows {
 #[cfg(test)]
 impl Rows {
     pub fn of(cells: &Array2<f64>) -> Self {
-        let points = Points::from_rows(cells.view());
-        Self::new(&points, &Usage::unnamed(&points)).unwrap()
+        let points = crate::points::Points::from_rows(cells.view());
+        Self::new(cells, &Usage::unnamed(&points)).unwrap()
     }
 }
 

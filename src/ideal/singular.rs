@@ -19,7 +19,8 @@ const REACH: f64 = 2.0;
 
 impl Ideal {
     /// The real singular points of the generators' variety, in a box twice as wide as the rows.
-    /// There the Jacobian's rank is below the codimension.
+    /// There the Jacobian's rank is below the codimension. That test misses those that lie only on
+    /// a component of lower dimension.
     ///
     /// An isolated one comes once, and a singular curve gives some of its points. The search is
     /// numerical, gives about six digits, and can miss a point. Singular's `slocus` proves the list.

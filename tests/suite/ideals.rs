@@ -228,6 +228,8 @@ fn what_is_past_a_limit_is_refused() {
     assert_error(Ideal::of(&circle(50), 0), &["max_degree", "from 1 to 200"]);
     assert_error(Ideal::of(&circle(100_001), 2), &["100001 rows", "sample"]);
     assert_error(Ideal::of_points(&circle(501)), &["501 points", "`Ideal::of`"]);
+    let line = Array2::from_shape_fn((201, 1), |(row, _)| row as f64);
+    assert_error(Ideal::of_points(&line), &["degree", "200"]);
     assert_error(Ideal::of(&gaussian(random, 2000, 60), 2), &["monomials", "1500"]);
     let wide = gaussian(random, 50, 13);
     assert_error(Ideal::of(&wide, 1).unwrap().singular_points(&wide), &["13 columns", "12"]);

@@ -26,6 +26,8 @@ struct Sorted {
     equations: Vec<Vec<Term>>,
     /// The least residual of a standard one, in errors.
     clearance: f64,
+    /// The largest factor by which one standard monomial lowered that.
+    fall: f64,
 }
 
 /// The standard monomials so far, orthogonalized.
@@ -90,7 +92,7 @@ impl Cells {
         let (values, errors) = self.monomial_values(step)?;
         let sizes = row_norms(values.view());
         let mut standard = Standard::default();
-        let mut sorted = Sorted { equations: Vec::new(), clearance: f64::INFINITY };
+        let mut sorted = Sorted { equations: Vec::new(), clearance: f64::INFINITY, fall: 1.0 };
         for (index, values) in values.outer_iter().enumerate() {
             let mut residual = values.to_vec();
             let coefficients = standard.fit(&mut residual);
@@ -99,6 +101,9 @@ impl Cells {
             let length = norm(&residual);
 
             if length > SIGNIFICANT * error {
+                if sorted.clearance.is_finite() {
+                    sorted.fall = sorted.fall.max(sorted.clearance * error / length);
+                }
                 sorted.clearance = sorted.clearance.min(length / error);
                 standard.push(index, &residual, coefficients);
                 continue;
@@ -117,7 +122,7 @@ impl Cells {
 
 impl Arithmetic for Cells {
     fn equations(&self, step: &Step) -> Result<Vec<Sparse>, Halt> {
-        let Sorted { equations, clearance } = self.sort(step)?;
+        let Sorted { equations, clearance, fall } = self.sort(step)?;
         if clearance < GAP {
             return Err(Halt::TooFewDigits);
         }
@@ -126,6 +131,11 @@ impl Arithmetic for Cells {
             let fit = Fit::new(self, step.fitted, terms).simplified();
             // A power of a near miss is tiny too, but so is its gradient: no row is near its zero set.
             if clearance * fit.steepness() < GAP {
+                return Err(Halt::TooFewDigits);
+            }
+            // On a short arc the residuals fall far enough to skip the gap. Then only fractions
+            // show that an equation is no further step of theirs.
+            if clearance < GAP * fall && !fit.polynomial().is_exact() {
                 return Err(Halt::TooFewDigits);
             }
             if let Some(row) = fit.first_to_break() {

@@ -88,8 +88,8 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    /// The search that takes the cells as they are stored, unless another reading finds the same
-    /// equations and more. So 0.25 is exact in one table, and rounded in another.
+    /// The search that takes the cells as they are stored, unless another reading finds a larger
+    /// ideal. So 0.25 is exact in one table, and rounded in another.
     pub fn best(rows: &'a Rows, source: Source, max_degree: usize) -> Self {
         let run = |evidence, arithmetic| Self::run(rows, source, evidence, arithmetic, max_degree);
         let mut best = match Fractions::new(rows) {
@@ -154,9 +154,12 @@ impl<'a> Search<'a> {
         self.basis.iter().map(Sparse::leading)
     }
 
+    /// Whether its leading monomials generate the other's, and more.
     fn extends(&self, other: &Self) -> bool {
-        self.basis.len() > other.basis.len()
-            && other.leading().all(|monomial| self.leading().any(|found| found == monomial))
+        let covers = |first: &Self, second: &Self| {
+            second.leading().all(|monomial| first.leading().any(|found| found.divides(monomial)))
+        };
+        covers(self, other) && !covers(other, self)
     }
 
     /// The monomials to try in the next degree, or so many of them.

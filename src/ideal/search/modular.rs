@@ -12,8 +12,8 @@ use num_traits::{One, Zero};
 use rayon::prelude::*;
 
 use super::{Arithmetic, Halt, Step};
+use crate::exact::Rational;
 use crate::exact::modular::{Echelon, Prime, Residues};
-use crate::exact::{Rational, cell_fraction};
 use crate::ideal::algebra::{Coefficient, Monomial, Sparse};
 use crate::ideal::rows::Rows;
 
@@ -30,7 +30,7 @@ struct Row {
 }
 
 impl Row {
-    fn new(fractions: Vec<Rational>) -> Self {
+    fn new(fractions: &[Rational]) -> Self {
         let denominator = fractions.iter().fold(BigInt::one(), |all, cell| all.lcm(cell.denom()));
         let numerator = |cell: &Rational| cell.numer() * (&denominator / cell.denom());
         Self { numerators: fractions.iter().map(numerator).collect(), denominator }
@@ -53,12 +53,9 @@ type Relations<'a> = Vec<Vec<(&'a Monomial, u64)>>;
 pub(super) struct Fractions(Vec<Row>);
 
 impl Fractions {
-    /// `None` unless every cell is a whole number, a short decimal or a short fraction.
+    /// `None` unless the rows have fractions.
     pub fn new(rows: &Rows) -> Option<Self> {
-        let row = |cells: ndarray::ArrayView1<f64>| {
-            cells.iter().map(|&cell| cell_fraction(cell)).collect::<Option<_>>().map(Row::new)
-        };
-        rows.cells.outer_iter().map(row).collect::<Option<_>>().map(Self)
+        Some(Self(rows.fractions.as_ref()?.iter().map(|row| Row::new(row)).collect()))
     }
 
     /// The relations among the monomials at these rows, and the rows that tell the others apart.
@@ -163,7 +160,7 @@ mod tests {
 
     #[test]
     fn a_row_obeys_an_equation_only_to_the_last_digit() {
-        let row = Row::new(["5/13", "12/13"].map(|text| text.parse().unwrap()).into());
+        let row = Row::new(&["5/13", "12/13"].map(|text| text.parse().unwrap()));
         assert!(row.obeys(&Sparse::read("x^2 + y^2 - 1")));
         assert!(!row.obeys(&Sparse::read("10^40*(x^2 + y^2 - 1) + 1")));
     }

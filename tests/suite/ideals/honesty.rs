@@ -41,6 +41,31 @@ fn rounded_rows_give_what_their_digits_support() {
 }
 
 #[test]
+fn a_rounded_sum_is_one_plane_and_not_the_three_of_its_residuals() {
+    let sum = parametrized!(|u, v| [u, v, u + v] / 1.0).sample(300);
+    let ideal = Ideal::of(&sum.mapv(|cell| (cell * 1e6).round() / 1e6), 3).unwrap();
+    assert_eq!(plain(&ideal), ["x1 + x2 - x3"]);
+}
+
+#[test]
+fn a_short_arc_is_never_cut_down_to_points() {
+    for end in [0.003, 0.01, 0.03, 0.1, 0.3] {
+        for rows in [curve(400, end, |t| [t.cos(), t.sin()]), curve(400, end, |t| [t, t.exp()])] {
+            let ideal = Ideal::of(&rows, 6).unwrap();
+            assert!(ideal.dimension() > 0, "{end}: {ideal}");
+        }
+    }
+}
+
+#[test]
+fn integers_keep_the_digits_that_floats_would_lose() {
+    let table = polars::df!("x" => [0, 1, 2].map(|step| (1i64 << 60) + step)).unwrap();
+    let ideal = Ideal::of_points(&table).unwrap();
+    assert!(ideal.is_proved() && ideal.degree() == 3, "{ideal}");
+    assert!(ideal.contains("(x - 2^60)*(x - 2^60 - 1)*(x - 2^60 - 2)").unwrap());
+}
+
+#[test]
 fn noisy_rows_get_no_generator_and_are_sent_to_discover() {
     for noise in [1e-2, 1e-6, 1e-10] {
         let rows = TWISTED_CUBIC.sample(300) + gaussian(&mut seeded(1), 300, 3) * noise;
