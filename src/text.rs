@@ -31,12 +31,12 @@ pub(crate) fn unmarked(text: &str) -> String {
     text.replace("EVCXR_", "EVCXR\u{2060}_")
 }
 
-/// At most `limit` characters, ending in an ellipsis if any were cut.
+/// At most `limit` characters, ending in an ellipsis if any were cut. The cut is between words,
+/// unless that would lose half of the rest.
 pub(crate) fn clipped(text: &str, limit: usize) -> String {
-    match text.char_indices().nth(limit) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
-    }
+    let Some((end, _)) = text.char_indices().nth(limit) else { return text.to_owned() };
+    let after_space = text[..end].rfind(' ').map(|space| space + 1).filter(|&at| 2 * at > end);
+    format!("{}…", &text[..after_space.unwrap_or(end)])
 }
 
 pub(crate) fn quoted(name: &str) -> String {

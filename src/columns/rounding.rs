@@ -38,7 +38,8 @@ pub(crate) struct Rounding {
     pub stored: Precision,
     /// Decimals were rounded, and whole numbers are exact.
     pub written: Precision,
-    /// Whole numbers, and multiples of any other step, were rounded too. Whole codes are exact.
+    /// Whole numbers, and multiples of any other step, were rounded too. Codes are exact, unless
+    /// they are short decimals.
     pub stepped: Precision,
     /// The spacing of the values, even of codes: how closely chance alone could match one.
     pub grain: Precision,
@@ -76,7 +77,7 @@ impl Rounding {
         Self {
             written: if is_code || last >= 0 { stored } else { rounded },
             stored,
-            stepped: if is_code && last >= 0 { stored } else { grain },
+            stepped: if is_code && (last >= 0 || !is_rounded) { stored } else { grain },
             grain,
             decimal: rounded,
         }

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::judge::JUDGED_ROWS;
-use super::propose::gaps;
+use super::propose::gaps::{self, Remarks};
 use super::sample::{MOST_COLUMNS, MOST_SUMMED, Sample};
 use super::search::{Surveyed, Surveys};
 use super::source::Source;
@@ -49,7 +49,8 @@ pub(super) fn assemble(
         laws.iter().all(|law| law.is_polynomial() || !law.form.columns().contains(&log.column))
     };
     let found_nothing = laws.is_empty() && draft.parts.is_empty();
-    let mut notes = if agrees || found_nothing { survey.notes } else { Vec::new() };
+    let Remarks { mut notes, details } =
+        if agrees || found_nothing { survey.remarks } else { Remarks::default() };
     notes.extend(cautions(surveys, source.usage.rows, agrees && !laws.is_empty(), draft.unwritten));
     Laws {
         usage: source.usage.clone(),
@@ -72,6 +73,7 @@ pub(super) fn assemble(
         residuals,
         chosen,
         notes,
+        details,
         laws,
         levels,
     }

@@ -42,4 +42,7 @@ pub(super) struct System {
     pub is_geometric: bool,
     /// Whether a wide gap sets them apart from all other polynomials, in columns of like spreads.
     pub is_clear: bool,
+    /// Whether they are no more than the dimensions that they take away, across a gap no wider than
+    /// a smooth curve's approximations have.
+    pub could_be_any_curve: bool,
 }

@@ -28,6 +28,8 @@ pub struct Laws {
     pub(crate) extents: Vec<Vec<f64>>,
     pub(crate) outliers: Vec<usize>,
     pub(crate) notes: Vec<String>,
+    /// Remarks on the search, which the report leaves out.
+    pub(crate) details: Vec<String>,
     /// The equations are those of the laws, and then those of the levels. Version 1 has none of these.
     pub(crate) laws: Vec<Law>,
     pub(crate) levels: Vec<Levels>,

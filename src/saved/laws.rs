@@ -27,6 +27,8 @@ frozen! {
         extents: Vec<Vec<f64>>,
         outliers: Vec<usize>,
         notes: Vec<String>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        details: Vec<String>,
         #[serde(default)]
         laws: Vec<Law>,
         #[serde(default)]

@@ -136,6 +136,18 @@ fn far_from_the_origin_the_printed_equation_is_still_true() {
 }
 
 #[test]
+fn no_law_is_one_line_and_its_details_are_behind_a_method() {
+    let none = discover(&paper::iris().unwrap()).unwrap();
+    let (report, details) = (none.to_string(), none.details());
+    // The second line names the rows and columns.
+    assert!(report.lines().count() == 2 && report.contains("`test_formula`"), "{report}");
+    assert!(details.contains("Nearest miss") && details.contains("210 terms"), "{details}");
+    let file = tempfile::NamedTempFile::new().unwrap();
+    none.save(&file).unwrap();
+    assert_eq!(Laws::load(&file).unwrap().details(), details);
+}
+
+#[test]
 fn it_says_when_there_is_no_law_or_too_few_rows() {
     let cube = discover(&variety("no_law").sample(0.0, 0.0, 0)).unwrap();
     assert!(

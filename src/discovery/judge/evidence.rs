@@ -26,6 +26,10 @@ const COMMON: f64 = 0.1;
 /// Given numbers are refuted if others would take this share off the residuals' variance, and so be `LEEWAY` times closer.
 const MOST_BIAS: f64 = 1.0 - 1.0 / (LEEWAY * LEEWAY);
 
+/// With a pattern in more of the residuals' variance than this, the rows are further from the
+/// equation than from each other.
+const MOSTLY_SYSTEMATIC: f64 = 0.5;
+
 /// The distinct rows for each term, without which a few groups of rows may obey it by chance.
 const CHECKED: usize = 4;
 
@@ -297,6 +301,10 @@ impl Evidence {
                 self.odds.rival.closeness
             }
             Corroboration::Curved if self.is_graph && self.pattern > SLIGHT_PATTERN => {
+                self.odds.rival.closeness
+            }
+            // A closed set has approximations too, and their error is mostly systematic.
+            _ if self.pattern_in_cells > MOSTLY_SYSTEMATIC && self.odds.rival.bends > 1.0 => {
                 self.odds.rival.closeness
             }
             _ => self.odds.rival.threading.max(LEEWAY.ln()),

@@ -36,7 +36,7 @@ pub(super) use finding::{Finding, Written};
 pub(super) use motion::{Contest, Outcome, Trial, least_gain, price_of_rate};
 pub(super) use naming::Numbers;
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
-use regression::Corroboration;
+use regression::{Corroboration, MOST_FREE};
 pub(super) use residuals::JUDGED_ROWS;
 pub(super) use screen::Screened;
 pub(super) use union::{Incumbent, Member, Standing, Surface, Union};
@@ -82,7 +82,14 @@ impl Judge<'_> {
             // A coordinate that holds only noise has a spread unlike the others', and is told by its noise level alone.
             let is_backed =
                 fit.cells.columns.len() == 1 && has_ties && shared == Corroboration::Alone;
-            Some(self.assess(fit, evidence, if is_backed { Corroboration::Curved } else { shared }))
+            let is_bent_to_fit =
+                system.could_be_any_curve && evidence.is_graph && evidence.free > MOST_FREE;
+            let corroboration = match shared {
+                _ if is_backed => Corroboration::Curved,
+                Corroboration::Curved if is_bent_to_fit => Corroboration::Alone,
+                shared => shared,
+            };
+            Some(self.assess(fit, evidence, corroboration))
         };
         system.members.par_iter().filter_map(judged).collect()
     }

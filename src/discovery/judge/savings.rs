@@ -3,14 +3,15 @@
 //! scatter it has.
 
 use std::f64::consts::{LN_2, TAU};
+use std::ops::Range;
 
 use super::pattern;
 use super::regression::is_noisy_line;
 use super::screen::NO_RESIDUAL;
 use crate::columns::{Guide, STEPS_PER_DEVIATION};
 use crate::discovery::fit::Fit;
-use crate::discovery::sample::Sample;
-use crate::statistics::{SIGNIFICANT, distinct, entropy, mean, root_mean_square};
+use crate::discovery::sample::{Sample, picked};
+use crate::statistics::{SIGNIFICANT, SLIPS, distinct, entropy, mean, root_mean_square};
 
 /// The rows that are priced. Their mean cost is then known to 0.03 nats.
 const ROWS: usize = 1_000;
@@ -234,6 +235,7 @@ fn costs(values: &[f64], steps: &[f64], is_noisy: bool) -> Vec<f64> {
     let count = values.len();
     let mut order: Vec<usize> = (0..count).collect();
     order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let bulk = bulk(&picked(values, &order));
     // The usual bandwidth, at which the error of counting equals that of smoothing.
     let bandwidth = ((count as f64).sqrt() as usize).max(2);
     let mut costs = vec![0.0; count];
@@ -241,8 +243,10 @@ fn costs(values: &[f64], steps: &[f64], is_noisy: bool) -> Vec<f64> {
     for run in order.chunk_by(|&a, &b| values[a] == values[b]) {
         let repeats = if is_noisy && run.len() <= bandwidth { 0 } else { run.len() - 1 };
         for (rank, &row) in (first..).zip(run) {
-            let low = rank.saturating_sub(bandwidth);
-            let high = (rank + bandwidth).min(count - 1);
+            // One enormous cell must not make its neighbours dear.
+            let neighbours = if bulk.contains(&rank) { bulk.clone() } else { 0..count };
+            let low = rank.saturating_sub(bandwidth).max(neighbours.start);
+            let high = (rank + bandwidth).min(neighbours.end - 1);
             let span = values[order[high]] - values[order[low]];
             let near = (high - low) as f64 * steps[row] / (span + steps[row]);
             costs[row] =
@@ -253,11 +257,36 @@ fn costs(values: &[f64], steps: &[f64], is_noisy: bool) -> Vec<f64> {
     costs
 }
 
+/// The ranks of the sorted values, but for a few at either end that are very far from the others.
+fn bulk(sorted: &[f64]) -> Range<usize> {
+    /// In widths of the others' range. Even a lognormal column with a deviation of 2 stays within it.
+    const FAR: f64 = 1e3;
+    let slips = (SLIPS * sorted.len() as f64) as usize;
+    match sorted[slips..sorted.len() - slips] {
+        [low, .., high] if high > low => {
+            let reach = FAR * (high - low);
+            sorted.partition_point(|&x| x < low - reach)
+                ..sorted.partition_point(|&x| x <= high + reach)
+        }
+        _ => 0..sorted.len(),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     use crate::random::{normal, seeded};
+
+    #[test]
+    fn one_enormous_cell_leaves_the_cost_of_the_others_alone() {
+        let mut values: Vec<f64> = (0..100).map(f64::from).collect();
+        values[99] = 1e20;
+        let costs = costs(&values, &[1.0; 100], true);
+        assert!(
+            costs[..99].iter().all(|cost| (cost - 100f64.ln()).abs() < 0.2) && costs[99] > 40.0
+        );
+    }
 
     #[test]
     fn costs_are_the_entropies_of_a_normal_number_and_a_coin() {

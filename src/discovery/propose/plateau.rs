@@ -25,7 +25,11 @@ const MOST_TERMS: f64 = 35.0;
 /// The most noise, as a share of the spread. Above it the moments' own errors hide any equation.
 const MOST_NOISE: f64 = 0.1;
 
-/// Halvings of the range of noise levels. They leave a thousandth of the least level of interest.
+/// Under less noise than this an equation shows by its gap. A plateau there is only where the
+/// approximations of a smooth curve have come down to the noise, or to what bisection resolves.
+const LEAST_NOISE: f64 = 1e-3;
+
+/// Halvings of the range of noise levels. They leave a thousandth of `LEAST_NOISE`.
 const HALVINGS: usize = 18;
 
 /// Two levels within this factor are one. Each has an error of about 3%, on a thousand rows.
@@ -81,9 +85,10 @@ pub(in crate::discovery) fn plateau(cells: &Cells, max_degree: usize) -> Vec<Can
     whole.chain(free).collect()
 }
 
-/// Whether the noise level falls at this degree, and does not at the next.
+/// Whether the noise level falls to a heavy one at this degree, and does not fall at the next.
 fn starts_plateau(levels: &[f64], degree: usize) -> bool {
-    levels[degree - 1] > SAME_LEVEL * levels[degree]
+    levels[degree] >= LEAST_NOISE
+        && levels[degree - 1] > SAME_LEVEL * levels[degree]
         && levels[degree] <= SAME_LEVEL * levels[degree + 1]
 }
 
@@ -209,6 +214,7 @@ mod tests {
         let levels = [0.2, 0.2, 0.09, 0.05, 0.021, 0.02, 0.019];
         let starts: Vec<_> = (2..=5).filter(|&degree| starts_plateau(&levels, degree)).collect();
         assert_eq!(starts, [4]);
+        assert!(!starts_plateau(&[0.2, 0.2, 1e-4, 1e-6, 1e-6], 3));
     }
 
     #[test]

@@ -102,7 +102,14 @@ mod tests {
     fn only_the_coordinates_of_a_shape_may_have_more_equations_than_their_codimension() {
         let says = |wanted: &[usize], is_geometric: bool| {
             let (members, columns) = (Vec::new(), vec![0, 1, 2]);
-            let system = System { members, columns, codimension: 2, is_geometric, is_clear: true };
+            let system = System {
+                members,
+                columns,
+                codimension: 2,
+                is_geometric,
+                is_clear: true,
+                could_be_any_curve: false,
+            };
             says_more(&system, wanted, &[], 0)
         };
         assert!(says(&[2, 2, 2], true) && says(&[1, 2], false));

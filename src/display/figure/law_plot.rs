@@ -292,7 +292,7 @@ impl Laws {
         laws.sort_by_key(|law| std::cmp::Reverse(law.outliers.len()));
         if laws.len() > MOST_PANELS {
             let count = counted(laws.len(), "law");
-            notes.push(format!("{MOST_PANELS} of {count}. `Law::plot` draws any one."));
+            notes.push(format!("{MOST_PANELS} of {count}. Law::plot draws any one."));
         }
 
         let panel = |law: &&Law| {

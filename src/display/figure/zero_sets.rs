@@ -147,7 +147,7 @@ impl Basis {
         let curve = basis.common_curve(view);
         let members = if curve.is_some() && !options.has_surfaces() {
             view.notes
-                .push("`PlotOptions::surfaces` adds the surfaces that meet in this curve.".into());
+                .push("PlotOptions::surfaces adds the surfaces that meet in this curve.".into());
             Vec::new()
         } else if let Some(chosen) = &chosen {
             chosen.members(view)?
@@ -230,12 +230,12 @@ impl Basis {
         };
         if visible > most {
             view.notes.push(format!(
-                "The first {most} of {visible} polynomials. `PlotOptions::polynomials` chooses others."
+                "The first {most} of {visible} polynomials. PlotOptions::polynomials chooses others."
             ));
             indices.truncate(most);
         } else if self.is_empty() {
             view.notes.push(
-                "No polynomial vanishes. A larger `epsilon` or `max_degree` may find some.".into(),
+                "No polynomial vanishes. A larger epsilon or max_degree may find some.".into(),
             );
         }
         indices

@@ -2,13 +2,13 @@
 
 use polars::prelude::{Column, DataFrame};
 
-use super::reports::by_degree;
+use super::reasons::without_repeats;
 use super::tables::{Report, frame_report, shown, strings};
 use crate::geometry::Shape;
-use crate::law::{Grounds, Law, Laws, Reason, Scale, Verdict};
+use crate::law::{Grounds, Law, Laws, Reason, Verdict};
 use crate::points::{frame, integers, texts};
 use crate::statistics::MOST_BROKEN;
-use crate::text::{clipped, counted, list, quoted, short, significant};
+use crate::text::{clipped, counted, list, quoted, significant};
 
 /// The characters of a law that a table shows.
 const LONGEST_LAW: usize = 400;
@@ -19,7 +19,7 @@ const LONGEST_NAME: usize = 60;
 
 /// A curve or surface is named as one only in a table this narrow. In a wider one, columns are not
 /// coordinates.
-const MOST_COORDINATES: usize = 3;
+pub(super) const MOST_COORDINATES: usize = 3;
 
 impl Law {
     pub(super) fn verdict_text(&self) -> String {
@@ -78,6 +78,10 @@ impl Law {
                 || self.verdict == Verdict::Exact && !is_mostly_obeyed)
     }
 
+    pub(super) fn named_why(&self) -> Option<String> {
+        Some(format!("{}: {}", clipped(&self.to_string(), LONGEST_NAME), self.why()?))
+    }
+
     fn cells(&self) -> Vec<String> {
         vec![
             clipped(&self.to_string(), LONGEST_LAW),
@@ -116,7 +120,7 @@ fn header(first: &str, second: &str) -> Vec<String> {
 impl Laws {
     pub(super) fn report(&self) -> Report {
         let mut report = Report::default();
-        report.heading(self.heading());
+        report.heading(self.heading() + self.advice());
         if self.is_split() {
             self.describe_parts(&mut report);
         }
@@ -128,7 +132,7 @@ impl Laws {
         }
         self.describe_lesser_laws(&mut report);
         if !self.is_split() {
-            self.describe_scales(&mut report);
+            report.texts(self.noise_text());
         }
         self.describe_levels(&mut report);
         report.texts(self.recodings.iter().flat_map(|recoding| recoding.texts(self.columns())));
@@ -261,70 +265,30 @@ impl Laws {
         }
     }
 
-    /// What the search for gaps saw, where that adds to the laws.
-    fn describe_scales(&self, report: &mut Report) {
-        let units = if self.standardized { " standard deviations" } else { "" };
-        let is_noisy =
-            !self.laws.is_empty() && self.laws.iter().all(|law| law.verdict != Verdict::Exact);
-        if let Some(scale) =
-            self.chosen.as_ref().filter(|_| is_noisy && self.dimension() < MOST_COORDINATES)
-        {
-            let [noise, epsilon, gap] = [scale.noise(), scale.epsilon(), scale.gap()].map(short);
-            report.text(format!("Noise level {noise}{units}, ε = {epsilon}, with a gap of {gap}."));
-        } else if let Some(scale) = &self.nearest_miss
-            && self.approximations.is_empty()
-        {
-            let degrees = by_degree(scale.degrees());
-            let [distance, gap] = [scale.noise(), scale.gap()].map(short);
-            report.text(format!(
-                "Nearest miss: {degrees}, about {distance}{units} from the rows, with a gap of {gap}."
-            ));
-        }
-
-        let describe = |scale: &Scale| {
-            let verdict = match scale.approximate {
-                _ if Some(scale) == self.chosen.as_ref() => "shown above",
-                true => "an approximation",
-                false => "",
-            };
-            vec![
-                short(scale.noise()),
-                short(scale.gap()),
-                by_degree(scale.degrees()),
-                verdict.into(),
-            ]
-        };
-        let is_geometric =
-            self.columns().len() <= MOST_COORDINATES && (is_noisy || self.laws.is_empty());
-        if is_geometric && self.scales.len() > usize::from(self.chosen.is_some()) {
-            report.text("The answer depends on how much noise the rows have. If you know that, give it to `Discovery::noise`:");
-            report.table(
-                strings(["noise level", "gap", "equations", ""]),
-                self.scales.iter().map(describe),
-            );
+    /// What to try next, if a search found nothing at all.
+    fn advice(&self) -> &'static str {
+        let is_empty = self.laws.is_empty() && self.partial.is_empty() && !self.is_split();
+        if is_empty && self.highest_degree() > 0 {
+            ". Try fewer `columns`, or `test_formula`; `details` says what came closest."
+        } else {
+            ""
         }
     }
 }
 
-/// How sure each law is, and why. Several laws that are all certain fold into one line.
+/// How sure each law is, and why. Several laws that are certain share one line.
 fn describe_support(laws: &[&Law], report: &mut Report) {
-    let named =
-        |law: &Law| Some(format!("{}: {}", clipped(&law.to_string(), LONGEST_NAME), law.why()?));
     if let [only] = laws {
         return report.texts(only.why());
     }
     let (certain, open): (Vec<&Law>, Vec<&Law>) =
         laws.iter().partition(|law| law.is_beyond_doubt());
-    report.texts(open.into_iter().filter_map(named).take(MOST_EXPLAINED));
+    report.texts(without_repeats(open.into_iter().filter_map(Law::named_why).take(MOST_EXPLAINED)));
     let which = match certain.len() {
         0 => return,
         count if count == laws.len() => "All are".into(),
         1 => "The other is".into(),
         count => format!("The other {count} are"),
     };
-    let reasons = certain.into_iter().filter_map(named).collect::<Vec<_>>().join(" ");
-    report.folded(
-        format!("{which} beyond doubt, for these reasons"),
-        reasons.replace(" Beyond doubt:", ""),
-    );
+    report.text(format!("{which} beyond doubt. `details` says why."));
 }

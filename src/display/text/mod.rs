@@ -1,5 +1,6 @@
 //! What results say in words: laws as a person writes them, and reports of paragraphs and tables.
 
+mod details;
 mod ideal_report;
 mod laws_report;
 mod parts;

@@ -1,5 +1,6 @@
 //! What a shape and the parts of a union say about themselves.
 
+use super::reasons::without_repeats;
 use super::tables::{Report, strings};
 use crate::geometry::{Measured, Shape, ShapeKind};
 use crate::law::{Component, Laws};
@@ -122,9 +123,9 @@ impl Laws {
             "In no part: {}. `components` has each part in full, and `labels` each row's part.",
             counted(left, "row")
         ));
-        for (index, part) in self.parts.iter().enumerate() {
-            let pattern = part.laws[0].support.and_then(|support| support.pattern_text());
-            report.texts(pattern.map(|text| format!("Part {index}: {text}")));
-        }
+        let pattern = |(index, part): (usize, &Component)| {
+            Some(format!("Part {index}: {}", part.laws[0].support?.pattern_text()?))
+        };
+        report.texts(without_repeats(self.parts.iter().enumerate().filter_map(pattern)));
     }
 }

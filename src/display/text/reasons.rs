@@ -13,6 +13,21 @@ const SURE: f64 = 7.0;
 /// A pattern in less of the residuals' variance than this rounds to 0%.
 const NOTABLE_PATTERN: f64 = 0.005;
 
+/// What a reader needs to be told only once in a report.
+const GUESS: &str = " from one other column or the row above";
+const SMALL_ERRORS: &str = ", so standard errors are too small";
+const FURTHER_TERM: &str = " A further term that is small beside the noise cannot be ruled out.";
+
+/// These lines, with each of those explanations only in the first that has it.
+pub(super) fn without_repeats(lines: impl Iterator<Item = String>) -> Vec<String> {
+    let mut lines: Vec<String> = lines.collect();
+    for phrase in [GUESS, SMALL_ERRORS, FURTHER_TERM] {
+        let repeating = lines.iter_mut().filter(|line| line.contains(phrase)).skip(1);
+        repeating.for_each(|line| *line = line.replace(phrase, ""));
+    }
+    lines
+}
+
 impl Reason {
     pub(super) fn text(self) -> &'static str {
         match self {
@@ -43,10 +58,9 @@ impl Reason {
 
 impl Support {
     pub(super) fn pattern_text(&self) -> Option<String> {
-        (self.pattern >= NOTABLE_PATTERN).then(|| format!(
-            "About {:.0}% of its error is systematic, so it holds only approximately, and standard errors are too small.",
-            100.0 * self.pattern
-        ))
+        (self.pattern >= NOTABLE_PATTERN).then(|| {
+            format!("About {:.0}% of its error is systematic{SMALL_ERRORS}.", 100.0 * self.pattern)
+        })
     }
 }
 
@@ -66,6 +80,7 @@ impl Law {
         let support = self.support.filter(|_| self.verdict != Verdict::Approximation)?;
         let sure = match support.score {
             _ if self.is_beyond_doubt() => "Beyond doubt",
+            _ if support.pattern >= NOTABLE_PATTERN => "Only approximate",
             SURE.. => "Sure",
             _ => "Likely",
         };
@@ -75,9 +90,7 @@ impl Law {
         } else {
             "over a million".into()
         };
-        let closer = format!(
-            "it gives {column} {times} times more closely than a guess from one other column or the row above"
-        );
+        let closer = format!("it gives {column} {times} times more closely than a guess{GUESS}");
         let why = match support.grounds {
             Grounds::NoResidual => format!(
                 "{} rows obey it to the last digit",
@@ -99,7 +112,7 @@ impl Law {
             _ if support.grounds == Grounds::WholeNumbers
                 && self.verdict == Verdict::WithinNoise =>
             {
-                " A further term that is small beside the noise cannot be ruled out.".into()
+                FURTHER_TERM.into()
             }
             _ => String::new(),
         };
@@ -190,6 +203,13 @@ fn named(text: &str, names: &[String]) -> Vec<usize> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_explanation_is_given_once() {
+        let lines = ["a".into(), format!("b{GUESS}."), format!("c{GUESS}{SMALL_ERRORS}.")];
+        let expected = [lines[0].clone(), lines[1].clone(), format!("c{SMALL_ERRORS}.")];
+        assert_eq!(without_repeats(lines.into_iter()), expected);
+    }
 
     #[test]
     fn names_are_found_as_whole_words_and_the_longest_wins() {

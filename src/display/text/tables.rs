@@ -150,9 +150,9 @@ impl Report {
     pub fn html(&self) -> String {
         let html = |part: &Part| match part {
             Part::Heading(text) => {
-                format!("<p style=\"margin:0.4em 0\"><b>{}</b></p>", markup(text))
+                format!("<p style=\"margin:0.4em 0\"><b>{}</b></p>", prose(text))
             }
-            Part::Text(text) => format!("<p style=\"margin:0.4em 0\">{}</p>", markup(text)),
+            Part::Text(text) => format!("<p style=\"margin:0.4em 0\">{}</p>", prose(text)),
             Part::Folded(line, more) => format!(
                 "<details style=\"margin:0.4em 0\">\
                  <summary style=\"display:list-item;cursor:pointer\">{}</summary>{}</details>",
@@ -168,6 +168,24 @@ impl Report {
     pub fn show(&self) {
         emit(&[("text/html", &self.html()), ("text/plain", &self.to_string())]);
     }
+}
+
+/// A sentence as HTML, with the names between backticks as code. Those inside quotes are a table's own.
+fn prose(text: &str) -> String {
+    let is_name = |span: &str| {
+        let is_allowed = |letter: char| letter.is_ascii_alphanumeric() || "_:()".contains(letter);
+        !span.is_empty() && span.chars().all(is_allowed)
+    };
+    let (mut html, mut rest, mut quotes) = (String::new(), text, 0);
+    while let Some((before, after)) = rest.split_once('`') {
+        html += &markup(before);
+        quotes += before.matches('"').count();
+        match after.split_once('`').filter(|&(span, _)| quotes % 2 == 0 && is_name(span)) {
+            Some((name, after)) => (html, rest) = (format!("{html}<code>{name}</code>"), after),
+            None => (html, rest) = (html + "`", after),
+        }
+    }
+    html + &markup(rest)
 }
 
 impl fmt::Display for Report {
@@ -246,5 +264,16 @@ mod tests {
         let row = |index: usize| vec!["a".repeat(1 + index % 2), index.to_string()];
         report.abridged_table(strings(["name", "n"]), shown(12, 4, 1), row);
         assert_eq!(report.to_string(), "  name   n\n  a      0\n  …      …\n  aa    11");
+    }
+
+    #[test]
+    fn only_our_own_backticks_become_code() {
+        assert_eq!(
+            prose("Try `Discovery::noise` or `by`."),
+            "Try <code>Discovery::noise</code> or <code>by</code>."
+        );
+        for text in ["In \"`x`\"", "`<b>` and ` alone"] {
+            assert_eq!(prose(text), markup(text));
+        }
     }
 }

@@ -24,6 +24,49 @@ fn a_polynomial_that_follows_a_smooth_function_is_no_law() {
     assert_eq!(discover(&points).unwrap().equations(), []);
 }
 
+/// At even steps of t from 0, with so many decimals.
+fn curve<const N: usize>(end: f64, decimals: i32, point: fn(f64) -> [f64; N]) -> Array2<f64> {
+    let cell =
+        |(row, column): (usize, usize)| to(decimals, point(end * row as f64 / 300.0)[column]);
+    Array2::from_shape_fn((300, N), cell)
+}
+
+#[test]
+fn a_curve_that_is_not_algebraic_gets_no_long_polynomial() {
+    let oscillator = |t: f64| [t, (2.0 * t).cos(), -2.0 * (2.0 * t).sin()];
+    let spiral = |t: f64| [t, (-0.3 * t).exp() * t.cos(), (-0.3 * t).exp() * t.sin()];
+    let decays = |t: f64| [(-t).exp() + (-2.3 * t).exp(), (-0.37 * t).exp(), t * (-t).exp()];
+    for decimals in [5, 15] {
+        assert_eq!(discover(&curve(5.0, decimals, oscillator)).unwrap().degrees(), [2]);
+        for rows in [curve(6.0, decimals, spiral), curve(3.0, decimals, decays)] {
+            let laws = discover(&rows).unwrap();
+            assert!(laws.equations().is_empty(), "{decimals}: {laws}");
+        }
+    }
+}
+
+#[test]
+fn a_surface_of_degree_nine_gets_no_cubic() {
+    let enneper = drawn(600, |[u, v, _]| {
+        let [u, v] = [u, v].map(|x| 2.0 * x - 3.0);
+        [u - u * u * u / 3.0 + u * v * v, v - v * v * v / 3.0 + u * u * v, u * u - v * v]
+    });
+    assert_eq!(discover(&enneper).unwrap().equations(), []);
+}
+
+#[test]
+fn one_enormous_cell_brings_no_law_of_its_own() {
+    for enormous in [1e20, 1e200] {
+        let mut sums = drawn(120, |[a, b, _]| {
+            let [a, b] = [a, b].map(|x| to(2, 100.0 * (x - 1.0)));
+            [a, b, to(2, a + b)]
+        });
+        sums[[3, 2]] = enormous;
+        let laws = discover(&sums).unwrap();
+        assert_eq!((texts(laws.laws()), laws.outliers()), (vec!["x3 = x1 + x2".into()], &[3][..]));
+    }
+}
+
 #[test]
 fn columns_that_drift_together_are_no_law() {
     let mut walks = gaussian(&mut seeded(0), 800, 2) * array![[0.02, 0.0005]];

@@ -171,6 +171,7 @@ impl<'a> Degree<'a> {
                 count,
                 below: levels[..count].iter().copied().fold(extents[count - 1], f64::max),
                 above: above(count),
+                next_step: extents.get(count + 1).map_or(1.0, |next| next / extents[count]),
                 spare_rows: (2 * points.len()).saturating_sub(self.rows.len() + extents.len() + 1),
                 is_trimmed: points.len() < self.rows.len(),
             }));

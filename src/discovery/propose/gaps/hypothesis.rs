@@ -24,6 +24,8 @@ pub(super) struct Gap {
     /// The largest of their extents, and the least extent of anything else.
     pub below: f64,
     pub above: f64,
+    /// The factor between the next two extents.
+    pub next_step: f64,
     /// The rows left once the polynomials' coefficients are paid for.
     pub spare_rows: usize,
     /// Whether it shows on the trimmed rows, rather than on all.
@@ -138,6 +140,7 @@ mod tests {
                 count: 1,
                 below,
                 above: below * width,
+                next_step: 1.0,
                 spare_rows: 1000,
                 is_trimmed: false,
             }

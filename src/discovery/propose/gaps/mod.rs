@@ -22,6 +22,7 @@ mod multiples;
 mod rank;
 mod readable;
 mod refit;
+mod remarks;
 mod scales;
 mod search;
 mod sparse;
@@ -38,11 +39,11 @@ use crate::geometry::densest;
 use crate::law::Scale;
 use crate::polynomial::Polynomial;
 use crate::statistics::root_mean_square;
-use crate::text::{counted, short};
 use frame::Cloud;
 pub(in crate::discovery) use frame::{MAX_ROWS, rounding};
 pub(in crate::discovery) use hypothesis::SAME_LEVEL;
-use hypothesis::{Accepted, Hypothesis, Limit, Stage, chance_width};
+use hypothesis::{Accepted, Hypothesis, Limit, Stage};
+pub(in crate::discovery) use remarks::Remarks;
 pub(in crate::discovery) use search::Mode;
 use search::{CLEAR, Search};
 
@@ -72,7 +73,7 @@ pub(in crate::discovery) struct Survey {
     pub nearest_miss: Option<Scale>,
     /// For each degree tried.
     pub extents: Vec<Vec<f64>>,
-    pub notes: Vec<String>,
+    pub remarks: Remarks,
 }
 
 impl Survey {
@@ -80,12 +81,14 @@ impl Survey {
     pub fn system(&self) -> System {
         let member = |equation| Candidate::fitted(Equation::of_polynomial(equation, &self.columns));
         let is_short = readable::count_terms(&self.equations) <= MOST_SYSTEM_TERMS;
-        let has_clear_gap = self.chosen.as_ref().is_some_and(|scale| scale.gap() >= CLEAR);
+        let gap = self.chosen.as_ref().map_or(0.0, Scale::gap);
         System {
             members: self.equations.iter().filter(|_| is_short).map(member).collect(),
             columns: self.columns.clone(),
             codimension: self.codimension,
-            is_clear: !self.is_uneven && has_clear_gap,
+            is_clear: !self.is_uneven && gap >= CLEAR,
+            could_be_any_curve: gap < scales::STRONG_GAP
+                && self.equations.len() == self.codimension,
             is_geometric: !self.is_uneven || self.columns.len() <= self.codimension + 1,
         }
     }
@@ -194,8 +197,8 @@ fn summary(columns: &[usize], search: &Search) -> Result<Survey> {
         Some(Err(error)) => failure = Some(format!("An equation could not be written: {error}")),
         None => {}
     }
-    survey.notes = notes(&survey, reported);
-    survey.notes.extend(failure);
+    survey.remarks = Remarks::of(&survey, reported);
+    survey.remarks.notes.extend(failure);
     Ok(survey)
 }
 
@@ -223,37 +226,6 @@ fn scale(hypothesis: &Hypothesis, unit: f64) -> Option<Scale> {
         above: narrowest.gap.above * unit,
         approximate: coarsest().any(|accepted| accepted.is_smooth),
     })
-}
-
-/// What the user should know of the limits that a hypothesis met, and of the scales that were not chosen.
-fn notes(survey: &Survey, Hypothesis { stages, inliers, limit, .. }: &Hypothesis) -> Vec<String> {
-    let mut notes = Vec::new();
-    let rows = counted(inliers.len(), "distinct row");
-    for (degree, stage) in (1..).zip(stages) {
-        let width = chance_width(inliers.len().saturating_sub(stage.extents.len() + 1));
-        if width > 2.0 * CLEAR {
-            let width = short(width);
-            notes.push(format!("Too few rows to tell much at degree {degree}: with {rows}, only a gap over {width} counts there."));
-            break;
-        }
-    }
-
-    let untried = stages.len() + 1;
-    match limit {
-        Some(Limit::Rows { terms }) => notes.push(format!("Too few rows to tell at degree {untried}, which has {terms} terms to fit to {rows}.")),
-        Some(Limit::Terms { terms, limit }) => notes.push(format!("From degree {untried} on, only short laws were tried: it has {terms} terms, and the limit is {limit}. Fewer `columns` reach higher degrees.")),
-        Some(Limit::Time) | None => {}
-    }
-
-    if survey.chosen.is_none() && survey.scales.iter().any(|scale| scale.approximate) {
-        notes.push("Some polynomials come close, but their misses are smooth, as when approximating a curve that is not algebraic. `Discovery::noise` with a level listed gives them.".into());
-    }
-    if survey.is_standardized && !survey.scales.is_empty() {
-        notes.push("Noise levels are in each column's own standard deviations. `Discovery::standardize` sets that.".into());
-    } else if survey.chosen.is_none() && survey.scales.iter().any(|scale| !scale.approximate) {
-        notes.push("Some columns vary little next to the others, which may only be their units. `Discovery::noise` with a level listed takes that for a law.".into());
-    }
-    notes
 }
 
 #[cfg(test)]

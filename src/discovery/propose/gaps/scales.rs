@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::linalg::{Triangle, product, scale_rows, select_rows, svd};
 
 /// One more term of an approximation to a smooth curve seldom gains this much.
-const STRONG_GAP: f64 = 8.0;
+pub(super) const STRONG_GAP: f64 = 8.0;
 
 /// Smooth equations that set aside more of the rows than this hold only along a part of the curve.
 const MOST_OUTLIERS: f64 = 0.03;

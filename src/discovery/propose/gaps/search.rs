@@ -220,11 +220,6 @@ impl<'a> Search<'a> {
             child.frame = Frame::principal(self.cloud, &child.inliers, width - gap.count)?.into();
         }
         child.codimension = width - child.frame.dimension() + nonlinear_rank(child)?;
-
-        // Isolated points have no neighbours along the set.
-        if let Some(accepted) = &mut child.stages[gap.degree - 1].accepted {
-            accepted.is_smooth &= child.codimension != width;
-        }
         Ok(())
     }
 }
@@ -239,7 +234,15 @@ fn is_clear(gap: Gap, noise: Option<f64>, floor: f64, mode: Mode) -> bool {
         None if mode == Mode::Narrow && gap.below <= NARROW_NOISE => NARROW,
         None => CLEAR,
     };
-    gap.width() >= needed.max(chance_width(gap.spare_rows))
+    let beyond_series = if noise.is_none() { width_beyond_series(gap) } else { 0.0 };
+    gap.width() >= needed.max(chance_width(gap.spare_rows)).max(beyond_series)
+}
+
+/// Along a smooth curve the extents fall by steps, and the last of them would pass for a gap. So if
+/// there is a clear step above it, a gap must be as wide as two such.
+fn width_beyond_series(gap: Gap) -> f64 {
+    let is_in_series = gap.degree > 1 && gap.next_step >= CLEAR;
+    if is_in_series { gap.next_step.powi(2).min(CLEAR_AT_ROUNDING) } else { 0.0 }
 }
 
 /// Each outlier hides one equation until it is trimmed, so at one noise level the most equations win.
@@ -269,6 +272,14 @@ mod tests {
         assert!(is_clear(0.01, 2.0, Some(0.01), Mode::Full));
         assert!(!is_clear(0.02, 9.0, Some(0.01), Mode::Full));
         assert!(!is_clear(1e-13, 100.0, None, Mode::Full) && !is_clear(0.3, 9.0, None, Mode::Full));
+    }
+
+    #[test]
+    fn a_gap_must_be_wider_than_the_steps_of_a_series_above_it() {
+        let is_clear = |width, next_step| {
+            is_clear(Gap { next_step, ..Gap::of(3, 1e-6, width) }, None, 1e-13, Mode::Full)
+        };
+        assert!(is_clear(30.0, 1.5) && !is_clear(30.0, 10.0) && is_clear(300.0, 10.0));
     }
 
     #[test]
