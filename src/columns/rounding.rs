@@ -189,4 +189,11 @@ mod tests {
     fn the_step_survives_a_change_of_units() {
         assert!(is_near(of(|u| ((u * 2e4).round() / 10.0 - 32.0) / 1.8).stepped.step, 0.1 / 1.8));
     }
+
+    #[test]
+    fn a_grid_that_is_written_to_the_last_digit_was_not_rounded_to_its_step() {
+        let grid: Vec<f64> = (0..300).map(|step| f64::from(step) / 120.0).collect();
+        let rounding = Rounding::new(&grid);
+        assert!(rounding.grain.step > 0.008 && rounding.stepped == rounding.stored);
+    }
 }

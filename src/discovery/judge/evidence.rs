@@ -26,8 +26,8 @@ const COMMON: f64 = 0.1;
 /// Given numbers are refuted if others would take this share off the residuals' variance, and so be `LEEWAY` times closer.
 const MOST_BIAS: f64 = 1.0 - 1.0 / (LEEWAY * LEEWAY);
 
-/// With a pattern in more of the residuals' variance than this, the rows are further from the
-/// equation than from each other.
+/// With a pattern in more of the residuals' variance than this, an equation's own error is larger
+/// than the rows' noise.
 const MOSTLY_SYSTEMATIC: f64 = 0.5;
 
 /// The distinct rows for each term, without which a few groups of rows may obey it by chance.

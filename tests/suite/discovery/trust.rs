@@ -46,6 +46,13 @@ fn a_curve_that_is_not_algebraic_gets_no_long_polynomial() {
 }
 
 #[test]
+fn two_quadrics_that_follow_a_noisy_curve_do_not_vouch_for_each_other() {
+    let rows = curve(2.0, 15, |t| [(-2.0 * t).exp(), 1.05 - t / 2.5 - (-2.0 * t).exp(), t.cos()]);
+    let noise = gaussian(&mut seeded(0), 300, 3) * rows.std_axis(Axis(0), 0.0) * 1e-3;
+    assert_eq!(discover(&(rows + noise)).unwrap().equations(), []);
+}
+
+#[test]
 fn a_surface_of_degree_nine_gets_no_cubic() {
     let enneper = drawn(600, |[u, v, _]| {
         let [u, v] = [u, v].map(|x| 2.0 * x - 3.0);
