@@ -15,6 +15,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 main()?;
 page.end_example();
+let surface = Array2::from_shape_fn((200, 3), |(row, axis)| (row as f64 * [1.0, 0.37, 1.37][axis]).cos());
+let ideal = Ideal::of(&surface, 3)?;
+println!("{:?} has {} singular points", ideal.generators(), ideal.singular_points(&surface)?.height());
+page.end_example();
 page.check_outputs()
 }
 
@@ -115,6 +119,19 @@ page.check_outputs()
 }
 
 #[test]
+fn docs_figures_md() -> Outcome {
+let mut page = Page::open("docs/figures.md");
+use vanishing_ideal::prelude::*;
+
+let curve = Array2::from_shape_fn((100, 3), |(row, column)| (row as f64).sin().powi(column as i32 + 1));
+let options = PlotOptions::new().surfaces(true);
+let figure = Ideal::of(&curve, 2)?.plot_with(&curve, &options)?;
+figure.save_html("cubic.html")?;
+page.end_example();
+page.check_outputs()
+}
+
+#[test]
 fn docs_formulas_md() -> Outcome {
 let mut page = Page::open("docs/formulas.md");
 use vanishing_ideal::prelude::*;
@@ -136,6 +153,24 @@ let answer = laws.why_not("petal_width = k * petal_length")?;
 for line in answer.lines().take(2) {
     println!("{line}");
 }
+page.end_example();
+page.check_outputs()
+}
+
+#[test]
+fn docs_ideals_md() -> Outcome {
+let mut page = Page::open("docs/ideals.md");
+use vanishing_ideal::{polars::df, prelude::*};
+
+let power = |n| (0..300).map(|row| f64::from(row).sin().powi(n)).collect::<Vec<_>>();
+let curve = df!("x" => power(3), "y" => power(4), "z" => power(5))?;
+let ideal = Ideal::of(&curve, 4)?;
+println!("{ideal}");
+page.end_example();
+println!("{:?}", ideal.groebner_basis());
+println!("{}", ideal.contains("x^4 = y^3")?);
+println!("{}", ideal.normal_form("x^5/2 + y^2")?);
+println!("{}", ideal.to_singular().trim_end());
 page.end_example();
 page.check_outputs()
 }
