@@ -30,6 +30,21 @@ pub(crate) struct Record {
     pub cells: Vec<Vec<f64>>,
 }
 
+/// The rows of a run, cut wherever a step in time is far longer than those beside it. Nothing can be
+/// interpolated across such a pause, and what was recorded may have been set going anew.
+fn between_pauses(run: &[usize], times: &[f64]) -> Vec<Vec<usize>> {
+    /// At random times, one step in 1,300 is this many times as long as both its neighbours.
+    const PAUSE: f64 = 50.0;
+    let steps: Vec<f64> = run.windows(2).map(|pair| times[pair[1]] - times[pair[0]]).collect();
+    let follows_a_pause = |index: usize| {
+        matches!(steps.get(index.wrapping_sub(2)..index + 1),
+            Some(&[before, step, after]) if step > PAUSE * before.max(after))
+    };
+    let indices: Vec<usize> = (0..run.len()).collect();
+    let pieces = indices.chunk_by(|_, &next| !follows_a_pause(next));
+    pieces.map(|piece| piece.iter().map(|&index| run[index]).collect()).collect()
+}
+
 impl Timeline {
     pub fn new(table: &dyn Table, column: &str, labels: Option<&Labels>) -> Result<Self> {
         let names = [column.to_owned()];
@@ -47,8 +62,8 @@ impl Timeline {
             None => Ok(Self {
                 column: column.into(),
                 by: labels.map(|labels| labels.column.clone()),
+                runs: runs.iter().flat_map(|run| between_pauses(run, &times)).collect(),
                 times,
-                runs,
             }),
         }
     }
@@ -165,6 +180,13 @@ mod tests {
         let found: f64 =
             times[first..].iter().zip(weights).map(|(t, weight)| weight * t.powi(5)).sum();
         assert!(first == 3 && (found - 2.7f64.powi(5)).abs() < 1e-10);
+    }
+
+    #[test]
+    fn a_run_is_cut_at_a_pause_and_not_where_its_steps_only_grow() {
+        let pieces = |times: [f64; 6]| between_pauses(&[0, 1, 2, 3, 4, 5], &times);
+        assert_eq!(pieces([0.0, 1.0, 2.0, 900.0, 901.0, 902.0]), [[0, 1, 2], [3, 4, 5]]);
+        assert_eq!(pieces([0.0, 1.0, 2.0, 900.0, 1800.0, 2700.0]).len(), 1);
     }
 
     #[test]

@@ -48,6 +48,17 @@ pub(crate) struct Shot {
     pub work: usize,
 }
 
+impl Shot {
+    /// How many standard errors the least sure coefficient of a state's rate is from zero.
+    pub fn least_significance(&self, state: usize) -> f64 {
+        let Field { terms, coefficients, .. } = &self.field;
+        let significance =
+            |term: usize| coefficients[term].abs() / norm(&self.errors.column(term).to_vec());
+        let of_state = (0..terms.len()).filter(|&term| terms[term].0 == state);
+        of_state.map(significance).fold(f64::INFINITY, f64::min)
+    }
+}
+
 /// A record whose first columns are the states, with the least noise that each can have.
 pub(crate) struct Course<'a> {
     pub record: &'a Record,

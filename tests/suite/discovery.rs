@@ -1,6 +1,7 @@
 //! Equations with no ε given. `benches/discovery` runs the full tables.
 
 mod cells;
+mod everyday;
 mod formulas;
 mod motion;
 mod parts;

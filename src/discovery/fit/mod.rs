@@ -32,6 +32,9 @@ pub(super) const MOST_WILD: f64 = 1.0 / 3.0;
 const MOST_STEPS: usize = 12;
 const SETTLED: f64 = 0.1;
 
+/// Coefficients that cancel to this share are equal, but for the errors of rounding.
+pub(super) const CANCELLED: f64 = 0.01;
+
 /// The relative error of a sum of terms in floats.
 const SUM_ERROR: f64 = 50.0 * f64::EPSILON;
 

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::assessment::{ResidualKind, SURPRISE};
 use super::{Finding, Judge, known, pattern, regression, rivals};
 use crate::discovery::fit::Fit;
+use crate::form::{Equation, Factor, Product};
 
 /// A sum of squares, as in a² + b² + c² = d², has at most this many terms.
 const MOST_SQUARES: usize = 4;
@@ -47,13 +48,31 @@ impl Judge<'_> {
     fn is_dull_in_new_columns(&self, laws: &[&Fit], finding: &Finding) -> bool {
         let (fit, mut new) = (&finding.fit, finding.columns().to_vec());
         new.retain(|column| laws.iter().all(|law| !law.cells.columns.contains(column)));
-        if new.is_empty() || new.len() == finding.columns().len() {
+        if new.is_empty()
+            || new.len() == finding.columns().len()
+            || self.is_new_without(&new, laws, fit)
+        {
             return false;
         }
         // A long equation with several roots in each of them only lists the few values of some sum.
         let lists_values = fit.form.terms.len() > MOST_SQUARES
             && new.iter().all(|&column| self.is_whole(column) && fit.form.degree_in(column) > 1);
         lists_values && fit.is_flawless() || !finding.evidence.saves_on(&new, fit, self.sample)
+    }
+
+    /// Whether these columns are rare parts, and the laws do not say what is left on the rows without them.
+    fn is_new_without(&self, columns: &[usize], laws: &[&Fit], fit: &Fit) -> bool {
+        let is_rare = |&column: &usize| self.sample.profiles[column].usual == Some(0.0);
+        let is_common = |(product, _): &(&Product, f64)| {
+            product.iter().flat_map(Factor::columns).all(|column| !columns.contains(&column))
+        };
+        let common = fit.form.weighted_products(&fit.coefficients).filter(is_common);
+        let Equation { form, coefficients } =
+            Equation::of_terms(common.map(|(product, c)| (product.clone(), c)).collect());
+        columns.iter().all(is_rare)
+            && fit.form.origins.is_empty()
+            && form.terms.len() > 1
+            && !self.implies(laws, &fit.with(form, coefficients))
     }
 
     /// Whether an equation should take the place of a law that implies it.
@@ -114,5 +133,21 @@ mod tests {
         let plane = judge.terms(&[&[0], &[1], &[2], &[]]);
         assert!(judge.is_better(&product, &plane) && !judge.is_better(&plane, &product));
         assert!(judge.is_known(&[&product.fit], &plane) && !judge.is_known(&[], &product));
+    }
+
+    #[test]
+    fn a_law_is_new_for_its_common_part_though_its_only_new_column_is_rare() {
+        let sample = Sample::drawn(300, |random| {
+            let [a, b, chance] = [0; 3].map(|_| uniform(random, 1.0, 5.0));
+            let rare = (chance - 4.8).max(0.0);
+            [a, b, rare, a + b + rare, a * b, 2.0 * (a + b + rare)]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let whole = judge.terms(&[&[0], &[1], &[2], &[3]]).fit;
+        let [product, double, part] =
+            [&[&[0, 1][..], &[4]][..], &[&[3], &[5]], &[&[0], &[1], &[3]]]
+                .map(|terms| judge.terms(terms).fit);
+        assert!(judge.is_new_without(&[2], &[&product, &double], &whole));
+        assert!(!judge.is_new_without(&[2], &[&part], &whole));
     }
 }

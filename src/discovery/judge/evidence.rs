@@ -139,7 +139,10 @@ impl Study<'_> {
             if kind == ResidualKind::Rounding { residuals::odds_of_bound(fit) } else { None };
         let is_bounded = bound.is_some();
         let tails = is_noisy.then(|| odds::of_light_tails(fit));
-        let rival = Rival::new(fit, numbers, is_graph, is_bounded, tails);
+        let mut rival = Rival::new(fit, numbers, is_graph, is_bounded, tails);
+        if fit.form.is_round() && sample.measured().len() > regression::SPACE {
+            rival = rival.among_many_columns();
+        }
         if sample.has_constants() {
             // A group's constant comes out with the power 1 and the factor 1 by how it was made.
             let rival = rival.within_groups(is_noisy);
@@ -323,12 +326,21 @@ impl Evidence {
         odds - self.rows * pattern::worth(self.pattern)
     }
 
-    /// Whether a person would use it although it is no law: it is short, and gives a column to a
-    /// tenth of its spread.
-    pub fn is_useful(&self) -> bool {
+    /// Whether it may be a partial law or a useful approximation.
+    pub(super) fn may_be_shown(&self, sample: &Sample) -> bool {
+        self.coverage.is_partial && self.veto.is_none() || self.is_useful(sample)
+    }
+
+    /// Whether a person would use it although it is no law: it is short, gives a column to a tenth of
+    /// its spread, and is clearly closer than a guess from one other column or the row above. In a table
+    /// of two columns, that guess is only another approximation.
+    pub fn is_useful(&self, sample: &Sample) -> bool {
         const CLOSER: f64 = 10.0;
-        self.savings.over_unguided >= CLOSER.ln()
-            && self.rows * self.savings.over_unguided >= 2.0 * self.naming
+        let Savings { per_row, over_unguided, .. } = self.savings;
+        let saved = if sample.measured().len() == 2 { over_unguided } else { per_row };
+        over_unguided >= CLOSER.ln()
+            && saved >= regression::TIED_CLOSENESS.ln()
+            && self.rows * saved >= 2.0 * self.naming
             && self.free <= regression::MOST_FREE
             && !self.coverage.is_partial
             && !matches!(self.veto, Some(Reason::Broken | Reason::Product))

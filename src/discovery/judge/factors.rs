@@ -3,7 +3,7 @@
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
 use crate::form::{Equation, Factor};
-use crate::linalg::{dot, norm};
+use crate::linalg::{add_scaled, dot, norm};
 use crate::statistics::{SEVERAL, mean, median, root_mean_square};
 
 /// The rows whose normals are compared, each with each.
@@ -18,6 +18,10 @@ const LEVEL: f64 = 100.0 * f64::EPSILON;
 
 /// A factor holds on at least this share of the rows.
 const LEAST_SHARE: f64 = 0.2;
+
+/// A row's foot on a tangent plane is about as far from a curved set as from the row. At a tenth of
+/// that, it is on the set.
+const ON_SET: f64 = 0.1;
 
 /// Two factors of two terms each make this many.
 pub(in crate::discovery) const PRODUCT_TERMS: usize = 4;
@@ -41,13 +45,39 @@ impl Normal {
         dot(&self.direction, &other.direction).abs()
     }
 
-    /// Whether the other row has the same tangent plane.
-    fn is_coplanar(&self, other: &Self, fit: &Fit, spreads: &[f64]) -> bool {
+    /// How far the other row is above this one's tangent plane.
+    fn height_of(&self, other: &Self, fit: &Fit, spreads: &[f64]) -> f64 {
         let by_column = fit.projections.values.iter().zip(spreads);
         let offset =
             by_column.map(|(values, spread)| (values[other.row] - values[self.row]) / spread);
+        dot(&self.direction, &offset.collect::<Vec<_>>())
+    }
+
+    /// Whether the other row has the same tangent plane.
+    fn is_coplanar(&self, other: &Self, fit: &Fit, spreads: &[f64]) -> bool {
         self.cosine(other) >= PARALLEL.cos()
-            && dot(&self.direction, &offset.collect::<Vec<_>>()).abs() <= PARALLEL
+            && self.height_of(other, fit, spreads).abs() <= PARALLEL
+    }
+
+    /// Whether the equation is zero on the whole tangent plane, as it is on a factor and not on a flat
+    /// stretch of a bent curve. It is tested at the feet of the rows that lie off the plane.
+    fn vanishes_all_over(&self, others: &[Self], fit: &Fit, spreads: &[f64]) -> bool {
+        let heights = others.iter().map(|other| (other.row, self.height_of(other, fit, spreads)));
+        let (rows, heights): (Vec<usize>, Vec<f64>) =
+            heights.filter(|(_, height)| height.abs() > PARALLEL).unzip();
+        let mut feet = fit.projections.select(&rows);
+        for ((values, along), spread) in feet.values.iter_mut().zip(&self.direction).zip(spreads) {
+            add_scaled(values, -along * spread, &heights);
+        }
+
+        let design = fit.form.design(&feet);
+        let (values, gradient) =
+            (design.value(&fit.coefficients), design.gradient(&fit.coefficients));
+        let share_of_height = |foot: usize| {
+            let slopes = gradient.iter().zip(spreads).map(|(slopes, spread)| slopes[foot] * spread);
+            (values[foot] / norm(&slopes.collect::<Vec<_>>()) / heights[foot]).abs()
+        };
+        rows.len() >= SEVERAL && median((0..rows.len()).map(share_of_height)) <= ON_SET
     }
 }
 
@@ -63,31 +93,35 @@ pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<Eq
     }
 
     let spreads: Vec<f64> = columns.iter().map(|&column| sample.profiles[column].spread).collect();
-    let mut open: Vec<Normal> =
+    let normals: Vec<Normal> =
         fit.first_inliers(ROWS).iter().map(|&row| Normal::new(fit, row, &spreads)).collect();
     if fit.is_flawless()
-        && let Some(first) = open.first()
-        && open.iter().all(|other| 1.0 - first.cosine(other) <= LEVEL)
+        && let Some(first) = normals.first()
+        && normals.iter().all(|other| 1.0 - first.cosine(other) <= LEVEL)
     {
         return vec![tangent(fit, first.row, &spreads)];
     } else if is_formula {
         return Vec::new();
     }
 
+    let mut open: Vec<&Normal> = normals.iter().collect();
     let least_rows = (LEAST_SHARE * open.len() as f64).max(2.0 * columns.len() as f64);
     let mut planes = Vec::new();
     while let Some(normal) = open.pop() {
         let is_on_plane = |other: &Normal| normal.is_coplanar(other, fit, &spreads);
         if open.iter().filter(|other| is_on_plane(other)).count() as f64 >= least_rows {
             open.retain(|other| !is_on_plane(other));
-            planes.push(tangent(fit, normal.row, &spreads));
+            planes.push(normal);
         }
     }
 
     // The flat stretches of one bent curve are no factors. Between those of a product, each
-    // derivative changes its sign.
+    // derivative changes its sign. A plane whose partner has few rows must show it by itself.
     let changes_sign = |index: usize| ![0.0, 1.0].contains(&fit.rising_share(index));
-    if planes.len() > 1 && (0..columns.len()).all(changes_sign) { planes } else { Vec::new() }
+    if !(planes.len() > 1 && (0..columns.len()).all(changes_sign)) {
+        planes.retain(|plane| plane.vanishes_all_over(&normals, fit, &spreads));
+    }
+    planes.iter().map(|plane| tangent(fit, plane.row, &spreads)).collect()
 }
 
 /// The derivative by the column at this index, as a share of its terms' derivatives.
@@ -192,6 +226,19 @@ mod tests {
         let taxes = |net: f64, is_low: bool| [net, net * if is_low { 0.07 } else { 0.19 }];
         assert_eq!(slopes(&[&[0, 0], &[0, 1], &[1, 1]], taxes), [7.0, 19.0]);
         assert_eq!(slopes(&[&[0, 0], &[1, 1], &[]], |t, _| [t.cos(), t.sin()]), [0.0; 0]);
+    }
+
+    #[test]
+    fn a_factor_is_seen_though_its_partner_has_few_rows_and_a_flat_stretch_is_none() {
+        let factors = |terms: &[&[usize]], coefficients: &[f64], row: fn(f64, bool) -> [f64; 2]| {
+            let sample =
+                Sample::drawn(200, |r| row(uniform(r, 1.0, 6.0), uniform(r, 0.0, 1.0) < 0.08));
+            linear_factors(&Fit::given(&sample, terms, coefficients, &[1e-9; 2]), &sample).len()
+        };
+        let rates = |x: f64, is_rare: bool| [x, x * if is_rare { 3.0 } else { 2.0 }];
+        assert_eq!(factors(&[&[0, 0], &[0, 1], &[1, 1]], &[6.0, -5.0, 1.0], rates), 1);
+        let clumped = |t: f64, is_rare: bool| (if is_rare { t } else { t / 1e4 }).sin_cos().into();
+        assert_eq!(factors(&[&[0, 0], &[1, 1], &[]], &[1.0, 1.0, -1.0], clumped), 0);
     }
 
     #[test]

@@ -21,6 +21,11 @@ const FAR_SHARE: f64 = 0.2;
 /// fitted to the other half alone, than that fit's own error explains. It is the geometric mean over
 /// the columns and their ends.
 pub(super) fn growth(fit: &Fit, free: &[usize], widening: f64) -> f64 {
+    // If any term could set the scale, the largest does. A rare one may be zero on a whole half.
+    let (count, head) = (fit.form.terms.len(), fit.head());
+    let all_but_head: Vec<usize> = (0..count).filter(|&term| term != head).collect();
+    let free = if free.len() + 1 == count { &all_but_head } else { free };
+
     let weights = fit.weights();
     let terms: Vec<Vec<f64>> =
         free.iter().map(|&term| times(&fit.design().values[term], &weights)).collect();

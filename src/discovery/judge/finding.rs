@@ -1,6 +1,6 @@
 //! An equation that has been fitted and assessed.
 
-use super::assessment::Assessment;
+use super::assessment::{Assessment, Baseline};
 use super::evidence::Evidence;
 use crate::discovery::fit::Fit;
 use crate::form::Form;
@@ -44,6 +44,12 @@ impl Finding {
     /// Why it is no law of the whole table. `None` for a law.
     pub fn objection(&self) -> Option<Reason> {
         self.assessment.reason().or(self.assessment.is_partial.then_some(Reason::Broken))
+    }
+
+    /// The same, where a law that it extends to more rows has beaten the regression already.
+    pub fn vouched_for(mut self) -> Self {
+        self.assessment.margins.retain(|(baseline, _)| !matches!(baseline, Baseline::Regression));
+        Self { score: self.assessment.score(), ..self }
     }
 
     /// Whether it is a polynomial in plain columns, on all rows.

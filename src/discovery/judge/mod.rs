@@ -14,6 +14,7 @@ mod naming;
 mod odds;
 mod part;
 mod pattern;
+mod rare;
 mod regression;
 mod residuals;
 mod rivals;
@@ -36,7 +37,7 @@ pub(super) use finding::{Finding, Written};
 pub(super) use motion::{Contest, Outcome, Trial, least_gain, price_of_rate};
 pub(super) use naming::Numbers;
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
-use regression::{Corroboration, MOST_FREE};
+use regression::Corroboration;
 pub(super) use residuals::JUDGED_ROWS;
 pub(super) use screen::Screened;
 pub(super) use union::{Incumbent, Member, Standing, Surface, Union};
@@ -79,15 +80,17 @@ impl Judge<'_> {
         };
         let judged = |member: &Candidate| {
             let (fit, evidence) = self.weigh(&Screened::new(member.clone(), self.sample)?)?;
-            // A coordinate that holds only noise has a spread unlike the others', and is told by its noise level alone.
-            let is_backed =
-                fit.cells.columns.len() == 1 && has_ties && shared == Corroboration::Alone;
             let is_bent_to_fit =
-                system.could_be_any_curve && evidence.is_graph && evidence.free > MOST_FREE;
-            let corroboration = match shared {
-                _ if is_backed => Corroboration::Curved,
-                Corroboration::Curved if is_bent_to_fit => Corroboration::Alone,
-                shared => shared,
+                system.could_be_any_curve && evidence.is_graph && evidence.free > 1;
+            let corroboration = match (shared, &fit.cells.columns[..]) {
+                // A column that seldom leaves its usual value holds no noise.
+                (_, &[column]) if self.sample.profiles[column].usual.is_some() => {
+                    Corroboration::Alone
+                }
+                // One that holds only noise has a spread unlike the others', and is told by its noise level alone.
+                (Corroboration::Alone, [_]) if has_ties => Corroboration::Curved,
+                (Corroboration::Curved, _) if is_bent_to_fit => Corroboration::Alone,
+                _ => shared,
             };
             Some(self.assess(fit, evidence, corroboration))
         };
@@ -136,10 +139,11 @@ impl Judge<'_> {
         let (mut fit, mut kind) = fitter(start, if is_long { all_rows } else { FIRST_ROWS })?;
         if fit.cells.len() == FIRST_ROWS && self.sample.len() > FIRST_ROWS {
             let evidence = Evidence::new(&fit, kind, candidate, self.sample)?;
-            if !candidate.is_given && !evidence.may_pass(candidate.start.is_some()) {
+            if candidate.is_given || evidence.may_pass(candidate.start.is_some()) {
+                (fit, kind) = fitter(&fit.coefficients, all_rows)?;
+            } else if !evidence.may_be_shown(self.sample) {
                 return Some((fit, evidence));
             }
-            (fit, kind) = fitter(&fit.coefficients, all_rows)?;
         }
         self.without_needless_terms(screened, fit, kind)
     }

@@ -3,7 +3,7 @@
 
 use super::assessment::{Assessment, Baseline, ResidualKind, SETTLED, SURPRISE};
 use super::naming;
-use super::regression::flat_closeness;
+use super::regression::{FINELY, flat_closeness};
 use crate::form::Form;
 use crate::law::Reason;
 
@@ -36,6 +36,8 @@ pub(in crate::discovery) struct Trial {
     /// For each state: the deviation of its residuals, and their autocorrelation.
     pub noise: Vec<f64>,
     pub correlations: Vec<f64>,
+    /// How many standard errors the least sure of its coefficients is from zero.
+    pub weakest: f64,
 }
 
 /// The trials of one state, and what they are measured against.
@@ -132,8 +134,9 @@ impl Contest<'_> {
             - price_of_rate(&best.form, self.width, rows)
             - SURPRISE;
 
+        let is_unsettled = self.is_unsettled(index) || self.may_lack_a_term(best);
         let veto = (self.is_series(best).then_some(Reason::Series))
-            .or(self.is_unsettled(index).then_some(Reason::Unsettled));
+            .or(is_unsettled.then_some(Reason::Unsettled));
         Outcome { margin, closeness: digits.exp(), veto }
     }
 
@@ -147,6 +150,13 @@ impl Contest<'_> {
         terms > MOST_TERMS
             || functions > 0 && terms + functions > MOST_WITH_FUNCTIONS
             || is_smooth && terms > FEW_TERMS && last_gain < LAST * digits
+    }
+
+    /// Whether it could be the start of a series whose next term is lost in the noise. A sum of columns
+    /// is none, and two plain terms are too few to bend to another function.
+    fn may_lack_a_term(&self, Trial { form, weakest, .. }: &Trial) -> bool {
+        let is_flexible = form.terms.len() > FEW_TERMS || functions(form) > 0 || self.is_partial;
+        form.degree() > 1 && form.terms.len() > 1 && is_flexible && FINELY * weakest < 1.0
     }
 
     /// Whether another trial costs about as little, or this one may only follow another column's error.
@@ -171,6 +181,7 @@ mod tests {
             form: Form::with(&powers[..=last]),
             noise: vec![noise],
             correlations: vec![correlation],
+            weakest: f64::INFINITY,
         };
         let trials: Vec<Trial> = residuals.iter().enumerate().map(trial).collect();
         let contest = Contest {
@@ -191,6 +202,7 @@ mod tests {
                 form: Form::with(&[&[column]]),
                 noise: vec![noise],
                 correlations: vec![0.0],
+                weakest: f64::INFINITY,
             });
             let (trials, baselines) = (&trials, [1.0; 2]);
             Contest { trials, state: 0, baselines, rows: 100, width: 2, is_partial: false }
@@ -198,6 +210,24 @@ mod tests {
                 .veto
         };
         assert_eq!([0.0101, 0.02].map(veto), [Some(Reason::Unsettled), None]);
+    }
+
+    #[test]
+    fn a_curved_rate_of_three_terms_must_be_known_finely_and_a_sum_need_not() {
+        let veto = |terms: &[&[usize]], weakest: f64| {
+            let (noise, correlations) = (vec![0.01], vec![0.0]);
+            let trials = &[Trial { form: Form::with(terms), noise, correlations, weakest }];
+            let baselines = [1.0; 2];
+            Contest { trials, state: 0, baselines, rows: 1000, width: 2, is_partial: false }
+                .outcome()
+                .veto
+        };
+        let quadratic: &[&[usize]] = &[&[0, 0], &[0], &[]];
+        assert_eq!(
+            [50.0, 200.0].map(|weakest| veto(quadratic, weakest)),
+            [Some(Reason::Unsettled), None]
+        );
+        assert_eq!([veto(&[&[0], &[1], &[]], 50.0), veto(&quadratic[..2], 50.0)], [None; 2]);
     }
 
     #[test]

@@ -9,9 +9,9 @@
 use super::assessment::SURPRISE;
 use super::naming::{self, Numbers};
 use super::pattern::PAIRED_ROWS;
-use crate::discovery::fit::Fit;
+use crate::discovery::fit::{CANCELLED, Fit};
 use crate::expr::Function;
-use crate::form::{Factor, product};
+use crate::form::{Factor, degree, product};
 use crate::geometry::nearest_rows;
 use crate::solve::Estimate;
 use crate::statistics::{ln_choices, quantile, unit_deviations};
@@ -32,6 +32,9 @@ pub(super) const TIED_CLOSENESS: f64 = 4.0;
 /// How many times closer than its chord a circle's arc must be: the paper's least gap.
 pub(super) const ARC_CLOSENESS: f64 = 3.0;
 
+/// A table with more measured columns than this is not just the coordinates of a space.
+pub(super) const SPACE: usize = 3;
+
 /// No approximation of a degree that is tried gains more than ten digits.
 const MOST_CLOSENESS: f64 = 23.0;
 
@@ -41,6 +44,9 @@ const MOST_CAUSES: usize = 5;
 
 /// Along a smooth curve, each further free coefficient gains about a digit.
 pub(super) const DIGIT: f64 = 10.0;
+
+/// The next term of a series is about a tenth of the last, and would show if every term were known to this share.
+pub(super) const FINELY: f64 = 0.01;
 
 /// A column is a function of the others if the derivative by it has one sign at this share of the
 /// rows.
@@ -105,6 +111,12 @@ impl Rival {
         }
     }
 
+    /// Any two columns that move together along a bend lie near some arc. Among many columns an arc must
+    /// therefore beat its chord by more than the digit that one further coefficient gains.
+    pub fn among_many_columns(self) -> Self {
+        Self { closeness: self.closeness.max(DIGIT.ln()), ..self }
+    }
+
     /// With a constant for each group, it comes as close as a noisy line. Where the residuals are
     /// rounding, and have no tails to tell it by, it comes as close as any sum.
     pub fn within_groups(self, is_noisy: bool) -> Self {
@@ -152,10 +164,8 @@ pub(super) fn odds(
 }
 
 /// Whether a formula for a noisy column has a free number that is not just that column's unit. Such
-/// a number weighs a correction, and the first correction of any series has whole exponents. The
-/// second is about a tenth of the first, and would show if every term were known to `FINELY`.
+/// a number weighs a correction, and the first correction of any series has whole exponents.
 fn is_corrected(fit: &Fit, estimate: &Estimate, numbers: &Numbers) -> bool {
-    const FINELY: f64 = 0.01;
     let Some(column) = fit.sole_noisy_column() else { return false };
     let terms = &fit.form.terms;
     let has = |term: usize| terms[term].iter().flatten().any(|factor| factor.has(column));
@@ -180,6 +190,9 @@ fn closeness(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
         (free.saturating_sub(1) + usize::from(has_fractions) + picked) as f64 * DIGIT.ln();
     if fit.form.is_round() {
         ARC_CLOSENESS.ln()
+    } else if is_bounded && free == 2 && is_weighted_mean(fit) {
+        // One weight gives the other, so it is a formula with one free number.
+        DIGIT.ln()
     } else if fit.form.degree() == 1 || fit.form.is_tied() {
         flat_closeness(free)
     } else {
@@ -187,7 +200,14 @@ fn closeness(fit: &Fit, free: usize, is_bounded: bool) -> f64 {
     }
 }
 
-/// The same for a sum.
+/// Whether it is a sum of columns that holds wherever they are all equal.
+fn is_weighted_mean(fit: &Fit) -> bool {
+    let largest = fit.coefficients.iter().fold(0.0, |largest: f64, c| largest.max(c.abs()));
+    fit.form.products().all(|product| degree(product) == 1)
+        && fit.coefficients.iter().sum::<f64>().abs() <= CANCELLED * largest
+}
+
+/// The nats that a sum with so many free coefficients may save on each row.
 pub(super) fn flat_closeness(free: usize) -> f64 {
     TIED_CLOSENESS.ln() + 2.0 * (free.min(MOST_CAUSES) as f64).ln_1p()
 }
@@ -289,6 +309,14 @@ mod tests {
         assert_eq!([0, 2, 9].map(|free| times(&sum, free, false)), [4.0, 36.0, 144.0]);
         assert_eq!([1, 2].map(|free| times(&product, free, false)), [16.0, 160.0]);
         assert_eq!(times(&product, 1, true), 10.0);
+    }
+
+    #[test]
+    fn a_weighted_mean_holds_where_its_columns_are_equal() {
+        let sum = noisy(&[&[0], &[1], &[2]]);
+        let is_mean =
+            |weights: [f64; 3]| is_weighted_mean(&sum.with(sum.form.clone(), weights.into()));
+        assert!(is_mean([0.55, 0.45, -1.0]) && !is_mean([0.55, 0.5, -1.0]));
     }
 
     #[test]

@@ -72,7 +72,7 @@ pub(super) fn system(
             shots.push(shot.clone());
 
             let contest = Contest {
-                trials: &search.trials(&options, &shots),
+                trials: &search.trials(state, &options, &shots),
                 state,
                 baselines: baselines(record, state, shot.span),
                 rows: record.len(),
@@ -113,6 +113,7 @@ pub(super) fn given_system(
             form: rate.form.clone(),
             noise: shot.noise.clone(),
             correlations: correlations.clone(),
+            weakest: f64::INFINITY,
         };
         let baselines = baselines(record, state, shot.span);
         Contest {
@@ -168,11 +169,12 @@ impl Search<'_> {
         (*work <= MOST_WORK).then_some(shots)
     }
 
-    fn trials(&self, rates: &[Equation], shots: &[Shot]) -> Vec<Trial> {
+    fn trials(&self, state: usize, rates: &[Equation], shots: &[Shot]) -> Vec<Trial> {
         let trial = |(rate, shot): (&Equation, &Shot)| Trial {
             form: rate.form.clone(),
             noise: shot.noise.clone(),
             correlations: self.course.autocorrelations(shot),
+            weakest: shot.least_significance(state),
         };
         rates.iter().zip(shots).map(trial).collect()
     }

@@ -52,7 +52,8 @@ const MOST_LEFT: f64 = 0.5;
 /// Inner products tell no smaller shares apart.
 const RESOLVED: f64 = 1e-7;
 
-/// The terms that a rate may have, in the record's columns. `columns` are the sample's for those.
+/// The terms that a rate may have, with the monomials first. They are in the record's columns, and
+/// `columns` are the sample's for those.
 pub(super) fn terms(sample: &Sample, columns: &[usize], functions: &[Function]) -> Vec<Product> {
     let count = columns.len();
     let degree = match count {
@@ -198,6 +199,9 @@ pub(super) fn rates(record: &Record, terms: &[Product], states: &[usize]) -> Vec
         Form { terms: terms.iter().map(|term| vec![term.clone()]).collect(), origins: Vec::new() };
     let values = form.design(&cells).values;
 
+    let is_monomial = |term: &&Product| term.iter().all(Factor::is_plain);
+    let monomials = terms.iter().take_while(is_monomial).count();
+
     let mut shortlists = vec![Shortlist { rates: Vec::new(), least: 1.0 }; states.len()];
     for half in HALF_WIDTHS {
         let bumps = bumps(record, half);
@@ -226,9 +230,12 @@ pub(super) fn rates(record: &Record, terms: &[Product], states: &[usize]) -> Vec
                 let cost = rows * left.max(RESOLVED).ln() + price_of_rate(&rate.form, width, rows);
                 cost.is_finite().then_some(Proposal { rate, left, cost })
             };
-            let sizes = pursuit.beam(target, MOST_TERMS, BEAM, &|_, atom| atom < terms.len());
-            let sets = sizes.iter().flat_map(|sets| sets.iter().take(BEST));
-            shortlist.add(sets.filter_map(propose).collect(), rows);
+            let best_among = |count: usize| {
+                let sizes = pursuit.beam(target, MOST_TERMS, BEAM, &|_, atom| atom < count);
+                let sets = sizes.iter().flat_map(|sets| sets.iter().take(BEST));
+                sets.filter_map(propose).collect::<Vec<_>>()
+            };
+            shortlist.add(best_among(terms.len()), best_among(monomials), rows);
         }
     }
     let useful = |Shortlist { rates, least }| if least <= MOST_LEFT { rates } else { Vec::new() };
@@ -237,8 +244,12 @@ pub(super) fn rates(record: &Record, terms: &[Product], states: &[usize]) -> Vec
 
 impl Shortlist {
     /// Takes the best of one width's proposals, and its rivals. They rest on so many independent rows.
-    fn add(&mut self, mut proposals: Vec<Proposal>, rows: f64) {
+    ///
+    /// Functions are many, and some follow any polynomial over the rows' range. So the `polynomials`,
+    /// which were sought without them, always put their best forward.
+    fn add(&mut self, mut proposals: Vec<Proposal>, mut polynomials: Vec<Proposal>, rows: f64) {
         proposals.sort_by(|a, b| a.cost.total_cmp(&b.cost));
+        polynomials.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         // The errors of the quadrature are smooth, and any further term takes up some of them.
         let closest = proposals.iter().map(|proposal| proposal.left).fold(1.0, f64::min);
         let per_term =
@@ -247,9 +258,10 @@ impl Shortlist {
         let Some(best) = proposals.iter().min_by(|a, b| charged(a).total_cmp(&charged(b))) else {
             return;
         };
-        self.rates.retain(|rate| rate.form != best.rate.form);
-        let index = if best.left < self.least { 0 } else { self.rates.len() };
-        self.rates.insert(index, best.rate.clone());
+        if best.left < self.least {
+            self.rates.retain(|rate| rate.form != best.rate.form);
+            self.rates.insert(0, best.rate.clone());
+        }
         self.least = self.least.min(best.left);
 
         let size = best.size();
@@ -261,7 +273,14 @@ impl Shortlist {
             .filter_map(|size| of_size(size).next())
             .chain(proposals.first())
             .filter(|rival| rival.size() < size || rival.cost < best.cost);
-        for rival in alike.chain(unlike) {
+        let rivals: Vec<&Proposal> = [best].into_iter().chain(alike).chain(unlike).collect();
+        let polynomial_beside = |rival: &Proposal, size: usize| {
+            let best = polynomials.iter().find(|polynomial| polynomial.size() == size);
+            best.filter(|polynomial| polynomial.left <= RIVAL * rival.left)
+        };
+        let as_long = rivals.iter().filter_map(|rival| polynomial_beside(rival, rival.size()));
+        for rival in rivals.iter().copied().chain(as_long).chain(polynomial_beside(best, size + 1))
+        {
             if self.rates.iter().all(|rate| rate.form != rival.rate.form) {
                 self.rates.push(rival.rate.clone());
             }

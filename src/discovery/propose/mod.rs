@@ -7,11 +7,13 @@
 //! | `sums` | total = fare + tip + toll, and depth·(x + y) = 200·z |
 //! | `triples` | margin·revenue = 100·profit, among hundreds of columns |
 //! | `ratios` | bmi·height² = weight |
+//! | `harmonic` | f1·(precision + recall) = 2·precision·recall, in a dozen rows |
 //! | `quotients` | y = 5000 − a·b/c − b·c/a |
 //! | `differences` | (x₂ − x₁)² + (y₂ − y₁)² = d² |
 //! | `totals` | shares that add up to 100 |
 //! | `spheres` | a circle, from a short arc |
 //! | `whole` | 12·s = 2n⁶ + 6n⁵ + 5n⁴ − n², exactly |
+//! | `univariate` | y = x⁷ − 2·x⁶ + x + 0.5, to the last digit of floats |
 //! | `power_sums` | 1/f = 1/d₁ + n/d₂, with fitted exponents |
 //! | `functions` | laws with exp, log, sin and the like |
 //! | `gaps` | long equations: ellipsoids, tori, rotations |
@@ -22,6 +24,7 @@
 mod differences;
 mod functions;
 pub(super) mod gaps;
+mod harmonic;
 mod plateau;
 mod power_sums;
 mod projections;
@@ -33,6 +36,7 @@ mod spheres;
 mod sums;
 mod totals;
 mod triples;
+mod univariate;
 mod views;
 mod whole;
 
@@ -59,11 +63,13 @@ const MOST_FORMS: usize = 600;
 /// What the searches for short polynomials find. The exact equations come first.
 pub(super) fn short_forms(sample: &Sample, clock: &Clock) -> Vec<Candidate> {
     type Search = fn(&Sample) -> Vec<Proposal>;
-    let searches: [(&str, Search); 6] = [
+    let searches: [(&str, Search); 8] = [
         ("sums", sums::of_columns),
         ("products", sums::of_products),
         ("ratios", ratios::ratios),
+        ("harmonic means", harmonic::harmonic_means),
         ("sums of quotients", quotients::quotients),
+        ("polynomials in one column", univariate::polynomials),
         ("squared differences", differences::differences),
         ("circles and spheres", spheres::spheres),
     ];

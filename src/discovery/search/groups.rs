@@ -58,7 +58,10 @@ impl ExtendedSearch<'_> {
 
     /// The laws with constants for each of these groups.
     fn in_groups(&self, grouping: &Grouping, selection: &Selection, conserved: &[Form]) -> Judged {
-        let mut forms = [conserved, &self.forms_of_one_group(grouping, selection)].concat();
+        let often_broken = selection.often_broken().map(|law| law.fit.form.clone()).collect();
+        let mut forms =
+            [conserved.to_vec(), often_broken, self.forms_of_one_group(grouping, selection)]
+                .concat();
         let vouched = forms.len();
         forms.extend(self.forms_of_changes(grouping));
 
@@ -81,7 +84,9 @@ impl ExtendedSearch<'_> {
             if let Some(reason) = veto_if_too_flexible(form, count) {
                 lost.push(Lost::new(equation, &grouping.scope(count, Vec::new()), reason));
             } else if let Some(law) = grouping.judge(&judge, equation, constants, subject) {
-                let is_implied = || selection.implies_grouped(&law.fit, &judge);
+                let mends = selection.is_mended_by(&law);
+                let law = if mends { law.vouched_for() } else { law };
+                let is_implied = || !mends && selection.implies_grouped(&law.fit, &judge);
                 let veto = (law.objection())
                     .or(veto_if_noisy(law.is_exact(), is_vouched, count))
                     .or_else(|| is_implied().then_some(Reason::Implied));

@@ -6,16 +6,18 @@ use rayon::prelude::*;
 use super::extended::ExtendedSearch;
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::fit::Fit;
+use crate::discovery::fit::{CANCELLED, Fit};
 use crate::discovery::judge::{Finding, Judge, Screened};
 use crate::discovery::propose;
 use crate::discovery::sample::MOST_COLUMNS;
 use crate::discovery::select::{Judged, Lost, Selection};
 use crate::discovery::source::Lagged;
-use crate::form::{Form, product};
+use crate::form::{Equation, Factor, Form, Product, product};
 use crate::law::Reason;
 use crate::solve::times;
-use crate::statistics::{Events, MOST_BROKEN, correlation, is_significant, mean, mode, ranks};
+use crate::statistics::{
+    Events, MOST_BROKEN, SEVERAL, correlation, is_significant, mean, mode, ranks,
+};
 use crate::text::rounded;
 
 /// The rows on which a table's order is tested, and the correlation with the previous row that shows one.
@@ -32,9 +34,6 @@ const COUNTING: f64 = 0.75;
 /// A column stays as it was if it does so at this share of the rows: all but slips and the starts of runs.
 const STEADY: f64 = 0.9;
 
-/// Coefficients that cancel to this share are equal, but for the errors of rounding.
-const CANCELLED: f64 = 0.01;
-
 /// An exact law fits at least this many times worse without its weakest term.
 const SHARP: f64 = 5.0;
 
@@ -47,8 +46,13 @@ impl ExtendedSearch<'_> {
         if columns.len() > MOST_COLUMNS || !self.clock.allows("the row above") {
             return;
         }
-        let plain = self.source.lagged(&self.sample, &columns, None);
+        let plain = self.source.lagged(&self.sample, &self.sample.varying(), None);
         columns.retain(|&column| !is_counter(plain.steps(column)));
+        // A switch has few levels, stays as it was for many rows, and may act on the next.
+        let is_switch =
+            |&column: &usize| self.sample.have_levels(&[column]) && is_switch(plain.steps(column));
+        columns.extend(plain.columns.iter().copied().filter(is_switch));
+        columns.sort_unstable();
 
         // The previous row may be the table's, or that of the same group in any grouping.
         let labels = [None].into_iter().chain(self.groupings(selection).map(Some));
@@ -111,12 +115,14 @@ impl ExtendedSearch<'_> {
             .unwrap_or(0);
 
         let (order, judge) = (&orders[best], &judges[best]);
-        let screened = Screened::new(Candidate::fitted(law.fit.equation()), judge.sample);
+        let timed = Candidate::fitted(with_best_timing(&law.fit, order));
+        let screened = Screened::new(timed, judge.sample);
         let law =
             screened.and_then(|screened| judge.judge(&screened)).ok_or(Reason::Undetermined)?;
+        let is_dull = |fit: &Fit| !ties_two_rows(&fit.form, order) || has_steady_step(fit, order);
         match veto_if_inexact(&law) {
             Some(reason) => Err(reason),
-            None if has_steady_column(&law.fit, order) => Err(Reason::Dull),
+            None if is_dull(&law.fit) => Err(Reason::Dull),
             None => Ok((Finding { scope: order.scope.clone(), ..law }, judge)),
         }
     }
@@ -176,7 +182,9 @@ fn veto(finding: &Finding, order: &Lagged, selection: &Selection) -> Option<Reas
     let is_linear = finding.degree() == 1;
     if let Some(reason) = veto_if_inexact(finding) {
         Some(reason)
-    } else if is_steady_sum(fit, order) || holds_within_a_row(fit, order) {
+    } else if !is_integral(&fit.form, order)
+        && (is_steady_sum(fit, order) || holds_within_a_row(fit, order))
+    {
         Some(Reason::Dull)
     } else if evidence.free > if is_linear { 2 } else { 1 } {
         Some(Reason::Loose)
@@ -187,6 +195,22 @@ fn veto(finding: &Finding, order: &Lagged, selection: &Selection) -> Option<Reas
 
 fn veto_if_inexact(finding: &Finding) -> Option<Reason> {
     finding.objection().or((!finding.is_exact()).then_some(Reason::Inexact))
+}
+
+/// Whether a column grows by a product of cells of both rows, as energy does by power × the step in time.
+/// That holds between two equal rows too, and yet nothing stays as it was.
+fn is_integral(form: &Form, order: &Lagged) -> bool {
+    let is_previous = |factor: &Factor| order.sample.is_previous(factor.column);
+    let is_mixed =
+        |factors: &Product| factors.iter().any(is_previous) && !factors.iter().all(is_previous);
+    let stands_alone = |column: usize| {
+        let uses =
+            form.products().filter(|factors| factors.iter().any(|factor| factor.has(column)));
+        uses.eq([&vec![Factor::of(column)]])
+    };
+    let is_total =
+        |&column: &usize| stands_alone(column) && order.previous(column).is_some_and(stands_alone);
+    form.products().any(is_mixed) && order.columns.iter().any(is_total)
 }
 
 /// Whether it only says that some sum of columns is about what it was in the previous row.
@@ -208,14 +232,49 @@ fn holds_within_a_row(fit: &Fit, order: &Lagged) -> bool {
     fit.breaking(Cells { columns: fit.cells.columns.clone(), ..cells }) == 0
 }
 
-/// Whether it has the previous row of a column that mostly stays as it was, for which that column would do.
-fn has_steady_column(fit: &Fit, order: &Lagged) -> bool {
-    let mut previous = fit.cells.columns.iter().filter(|&&column| order.sample.is_previous(column));
-    previous.any(|&column| is_steady(order.steps(order.current(column))))
+/// Whether it has a column that mostly stays as it was, together with that column's previous row.
+fn has_steady_step(fit: &Fit, order: &Lagged) -> bool {
+    let columns = &fit.cells.columns;
+    let is_step = |column| order.previous(column).is_some_and(|above| columns.contains(&above));
+    columns.iter().any(|&column| is_step(column) && is_steady(order.steps(column)))
+}
+
+/// A column that mostly stays as it was fits from either row, but for the few rows at which it changes.
+/// Each such column is taken from the row itself, unless several fewer rows break the law with the one above.
+fn with_best_timing(fit: &Fit, order: &Lagged) -> Equation {
+    let broken = |form: &Form| {
+        let rows: Vec<usize> = order.sample.complete(&form.columns()).collect();
+        let cells = order.sample.take(&form.columns(), &rows);
+        let precision = |&column: &usize| {
+            let is_alike = |&other: &usize| order.current(other) == order.current(column);
+            fit.cells.columns.iter().position(is_alike).map(|index| fit.precisions[index])
+        };
+        let precisions = form.columns().iter().filter_map(precision).collect();
+        Fit::new(form.clone(), fit.coefficients.clone(), cells, precisions).broken().count()
+    };
+    let mut form = fit.form.clone();
+    for &column in &fit.cells.columns {
+        let current = order.current(column);
+        let Some(previous) = order.previous(current) else { continue };
+        let has_both = [current, previous].iter().all(|either| fit.cells.columns.contains(either));
+        if !has_both && is_steady(order.steps(current)) {
+            let [now, before] = [current, previous]
+                .map(|new| form.renamed(|old| if old == column { new } else { old }));
+            form = if broken(&before) + SEVERAL <= broken(&now) { before } else { now };
+        }
+    }
+    let products = form.products().map(|factors| product(factors.clone()));
+    Equation::of_terms(products.zip(fit.coefficients.iter().copied()).collect())
 }
 
 fn is_steady(steps: impl Iterator<Item = f64>) -> bool {
     mean(steps.map(|step| f64::from(step == 0.0))) >= STEADY
+}
+
+/// Whether a column is steady, and yet changes several times.
+fn is_switch(steps: impl Iterator<Item = f64>) -> bool {
+    let steps: Vec<f64> = steps.collect();
+    steps.iter().filter(|&&step| step != 0.0).count() >= SEVERAL && is_steady(steps.into_iter())
 }
 
 fn is_counter(steps: impl Iterator<Item = f64>) -> bool {
@@ -308,9 +367,24 @@ mod tests {
             let total = fit(&[&[0], &[1], &[6]], &[1.0, -1.0, 1.0]);
             assert!(is_steady_sum(&steady, order) && holds_within_a_row(&steady, order));
             assert!(!is_steady_sum(&total, order) && !holds_within_a_row(&total, order));
-            assert!(has_steady_column(&fit(&[&[0], &[9]], &[1.0, -1.0]), order));
-            assert!(!has_steady_column(&total, order));
+            assert!(has_steady_step(&fit(&[&[4], &[9]], &[1.0, -1.0]), order));
+            assert!(!has_steady_step(&total, order));
         });
+    }
+
+    #[test]
+    fn an_integral_has_a_lone_total_and_a_product_of_both_rows() {
+        on_ledger(|_, order| {
+            let is = |terms: &[&[usize]]| is_integral(&Form::with(terms), order);
+            assert!(is(&[&[0, 2], &[0, 7], &[1], &[6]]));
+            assert!(!is(&[&[0, 2], &[5, 7], &[1], &[6]]) && !is(&[&[0, 6], &[1, 5]]));
+        });
+    }
+
+    #[test]
+    fn a_switch_is_steady_and_changes_several_times() {
+        let changing_every = |rows: usize| (1..100).map(move |row| f64::from(row % rows == 0));
+        assert_eq!([2, 20, 60].map(|rows| is_switch(changing_every(rows))), [false, true, false]);
     }
 
     #[test]

@@ -13,6 +13,7 @@ use crate::discovery::sample::Sample;
 use crate::expr::Function;
 use crate::form::{Applied, Equation, Factor, Form, Product};
 use crate::law::{Reason, Scope};
+use crate::statistics::SLIPS;
 
 /// The most candidates of one search that are judged: those that may be exact, and the others.
 const MOST_EXACT: usize = 36;
@@ -46,6 +47,18 @@ fn is_stand_in(polynomial: &Finding, law: &Finding) -> bool {
         && polynomial.fit.broken_share() >= law.fit.broken_share()
         && polynomial.evidence.residuals >= law.evidence.residuals
         && polynomial.fit.form.terms.len() > law.fit.form.terms.len()
+}
+
+fn is_often_broken(law: &Finding) -> bool {
+    law.written.is_none() && law.fit.broken_share() > SLIPS
+}
+
+/// Whether a law within groups has the columns of one that is often broken, and is broken only by slips,
+/// and under half as often. `width` is the table's.
+fn mends(grouped: &Finding, plain: &Finding, width: usize) -> bool {
+    is_often_broken(plain)
+        && grouped.scope.table_columns(&grouped.fit.form, width) == plain.columns()
+        && grouped.fit.broken_share() <= SLIPS.min(plain.fit.broken_share() / 2.0)
 }
 
 /// Whether one has only the sine of an angle, and the other only its cosine. With a circle either gives
@@ -189,8 +202,23 @@ impl Selection<'_> {
             };
             let is_implied = !law.columns().iter().any(is_new);
             let veto = self.veto_if_late().or(is_implied.then_some(Reason::Implied));
+            if veto.is_none() {
+                for mended in self.take_laws(|plain| mends(&law, plain, width)) {
+                    self.record(mended, Fate::Lost(Reason::Implied));
+                }
+            }
             self.record(law, veto.map_or(Fate::Extended, Fate::Lost));
         }
+    }
+
+    /// The laws that were found, and that more rows break than slips would. Each may be that of one group.
+    pub fn often_broken(&self) -> impl Iterator<Item = &Finding> {
+        self.base_laws().filter(|law| is_often_broken(law))
+    }
+
+    /// Whether a law within groups should take the place of one of those.
+    pub fn is_mended_by(&self, grouped: &Finding) -> bool {
+        self.often_broken().any(|plain| mends(grouped, plain, self.judge.sample.width()))
     }
 
     /// The forms that some searches find in the rows of one group, beyond the table's laws. They are

@@ -158,12 +158,17 @@ impl Selection<'_> {
         self.take_laws(|law| !law.is_law())
     }
 
-    /// Whether it is a partial law or a useful approximation, and adds to the laws and to those shown.
+    /// Whether it is a partial law, or a useful approximation of a column that no law has, and adds to
+    /// the laws and to those shown.
     /// Where the rows cannot choose between equations for the same columns, each does.
     fn is_worth_showing(&self, finding: &Finding) -> bool {
         let (verdict, columns) = (finding.verdict(), finding.columns());
-        let is_useful =
-            verdict == Verdict::Approximation && columns.len() > 1 && finding.evidence.is_useful();
+        let is_useful = verdict == Verdict::Approximation
+            && columns.len() > 1
+            && columns.iter().any(|&column| self.all_laws().all(|law| !law.has(column)))
+            && finding.evidence.is_useful(self.judge.sample);
+        // What some rows of flags and levels obey is only a frequent pattern.
+        let is_partial = verdict == Verdict::Partial && !self.judge.sample.have_levels(columns);
         let is_open = is_useful
             && finding.evidence.pattern == 0.0
             && finding.objection() != Some(Reason::Dull);
@@ -171,7 +176,7 @@ impl Selection<'_> {
             is_open && shown.columns() == columns && shown.fit.form != finding.fit.form
         };
         let known = self.in_plain_columns().chain(self.shown.iter().filter(|s| !is_rival(s)));
-        (is_useful || verdict == Verdict::Partial)
+        (is_useful || is_partial)
             && self.shown.iter().filter(|shown| shown.verdict() == verdict).count() < MOST_SHOWN
             && !self.extended.iter().any(|law| law.has_all(columns))
             && !self.judge.is_known(&fits(known), finding)

@@ -136,8 +136,10 @@ impl Selection<'_> {
         !self.first_imply(self.count_before(rank), fit) || self.singles.iter().any(may_replace)
     }
 
-    /// Keeps a law unless those before it imply it. If one alone does, the better of the two stays.
+    /// Keeps a law, with any rare part that it lacks, unless those before it imply it. If one alone does,
+    /// the better of the two stays.
     pub(super) fn offer(&mut self, finding: Finding) {
+        let finding = self.judge.completed(finding);
         if let Some(reason) = finding.objection() {
             return self.record(finding, Fate::RunnerUp(reason));
         }
@@ -153,9 +155,33 @@ impl Selection<'_> {
         // The laws that go after it must now be new beside it too.
         let later = self.singles.split_off(self.count_before(Rank::of(&finding)));
         for law in [finding].into_iter().chain(later) {
-            let is_known = self.judge.is_known(&fits(self.base_laws()), &law);
+            let is_known =
+                self.judge.is_known(&fits(self.base_laws()), &law) && !self.drop_mixture_of(&law);
             self.record(law, if is_known { Fate::RunnerUp(Reason::Implied) } else { Fate::Single });
         }
+    }
+
+    /// Drops an exact law that is only this noisy one mixed with another, and gives whether there was one.
+    /// It is longer and blunter, since the other's rounding hides the noise, and it has both their outliers.
+    fn drop_mixture_of(&mut self, noisy: &Finding) -> bool {
+        let follows = |exact: &Finding| {
+            let others = self.base_laws().filter(|other| !std::ptr::eq(*other, exact));
+            self.judge.implies_finding(&fits(others.chain([noisy])), exact)
+        };
+        let is_mixture = |(_, exact): &(usize, &Finding)| {
+            noisy.fit.has_noise()
+                && exact.is_exact()
+                && noisy.evidence.length < exact.evidence.length
+                && noisy.evidence.sharpness > exact.evidence.sharpness
+                && follows(exact)
+        };
+        let mixtures = self.singles.iter().enumerate().filter(is_mixture);
+        let Some((index, _)) = mixtures.max_by_key(|(_, exact)| exact.fit.broken().count()) else {
+            return false;
+        };
+        let mixture = self.singles.remove(index);
+        self.record(mixture, Fate::RunnerUp(Reason::Implied));
+        true
     }
 
     /// Drops each law that the later ones, with the earlier, have come to imply.
@@ -179,7 +205,7 @@ mod tests {
     use crate::discovery::judge::Judge;
     use crate::discovery::sample::Sample;
     use crate::form::Form;
-    use crate::random::uniform;
+    use crate::random::{normal, uniform};
 
     #[test]
     fn of_three_laws_that_imply_each_other_the_shortest_two_stay_in_any_order() {
@@ -199,5 +225,22 @@ mod tests {
         assert!(kept.laws.len() == 2 && kept.laws.iter().all(|law| law.fit.form != forms[0]));
         let lost = &selection.lost()[0];
         assert_eq!((&lost.equation.form, lost.reason), (&forms[0], Reason::Implied));
+    }
+
+    #[test]
+    fn a_sum_with_a_little_noise_takes_the_place_of_its_mixture_with_a_coarse_law() {
+        let sample = Sample::drawn(400, |r| {
+            let [a, b] = [0; 2].map(|_| uniform(r, 1e3, 1e7).round());
+            [a, b, a + b + (3.0 * normal(r)).round(), (0.00697 * a + 0.05311 * b).round()]
+        });
+        let (judge, clock) =
+            (Judge { sample: &sample, noise: None }, Clock::start(Duration::MAX, false));
+        let mut selection = Selection::new(judge.clone(), &clock);
+        let sum: &[&[usize]] = &[&[0], &[1], &[2]];
+        for terms in [&[&[0][..], &[1], &[3]], &[&[1][..], &[2], &[3]], sum] {
+            selection.offer(judge.terms(terms));
+        }
+        let [coarse, noisy] = &selection.singles[..] else { panic!("two laws are wanted") };
+        assert!(coarse.is_exact() && noisy.fit.form == Form::with(sum));
     }
 }

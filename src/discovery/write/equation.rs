@@ -12,7 +12,8 @@ use crate::law::{Fitted, Law, Reason, Verdict};
 use crate::solve::{Estimate, rounded_together};
 use crate::statistics::{SIGNIFICANT, median};
 
-/// A longer equation is a shape, and reads best with all its terms on one side.
+/// A longer equation is a shape, and reads best with all its terms on one side, unless it is a sum
+/// of columns, or of two columns' powers.
 const MOST_SOLVED_TERMS: usize = 6;
 
 /// In digits, what it costs a reader if no column stands alone, if the one that does needs a division
@@ -142,7 +143,9 @@ struct Layout {
 fn best_layout(fit: &Fit, estimate: &Estimate, widening: f64, sample: &Sample) -> Layout {
     let (form, width) = (&fit.form, sample.width());
     let target = sample.target.filter(|&column| form.power_of(column).is_some());
-    let is_short = (form.terms.len() <= MOST_SOLVED_TERMS || form.degree() == 1) && !form.is_tied();
+    let is_plain = form.degree() == 1
+        || form.products().all(|factors| factors.len() <= 1) && fit.cells.columns.len() == 2;
+    let is_short = (form.terms.len() <= MOST_SOLVED_TERMS || is_plain) && !form.is_tied();
     let may_be_subject = |&column: &usize| match target {
         Some(target) => column == target,
         None => column < width && is_short && form.can_be_solved_for(column),

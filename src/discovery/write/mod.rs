@@ -69,6 +69,13 @@ impl Writer<'_> {
         Ok(laws)
     }
 
+    /// Whether a law has every column of one that was found, if the column of its groups is counted.
+    fn covers(&self, grouped: &Law, law: &Law) -> bool {
+        let code = self.source.names.iter().position(|name| Some(name.as_str()) == grouped.by());
+        let columns: Vec<usize> = grouped.table_columns().into_iter().chain(code).collect();
+        code.is_some() && law.given.is_none() && law.is_within(&columns)
+    }
+
     /// Writes all that a finished selection has kept.
     pub fn draft<'a>(&self, mut selection: Selection<'a>, kept: Kept) -> Result<Draft<'a>> {
         let (plain, extended): (Vec<_>, Vec<_>) =
@@ -79,13 +86,17 @@ impl Writer<'_> {
         let polynomials = write(&plain)?;
         let mut extended: Vec<Law> = bare(write(&extended)?);
         extended.iter_mut().try_for_each(|law| refit_groups(law, self.table, self.source))?;
+        // A law with a constant for each group says all that holds in some of them.
+        let mut partial = write(&kept.partial)?;
+        partial.retain(|Printed { law, .. }| !extended.iter().any(|kept| self.covers(kept, law)));
+
         let sharpnesses = plain.iter().map(|law| law.evidence.sharpness);
         Ok(Draft {
             surplus: kept.surplus,
             sharpness: sharpnesses.fold(f64::EPSILON.recip(), f64::min),
             unwritten: plain.len() - polynomials.len(),
             is_replaced: false,
-            partial: write(&kept.partial)?,
+            partial,
             approximations: bare(write(&kept.approximations)?),
             loose: kept.loose,
             parts: Vec::new(),

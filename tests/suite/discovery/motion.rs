@@ -49,6 +49,24 @@ fn a_damped_swing_is_found_from_one_run_or_several_with_noise_or_without() {
 }
 
 #[test]
+fn a_far_origin_and_a_long_pause_leave_a_swing_its_rates() {
+    let table = swings(1, 0.25, 0.001);
+    let changed = |name: &str, change: fn(usize, f64) -> f64| {
+        let cells = values(&table, name).into_iter().enumerate().map(|(row, x)| change(row, x));
+        let column = polars::prelude::Column::new(name.into(), cells.collect::<Vec<_>>());
+        table.clone().with_column(column).unwrap().clone()
+    };
+    let terms =
+        |laws: &Laws| Vec::from_iter(laws.laws()[1].coefficients().into_iter().map(|term| term.0));
+
+    let in_kelvin = over_time(&changed("x", |_, x| x + 273.15));
+    assert_eq!(terms(&in_kelvin)[..3], ["rate(v)", "x", "v"], "{in_kelvin}");
+    let paused = over_time(&changed("t", |row, t| t + 1e6 * f64::from(row >= ROWS / 2)));
+    assert_eq!(terms(&paused), ["rate(v)", "x", "v"], "{paused}");
+    assert!(paused.outliers().is_empty(), "{paused}");
+}
+
+#[test]
 fn the_result_integrates_to_the_known_solution_and_audits_a_record() {
     let (table, times) = (swings(2, 0.25, 0.0), [0.0, 1.0, 7.5]);
     let laws = over_time(&table);
