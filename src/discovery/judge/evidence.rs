@@ -327,20 +327,25 @@ impl Evidence {
     }
 
     /// Whether it may be a partial law or a useful approximation.
-    pub(super) fn may_be_shown(&self, sample: &Sample) -> bool {
-        self.coverage.is_partial && self.veto.is_none() || self.is_useful(sample)
+    pub(super) fn may_be_shown(&self) -> bool {
+        self.coverage.is_partial && self.veto.is_none() || self.is_useful()
     }
 
-    /// Whether a person would use it although it is no law: it is short, gives a column to a tenth of
-    /// its spread, and is clearly closer than a guess from one other column or the row above. In a table
-    /// of two columns, that guess is only another approximation.
-    pub fn is_useful(&self, sample: &Sample) -> bool {
+    /// Whether it is clearly closer than a guess from one other column or the row above. In a table of
+    /// two columns, that guess is only another approximation.
+    pub fn beats_a_guess(&self, sample: &Sample) -> bool {
+        let per_row = self.savings.per_row;
+        sample.measured().len() == 2
+            || per_row >= regression::TIED_CLOSENESS.ln()
+                && self.rows * per_row >= 2.0 * self.naming
+    }
+
+    /// Whether it could be used although it is no law: it is short, and gives a column to a tenth of
+    /// its spread.
+    pub fn is_useful(&self) -> bool {
         const CLOSER: f64 = 10.0;
-        let Savings { per_row, over_unguided, .. } = self.savings;
-        let saved = if sample.measured().len() == 2 { over_unguided } else { per_row };
-        over_unguided >= CLOSER.ln()
-            && saved >= regression::TIED_CLOSENESS.ln()
-            && self.rows * saved >= 2.0 * self.naming
+        self.savings.over_unguided >= CLOSER.ln()
+            && self.rows * self.savings.over_unguided >= 2.0 * self.naming
             && self.free <= regression::MOST_FREE
             && !self.coverage.is_partial
             && !matches!(self.veto, Some(Reason::Broken | Reason::Product))

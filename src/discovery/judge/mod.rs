@@ -141,7 +141,7 @@ impl Judge<'_> {
             let evidence = Evidence::new(&fit, kind, candidate, self.sample)?;
             if candidate.is_given || evidence.may_pass(candidate.start.is_some()) {
                 (fit, kind) = fitter(&fit.coefficients, all_rows)?;
-            } else if !evidence.may_be_shown(self.sample) {
+            } else if !evidence.may_be_shown() {
                 return Some((fit, evidence));
             }
         }

@@ -158,15 +158,17 @@ impl Selection<'_> {
         self.take_laws(|law| !law.is_law())
     }
 
-    /// Whether it is a partial law, or a useful approximation of a column that no law has, and adds to
-    /// the laws and to those shown.
+    /// Whether it is a partial law or a useful approximation, and adds to the laws and to those shown.
     /// Where the rows cannot choose between equations for the same columns, each does.
     fn is_worth_showing(&self, finding: &Finding) -> bool {
         let (verdict, columns) = (finding.verdict(), finding.columns());
+        // An audit asks the approximations which cell of a broken law is the odd one.
+        let helps_an_audit =
+            self.all_laws().any(|law| columns.iter().any(|&column| law.has(column)));
         let is_useful = verdict == Verdict::Approximation
             && columns.len() > 1
-            && columns.iter().any(|&column| self.all_laws().all(|law| !law.has(column)))
-            && finding.evidence.is_useful(self.judge.sample);
+            && finding.evidence.is_useful()
+            && (helps_an_audit || finding.evidence.beats_a_guess(self.judge.sample));
         // What some rows of flags and levels obey is only a frequent pattern.
         let is_partial = verdict == Verdict::Partial && !self.judge.sample.have_levels(columns);
         let is_open = is_useful
