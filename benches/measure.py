@@ -57,19 +57,21 @@ def run(command: Sequence[object], environment: dict[str, str], cap: int = 0) ->
             resource.setrlimit(resource.RLIMIT_AS, (cap, cap))
 
     arguments = list(map(str, command))
-    child = subprocess.Popen(arguments, env=environment, stdout=subprocess.PIPE, preexec_fn=limit)
-    assert child.stdout
-    peak = 0
-    # The system's own figure for a child starts at its parent's, so Linux is asked as it runs.
-    while child.poll() is None:
-        peak = max(peak, high_water(child.pid))
-        try:
-            child.wait(0.2)
-        except subprocess.TimeoutExpired:
-            continue
-    if child.returncode:
-        sys.exit(f"error: {arguments} failed")
-    return {**json.load(child.stdout), "peak": peak / 1024}
+    # A pipe would fill up while nothing reads it.
+    with tempfile.TemporaryFile() as printed:
+        child = subprocess.Popen(arguments, env=environment, stdout=printed, preexec_fn=limit)
+        peak = 0
+        # The system's own figure for a child starts at its parent's, so Linux is asked as it runs.
+        while child.poll() is None:
+            peak = max(peak, high_water(child.pid))
+            try:
+                child.wait(0.2)
+            except subprocess.TimeoutExpired:
+                continue
+        if child.returncode:
+            sys.exit(f"error: {arguments} failed")
+        printed.seek(0)
+        return {**json.load(printed), "peak": peak / 1024}
 
 
 def high_water(process: int) -> int:
