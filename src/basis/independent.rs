@@ -7,7 +7,7 @@
 use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
 
 use super::reduce::{Cause, Removed};
-use super::{Basis, Jets, Polynomials, Recipe};
+use super::{Basis, Jets, Layer, Polynomials, Recipe};
 use crate::error::{Error, Result};
 use crate::linalg::{Triangle, add_product, normalize_rows, product, row_norms, scale_rows, svd};
 use crate::points::{Points, Table};
@@ -80,42 +80,47 @@ struct Fields {
     noise: f64,
 }
 
-impl Fields {
+/// The multiples h·g that a degree's polynomials are compared with.
+struct Multiples {
+    /// The equations g, as indices among the kept vanishing polynomials. None is linear.
+    equations: Vec<usize>,
+    products: Vec<Multiple>,
+}
+
+struct Multiple {
+    /// An index among the constant, the nonvanishing polynomials and then the vanishing ones.
+    multiplier: usize,
+    equation: usize,
+}
+
+impl Multiples {
     /// `all` ends at the degree in question, and `kept` holds what was kept below it.
-    fn measure(all: &Recipe, kept: &Recipe, points: &Points) -> Result<Self> {
+    fn list(all: &Recipe, kept: &Recipe) -> Result<Self> {
         let degree = all.layers.len();
-        let degrees = |recipe: &Recipe| -> Vec<usize> {
-            let layers = recipe.layers.iter().zip(1..);
-            layers
-                .flat_map(|(layer, degree)| std::iter::repeat_n(degree, layer.vanishing.len()))
-                .collect()
+        let degrees_of = |layers: &[Layer], count: fn(&Layer) -> usize| -> Vec<usize> {
+            layers.iter().zip(1..).flat_map(|(layer, degree)| vec![degree; count(layer)]).collect()
         };
-        // A multiplier is any nonvanishing polynomial, or a vanishing one that is not linear.
-        let lower = all.up_to(degree - 1);
-        let nonvanishing = lower
-            .layers
-            .iter()
-            .zip(1..)
-            .flat_map(|(layer, degree)| std::iter::repeat_n(degree, layer.nonvanishing.len()));
-        let vanishing = degrees(all)
-            .into_iter()
-            .map(|of_factor| if of_factor > 1 { of_factor } else { degree });
-        let multipliers: Vec<usize> =
-            [0].into_iter().chain(nonvanishing).chain(vanishing).collect();
-        let equations: Vec<(usize, usize)> = degrees(kept)
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, of_equation)| of_equation > 1)
-            .collect();
-        let fitting = |&(equation, of_equation): &(usize, usize)| {
-            let fits = multipliers
-                .iter()
-                .enumerate()
-                .filter(move |&(_, &of_multiplier)| of_equation + of_multiplier <= degree);
-            fits.map(move |(multiplier, _)| (multiplier, equation))
+        let vanishing = |layers| degrees_of(layers, |layer| layer.vanishing.len());
+
+        // A linear equation is no multiplier, so it is given a degree that leaves no room.
+        let unless_linear = |of_factor| if of_factor > 1 { of_factor } else { degree };
+        let mut multiplier_degrees = vec![0];
+        multiplier_degrees
+            .extend(degrees_of(&all.layers[..degree - 1], |layer| layer.nonvanishing.len()));
+        multiplier_degrees.extend(vanishing(&all.layers).into_iter().map(unless_linear));
+
+        let equation_degrees = vanishing(&kept.layers);
+        let equations: Vec<usize> =
+            (0..equation_degrees.len()).filter(|&index| equation_degrees[index] > 1).collect();
+        let multiples_of = |&equation: &usize| {
+            let room = degree - equation_degrees[equation];
+            (multiplier_degrees.iter().enumerate())
+                .filter(move |&(_, &of_multiplier)| of_multiplier <= room)
+                .map(move |(multiplier, _)| Multiple { multiplier, equation })
         };
-        let count = all.layers[degree - 1].vanishing.len();
-        let size = equations.iter().flat_map(fitting).count() + count;
+
+        let fresh_count = all.layers[degree - 1].vanishing.len();
+        let size = equations.iter().flat_map(multiples_of).count() + fresh_count;
         if size > MAX_FIELDS {
             return Err(Error::TooLarge {
                 what: format!("degree {degree} has {size} polynomials and multiples to compare"),
@@ -123,8 +128,20 @@ impl Fields {
                 cure: "Call `up_to_degree` first, or lower `max_degree`",
             });
         }
-        let pairs: Vec<(usize, usize)> = equations.iter().flat_map(fitting).collect();
+        Ok(Self { products: equations.iter().flat_map(multiples_of).collect(), equations })
+    }
+}
+
+impl Fields {
+    /// `all` ends at the degree in question, and `kept` holds what was kept below it.
+    fn measure(all: &Recipe, kept: &Recipe, points: &Points) -> Result<Self> {
+        let Multiples { equations, products } = Multiples::list(all, kept)?;
+        let fresh_count = all.layers.last().map_or(0, |layer| layer.vanishing.len());
+        let (size, first_fresh) =
+            (products.len() + fresh_count, all.vanishing_count() - fresh_count);
         let directions = all.tangent_directions()?;
+
+        // For each equation, `squares` sums its squared values, and below them its squared gradients.
         let (triangle, squares) = all.blocks(points.len(), directions.nrows()).fold(
             || (Triangle::new(size), Array2::<f64>::zeros((2, equations.len()))),
             |(triangle, squares), rows| {
@@ -134,41 +151,39 @@ impl Fields {
                     .vanishing(&kept.layers)
                     / all.scale;
                 let h = |channel| {
-                    concatenate![
-                        Axis(0),
-                        jets.lower(channel),
-                        vanishing.index_axis(Axis(0), channel)
-                    ]
+                    let of_vanishing = vanishing.index_axis(Axis(0), channel);
+                    concatenate![Axis(0), jets.lower(channel), of_vanishing]
                 };
+
                 let values = h(0);
                 for channel in 1..=directions.nrows() {
-                    let (slopes, mut fields) = (h(channel), Array2::zeros((size, rows.len())));
-                    for (mut field, &(multiplier, equation)) in fields.outer_iter_mut().zip(&pairs)
+                    let (derivatives, mut fields) = (h(channel), Array2::zeros((size, rows.len())));
+                    for (mut field, &Multiple { multiplier, equation }) in
+                        fields.outer_iter_mut().zip(&products)
                     {
                         field += &(&values.row(multiplier) * &g.slice(s![channel, equation, ..]));
-                        field += &(&slopes.row(multiplier) * &g.slice(s![0, equation, ..]));
+                        field += &(&derivatives.row(multiplier) * &g.slice(s![0, equation, ..]));
                     }
-                    let fresh = vanishing.slice(s![channel, all.vanishing_count() - count.., ..]);
-                    fields.slice_mut(s![pairs.len().., ..]).assign(&fresh);
+                    let fresh = vanishing.slice(s![channel, first_fresh.., ..]);
+                    fields.slice_mut(s![products.len().., ..]).assign(&fresh);
                     triangle.absorb(fields.view());
                 }
-                for (mut square, &(equation, _)) in
-                    squares.columns_mut().into_iter().zip(&equations)
-                {
+                for (mut square, &equation) in squares.columns_mut().into_iter().zip(&equations) {
                     square[0] += g.slice(s![0, equation, ..]).pow2().sum();
                     square[1] += g.slice(s![1.., equation, ..]).pow2().sum();
                 }
             },
-            |total, other| {
-                total.0.merge(other.0);
-                total.1 += &other.1;
+            |(triangle, squares), (other_triangle, other_squares)| {
+                triangle.merge(other_triangle);
+                *squares += &other_squares;
             },
         );
+
         let fields = triangle.into_lower();
         let ratios = squares.columns().into_iter().map(|square| (square[0] / square[1]).sqrt());
         Ok(Self {
-            multiples: fields.slice(s![..pairs.len(), ..]).to_owned(),
-            fresh: fields.slice_move(s![pairs.len().., ..]),
+            multiples: fields.slice(s![..products.len(), ..]).to_owned(),
+            fresh: fields.slice_move(s![products.len().., ..]),
             noise: ratios.fold(0.0, f64::max),
         })
     }
