@@ -174,3 +174,57 @@ impl Solver<'_> {
         estimates
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn estimate(sheet: &Sheet, row: usize, column: usize) -> Option<f64> {
+        Some(sheet.estimate_unknown_cells().get(&Cell { row, column })?.number.float)
+    }
+
+    #[test]
+    fn a_blank_gets_no_sign_that_its_column_lacks_and_no_value_far_from_all_others() {
+        let addend = |total: f64| {
+            Sheet::examine_changed_sum(5, [f64::NAN, 3.0, total], |sheet| estimate(sheet, 5, 0))
+        };
+        assert_eq!([13.0, 2.0, 5003.0].map(addend), [Some(10.0), None, None]);
+    }
+
+    #[test]
+    fn a_chain_is_given_up_whole_if_it_misses_the_next_known_cell() {
+        let filled = |leap: f64| {
+            let change = |rows: &mut [[f64; 2]]| {
+                rows[10..13].iter_mut().for_each(|[_, balance]| *balance = f64::NAN);
+                rows[13..].iter_mut().for_each(|[_, balance]| *balance += leap);
+            };
+            Sheet::examine_ledger(change, |sheet| sheet.estimate_unknown_cells().len())
+        };
+        assert_eq!([0.0, 2.0].map(filled), [3, 0]);
+    }
+
+    #[test]
+    fn a_total_that_stands_still_gives_an_amount_of_zero_only_if_another_row_has_one() {
+        let amount = |other_amount: f64| {
+            let change = |rows: &mut [[f64; 2]]| {
+                let [_, balance] = rows[37];
+                rows[38] = [f64::NAN, balance];
+                rows[39] = [other_amount, balance + other_amount];
+            };
+            Sheet::examine_ledger(change, |sheet| estimate(sheet, 38, 0))
+        };
+        assert_eq!([0.0, 4.0].map(amount), [Some(0.0), None]);
+    }
+
+    #[test]
+    fn no_value_rests_on_a_cell_of_a_broken_law() {
+        let amount = |error: f64| {
+            let change = |rows: &mut [[f64; 2]]| {
+                rows[20][1] += error;
+                rows[21][0] = f64::NAN;
+            };
+            Sheet::examine_ledger(change, |sheet| estimate(sheet, 21, 0))
+        };
+        assert_eq!([0.0, -1.0].map(amount), [Some(3.0), None]);
+    }
+}

@@ -157,3 +157,26 @@ impl<'a> Diagnosis<'a> {
             .then(|| format!("the laws cannot tell it from a slip in {}", list(names.iter())))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn findings(change: impl FnOnce(&mut [[f64; 2]])) -> Vec<Finding> {
+        Sheet::examine_ledger(change, |sheet| Diagnosis::new(sheet).findings(&sheet.broken))
+    }
+
+    #[test]
+    fn a_wrong_balance_breaks_two_rows_and_is_one_finding() {
+        let [finding] = &findings(|rows| rows[20][1] *= 10.0)[..] else { panic!("one is wanted") };
+        assert!(finding.is_sure && finding.suspects[0].cell == Cell { row: 20, column: 1 });
+        assert_eq!(finding.mended.len(), 2);
+    }
+
+    #[test]
+    fn a_balance_that_jumps_and_goes_on_blames_no_cell() {
+        let jump = |rows: &mut [[f64; 2]]| rows[20..].iter_mut().for_each(|row| row[1] += 37.0);
+        let [finding] = &findings(jump)[..] else { panic!("one is wanted") };
+        assert!(!finding.is_sure && finding.suspects.iter().all(|suspect| suspect.slip.is_none()));
+    }
+}

@@ -150,4 +150,11 @@ mod tests {
         assert!(range.contains(&299.0) && !range.contains(&900.0));
         assert_eq!(domain.largest_change, Some(1.0));
     }
+
+    #[test]
+    fn a_value_is_close_to_a_twentieth_of_itself_or_to_the_last_digit() {
+        let domain = Domain::new(Sketch::new(0, (0..200).map(f64::from)), Vec::new());
+        assert!(domain.is_close(100.0, 4.0) && !domain.is_close(100.0, 6.0));
+        assert!(domain.is_close(2.0, 0.9) && !domain.is_close(2.0, 1.1));
+    }
 }

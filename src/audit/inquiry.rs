@@ -148,4 +148,21 @@ mod tests {
         assert_eq!(roundness(5000.13 - 3000.13, 0.01).round(), 20_000.0);
         assert_eq!([roundness(123.45, 0.01), roundness(2000.0, 900.0)], [1.0, 1.0]);
     }
+
+    #[test]
+    fn a_slipped_point_is_sure_only_if_its_column_takes_the_mended_value() {
+        let is_sure = |total: f64| {
+            let cells = [total - 4.0, 4.0, 100.0 * total];
+            Sheet::examine_changed_sum(5, cells, |sheet| sheet.inquire(&sheet.broken).is_sure)
+        };
+        assert_eq!([137.0, 537.0].map(is_sure), [true, false]);
+    }
+
+    #[test]
+    fn a_wrong_digit_that_could_be_in_either_of_two_cells_is_not_sure() {
+        let inquiry = Sheet::examine_changed_sum(5, [121.0, 4.0, 175.0], |sheet| {
+            sheet.inquire(&sheet.broken)
+        });
+        assert!(!inquiry.is_sure && inquiry.blames[0].hypotheses.len() > 1);
+    }
 }

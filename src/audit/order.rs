@@ -150,29 +150,16 @@ impl<'a> Breaks<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::form::Form;
-    use crate::law::{Law, Scope, Variable};
 
     #[test]
     fn a_break_is_first_taken_for_a_new_account_if_it_opens_at_zero_or_a_round_amount() {
-        // balance = prev(balance) + amount
-        let names = ["amount", "balance"].map(String::from).into();
-        let scope = Scope { variables: vec![Variable::Previous(1)], ..Scope::default() };
-        let law = Law::new(Form::with(&[&[0], &[1], &[2]]), vec![1.0, -1.0, 1.0], scope, &names);
-        let law = Law { subject: Some(1), ..law };
-
         let is_new_account = |opening: f64| {
-            let mut balance = 0.0;
-            let cells = |row: u32| {
-                let amount = f64::from(3 + row % 7);
-                balance = amount + if row == 20 { opening } else { balance };
-                [amount, balance]
+            let reopen = |rows: &mut [[f64; 2]]| {
+                let [_, closing] = rows[19];
+                rows[20..].iter_mut().for_each(|[_, balance]| *balance += opening - closing);
             };
-            let rows: Vec<_> = (0..40).map(cells).collect();
-            let text = Sheet::examine(law.constraint(), &rows, |sheet| {
-                sheet.gap_text(Instance { row: 20, rule: 0 })
-            });
-            text.starts_with("a new account")
+            Sheet::examine_ledger(reopen, |sheet| sheet.gap_text(Instance { row: 20, rule: 0 }))
+                .starts_with("a new account")
         };
         assert_eq!([0.0, 500.0, 2500.0].map(is_new_account), [true; 3]);
         assert_eq!([40.0, 537.0, 2510.0].map(is_new_account), [false; 3]);

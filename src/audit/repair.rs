@@ -72,3 +72,21 @@ impl Sheet<'_> {
         true
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_repair_must_mend_its_row_and_a_cell_is_repaired_once() {
+        Sheet::examine_changed_sum(5, [6.0, 8.0, 140.0], |sheet| {
+            let mut repairs = Estimates::new();
+            let is_added = |expected: Option<f64>| {
+                let suspect = Suspect::remark(Cell { row: 5, column: 2 }, expected, String::new());
+                sheet.try_to_add(&[suspect], &mut repairs)
+            };
+            let added = [None, Some(15.0), Some(14.0), Some(14.0)].map(is_added);
+            assert_eq!(added, [false, false, true, false]);
+        });
+    }
+}

@@ -223,7 +223,7 @@ impl<'a> Sheet<'a> {
 mod tests {
     use super::*;
     use crate::form::Form;
-    use crate::law::Law;
+    use crate::law::{Law, Scope, Variable};
     use crate::points::Points;
     use crate::statistics::Events;
 
@@ -250,12 +250,50 @@ mod tests {
         pub fn examine_sums<T>(rows: usize, broken: usize, test: impl FnOnce(&Sheet) -> T) -> T {
             Self::examine(sum(), &sums(rows, broken), test)
         }
+
+        /// The same for 400 rows of it, with other cells in one of them.
+        pub fn examine_changed_sum<T>(
+            row: usize,
+            cells: [f64; 3],
+            test: impl FnOnce(&Sheet) -> T,
+        ) -> T {
+            let mut rows = sums(400, 0);
+            rows[row] = cells;
+            Self::examine(sum(), &rows, test)
+        }
+
+        /// The same for 40 rows of an amount and a running balance, once they are changed.
+        pub fn examine_ledger<T>(
+            change: impl FnOnce(&mut [[f64; 2]]),
+            test: impl FnOnce(&Sheet) -> T,
+        ) -> T {
+            let names = ["amount", "balance"].map(String::from).into();
+            let scope = Scope { variables: vec![Variable::Previous(1)], ..Scope::default() };
+            let form = Form::with(&[&[0], &[1], &[2]]);
+            let law = Law::new(form, vec![1.0, -1.0, 1.0], scope, &names);
+
+            let mut balance = 0.0;
+            let cells = |row: u32| {
+                let amount = f64::from(3 + row % 7);
+                balance += amount;
+                [amount, balance]
+            };
+            let mut rows: Vec<_> = (0..40).map(cells).collect();
+            change(&mut rows);
+            Self::examine(exact(Law { subject: Some(1), ..law }), &rows, test)
+        }
+    }
+
+    /// As if 200 fitted rows had obeyed it to the last digits of their floats.
+    fn exact(mut law: Law) -> Constraint {
+        law.precisions.iter_mut().for_each(|precision| precision.relative = 1e-14);
+        Constraint { is_noiseless: true, ..Law { rows: 200, ..law }.constraint() }
     }
 
     fn sum() -> Constraint {
         let names = ["a", "b", "c"].map(String::from).into();
         let form = Form::with(&[&[0], &[1], &[2]]);
-        Law::new(form, vec![1.0, 1.0, -1.0], <_>::default(), &names).constraint()
+        exact(Law::new(form, vec![1.0, 1.0, -1.0], <_>::default(), &names))
     }
 
     fn sums(rows: usize, broken: usize) -> Vec<[f64; 3]> {

@@ -388,4 +388,46 @@ mod tests {
         };
         assert_eq!([1.0, 1.02].map(objection), [None, Some(Reason::Biased)]);
     }
+
+    /// Of a·b = c, or of the plane through it, where c has so much noise and a fourth column is unrelated.
+    fn of_product(terms: &[&[usize]], least: f64, noise: f64) -> (Evidence, Fit, Sample) {
+        let sample = Sample::drawn(300, |random| {
+            let [a, b, unrelated] = [0; 3].map(|_| uniform(random, least, 5.0));
+            [a, b, a * b + noise * normal(random), unrelated]
+        });
+        let finding = Judge { sample: &sample, noise: None }.terms(terms);
+        (finding.evidence, finding.fit, sample)
+    }
+
+    const PRODUCT: &[&[usize]] = &[&[0, 1], &[2]];
+    const PLANE: &[&[usize]] = &[&[0], &[1], &[2], &[]];
+
+    #[test]
+    fn a_plane_is_useful_only_where_it_gives_a_column_to_a_tenth_of_its_spread() {
+        // It leaves the product of the two deviations: 4% of c's spread from 4 on, and 30% from 0 on.
+        let is_useful = |least: f64| of_product(PLANE, least, 0.0).0.is_useful();
+        assert_eq!([4.0, 0.0].map(is_useful), [true, false]);
+    }
+
+    #[test]
+    fn more_rows_cannot_save_an_equation_that_is_no_closer_than_a_guess() {
+        let outlook = |noise: f64| {
+            let (evidence, _, sample) = of_product(PRODUCT, 1.0, noise);
+            [evidence.may_pass(false), evidence.beats_a_guess(&sample)]
+        };
+        assert_eq!([0.01, 10.0].map(outlook), [[true; 2], [false; 2]]);
+    }
+
+    #[test]
+    fn a_law_survives_other_laws_only_if_they_leave_far_more_than_its_noise() {
+        let (evidence, ..) = of_product(PRODUCT, 1.0, 0.05);
+        assert_eq!([0.5, 0.005].map(|share| evidence.survives(share)), [true, false]);
+    }
+
+    #[test]
+    fn a_pattern_widens_the_errors_as_an_autocorrelation_does() {
+        let (_, fit, _) = of_product(PLANE, 4.0, 0.01);
+        let widening = |pattern| widening_with_pattern(&fit, ResidualKind::Noise, 100.0, pattern);
+        assert!((widening(0.6) / widening(0.0) - 2.0).abs() < 1e-12);
+    }
 }

@@ -341,4 +341,23 @@ mod tests {
         assert!(beside(Some(DVec3::X)) > 0.0);
         assert!(beside(Some(plane.axis)) <= 0.0 && beside(None) <= 0.0);
     }
+
+    #[test]
+    fn only_a_thin_part_that_runs_on_is_the_core_of_a_wider_one() {
+        let is_core = |noise: f64, continuing: usize| {
+            let continuing = (0..continuing).collect();
+            PartEvidence { continuing, ..PartEvidence::of_plane(noise, 0.0) }.is_core()
+        };
+        assert!(is_core(0.002, 101) && !is_core(0.002, 100) && !is_core(0.05, 101));
+    }
+
+    #[test]
+    fn rows_on_a_level_or_with_two_equal_cells_are_repeats() {
+        let frame = Frame { columns: vec![0, 1, 2], origin: DVec3::ZERO, units: DVec3::ONE };
+        let repeats = |height: fn(f64) -> f64| {
+            let point = |n: u32| DVec3::new(n.into(), f64::from(n).sin(), height(n.into()));
+            is_repeat(&Vec::from_iter((1..50).map(point)), &frame, false)
+        };
+        assert!(repeats(|_| 0.5) && repeats(|x| x) && !repeats(|x| 2.0 * x));
+    }
 }

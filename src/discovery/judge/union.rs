@@ -161,4 +161,25 @@ mod tests {
             |noise| standing(&[0.3; 3], false, &[Surface { degree: 2, share: 0.9, noise }]);
         assert_eq!([0.006, 0.02].map(beside), [Standing::Worse, Standing::Better]);
     }
+
+    #[test]
+    fn two_planes_equal_a_quadric_that_is_as_close_and_beat_one_that_is_clearly_looser() {
+        let evidence = PartEvidence::of_plane(0.005, 0.0);
+        let beside = |times_looser: f64| {
+            let quadric = Incumbent {
+                surface: Surface { degree: 2, share: 1.0, noise: 0.005 * times_looser },
+                sides: 1,
+                per_row: evidence.per_row() - times_looser.ln(),
+                is_named: Some(false),
+                fills_a_part: false,
+            };
+            let parts = [0.5; 2].map(|share| Member { evidence: &evidence, share, noise: 0.005 });
+            Union { parts: parts.into(), is_planar: false, is_wanted: true }
+                .standing(Some(&quadric), &[])
+        };
+        assert_eq!(
+            [0.5, 1.0, 2.0].map(beside),
+            [Standing::Worse, Standing::Equal, Standing::Better]
+        );
+    }
 }

@@ -345,4 +345,21 @@ mod tests {
         let scope = Scope { variables: vec![Variable::Previous(0)], ..Scope::default() };
         assert!(!is_implied_by(Finding { scope, ..product }));
     }
+
+    #[test]
+    fn only_a_law_that_more_than_slips_break_is_mended_and_only_by_one_in_its_columns() {
+        let sample = Sample::drawn(400, |random| {
+            let (x, chance) = (uniform(random, 1.0, 5.0), uniform(random, 0.0, 1.0));
+            let with_share = |share: f64| if chance < share { 3.0 * x } else { 2.0 * x };
+            [x, with_share(0.2), with_share(0.01)]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let [often, seldom] = [1, 2].map(|column| judge.terms(&[&[0], &[column]]));
+        assert!(is_often_broken(&often) && !is_often_broken(&seldom));
+
+        let mut unbroken = often.clone();
+        unbroken.fit = Fit::given(&sample, &[&[0], &[1]], &[2.0, -1.0], &[1.0; 2]);
+        assert!(mends(&unbroken, &often, 3));
+        assert!(!mends(&often, &often, 3) && !mends(&seldom, &often, 3));
+    }
 }
