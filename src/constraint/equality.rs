@@ -79,19 +79,23 @@ impl Equality {
 
     /// Whether a row with these values obeys it. One at which it has no value does not.
     pub fn holds(&self, values: &[f64]) -> bool {
-        if !self.factors.is_empty() {
-            return self.factors.iter().any(|factor| factor.holds(values));
-        }
-        let (value, allowed) = (self.expr.value(values), self.tolerance.allowed_deviations());
-        let spread = || self.tolerance.spread(values, &self.expr.gradient(values));
-        value == 0.0
-            || value.is_finite() && value.abs() <= allowed * spread()
-            || self.changes_sign(values, value, allowed)
+        let factors =
+            if self.factors.is_empty() { std::slice::from_ref(self) } else { &self.factors };
+        // The second test is the dearer, and few rows that hold need it.
+        factors.iter().any(|factor| factor.holds_to_first_order(values))
+            || factors.iter().any(|factor| factor.changes_sign(values))
     }
 
-    /// Whether moving one variable by so many of its deviations crosses the zero set. Where the
+    fn holds_to_first_order(&self, values: &[f64]) -> bool {
+        let (value, allowed) = (self.expr.value(values), self.tolerance.allowed_deviations());
+        let spread = || self.tolerance.spread(values, &self.expr.gradient(values));
+        value == 0.0 || value.is_finite() && value.abs() <= allowed * spread()
+    }
+
+    /// Whether moving one variable by the deviations that are allowed crosses the zero set. Where the
     /// gradient is nearly zero, a row can be that close and seem far.
-    fn changes_sign(&self, values: &[f64], value: f64, deviations: f64) -> bool {
+    fn changes_sign(&self, values: &[f64]) -> bool {
+        let (value, deviations) = (self.expr.value(values), self.tolerance.allowed_deviations());
         let mut moved = values.to_vec();
         self.tolerance.precisions.iter().enumerate().any(|(index, precision)| {
             let step = deviations * precision.deviation(values[index]);
