@@ -280,12 +280,12 @@ mod tests {
             };
             let mut rows: Vec<_> = (0..40).map(cells).collect();
             change(&mut rows);
-            Self::examine(exact(Law { subject: Some(1), ..law }), &rows, test)
+            Self::examine(exact_constraint(Law { subject: Some(1), ..law }), &rows, test)
         }
     }
 
     /// As if 200 fitted rows had obeyed it to the last digits of their floats.
-    fn exact(mut law: Law) -> Constraint {
+    fn exact_constraint(mut law: Law) -> Constraint {
         law.precisions.iter_mut().for_each(|precision| precision.relative = 1e-14);
         Constraint { is_noiseless: true, ..Law { rows: 200, ..law }.constraint() }
     }
@@ -293,7 +293,7 @@ mod tests {
     fn sum() -> Constraint {
         let names = ["a", "b", "c"].map(String::from).into();
         let form = Form::with(&[&[0], &[1], &[2]]);
-        exact(Law::new(form, vec![1.0, 1.0, -1.0], <_>::default(), &names))
+        exact_constraint(Law::new(form, vec![1.0, 1.0, -1.0], <_>::default(), &names))
     }
 
     fn sums(rows: usize, broken: usize) -> Vec<[f64; 3]> {

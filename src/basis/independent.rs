@@ -7,7 +7,7 @@
 use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
 
 use super::reduce::{Cause, Removed};
-use super::{Basis, Jets, Layer, Polynomials, Recipe};
+use super::{Basis, Jets, Polynomials, Recipe};
 use crate::error::{Error, Result};
 use crate::linalg::{Triangle, add_product, normalize_rows, product, row_norms, scale_rows, svd};
 use crate::points::{Points, Table};
@@ -94,22 +94,17 @@ struct Multiple {
 }
 
 impl Multiples {
-    /// `all` ends at the degree in question, and `kept` holds what was kept below it.
-    fn list(all: &Recipe, kept: &Recipe) -> Result<Self> {
+    /// It is an error if they and so many fresh polynomials are too many to compare.
+    fn list(all: &Recipe, kept: &Recipe, fresh_count: usize) -> Result<Self> {
         let degree = all.layers.len();
-        let degrees_of = |layers: &[Layer], count: fn(&Layer) -> usize| -> Vec<usize> {
-            layers.iter().zip(1..).flat_map(|(layer, degree)| vec![degree; count(layer)]).collect()
-        };
-        let vanishing = |layers| degrees_of(layers, |layer| layer.vanishing.len());
-
+        let mut nonvanishing = all.degrees(|layer| &layer.nonvanishing);
+        nonvanishing.retain(|&of_factor| of_factor < degree);
         // A linear equation is no multiplier, so it is given a degree that leaves no room.
         let unless_linear = |of_factor| if of_factor > 1 { of_factor } else { degree };
-        let mut multiplier_degrees = vec![0];
-        multiplier_degrees
-            .extend(degrees_of(&all.layers[..degree - 1], |layer| layer.nonvanishing.len()));
-        multiplier_degrees.extend(vanishing(&all.layers).into_iter().map(unless_linear));
+        let vanishing = all.degrees(|layer| &layer.vanishing).into_iter().map(unless_linear);
+        let multiplier_degrees = [vec![0], nonvanishing, vanishing.collect()].concat();
 
-        let equation_degrees = vanishing(&kept.layers);
+        let equation_degrees = kept.degrees(|layer| &layer.vanishing);
         let equations: Vec<usize> =
             (0..equation_degrees.len()).filter(|&index| equation_degrees[index] > 1).collect();
         let multiples_of = |&equation: &usize| {
@@ -119,7 +114,6 @@ impl Multiples {
                 .map(move |(multiplier, _)| Multiple { multiplier, equation })
         };
 
-        let fresh_count = all.layers[degree - 1].vanishing.len();
         let size = equations.iter().flat_map(multiples_of).count() + fresh_count;
         if size > MAX_FIELDS {
             return Err(Error::TooLarge {
@@ -135,8 +129,8 @@ impl Multiples {
 impl Fields {
     /// `all` ends at the degree in question, and `kept` holds what was kept below it.
     fn measure(all: &Recipe, kept: &Recipe, points: &Points) -> Result<Self> {
-        let Multiples { equations, products } = Multiples::list(all, kept)?;
         let fresh_count = all.layers.last().map_or(0, |layer| layer.vanishing.len());
+        let Multiples { equations, products } = Multiples::list(all, kept, fresh_count)?;
         let (size, first_fresh) =
             (products.len() + fresh_count, all.vanishing_count() - fresh_count);
         let directions = all.tangent_directions()?;

@@ -141,8 +141,7 @@ impl Basis {
 
     /// Each vanishing polynomial's degree.
     pub fn degrees(&self) -> Vec<usize> {
-        let counts = self.vanishing_counts().into_iter().enumerate();
-        counts.flat_map(|(degree, count)| std::iter::repeat_n(degree, count)).collect()
+        self.recipe.degrees(|layer| &layer.vanishing)
     }
 
     /// Each vanishing polynomial's name. `g2_1` is the first of degree 2, also after a reduction.

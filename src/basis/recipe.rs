@@ -137,6 +137,12 @@ impl Recipe {
         self.layers.iter().map(|layer| layer.vanishing.len()).sum()
     }
 
+    /// The degree of each polynomial of one kind: vanishing or nonvanishing.
+    pub fn degrees(&self, kind: fn(&Layer) -> &Polynomials) -> Vec<usize> {
+        let layers = self.layers.iter().zip(1..);
+        layers.flat_map(|(layer, degree)| std::iter::repeat_n(degree, kind(layer).len())).collect()
+    }
+
     /// The numbers that the layers hold.
     pub fn weight_count(&self) -> usize {
         let sets = self.layers.iter().flat_map(|layer| [&layer.nonvanishing, &layer.vanishing]);

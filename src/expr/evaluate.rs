@@ -13,12 +13,12 @@ impl Expr {
             Self::Variable(variable) => values[*variable],
             Self::Sum(summands) => summands
                 .iter()
-                .fold(0.0, |sum, summand| sum + summand.sign() * term(&summand.size, values)),
+                .fold(0.0, |sum, summand| sum + summand.sign() * term_value(&summand.size, values)),
             Self::Product { numerator, denominator } => {
                 product(numerator, values) / product(denominator, values)
             }
             Self::Power { base, exponent } => {
-                raise(operand(base, values), operand(exponent, values))
+                raise(operand_value(base, values), operand_value(exponent, values))
             }
             Self::Degrees(angle) => DEGREE * angle.value(values),
             Self::Call(builtin, argument) => builtin.at(argument.value(values))[0],
@@ -77,7 +77,7 @@ impl Expr {
 
 /// The value of a part. Most are leaves, whose recursive call would cost more than all their arithmetic.
 #[inline(always)]
-fn operand(expr: &Expr, values: &[f64]) -> f64 {
+fn operand_value(expr: &Expr, values: &[f64]) -> f64 {
     match expr {
         Expr::Number(number) => *number,
         Expr::Variable(variable) => values[*variable],
@@ -87,24 +87,24 @@ fn operand(expr: &Expr, values: &[f64]) -> f64 {
 
 /// The same for a term of a sum, which is mostly a product with nothing to divide by.
 #[inline(always)]
-fn term(expr: &Expr, values: &[f64]) -> f64 {
+fn term_value(expr: &Expr, values: &[f64]) -> f64 {
     match expr {
         Expr::Product { numerator, denominator } if denominator.is_empty() => {
             product(numerator, values)
         }
-        _ => operand(expr, values),
+        _ => operand_value(expr, values),
     }
 }
 
 #[inline(always)]
 fn product(factors: &[Expr], values: &[f64]) -> f64 {
-    factors.iter().map(|factor| operand(factor, values)).product()
+    factors.iter().map(|factor| operand_value(factor, values)).product()
 }
 
 /// Adds the gradient of the factors' product, times the weight. It gives that product.
 fn product_rule(factors: &[Expr], weight: f64, values: &[f64], gradient: &mut [f64]) -> f64 {
     let [first, rest @ ..] = factors else { return 1.0 };
-    let value = operand(first, values);
+    let value = operand_value(first, values);
     let of_rest = product_rule(rest, weight * value, values, gradient);
     first.add_gradient(weight * of_rest, values, gradient);
     value * of_rest
