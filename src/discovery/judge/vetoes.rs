@@ -7,7 +7,7 @@ use super::savings::Savings;
 use super::{factors, far};
 use crate::discovery::fit::{Fit, MOST_WILD};
 use crate::discovery::sample::Sample;
-use crate::statistics::{MOST_BROKEN, SLIPS};
+use crate::statistics::{MOST_BROKEN, SLIPS, mean};
 
 /// With a smaller part of the rows than this, there are too many ways to pick it.
 pub(super) const LEAST_PART: f64 = 1.0 / 3.0;
@@ -22,6 +22,8 @@ pub(super) const SLIGHT_PATTERN: f64 = 0.25;
 /// How many of the rows an equation holds on.
 #[derive(Clone)]
 pub(super) struct Coverage {
+    /// The share of the table's rows that break it, repeated ones too.
+    pub broken_share: f64,
     pub is_partial: bool,
     /// Whether they are too few even for a partial law.
     pub is_too_small: bool,
@@ -31,6 +33,7 @@ impl Coverage {
     /// A row that a baseline gives for nothing, such as one of zeros, does not count for an exact equation.
     pub fn of(fit: &Fit, kind: ResidualKind, savings: &Savings, sample: &Sample) -> Self {
         let informative = if kind == ResidualKind::Noise { 1.0 } else { savings.informative_share };
+        let informative = informative.min(nontrivial_share(fit));
         let (of_all, weight) = residuals::with_repeats(fit, sample);
         let broken = weight * fit.broken().count() as f64;
         let share = broken / (broken + informative * fit.inliers.len() as f64).max(1.0);
@@ -44,8 +47,14 @@ impl Coverage {
         };
         let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && residuals::are_wild(fit))
             || kind == ResidualKind::Zero && breaks_by_more_than_slips();
-        Self { is_partial, is_too_small: share > 1.0 - LEAST_PART }
+        Self { broken_share: of_all, is_partial, is_too_small: share > 1.0 - LEAST_PART }
     }
+}
+
+/// The share of the inliers at which its terms cancel, and are not all zero. A single term can only be zero.
+fn nontrivial_share(fit: &Fit) -> f64 {
+    let sizes = fit.at_inliers(&fit.design().size(&fit.coefficients));
+    mean(sizes.iter().map(|&size| f64::from(size > 0.0 || fit.form.terms.len() == 1)))
 }
 
 pub(super) fn is_product(fit: &Fit, savings: &Savings, sample: &Sample) -> bool {
@@ -64,8 +73,8 @@ pub(super) fn fails_far(fit: &Fit, free: &[usize], widening: f64, follows_a_curv
 
 #[cfg(test)]
 mod tests {
+    use super::*;
     use crate::discovery::judge::Judge;
-    use crate::discovery::sample::Sample;
     use crate::law::Reason;
     use crate::random::uniform;
 
@@ -84,5 +93,17 @@ mod tests {
     fn a_cubic_that_follows_an_exponential_fails_far_from_its_rows() {
         let cubic: &[&[usize]] = &[&[0, 0, 0], &[0, 0], &[0], &[1], &[]];
         assert_eq!(reason(cubic, |x, _| [x, (0.3 * x).exp()]), Some(Reason::Far));
+    }
+
+    #[test]
+    fn a_row_whose_terms_are_all_zero_is_trivial_unless_that_is_the_law() {
+        let sample = Sample::drawn(400, |r| {
+            let [price, chance] = [0; 2].map(|_| uniform(r, 1.0, 5.0));
+            let count = (chance - 4.0).max(0.0);
+            [price, count, price * count, f64::from(count == 0.0) * price]
+        });
+        let costs = Fit::given(&sample, &[&[0, 1], &[2]], &[1.0, -1.0], &[1e-9; 3]);
+        assert!((nontrivial_share(&costs) - 0.25).abs() < 0.05);
+        assert_eq!(nontrivial_share(&Fit::given(&sample, &[&[1, 3]], &[1.0], &[1e-9; 2])), 1.0);
     }
 }

@@ -58,7 +58,7 @@ fn is_often_broken(law: &Finding) -> bool {
 fn mends(grouped: &Finding, plain: &Finding, width: usize) -> bool {
     is_often_broken(plain)
         && grouped.scope.table_columns(&grouped.fit.form, width) == plain.columns()
-        && grouped.fit.broken_share() <= SLIPS.min(plain.fit.broken_share() / 2.0)
+        && grouped.evidence.broken_share() <= SLIPS.min(plain.evidence.broken_share() / 2.0)
 }
 
 /// Whether one has only the sine of an angle, and the other only its cosine. With a circle either gives
@@ -357,9 +357,21 @@ mod tests {
         let [often, seldom] = [1, 2].map(|column| judge.terms(&[&[0], &[column]]));
         assert!(is_often_broken(&often) && !is_often_broken(&seldom));
 
-        let mut unbroken = often.clone();
-        unbroken.fit = Fit::given(&sample, &[&[0], &[1]], &[2.0, -1.0], &[1.0; 2]);
-        assert!(mends(&unbroken, &often, 3));
+        let seldom_in_its_columns = Finding { evidence: seldom.evidence.clone(), ..often.clone() };
+        assert!(mends(&seldom_in_its_columns, &often, 3));
         assert!(!mends(&often, &often, 3) && !mends(&seldom, &often, 3));
+    }
+
+    #[test]
+    fn a_law_mends_another_though_its_few_slips_are_many_of_its_distinct_rows() {
+        let law = |broken: f64| {
+            let sample = Sample::drawn(2000, |random| {
+                let [x, slip] = [0; 2].map(|_| uniform(random, 10.0, 110.0).floor());
+                [x, if uniform(random, 0.0, 1.0) < broken { 30.0 * slip } else { 23.0 * x }]
+            });
+            Judge { sample: &sample, noise: None }.terms(&[&[0], &[1]])
+        };
+        let with_slips = law(0.01);
+        assert!(with_slips.fit.broken_share() > SLIPS && mends(&with_slips, &law(0.04), 2));
     }
 }
