@@ -69,7 +69,13 @@ impl GroupFit {
 
         let term = |index: usize| whole.terms[index][0].clone();
         let mut sum = vec![(term(split.lead), 1.0)];
-        sum.extend(split.common.iter().zip(&common.values).map(|(&index, c)| (term(index), -c)));
+        let size =
+            |index: usize| root_mean_square(terms.iter().flat_map(|group| &group[index]).copied());
+        for (&index, coefficient) in split.common.iter().zip(&common.values) {
+            if coefficient.abs() * size(index) > SOLUTION_ERROR * size(split.lead) {
+                sum.push((term(index), -coefficient));
+            }
+        }
         for (column, &index) in (width..).zip(&split.varying) {
             sum.push((product(term(index).into_iter().chain([Factor::of(column)])), -1.0));
         }
@@ -295,5 +301,17 @@ mod tests {
     #[test]
     fn groups_that_share_every_coefficient_have_no_constants() {
         assert!(fit([2.0; 3]).is_none());
+    }
+
+    #[test]
+    fn a_common_term_with_no_weight_is_left_out() {
+        let group = |slope: f64| {
+            let [x, idle] = [17, 7].map(|period| (1..30).map(move |row| f64::from(row % period)));
+            let values = vec![x.clone().collect(), x.map(|x| slope * x).collect(), idle.collect()];
+            Cells { columns: vec![0, 1, 2], rows: vec![0; 29], values }
+        };
+        let form = Form::with(&[&[0], &[1], &[2]]);
+        let fit = GroupFit::new(&form, &[0.3, 2.1, 7.7].map(group), 3).unwrap();
+        assert_eq!(fit.equation.form, Form::with(&[&[0, 3], &[1]]));
     }
 }

@@ -81,8 +81,12 @@ impl Screened {
         self.sharpness >= LEAST_SHARPNESS
     }
 
-    /// About how long it is to read.
+    /// About how long it is to read. Where the rows are far closer than their rounding, a first fit
+    /// has weighed them wrongly, and may miss a simple number by many errors. Only its form counts then.
     pub fn length(&self) -> f64 {
+        if self.residuals() == ResidualKind::Zero {
+            return naming::length(&self.fit.form, None);
+        }
         let numbers = self
             .fit
             .estimate()
@@ -117,5 +121,16 @@ mod tests {
     #[test]
     fn a_line_may_be_a_noisy_law_only_if_it_is_closer_than_shuffled_rows() {
         assert_eq!([5.0, 30.0].map(|noise| line(1.0, noise).may_be_noisy()), [true, false]);
+    }
+
+    #[test]
+    fn the_digits_of_a_slope_add_to_the_length_only_where_there_are_residuals() {
+        let mut exact = line(3.0, 0.0);
+        let of_form = naming::length(&exact.fit.form, None);
+        assert!(line(1.2345, 0.0).length() > of_form + 5.0);
+
+        let coefficients = vec![3.0 + 1e-9, -1.0, 0.0];
+        exact.fit = exact.fit.with(exact.fit.form.clone(), coefficients);
+        assert_eq!(exact.length(), of_form);
     }
 }

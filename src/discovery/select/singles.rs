@@ -20,6 +20,19 @@ const BATCH: usize = 6;
 /// The products of linear equations that are factored after each search.
 const MOST_FACTORED: usize = 3;
 
+/// Whether an exact law may be a noisy one mixed with others, whose rounding hides the noise. It is then
+/// the longer. The noisy one must be no mere approximation of it: it is the sharper, or else it has
+/// simple numbers, no pattern, and no higher degree.
+fn may_hide(exact: &Finding, noisy: &Finding) -> bool {
+    let evidence = &noisy.evidence;
+    let is_plain =
+        evidence.free == 0 && evidence.pattern == 0.0 && noisy.degree() <= exact.degree();
+    noisy.fit.has_noise()
+        && exact.is_exact()
+        && evidence.length < exact.evidence.length
+        && (is_plain || evidence.sharpness > exact.evidence.sharpness)
+}
+
 impl Selection<'_> {
     /// Judges the candidates, within the budget, and keeps the laws among them.
     pub fn consider(&mut self, mut candidates: Vec<Candidate>) {
@@ -162,19 +175,12 @@ impl Selection<'_> {
     }
 
     /// Drops an exact law that is only this noisy one mixed with another, and gives whether there was one.
-    /// It is longer and blunter, since the other's rounding hides the noise, and it has both their outliers.
     fn drop_mixture_of(&mut self, noisy: &Finding) -> bool {
         let follows = |exact: &Finding| {
             let others = self.base_laws().filter(|other| !std::ptr::eq(*other, exact));
             self.judge.implies_finding(&fits(others.chain([noisy])), exact)
         };
-        let is_mixture = |(_, exact): &(usize, &Finding)| {
-            noisy.fit.has_noise()
-                && exact.is_exact()
-                && noisy.evidence.length < exact.evidence.length
-                && noisy.evidence.sharpness > exact.evidence.sharpness
-                && follows(exact)
-        };
+        let is_mixture = |(_, exact): &(usize, &Finding)| may_hide(exact, noisy) && follows(exact);
         let mixtures = self.singles.iter().enumerate().filter(is_mixture);
         let Some((index, _)) = mixtures.max_by_key(|(_, exact)| exact.fit.broken().count()) else {
             return false;
@@ -242,5 +248,22 @@ mod tests {
         }
         let [coarse, noisy] = &selection.singles[..] else { panic!("two laws are wanted") };
         assert!(coarse.is_exact() && noisy.fit.form == Form::with(sum));
+    }
+
+    #[test]
+    fn a_plain_noisy_product_may_hide_in_a_longer_and_sharper_one_but_not_in_a_sum() {
+        let sample = Sample::drawn(400, |r| {
+            let [a, b, c, d] = [0; 4].map(|_| uniform(r, 1.0, 5.0));
+            [a, b, c, d, a * b + 0.01 * normal(r), a * b * c, a + b + c + d]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let noisy = judge.terms(&[&[0, 1], &[4]]);
+        let product = judge.terms(&[&[0, 1, 2], &[5]]);
+        let sum = judge.terms(&[&[0], &[1], &[2], &[3], &[6]]);
+        assert!(may_hide(&product, &noisy) && !may_hide(&sum, &noisy));
+
+        let mut patterned = noisy;
+        patterned.evidence.pattern = 0.5;
+        assert!(!may_hide(&product, &patterned));
     }
 }
