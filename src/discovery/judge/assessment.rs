@@ -86,6 +86,19 @@ impl Assessment {
         self.margins.iter().map(|&(_, margin)| margin).reduce(f64::min).unwrap_or(0.0)
     }
 
+    /// Drops the margins over columns that merely move together, where a law in the same columns has
+    /// beaten those. Only a noisy line is set against a correlation, and any other has no finite margin.
+    pub fn waive_those_beaten_by(&mut self, law: &Self) {
+        let has_beaten_correlation = (law.margins.iter()).any(|(baseline, margin)| {
+            matches!(baseline, Baseline::Correlation) && margin.is_finite()
+        });
+        self.margins.retain(|(baseline, _)| match baseline {
+            Baseline::Regression => false,
+            Baseline::Correlation => !has_beaten_correlation,
+            _ => true,
+        });
+    }
+
     /// Adds a veto that matters only to what has passed so far. An earlier reason stands.
     pub fn add_veto(&mut self, veto: Option<Reason>) {
         if self.reason().is_none() {
@@ -126,6 +139,21 @@ mod tests {
             assert_eq!(assessment.reason(), Some(reason));
             assert_eq!(assessment.verdict(), Verdict::Approximation);
         }
+    }
+
+    #[test]
+    fn a_law_speaks_against_a_correlation_only_if_it_was_set_against_one() {
+        let with_correlation = |regression: f64, correlation: f64| {
+            let mut assessment = with_margins(9.0, regression);
+            assessment.margins.push((Baseline::Correlation, correlation));
+            assessment
+        };
+        let reason = |margin_of_law: f64| {
+            let mut extension = with_correlation(-1.0, -1.0);
+            extension.waive_those_beaten_by(&with_correlation(9.0, margin_of_law));
+            extension.reason()
+        };
+        assert_eq!([9.0, f64::INFINITY].map(reason), [None, Some(Reason::MovesTogether)]);
     }
 
     #[test]

@@ -10,6 +10,13 @@ use crate::form::{Equation, Factor, Product};
 /// A sum of squares, as in a² + b² + c² = d², has at most this many terms.
 const MOST_SQUARES: usize = 4;
 
+/// Whether an equation is longer than its rival and no sharper. If it has the finer kind of residuals,
+/// that is only because the rounding of its further columns hides the noise.
+fn is_padded(finding: &Finding, rival: &Finding) -> bool {
+    finding.evidence.length > rival.evidence.length
+        && finding.evidence.sharpness <= rival.evidence.sharpness
+}
+
 impl Judge<'_> {
     /// Whether these laws imply an equation, on the rows that obey it.
     pub fn implies(&self, laws: &[&Fit], fit: &Fit) -> bool {
@@ -79,8 +86,8 @@ impl Judge<'_> {
     pub fn is_better(&self, finding: &Finding, law: &Finding) -> bool {
         let more_broken = finding.fit.broken_share() - law.fit.broken_share();
         match finding.evidence.residuals.cmp(&law.evidence.residuals) {
-            Ordering::Less if more_broken <= 0.0 => true,
-            Ordering::Greater if more_broken >= 0.0 => false,
+            Ordering::Less if more_broken <= 0.0 && !is_padded(finding, law) => true,
+            Ordering::Greater if more_broken >= 0.0 && !is_padded(law, finding) => false,
             _ => self.advantage(finding, law) > 0.0,
         }
     }
@@ -149,5 +156,22 @@ mod tests {
                 .map(|terms| judge.terms(terms).fit);
         assert!(judge.is_new_without(&[2], &[&product, &double], &whole));
         assert!(!judge.is_new_without(&[2], &[&part], &whole));
+    }
+
+    #[test]
+    fn a_line_is_better_than_itself_times_a_year_whose_rounding_hides_its_noise() {
+        let sample = Sample::drawn(500, |random| {
+            let x = uniform(random, 5.0, 20.0);
+            [x, 23.0 * x + 0.01 * normal(random), uniform(random, 1e6, 1e6 + 40.0).floor()]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let line = judge.terms(&[&[0], &[1]]);
+        let mut padded = judge.terms(&[&[0, 2], &[1]]);
+        padded.evidence.residuals = ResidualKind::Rounding;
+        padded.evidence.sharpness = line.evidence.sharpness / 2.0;
+        assert!(judge.is_better(&line, &padded) && !judge.is_better(&padded, &line));
+
+        padded.evidence.sharpness = line.evidence.sharpness * 2.0;
+        assert!(judge.is_better(&padded, &line));
     }
 }

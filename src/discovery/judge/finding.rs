@@ -1,6 +1,6 @@
 //! An equation that has been fitted and assessed.
 
-use super::assessment::{Assessment, Baseline};
+use super::assessment::Assessment;
 use super::evidence::Evidence;
 use crate::discovery::fit::Fit;
 use crate::form::Form;
@@ -46,9 +46,9 @@ impl Finding {
         self.assessment.reason().or(self.assessment.is_partial.then_some(Reason::Broken))
     }
 
-    /// The same, where a law that it extends to more rows has beaten the regression already.
-    pub fn vouched_for(mut self) -> Self {
-        self.assessment.margins.retain(|(baseline, _)| !matches!(baseline, Baseline::Regression));
+    /// The same, without the baselines that a law which it extends to more rows has beaten already.
+    pub fn vouched_for(mut self, law: &Self) -> Self {
+        self.assessment.waive_those_beaten_by(&law.assessment);
         Self { score: self.assessment.score(), ..self }
     }
 

@@ -84,9 +84,9 @@ impl ExtendedSearch<'_> {
             if let Some(reason) = veto_if_too_flexible(form, count) {
                 lost.push(Lost::new(equation, &grouping.scope(count, Vec::new()), reason));
             } else if let Some(law) = grouping.judge(&judge, equation, constants, subject) {
-                let mends = selection.is_mended_by(&law);
-                let law = if mends { law.vouched_for() } else { law };
-                let is_implied = || !mends && selection.implies_grouped(&law.fit, &judge);
+                let mended = selection.mended_by(&law);
+                let law = if let Some(plain) = mended { law.vouched_for(plain) } else { law };
+                let is_implied = || mended.is_none() && selection.implies_grouped(&law.fit, &judge);
                 let veto = (law.objection())
                     .or(veto_if_noisy(law.is_exact(), is_vouched, count))
                     .or_else(|| is_implied().then_some(Reason::Implied));

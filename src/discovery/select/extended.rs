@@ -216,9 +216,9 @@ impl Selection<'_> {
         self.base_laws().filter(|law| is_often_broken(law))
     }
 
-    /// Whether a law within groups should take the place of one of those.
-    pub fn is_mended_by(&self, grouped: &Finding) -> bool {
-        self.often_broken().any(|plain| mends(grouped, plain, self.judge.sample.width()))
+    /// The one of those whose place a law within groups should take.
+    pub fn mended_by(&self, grouped: &Finding) -> Option<&Finding> {
+        self.often_broken().find(|plain| mends(grouped, plain, self.judge.sample.width()))
     }
 
     /// The forms that some searches find in the rows of one group, beyond the table's laws. They are
