@@ -220,8 +220,8 @@ impl Evidence {
 
     /// The share of the table's rows that break it. A fit has only distinct rows, and slips are seldom
     /// repeated, so their share there is larger.
-    pub fn broken_share(&self) -> f64 {
-        self.coverage.broken_share
+    pub fn broken_share_of_table(&self) -> f64 {
+        self.coverage.broken_share_of_table
     }
 
     pub fn informative_rows(&self) -> &[usize] {

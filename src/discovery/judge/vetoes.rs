@@ -23,14 +23,15 @@ pub(super) const SLIGHT_PATTERN: f64 = 0.25;
 #[derive(Clone)]
 pub(super) struct Coverage {
     /// The share of the table's rows that break it, repeated ones too.
-    pub broken_share: f64,
+    pub broken_share_of_table: f64,
     pub is_partial: bool,
     /// Whether they are too few even for a partial law.
     pub is_too_small: bool,
 }
 
 impl Coverage {
-    /// A row that a baseline gives for nothing, such as one of zeros, does not count for an exact equation.
+    /// A row whose terms are all zero does not count for an equation. For an exact one, nor does any
+    /// other that a baseline gives for nothing.
     pub fn of(fit: &Fit, kind: ResidualKind, savings: &Savings, sample: &Sample) -> Self {
         let informative = if kind == ResidualKind::Noise { 1.0 } else { savings.informative_share };
         let informative = informative.min(nontrivial_share(fit));
@@ -47,7 +48,7 @@ impl Coverage {
         };
         let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && residuals::are_wild(fit))
             || kind == ResidualKind::Zero && breaks_by_more_than_slips();
-        Self { broken_share: of_all, is_partial, is_too_small: share > 1.0 - LEAST_PART }
+        Self { broken_share_of_table: of_all, is_partial, is_too_small: share > 1.0 - LEAST_PART }
     }
 }
 

@@ -58,7 +58,8 @@ fn is_often_broken(law: &Finding) -> bool {
 fn mends(grouped: &Finding, plain: &Finding, width: usize) -> bool {
     is_often_broken(plain)
         && grouped.scope.table_columns(&grouped.fit.form, width) == plain.columns()
-        && grouped.evidence.broken_share() <= SLIPS.min(plain.evidence.broken_share() / 2.0)
+        && grouped.evidence.broken_share_of_table()
+            <= SLIPS.min(plain.evidence.broken_share_of_table() / 2.0)
 }
 
 /// Whether one has only the sine of an angle, and the other only its cosine. With a circle either gives
