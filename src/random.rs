@@ -16,3 +16,11 @@ pub(crate) fn normal(random: &mut Random) -> f64 {
 pub(crate) fn uniform(random: &mut Random, low: f64, high: f64) -> f64 {
     low + (high - low) * random.random::<f64>()
 }
+
+/// A hash with one more word in it, by the finalizer of SplitMix64 (Steele, Lea and Flood, 2014).
+pub(crate) fn mixed(hash: u64, word: u64) -> u64 {
+    let bits = (hash ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    let bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}

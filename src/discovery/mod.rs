@@ -27,6 +27,7 @@
 mod assemble;
 mod candidate;
 mod clock;
+mod draw;
 mod fit;
 mod formula;
 mod groups;

@@ -7,6 +7,7 @@ use ndarray::{ArrayView1, CowArray};
 use rand::seq::SliceRandom;
 use rayon::prelude::*;
 
+use super::draw::drawn_rows;
 use crate::columns::{
     Cells, Guide, Levels, Logarithm, Precision, Profile, Recoding, Rounding, guides, logarithms,
     missing_codes,
@@ -15,6 +16,7 @@ use crate::form::Form;
 use crate::geometry::without_rest;
 use crate::law::Variable;
 use crate::points::Points;
+use crate::random::mixed;
 use crate::statistics::quantile;
 
 /// The rows that are drawn. If nine in ten are at rest or incomplete, 3,000 are still left.
@@ -87,7 +89,7 @@ impl DrawnColumn {
 impl Sample {
     /// In the columns `zeroed`, a blank is read as zero.
     pub fn new(points: &Points, zeroed: &[usize], max_degree: usize) -> Self {
-        let numbers = points.shuffled(MOST_ROWS);
+        let numbers = drawn_rows(points, MOST_ROWS);
         let columns: Vec<_> = points.columns().collect();
         let draw =
             |(column, values)| DrawnColumn::new(column, values, &numbers, zeroed.contains(&column));
@@ -289,13 +291,7 @@ impl Sample {
     ) -> Vec<usize> {
         let mut seen = HashSet::new();
         let key = |row: usize| {
-            /// An odd number with well-mixed bits: 2⁶⁴ over the golden ratio.
-            const MIXER: u64 = 0x9e37_79b9_7f4a_7c15;
-            let bits = columns.iter().map(|&column| self.cells[column][row].to_bits());
-            bits.fold(0, |key: u64, bits| {
-                let mixed = (key ^ bits ^ (bits >> 32)).wrapping_mul(MIXER);
-                mixed ^ (mixed >> 29)
-            })
+            columns.iter().map(|&column| self.cells[column][row].to_bits()).fold(0, mixed)
         };
         rows.filter(|&row| seen.insert(key(row))).take(limit).collect()
     }

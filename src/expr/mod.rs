@@ -107,7 +107,10 @@ impl Expr {
         let (mut above, mut below) = (Vec::new(), Vec::new());
         for factor in factors {
             if let Self::Product { numerator, denominator } = factor {
-                above.extend(numerator);
+                // The 1 of a reciprocal is only there to keep its numerator from being empty.
+                if numerator != [Self::Number(1.0)] {
+                    above.extend(numerator);
+                }
                 below.extend(denominator);
             } else {
                 above.push(factor);

@@ -62,10 +62,16 @@ impl Applied {
         Builtin::of(self.function, if self.function == Function::Log { self.index.0 } else { 0.0 })
     }
 
+    /// Whether it is 1 over its argument.
+    pub fn is_inverse(&self) -> bool {
+        self.function == Function::Power && self.index.0 == -1.0
+    }
+
     /// The numbers that are written inside it.
     pub fn numbers(&self) -> impl Iterator<Item = f64> + use<> {
         let scale = Some(self.scale.0).filter(|scale| ![1.0, DEGREE].contains(&scale.abs()));
-        let exponent = Some(self.index.0).filter(|_| self.function == Function::Power);
+        let exponent =
+            Some(self.index.0).filter(|_| self.function == Function::Power && !self.is_inverse());
         [scale, Some(self.shift.0), exponent].into_iter().flatten().filter(|&number| number != 0.0)
     }
 }

@@ -117,6 +117,11 @@ impl Form {
         functions.collect::<std::collections::BTreeSet<_>>().into_iter()
     }
 
+    /// The numbers that are written inside those.
+    pub fn inner_numbers(&self) -> impl Iterator<Item = f64> {
+        self.applied().filter_map(|factor| factor.applied).flat_map(|applied| applied.numbers())
+    }
+
     /// The same terms, in the same order, in other columns.
     pub fn renamed(&self, name: impl Fn(usize) -> usize) -> Self {
         let (mut form, columns) = (self.clone(), self.columns());

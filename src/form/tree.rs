@@ -41,6 +41,7 @@ impl Factor {
             None if applied.function == Function::Max => {
                 Expr::Max([argument, Expr::Number(0.0)].into())
             }
+            None if applied.is_inverse() => Expr::quotient(Vec::new(), vec![argument]),
             None => Expr::power(argument, Expr::constant(applied.index.0)),
         }
     }

@@ -32,6 +32,8 @@ pub(super) struct Expansion<'a> {
     pub constants: &'a [f64],
     /// The columns that stay measured from a number other than zero.
     pub origins: &'a [(usize, f64)],
+    /// Whether a divisor stays a factor of its own term, as it must where a rate is to stand alone.
+    pub keeps_divisors: bool,
 }
 
 type Sum = BTreeMap<Product, f64>;
@@ -200,7 +202,7 @@ impl Expansion<'_> {
                     product = at(factor, product.times(&self.ratio(factor)?))?;
                 }
                 for divisor in denominator {
-                    let reciprocal = at(divisor, self.ratio(divisor)?.reciprocal())?;
+                    let reciprocal = at(divisor, self.reciprocal(self.ratio(divisor)?))?;
                     product = at(divisor, product.times(&reciprocal))?;
                 }
                 Ok(product)
@@ -215,6 +217,13 @@ impl Expansion<'_> {
                 at(expr, maximum(self.ratio(&arguments[0])?, self.ratio(&arguments[1])?))
             }
         }
+    }
+
+    fn reciprocal(&self, divisor: Ratio) -> Result<Ratio, String> {
+        if self.keeps_divisors && divisor.constant().is_none() {
+            return divisor.under(Applied::new(Function::Power).with_index(-1.0));
+        }
+        divisor.reciprocal()
     }
 
     fn variable(&self, symbol: usize) -> Ratio {
@@ -239,7 +248,7 @@ impl Expansion<'_> {
                 at(exponent, scaled.under(Applied::new(Function::Exp)))
             }
             (None, Some(power)) if is_fixed && power.fract() == 0.0 => {
-                let factor = if power < 0.0 { at(base, lower.reciprocal())? } else { lower };
+                let factor = if power < 0.0 { at(base, self.reciprocal(lower))? } else { lower };
                 let count = (power.abs() as usize).min(MAX_SHORT_DEGREE + 1);
                 at(
                     base,
@@ -273,7 +282,9 @@ mod tests {
     /// The value as written, and multiplied out, at one row.
     fn values(tree: &Expr) -> Option<[f64; 2]> {
         let ratio =
-            Expansion { meanings: &COLUMNS, constants: &[], origins: &[] }.ratio(tree).ok()?;
+            Expansion { meanings: &COLUMNS, constants: &[], origins: &[], keeps_divisors: false }
+                .ratio(tree)
+                .ok()?;
         let row = [1.3, 2.9, 0.4];
         let [above, below] = [ratio.above, ratio.below].map(|sum| {
             let Equation { form, coefficients } = Equation::of_terms(sum.into_iter().collect());
@@ -319,8 +330,13 @@ mod tests {
     #[test]
     fn a_column_that_is_measured_from_an_origin_loses_no_digits() {
         let (tree, origins) = (Expr::read("(a - 4e9)^2 - 0.01"), [(0, 4e9)]);
-        let found =
-            Expansion { meanings: &COLUMNS, constants: &[], origins: &origins }.equation(&tree);
+        let found = Expansion {
+            meanings: &COLUMNS,
+            constants: &[],
+            origins: &origins,
+            keeps_divisors: false,
+        }
+        .equation(&tree);
         assert!(
             found.is_ok_and(
                 |found| found.coefficients == [1.0, -0.01] && found.form.origins == origins

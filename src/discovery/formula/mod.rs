@@ -51,7 +51,8 @@ struct Trial {
 
 impl Formula {
     fn expansion<'a>(&'a self, constants: &'a [f64]) -> Expansion<'a> {
-        Expansion { meanings: &self.meanings, constants, origins: &self.origins }
+        let keeps_divisors = self.state().is_some();
+        Expansion { meanings: &self.meanings, constants, origins: &self.origins, keeps_divisors }
     }
 
     fn equation(&self, constants: &[f64]) -> Option<Equation> {

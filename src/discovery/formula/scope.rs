@@ -133,7 +133,7 @@ impl Examiner<'_> {
 
 impl Formula {
     /// The column whose rate it gives.
-    fn state(&self) -> Option<usize> {
+    pub(super) fn state(&self) -> Option<usize> {
         if let [Variable::Rate(column)] = self.variables[..] { Some(column) } else { None }
     }
 

@@ -124,6 +124,22 @@ pub(in crate::discovery) fn linear_factors(fit: &Fit, sample: &Sample) -> Vec<Eq
     planes.iter().map(|plane| tangent(fit, plane.row, &spreads)).collect()
 }
 
+/// Whether noisy rows crowd round a place where the zero set crosses itself. They are then near some
+/// branch wherever they lie, so their distances say nothing.
+pub(super) fn crowds_a_crossing(fit: &Fit) -> bool {
+    /// From a row to its projection, the gradient changes by this share. It is 0.39 for a typical row
+    /// of a round cloud about two crossing lines, and under 0.15 on a curve with a tenth of noise.
+    const UNSTEADY: f64 = 0.25;
+    let rows = fit.first_inliers(ROWS);
+    let at_rows = fit.form.design(&fit.cells.select(rows)).gradient(&fit.coefficients);
+    let change = |(index, &row): (usize, &usize)| {
+        let by_column = at_rows.iter().zip(&fit.gradient).zip(&fit.deviations);
+        let changes = by_column.map(|((here, there), unit)| (here[index] - there[row]) * unit[row]);
+        norm(&changes.collect::<Vec<_>>()) / fit.spreads[row]
+    };
+    fit.has_noise() && median(rows.iter().enumerate().map(change)) > UNSTEADY
+}
+
 /// The derivative by the column at this index, as a share of its terms' derivatives.
 fn uncancelled(fit: &Fit, index: usize, row: usize) -> f64 {
     let terms = fit.design().derivatives[index].iter();

@@ -38,6 +38,7 @@ pub(super) use motion::{Contest, Outcome, Trial, least_gain, price_of_rate};
 pub(super) use naming::Numbers;
 pub(super) use part::{PartEvidence, Surroundings, price_of_bend, price_of_shape};
 use regression::Corroboration;
+pub(super) use regression::DIGIT;
 pub(super) use residuals::JUDGED_ROWS;
 pub(super) use screen::Screened;
 pub(super) use union::{Incumbent, Member, Standing, Surface, Union};

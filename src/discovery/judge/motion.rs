@@ -38,6 +38,8 @@ pub(in crate::discovery) struct Trial {
     pub correlations: Vec<f64>,
     /// How many standard errors the least sure of its coefficients is from zero.
     pub weakest: f64,
+    /// Whether a search has put a number inside a function, which the integrator does not refit.
+    pub has_held_number: bool,
 }
 
 /// The trials of one state, and what they are measured against.
@@ -77,13 +79,16 @@ pub(in crate::discovery) struct Outcome {
     /// How many times closer it is.
     pub closeness: f64,
     veto: Option<Reason>,
+    has_held_number: bool,
 }
 
 impl Outcome {
     pub fn assess(self, residuals: ResidualKind) -> Assessment {
         let margins = vec![(Baseline::Trend, self.margin)];
         let mut assessment = Assessment { margins, veto: None, residuals, is_partial: false };
-        assessment.add_veto(self.veto);
+        // A fraction follows any gentle bend to within noise, and the errors ignore its number's.
+        let is_unsettled = self.has_held_number && residuals == ResidualKind::Noise;
+        assessment.add_veto(self.veto.or(is_unsettled.then_some(Reason::Unsettled)));
         assessment
     }
 }
@@ -137,7 +142,7 @@ impl Contest<'_> {
         let is_unsettled = self.is_unsettled(index) || self.may_lack_a_term(best);
         let veto = (self.is_series(best).then_some(Reason::Series))
             .or(is_unsettled.then_some(Reason::Unsettled));
-        Outcome { margin, closeness: digits.exp(), veto }
+        Outcome { margin, closeness: digits.exp(), veto, has_held_number: best.has_held_number }
     }
 
     /// Whether it is too long for a law, or its last term gains as little as those of a series do.
@@ -178,6 +183,7 @@ mod tests {
     fn of(residuals: &[f64], correlation: f64) -> (usize, Option<Reason>) {
         let powers: [&[usize]; 5] = [&[0], &[0; 2], &[0; 3], &[0; 4], &[0; 5]];
         let trial = |(last, &noise): (usize, &f64)| Trial {
+            has_held_number: false,
             form: Form::with(&powers[..=last]),
             noise: vec![noise],
             correlations: vec![correlation],
@@ -199,6 +205,7 @@ mod tests {
     fn a_rate_is_unsettled_by_another_that_fits_as_well() {
         let veto = |rival_noise: f64| {
             let trials = [(0, 0.01), (1, rival_noise)].map(|(column, noise)| Trial {
+                has_held_number: false,
                 form: Form::with(&[&[column]]),
                 noise: vec![noise],
                 correlations: vec![0.0],
@@ -216,7 +223,13 @@ mod tests {
     fn a_curved_rate_of_three_terms_must_be_known_finely_and_a_sum_need_not() {
         let veto = |terms: &[&[usize]], weakest: f64| {
             let (noise, correlations) = (vec![0.01], vec![0.0]);
-            let trials = &[Trial { form: Form::with(terms), noise, correlations, weakest }];
+            let trials = &[Trial {
+                has_held_number: false,
+                form: Form::with(terms),
+                noise,
+                correlations,
+                weakest,
+            }];
             let baselines = [1.0; 2];
             Contest { trials, state: 0, baselines, rows: 1000, width: 2, is_partial: false }
                 .outcome()

@@ -55,8 +55,7 @@ pub(super) fn of_functions(form: &Form) -> f64 {
 
 /// What each distinct number inside a function costs, and whether it is free. It has the digits that the rows settle.
 fn inner_numbers(form: &Form) -> impl Iterator<Item = (f64, bool)> {
-    let numbers = functions(form).flat_map(|applied| applied.numbers());
-    distinct(numbers.map(f64::abs)).into_iter().map(|value| {
+    distinct(form.inner_numbers().map(f64::abs)).into_iter().map(|value| {
         let digits = exact::digits(value);
         let written = FREE_RANGE.ln() + digits as f64 * LN_10;
         let simple = simplest(value, 0.0).map_or(f64::INFINITY, |simple| simple.cost);

@@ -43,7 +43,7 @@ const MOST_CLOSENESS: f64 = 23.0;
 const MOST_CAUSES: usize = 5;
 
 /// Along a smooth curve, each further free coefficient gains about a digit.
-pub(super) const DIGIT: f64 = 10.0;
+pub(in crate::discovery) const DIGIT: f64 = 10.0;
 
 /// The next term of a series is about a tenth of the last, and would show if every term were known to this share.
 pub(super) const FINELY: f64 = 0.01;

@@ -63,6 +63,7 @@ pub(super) fn is_product(fit: &Fit, savings: &Savings, sample: &Sample) -> bool 
     fit.form.terms.len() == 1 && fit.cells.columns.iter().any(|&column| sample.is_zeroed(column))
         || factors::has_idle_column(fit, &savings.informative_rows, sample)
         || factors::is_switched_off(fit, savings.column, MOST_BROKEN)
+        || factors::crowds_a_crossing(fit)
         || !factors::linear_factors(fit, sample).is_empty()
 }
 

@@ -2,7 +2,7 @@
 
 use super::laws::{FEWEST_ROWS, Recording};
 use super::search::System;
-use super::{conserved, weak};
+use super::{conserved, shortlist, terms};
 use crate::columns::Cells;
 use crate::discovery::clock::Clock;
 use crate::discovery::sample::Sample;
@@ -64,11 +64,11 @@ pub(in crate::discovery) fn find(
         return found;
     }
 
-    let terms = weak::terms(sample, &columns, functions);
+    let terms = terms::terms(sample, &columns, functions);
     let is_state = |&index: &usize| sample.profiles[columns[index]].levels.is_none();
     let states: Vec<usize> = (0..columns.len()).filter(is_state).collect();
-    let mut open: Vec<(usize, Vec<Equation>)> =
-        states.iter().copied().zip(weak::rates(&recording.record, &terms, &states)).collect();
+    let rates = shortlist::rates(&recording.record, &terms, &states, functions);
+    let mut open: Vec<(usize, Vec<Equation>)> = states.into_iter().zip(rates).collect();
     open.retain(|(_, candidates)| !candidates.is_empty());
 
     // A column whose rate is no law becomes an input, and the others' rates are fitted again.

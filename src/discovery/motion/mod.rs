@@ -2,8 +2,11 @@
 
 mod conserved;
 mod find;
+mod fractions;
 mod laws;
 mod search;
+mod shortlist;
+mod terms;
 mod weak;
 
 pub(super) use find::{Found, find};

@@ -114,6 +114,7 @@ pub(super) fn given_system(
             noise: shot.noise.clone(),
             correlations: correlations.clone(),
             weakest: f64::INFINITY,
+            has_held_number: false,
         };
         let baselines = baselines(record, state, shot.span);
         Contest {
@@ -175,6 +176,7 @@ impl Search<'_> {
             noise: shot.noise.clone(),
             correlations: self.course.autocorrelations(shot),
             weakest: shot.least_significance(state),
+            has_held_number: rate.form.inner_numbers().next().is_some(),
         };
         rates.iter().zip(shots).map(trial).collect()
     }

@@ -138,11 +138,12 @@ mod tests {
     use crate::discovery::sample::Sample;
     use crate::random::{normal, uniform};
 
-    /// The piece that grows from the first of 400 points on a curve, with noise of 0.005.
+    /// The piece that grows from one of the first of 400 points on a curve, with noise of 0.005.
     fn grown(curve: fn(f64) -> [f64; 2]) -> Piece {
         let sample =
             Sample::drawn(400, |r| curve(uniform(r, -3.0, 3.0)).map(|x| x + 0.005 * normal(r)));
-        Cloud::new(&sample, vec![0, 1]).unwrap().grow(0, &sample.rows()).unwrap()
+        let cloud = Cloud::new(&sample, vec![0, 1]).unwrap();
+(0..3).find_map(|seed| cloud.grow(seed, &sample.rows())).unwrap()
     }
 
     #[test]

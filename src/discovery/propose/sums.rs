@@ -11,7 +11,7 @@ use super::triples::triples;
 use super::views::{search_passes, weights};
 use crate::columns::Cells;
 use crate::discovery::sample::{MOST_COLUMNS, MOST_SUMMED, Sample};
-use crate::form::{Factor, Form, Product, degree};
+use crate::form::{Factor, Form, Product, degree, product};
 use crate::polynomial::Monomials;
 use crate::solve::times;
 
@@ -26,6 +26,9 @@ const FURTHER_COLUMNS: usize = 3;
 
 /// Products of three columns are tried while the dictionary stays this small: up to 14 columns.
 const MOST_CUBIC_ATOMS: f64 = 700.0;
+
+/// A ratio of two sums is sought among up to so many columns. The work grows as their fourth power.
+const MOST_DIVIDED: usize = 10;
 
 /// All columns can be fitted at once if that leaves this many rows to spare.
 const SPARE_ROWS: usize = 10;
@@ -80,6 +83,9 @@ fn of_all_products(sample: &Sample, cells: &Cells) -> Vec<Proposal> {
     let (linear, products) = quadratic.split_at(1 + cells.columns.len());
     if cells.len() >= linear.len() + SPARE_ROWS {
         proposals.extend(dictionary.relations(products, linear, FURTHER_PRODUCTS));
+    }
+    if cells.columns.len() <= MOST_DIVIDED && cells.len() >= 2 * linear.len() + SPARE_ROWS {
+        proposals.extend(cells.columns.iter().flat_map(|&ratio| dictionary.ratios_of_sums(ratio)));
     }
 
     let are_few = |columns: &[usize]| Monomials::count(columns.len(), 3) <= MOST_CUBIC_ATOMS;
@@ -152,6 +158,22 @@ impl<'a> Dictionary<'a> {
             self.pruned(&products)
         };
         pursuit.sets(steps, &is_new).par_iter().flat_map_iter(prune_set).collect()
+    }
+
+    /// The ways in which a column is one sum over another: r·(b + c) = a + c. Where the columns vary
+    /// little, r is nearly a sum itself, and a pursuit finds only that sum's multiples.
+    fn ratios_of_sums(&self, ratio: usize) -> Vec<Proposal> {
+        let columns = &self.cells.columns;
+        let others = columns.iter().filter(|&&column| column != ratio);
+        let mut terms: Vec<Product> =
+            others.map(|&column| product([ratio, column].map(Factor::of))).collect();
+        terms.extend(linear_terms(columns));
+        let led_by = |first: usize| {
+            let mut terms = terms.clone();
+            terms.swap(0, first);
+            self.pruned(&terms)
+        };
+        (0..columns.len() - 1).flat_map(led_by).collect()
     }
 
     /// The forms that are left when the first product is fitted by the others, and those are pruned.

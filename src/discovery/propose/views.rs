@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use crate::columns::Cells;
-use crate::discovery::sample::Sample;
+use crate::discovery::sample::{MOST_COLUMNS, Sample};
 use crate::statistics::root_mean_square;
 
 /// A view gives up rows for one more column only while it has this many, or this share of its first.
@@ -103,7 +103,7 @@ pub(super) fn passes(sample: &Sample, columns: &[usize], is_usable: fn(f64) -> b
             full = sample.take(&columns, &distinct);
         }
 
-        let size = columns.len() + SPARE_ROWS;
+        let size = small_set_size(columns.len());
         let indices: Vec<usize> = (0..full.len()).collect();
         let sets = indices.chunks_exact(size).take(SMALL_SETS).filter(|_| full.len() >= 2 * size);
         let small: Vec<Cells> = sets.map(|set| full.select(set)).collect();
@@ -125,7 +125,12 @@ pub(super) fn search_passes<T: Send>(
 
 /// Whether these are only as many rows as a small set has.
 pub(super) fn is_small_set(cells: &Cells) -> bool {
-    cells.len() <= cells.columns.len() + SPARE_ROWS
+    cells.len() <= small_set_size(cells.columns.len())
+}
+
+/// Only up to `MOST_COLUMNS` columns are ever fitted at once, so a wider table needs no more rows.
+fn small_set_size(width: usize) -> usize {
+    width.min(MOST_COLUMNS) + SPARE_ROWS
 }
 
 /// A weight for each row in products of this degree, so that the far rows of skewed columns do not

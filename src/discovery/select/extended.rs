@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Fate, JUDGING, Lost, Rank, Selection, fits};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::Fit;
-use crate::discovery::judge::{Finding, Judge, Screened};
+use crate::discovery::judge::{DIGIT, Finding, Judge, Screened};
 use crate::discovery::sample::Sample;
 use crate::expr::Function;
 use crate::form::{Applied, Equation, Factor, Form, Product};
@@ -47,6 +47,11 @@ fn is_stand_in(polynomial: &Finding, law: &Finding) -> bool {
         && polynomial.fit.broken_share() >= law.fit.broken_share()
         && polynomial.evidence.residuals >= law.evidence.residuals
         && polynomial.fit.form.terms.len() > law.fit.form.terms.len()
+}
+
+/// Whether a law that was found has a systematic error, and so may be the start of a function's series.
+fn is_approximate(law: &Finding) -> bool {
+    law.written.is_none() && law.evidence.pattern > 0.0
 }
 
 fn is_often_broken(law: &Finding) -> bool {
@@ -92,7 +97,7 @@ impl Selection<'_> {
     ) -> Judged {
         // Any slow series is close to its previous row, so a law with that must be exact.
         let must_be_exact = !scope.is_plain();
-        let mut known = fits(self.all_laws());
+        let mut known = fits(self.all_laws().filter(|law| !is_approximate(law)));
         known.extend(also_known);
         known.retain(|law| law.cells.columns.iter().all(|&column| column < judge.sample.width()));
         let is_implied = |fit: &Fit| {
@@ -153,6 +158,7 @@ impl Selection<'_> {
                 Some(reason) => Fate::Lost(reason),
                 None => {
                     self.displace_rivals(&finding, judge);
+                    self.displace_series(&finding, judge);
                     self.fate_of_extended(&finding, judge, also_known)
                 }
             };
@@ -181,6 +187,20 @@ impl Selection<'_> {
         }
         for stand_in in self.take_laws(|rival| is_stand_in(rival, law) && is_rival(rival)) {
             self.record(stand_in, Fate::RunnerUp(Reason::Implied));
+        }
+    }
+
+    /// Drops an approximate polynomial that this far sharper law and the others imply.
+    fn displace_series(&mut self, law: &Finding, judge: &Judge) {
+        let is_series = |series: &Finding| {
+            let others = self.in_plain_columns().filter(|other| !std::ptr::eq(*other, series));
+            is_approximate(series)
+                && law.evidence.sharpness > DIGIT * series.evidence.sharpness
+                && judge.implies(&fits(others.chain([law])), &series.fit)
+        };
+        if let Some(index) = self.singles.iter().position(is_series) {
+            let series = self.singles.remove(index);
+            self.record(series, Fate::RunnerUp(Reason::Implied));
         }
     }
 

@@ -10,7 +10,7 @@ use crate::exact::{is_whole, length, short_origin, without_dust};
 use crate::form::{Equation, Form, degree};
 use crate::law::{Fitted, Law, Reason, Verdict};
 use crate::solve::{Estimate, rounded_together};
-use crate::statistics::{SIGNIFICANT, median};
+use crate::statistics::{SIGNIFICANT, SLIPS, median};
 
 /// A longer equation is a shape, and reads best with all its terms on one side, unless it is a sum
 /// of columns, or of two columns' powers.
@@ -211,7 +211,10 @@ fn cost_of_subject(fit: &Fit, lead: usize, column: usize, width: usize) -> f64 {
     let uses = form.products().filter(|product| product.iter().any(|f| f.column == column));
     let is_inside = factors.iter().any(|factor| factor.applied.is_some())
         || form.applied().any(|function| function.has(column));
-    DIVIDED * f64::from(factors.len() > 1 || uses.count() > 1)
+    // A divisor that has both signs comes near to zero.
+    let is_monotone = !(SLIPS..1.0 - SLIPS).contains(&fit.rising_share(index));
+    let division = if is_monotone { DIVIDED } else { DIVIDED + UNSOLVED };
+    division * f64::from(factors.len() > 1 || uses.count() > 1)
         + RAISED * f64::from(form.power_of(column) != Some(1))
         + INSIDE * f64::from(is_inside)
         + error

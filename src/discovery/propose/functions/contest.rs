@@ -36,9 +36,8 @@ pub(super) fn winner(
     let observed: Vec<Observed> = curves.iter().map(|curve| curve.observed(&cells)).collect();
 
     // No function can be clearly better than a line that leaves only the noise.
-    let shapes = &SHAPES[..if curves.len() > 1 { 1 } else { 2 }];
     let mut lines =
-        observed.iter().flat_map(|curve| Model::scan(curve, Family::PLAIN, &[0.0], shapes));
+        observed.iter().flat_map(|curve| Model::scan(curve, Family::PLAIN, &[0.0], &SHAPES[..2]));
     if lines.any(|line| leaves_only_noise(&line, AS_PLAIN, &line.observed.scanned)) {
         return None;
     }
@@ -55,7 +54,8 @@ pub(super) fn winner(
     let finalists = ranked(finalists.iter().filter_map(Model::settled));
     let (best, rivals) = finalists.split_first()?;
     let is_close = |rival: &Model| {
-        rival.cost - best.cost < LEAD && (rival.is_polynomial() || differ(best, rival))
+        rival.cost - best.cost < LEAD
+            && (rival.is_polynomial() || !rival.extends(best) && differ(best, rival))
     };
     if may_win(best, AS_SMOOTH) && !rivals.iter().any(is_close) { best.candidate() } else { None }
 }

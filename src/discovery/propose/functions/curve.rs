@@ -56,6 +56,10 @@ impl Curve {
         columns.into_iter().collect()
     }
 
+    pub fn multiplier_length(&self) -> i32 {
+        self.multiplier.iter().map(|(_, power)| power.abs()).sum()
+    }
+
     pub fn observed(&self, cells: &Cells) -> Observed<'_> {
         let mut rows = Rows {
             argument: product_at(&self.argument, cells),

@@ -112,10 +112,21 @@ fn in_few_columns(
     found.sort_by(|(a, _), (b, _)| a.total_cmp(b));
 
     let smoothest = |width| {
-        let curves = found.iter().map(|(_, curve)| vec![curve.clone()]);
-        curves.filter(move |contest| Curve::columns(contest).len() == width).take(MOST_CURVES)
+        let curves = found.iter().map(|(_, curve)| curve);
+        curves.filter(move |&curve| Curve::columns([curve]).len() == width).take(MOST_CURVES)
     };
-    smoothest(2).chain(smoothest(3)).collect()
+    let alone = |curve: &Curve| vec![curve.clone()];
+    let of_two = if columns.len() <= NARROW { with_its_argument_outside } else { alone };
+    smoothest(2).map(of_two).chain(smoothest(3).map(alone)).collect()
+}
+
+/// y = h(u), y = u·h(u) and y = h(u) / u. All are as smooth, but h may be plain in only one.
+fn with_its_argument_outside(curve: &Curve) -> Contest {
+    let outside = |power: i32| Curve {
+        multiplier: curve.argument.iter().map(|&(base, _)| (base, power)).collect(),
+        ..curve.clone()
+    };
+    vec![curve.clone(), outside(1), outside(-1)]
 }
 
 /// Those of one column u, each with the share that it leaves.
@@ -314,9 +325,7 @@ impl Trial {
         };
         let counts = if is_product(&self.argument) { -3..=3 } else { 0..=0 };
         let mut curves: Vec<Curve> = counts.map(sharing).collect();
-        curves.sort_by_key(|curve| {
-            curve.multiplier.iter().map(|(_, power)| power.abs()).sum::<i32>()
-        });
+        curves.sort_by_key(Curve::multiplier_length);
         curves.truncate(MOST_SHARINGS);
         curves
     }

@@ -42,7 +42,7 @@ pub(super) const SHAPES: [Shape; 10] = [
 ];
 
 /// What v and w are, of the argument to some `power`.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Family {
     /// With none, they are the argument and its square. That is only a rival, unless it `is_logged`.
     pub function: Option<Function>,

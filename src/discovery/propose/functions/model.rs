@@ -168,8 +168,8 @@ impl<'a> Model<'a> {
     pub fn priced(self, rows: &Rows, of_inner: f64) -> Self {
         let left =
             robust_size(&self.residuals(rows)).hypot(EVALUATION_ERROR * robust_size(&rows.target));
-        let price =
-            FREE * self.coefficients.len() as f64 + of_inner + f64::from(self.family.power.abs());
+        let powers = self.family.power.abs() + self.observed.curve.multiplier_length();
+        let price = FREE * self.coefficients.len() as f64 + of_inner + f64::from(powers);
         Self { cost: rows.len() as f64 * left.ln() + price, ..self }
     }
 
@@ -206,6 +206,13 @@ impl<'a> Model<'a> {
             Some(Abs | Max) => !(has_rows_on(1.0) && has_rows_on(-1.0)),
             _ => false,
         }
+    }
+
+    /// Whether it has the other's function of the same curve, and more terms. It is then no rival.
+    pub fn extends(&self, other: &Self) -> bool {
+        std::ptr::eq(self.observed, other.observed)
+            && self.family == other.family
+            && self.coefficients.len() > other.coefficients.len()
     }
 
     /// 1, v or w in the table's columns.
