@@ -166,7 +166,7 @@ pub enum Error {
     /// A law has constants for each group, and the table has a group that it was not fitted on.
     #[error(
         "column {} has the group {}, which the laws have never seen, so its constants are not known. \
-         Filter its rows out, or discover the laws again on a table that has it.",
+         Filter its rows out, or discover or fit again on a table that has it.",
         quoted(.column), quoted(.group)
     )]
     #[non_exhaustive]

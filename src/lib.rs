@@ -39,6 +39,7 @@ mod basis;
 mod border;
 mod cells;
 mod classifier;
+mod clock;
 mod columns;
 mod constraint;
 mod discovery;
@@ -46,6 +47,7 @@ mod display;
 mod error;
 mod exact;
 mod expr;
+mod fit;
 mod form;
 mod geometry;
 mod growth;
@@ -75,6 +77,7 @@ pub use discovery::{Discovery, discover, test_formula};
 pub use display::{Figure, PlotOptions, Show};
 pub use error::{Error, Result};
 pub use expr::Function;
+pub use fit::{Comparison, Fitting, FormulaFit, fit_formula};
 pub use geometry::{Measured, Shape, ShapeKind};
 pub use ideal::{ExactPolynomial, Ideal, Invariant};
 pub use law::{Component, Law, Laws, Projection, Scale, Verdict};
@@ -91,7 +94,8 @@ pub mod prelude {
 
     pub use crate::{
         Basis, Border, BorderMethod, Classifier, Conditions, Discovery, EpsilonPath, Error, Figure,
-        Ideal, Laws, Model, Normalization, PlotOptions, Polynomial, Projection, Sbc, Search, Show,
-        Stop, TableReader, discover, paper, read_table, reindex, test_formula,
+        Fitting, FormulaFit, Ideal, Laws, Model, Normalization, PlotOptions, Polynomial,
+        Projection, Sbc, Search, Show, Stop, TableReader, discover, fit_formula, paper, read_table,
+        reindex, test_formula,
     };
 }

@@ -1,6 +1,9 @@
 //! Summaries of a list of numbers, and the tails of the distributions that tests need.
 
-use statrs::function::{beta::checked_beta_reg, erf::erfc, gamma::ln_gamma};
+use statrs::distribution::{ContinuousCDF, StudentsT};
+use statrs::function::beta::checked_beta_reg;
+use statrs::function::erf::{erf_inv, erfc};
+use statrs::function::gamma::{checked_gamma_ur, ln_gamma};
 
 /// One or two rows may be what a free coefficient was fitted to.
 pub(crate) const SEVERAL: usize = 3;
@@ -130,6 +133,21 @@ pub(crate) fn chance_of_explaining(share: f64, features: usize, freedom: usize) 
         .unwrap_or(1.0)
 }
 
+/// The chance that the squares of so many standard normal numbers add up to more than this.
+pub(crate) fn chance_of_chi_square(sum: f64, freedom: usize) -> f64 {
+    checked_gamma_ur(freedom as f64 / 2.0, sum / 2.0).unwrap_or(f64::from(sum == 0.0))
+}
+
+/// The number that Student's t stays under with this chance. The freedom may be infinite.
+pub(crate) fn student_quantile(chance: f64, freedom: f64) -> f64 {
+    /// From here on, t is the normal quantile to three digits.
+    const MANY: f64 = 1e4;
+    match StudentsT::new(0.0, 1.0, freedom) {
+        Ok(student) if freedom < MANY => student.inverse_cdf(chance),
+        _ => std::f64::consts::SQRT_2 * erf_inv(2.0 * chance - 1.0),
+    }
+}
+
 /// The chance that a standard normal number is above this one.
 pub(crate) fn normal_tail(z: f64) -> f64 {
     erfc(z / std::f64::consts::SQRT_2) / 2.0
@@ -156,6 +174,15 @@ pub(crate) fn ln_choices(all: usize, some: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn quantiles_and_tails_are_those_of_the_tables() {
+        let quantiles = [1.0, 5.0, 9_999.0, f64::INFINITY].map(|n| student_quantile(0.975, n));
+        let tabled = [12.706, 2.571, 1.960, 1.960];
+        assert!(quantiles.iter().zip(tabled).all(|(a, b)| (a - b).abs() < 1e-3), "{quantiles:?}");
+        assert!((chance_of_chi_square(18.307, 10) - 0.05).abs() < 1e-4);
+        assert_eq!([0.0, f64::INFINITY].map(|sum| chance_of_chi_square(sum, 3)), [1.0, 0.0]);
+    }
 
     #[test]
     fn ties_share_a_rank_and_a_gap_is_in_the_middle() {

@@ -46,7 +46,6 @@ fn leading_bits(cell: f64) -> u64 {
     (bits + (1 << (IGNORED_BITS - 1))) >> IGNORED_BITS
 }
 
-
 #[cfg(test)]
 mod tests {
     use ndarray::{Array2, Axis, s};

@@ -26,7 +26,6 @@
 
 mod assemble;
 mod candidate;
-mod clock;
 mod draw;
 mod fit;
 mod formula;

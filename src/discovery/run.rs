@@ -1,6 +1,5 @@
 //! One discovery from start to end: read the table, search and select, write, split, assemble.
 
-use super::clock::Clock;
 use super::formula::{Examiner, Formula, names_in};
 use super::judge::Judge;
 use super::parts::Splitter;
@@ -11,6 +10,7 @@ use super::select::Selection;
 use super::source::Source;
 use super::write::Writer;
 use super::{Discovery, MAX_SHORT_DEGREE, assemble, groups};
+use crate::clock::Clock;
 use crate::error::{Error, Result, require, require_non_negative};
 use crate::law::{Laws, MAX_SEARCHED_DEGREE, Verdict};
 use crate::motion::Timeline;
@@ -45,7 +45,8 @@ impl Discovery {
     /// There are `+ - * / ^`, brackets, `pi` and the usual functions, which `docs/formulas.md` lists.
     /// A name with spaces goes in quotes or square brackets. A law can be typed as it is printed: with
     /// `prev(x)`, with `rate(x)` once the [`time`](Self::time) is set, or with `, by column` at its end.
-    /// A formula may have 1,000 characters, 32 levels of nesting and 12 constants.
+    /// Its constants start from the fit that [`fit_formula`](crate::fit_formula) gives, and [`by`](Self::by)
+    /// lets them differ by group. A formula may have 1,000 characters, 32 levels of nesting and 12 constants.
     pub fn test(&self, table: &dyn Table, formulas: &[&str]) -> Result<Laws> {
         require(!formulas.is_empty(), "formulas", "empty", "at least one formula")?;
         self.clone().known(formulas).run(table, false, &self.clock())
@@ -122,8 +123,11 @@ impl Discovery {
         let blanked = with_words_blanked(table, &names_in(&self.known)?)?;
         let table = blanked.as_ref().map_or(table, |blanked| blanked as &dyn Table);
         let Input { points, usage, notes, groupings, timeline } = self.read(table)?;
-        let formulas: Vec<Formula> =
-            self.known.iter().map(|text| Formula::read(text, &usage)).collect::<Result<_>>()?;
+        let formulas: Vec<Formula> = self
+            .known
+            .iter()
+            .map(|text| Formula::read(text, &usage, self.by.as_deref()))
+            .collect::<Result<_>>()?;
         let _threads = crate::linalg::hold_threads();
         let source = &Source::new(table, &usage, &points)?;
         let sample =
@@ -137,7 +141,7 @@ impl Discovery {
         let judge = Judge { sample, noise: self.noise.zip(units) };
 
         let mut selection = Selection::new(judge.clone(), clock);
-        let examiner = Examiner { table, source, judge: &judge };
+        let examiner = Examiner { table, source, judge: &judge, clock };
         // A search has its own system of rates, which no other can join.
         let already_written = examiner.examine(
             &formulas,
@@ -163,10 +167,15 @@ impl Discovery {
         for rate in rates.laws.iter_mut().chain(&mut rates.approximations) {
             source.find_outliers(table, rate)?;
         }
-        let (passed, failed): (Vec<_>, Vec<_>) =
-            already_written.into_iter().partition(|law| law.verdict != Verdict::Approximation);
-        laws.laws.extend(rates.laws.into_iter().chain(passed));
-        laws.approximations.extend(rates.approximations.into_iter().chain(failed));
+        laws.laws.append(&mut rates.laws);
+        laws.approximations.append(&mut rates.approximations);
+        for law in already_written {
+            match law.verdict {
+                Verdict::Approximation => laws.approximations.push(law),
+                Verdict::Partial => laws.partial.push(law),
+                Verdict::Exact | Verdict::WithinNoise => laws.laws.push(law),
+            }
+        }
         let shown = laws.laws.iter_mut().chain(&mut laws.partial).chain(&mut laws.approximations);
         shown.filter(|law| law.given.is_some()).try_for_each(|law| examiner.finish(law))?;
         laws.notes.extend(rates.notes.into_iter().chain(notes));

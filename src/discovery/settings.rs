@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
+use crate::clock::DEFAULT_TIME_LIMIT;
 use crate::expr::Function;
 use crate::points::Selection;
-
-const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
 
 /// The settings behind [`discover`](crate::discover).
 #[derive(Clone, Debug)]

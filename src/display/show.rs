@@ -7,7 +7,8 @@ use super::protocol::emit;
 use super::text::tables::{MAX_ROWS, frame_report, shown};
 use crate::law::{Law, Laws};
 use crate::{
-    Basis, Component, EpsilonPath, ExactPolynomial, Ideal, Model, Polynomial, Projection, Shape,
+    Basis, Comparison, Component, EpsilonPath, ExactPolynomial, FormulaFit, Ideal, Model,
+    Polynomial, Projection, Shape,
 };
 
 const MAX_TERMS: usize = 40;
@@ -49,10 +50,12 @@ macro_rules! show_by_own_method {
 }
 show_by_own_method!(
     Basis,
+    Comparison,
     Component,
     EpsilonPath,
     ExactPolynomial,
     Figure,
+    FormulaFit,
     Ideal,
     Law,
     Laws,

@@ -15,7 +15,7 @@ use crate::exact::Fraction;
 pub use function::Function;
 pub(crate) use function::{Builtin, DEGREE};
 pub(crate) use names::{is_letter, text_name};
-pub(crate) use parse::{Parsed, Reference, Symbol, fault, parse};
+pub(crate) use parse::{Parsed, Reference, Symbol, fault, parse, parse_any_length};
 pub(crate) use print::{Notation, Printer, number_text};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -143,8 +143,8 @@ impl Expr {
     }
 
     /// Whether it, or any part of it, passes a test.
-    pub fn any(&self, test: &dyn Fn(&Self) -> bool) -> bool {
-        let in_part = |part: &Self| part.any(test);
+    pub fn any<'a>(&'a self, test: &dyn Fn(&'a Self) -> bool) -> bool {
+        let in_part = |part: &'a Self| part.any(test);
         test(self)
             || match self {
                 Self::Number(_) | Self::Pi | Self::Variable(_) => false,
@@ -156,6 +156,55 @@ impl Expr {
                 Self::Degrees(argument) | Self::Call(_, argument) => in_part(argument),
                 Self::Max(arguments) => arguments.iter().any(in_part),
             }
+    }
+
+    /// Itself and all its parts, each before its own.
+    pub fn parts(&self) -> Vec<&Self> {
+        let parts = std::cell::RefCell::new(Vec::new());
+        self.any(&|part| {
+            parts.borrow_mut().push(part);
+            false
+        });
+        parts.into_inner()
+    }
+
+    /// With an expression in place of each variable. The minus of a number moves out to the nearest sum.
+    pub fn substituted(&self, by: &dyn Fn(usize) -> Self) -> Self {
+        Self::sum(vec![self.signed(by)])
+    }
+
+    fn signed(&self, by: &dyn Fn(usize) -> Self) -> Summand {
+        let whole = |part: &Self| part.substituted(by);
+        let expr = match self {
+            Self::Number(_) | Self::Pi => self.clone(),
+            Self::Variable(variable) => by(*variable),
+            Self::Sum(summands) => {
+                let signed = |Summand { is_negative, size }: &Summand| {
+                    let inner = size.signed(by);
+                    Summand { is_negative: inner.is_negative != *is_negative, ..inner }
+                };
+                Self::Sum(summands.iter().map(signed).collect())
+            }
+            Self::Product { numerator, denominator } => {
+                let mut is_negative = false;
+                let [above, below] = [numerator, denominator].map(|factors| {
+                    let signed = factors.iter().map(|factor| factor.signed(by));
+                    signed
+                        .inspect(|factor| is_negative ^= factor.is_negative)
+                        .map(|factor| factor.size)
+                        .collect()
+                });
+                return Summand { is_negative, size: Self::quotient(above, below) };
+            }
+            Self::Power { base, exponent } => Self::power(whole(base), whole(exponent)),
+            Self::Degrees(angle) => Self::Degrees(whole(angle).into()),
+            Self::Call(builtin, argument) => Self::Call(builtin, whole(argument).into()),
+            Self::Max(arguments) => Self::Max(arguments.each_ref().map(whole).into()),
+        };
+        match expr {
+            Self::Sum(mut summands) if summands.len() == 1 => summands.remove(0),
+            _ => expr.into(),
+        }
     }
 
     /// Whether it has a variable that passes a test.

@@ -21,6 +21,7 @@ const DEEPEST: usize = 32;
 pub(super) const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
 const MINUS: &str = "-−";
 
+#[derive(Clone)]
 pub(crate) struct Parsed {
     /// The right one is 0 if there is no `=`.
     pub sides: [Expr; 2],
@@ -75,12 +76,16 @@ impl Parsed {
 
 /// `pi` and `π` are the number, unless they are columns.
 pub(crate) fn parse(text: &str, is_column: &dyn Fn(&str) -> bool) -> Result<Parsed> {
-    let characters: Vec<char> = text.chars().take(LONGEST + 1).collect();
-    if characters.len() > LONGEST {
+    if text.chars().nth(LONGEST).is_some() {
         let problem = format!("it is longer than {LONGEST} characters. Give a shorter one");
         return Err(fault(text, LONGEST, problem));
     }
-    let (symbols, parts) = Default::default();
+    parse_any_length(text, is_column)
+}
+
+/// The same for text that the crate has printed, whose numbers may have made it long.
+pub(crate) fn parse_any_length(text: &str, is_column: &dyn Fn(&str) -> bool) -> Result<Parsed> {
+    let (characters, (symbols, parts)) = (text.chars().collect(), Default::default());
     Parser { text, characters, is_column, position: 0, depth: 0, symbols, parts }.formula()
 }
 

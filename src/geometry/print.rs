@@ -6,18 +6,26 @@ use super::{Measured, ShapeKind};
 use crate::text::{ALL_DIGITS, significant};
 
 /// The error has two digits, and the value ends at the same place.
+impl Measured {
+    /// A number that is as sure as this one, with the digits that its error leaves.
+    pub(crate) fn to_its_digits(self, number: f64) -> String {
+        let magnitude = |x: f64| x.abs().log10().floor();
+        let digits = magnitude(number) - magnitude(self.standard_error) + 2.0;
+        match digits.clamp(0.0, (ALL_DIGITS - 2) as f64) as usize {
+            0 => "0".into(),
+            digits => significant(number, digits).replacen('-', "−", usize::from(number < 0.0)),
+        }
+    }
+}
+
 impl fmt::Display for Measured {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (value, error) = (self.value(), self.standard_error());
-        let magnitude = |x: f64| x.abs().log10().floor();
-        let digits = (magnitude(value) - magnitude(error) + 2.0).clamp(0.0, (ALL_DIGITS - 2) as f64)
-            as usize;
-        let value = if digits == 0 {
-            "0".into()
-        } else {
-            significant(value, digits).replacen('-', "−", usize::from(value < 0.0))
-        };
-        formatter.pad(&format!("{value} ± {}", significant(error, 2)))
+        // A file cannot hold an infinite error, so a law keeps the largest float in its place.
+        if self.standard_error >= f64::MAX {
+            return formatter.pad("not settled");
+        }
+        let (value, error) = (self.to_its_digits(self.value), significant(self.standard_error, 2));
+        formatter.pad(&format!("{value} ± {error}"))
     }
 }
 

@@ -74,8 +74,13 @@ impl Law {
         for (column, &precision) in self.form.columns().into_iter().zip(&self.precisions) {
             precisions[index_of(column)] = precision;
         }
+        // A tree is no factor of another law, so these columns are its own.
+        let expr = match self.tree.clone() {
+            Some(tree) => tree.left.minus(tree.right),
+            None => self.form.renamed(index_of).to_expr(&self.coefficients),
+        };
         Equality {
-            expr: self.form.renamed(index_of).to_expr(&self.coefficients),
+            expr,
             tolerance: Tolerance {
                 precisions,
                 scatter: self.scatter,

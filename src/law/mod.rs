@@ -9,6 +9,7 @@ mod print;
 mod projection;
 mod scope;
 mod sides;
+mod tree;
 mod verdict;
 
 use std::sync::Arc;
@@ -30,6 +31,7 @@ pub use laws::{Laws, Scale};
 use print::variable_names;
 pub use projection::Projection;
 pub(crate) use scope::{Scope, Variable};
+pub(crate) use tree::Tree;
 pub use verdict::Verdict;
 pub(crate) use verdict::{Grounds, Reason, Rejection, Support};
 
@@ -60,6 +62,8 @@ pub struct Law {
     pub(crate) outliers: Vec<usize>,
     pub(crate) scope: Scope,
     pub(crate) given: Option<Given>,
+    /// The formula itself, if no form can hold it.
+    pub(crate) tree: Option<Tree>,
     /// The laws that it is the product of, if it is that of a union.
     pub(crate) factors: Vec<Law>,
 }
@@ -106,6 +110,7 @@ impl Law {
             rows: 0,
             outliers: Vec::new(),
             given: None,
+            tree: None,
             factors: Vec::new(),
             form,
             coefficients,
@@ -244,7 +249,7 @@ impl Law {
 
     /// Whether it is a polynomial in plain columns, on all rows.
     pub(crate) fn is_polynomial(&self) -> bool {
-        self.scope.is_polynomial(&self.form)
+        self.scope.is_polynomial(&self.form) && self.tree.is_none()
     }
 
     /// Whether it has only these of the table's columns.
@@ -256,10 +261,17 @@ impl Law {
         self.scope.variables.iter().any(|variable| matches!(variable, Variable::Previous(_)))
     }
 
+    /// The number of its polynomial's variables that stand for functions of the others.
+    pub(crate) fn functions(&self) -> usize {
+        self.form.applied().count() + usize::from(self.tree.is_some())
+    }
+
     /// The number of the table's columns. The form's later ones are variables.
     pub(crate) fn width(&self) -> usize {
-        let more = self.scope.variables.len() + self.form.applied().count();
-        self.equation.variables().len().saturating_sub(more)
+        self.equation
+            .variables()
+            .len()
+            .saturating_sub(self.scope.variables.len() + self.functions())
     }
 
     /// The table's columns that it needs, ascending.

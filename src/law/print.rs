@@ -64,15 +64,25 @@ impl Law {
 
     fn names(&self, notation: Notation) -> Vec<String> {
         let columns = &self.equation.variables()[..self.width()];
-        names_in(notation, &self.form, columns, &self.scope.variables)
+        let mut names = names_in(notation, &self.form, columns, &self.scope.variables);
+        if let Some(tree) = &self.tree {
+            let all = notation.names(&[columns, &tree.constant_names].concat());
+            names.truncate(names.len() - tree.constant_names.len());
+            names.extend_from_slice(&all[columns.len()..]);
+            names.push(
+                Printer::new(notation, &self.operand_names(&names)).print_as_name(&tree.split().1),
+            );
+        }
+        names
+    }
+
+    fn operand_names(&self, names: &[String]) -> Vec<String> {
+        self.form.columns().iter().map(|&column| names[column].clone()).collect()
     }
 
     /// Of an expression in its operands.
     pub(super) fn print(&self, notation: Notation, expr: &Expr) -> String {
-        let names = self.names(notation);
-        let operands: Vec<String> =
-            self.form.columns().iter().map(|&column| names[column].clone()).collect();
-        Printer::new(notation, &operands).print(expr)
+        Printer::new(notation, &self.operand_names(&self.names(notation))).print(expr)
     }
 
     /// Its left side and its right. The law of a union is the product of its parts' laws.

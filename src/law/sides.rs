@@ -1,6 +1,6 @@
 //! Lays a law out the way a person writes it: solved for its subject, with what the terms share taken out.
 
-use super::Law;
+use super::{Law, Tree};
 use crate::constraint::{Operand, Sides};
 use crate::expr::{Expr, Summand};
 use crate::form::{Factor, Form, Product, product};
@@ -19,6 +19,9 @@ struct Layout {
 
 impl Law {
     pub(crate) fn sides(&self) -> Sides {
+        if let Some(Tree { left, right, .. }) = self.tree.clone() {
+            return Sides { left, right };
+        }
         let layout = self.layout(&self.form);
         let terms = layout.form.weighted_products(&self.coefficients);
         let terms =

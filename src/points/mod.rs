@@ -17,7 +17,7 @@ pub(crate) use labels::{Labels, numeric_column, worded_columns};
 pub(crate) use lenient::{Numbers, OddCell, with_words_blanked};
 pub use output::reindex;
 pub(crate) use output::{float_columns, frame, integers, texts};
-pub(crate) use select::{Selection, Usage, column_named, column_names};
+pub(crate) use select::{Selection, Usage, column_named, column_names, height};
 
 /// Points to fit or evaluate: a polars `DataFrame`, or an `Array2<f64>` with a point in each row.
 ///

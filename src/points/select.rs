@@ -261,6 +261,10 @@ fn first_repeat<'a>(mut names: impl Iterator<Item = &'a str>) -> Option<&'a str>
     names.find(|name| !seen.insert(*name))
 }
 
+pub(crate) fn height(table: &dyn Table) -> usize {
+    table.contents().height()
+}
+
 pub(crate) fn column_names(table: &dyn Table) -> Vec<String> {
     table.contents().names()
 }

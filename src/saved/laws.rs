@@ -1,4 +1,4 @@
-//! The saved form of `Laws`. Versions 1 to 3 share it: a key that an earlier one lacks has a default.
+//! The saved form of `Laws`. All versions share it: a key that an earlier one lacks has a default.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
 use super::basis::Usage;
+use super::expr::ExprText;
 use super::frozen::{Frozen, frozen, serde_as_frozen};
 use crate::expr::Function;
 use crate::geometry::ShapeKind;
@@ -91,6 +92,8 @@ frozen! {
         scope: Scope,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         given: Option<Given>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        tree: Option<Tree>,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         factors: Vec<Law>,
     }
@@ -100,6 +103,12 @@ frozen! {
         constants: Vec<(String, Measured)>,
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         is_bounded: bool,
+    }
+
+    struct Tree for law::Tree {
+        left: ExprText,
+        right: ExprText,
+        constant_names: Vec<String>,
     }
 
     struct Fitted for law::Fitted {

@@ -6,6 +6,8 @@
 
 mod basis;
 mod classifier;
+mod expr;
+mod fit;
 mod frozen;
 mod ideal;
 mod laws;
@@ -99,7 +101,7 @@ fn parse<T: Saved>(bytes: &[u8]) -> std::result::Result<T, String> {
     if file["kind"] != T::KIND {
         let found = quoted(file["kind"].as_str().unwrap_or_default());
         return Err(format!(
-            "its kind is {found}, not \"{}\". Use the `load` of the type that saved it: Basis, Ideal, Laws or Model",
+            "its kind is {found}, not \"{}\". Use the `load` of the type that saved it: Basis, FormulaFit, Ideal, Laws or Model",
             T::KIND
         ));
     }

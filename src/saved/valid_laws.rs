@@ -8,7 +8,7 @@ use crate::error::Result;
 use crate::expr::Function;
 use crate::form::{Applied, Equation, Form};
 use crate::geometry::{ANCHORS, Frame, Patch, Shape, ZeroSet};
-use crate::law::{Component, Fitted, Law, Laws, MAX_SEARCHED_DEGREE, Scale, Scope, Variable};
+use crate::law::{Component, Fitted, Law, Laws, MAX_SEARCHED_DEGREE, Scale, Scope, Tree, Variable};
 use crate::motion::{Motion, RateEquation, SHORTEST};
 use crate::polynomial::{MAX_DEGREE, Polynomial, Term};
 use crate::text::ALL_DIGITS;
@@ -36,7 +36,7 @@ impl Laws {
 impl Saved for Laws {
     const KIND: &'static str = "laws";
 
-    const VERSION: u64 = 4;
+    const VERSION: u64 = 5;
 
     fn version(&self) -> u64 {
         // Version 3 knows the functions up to `Power`.
@@ -44,6 +44,7 @@ impl Saved for Laws {
             self.all_shown().flat_map(|law| law.form.applied().filter_map(|factor| factor.applied));
         match self.parts.is_empty() && self.all_shown().all(Law::is_polynomial) {
             true => 2,
+            false if self.all_shown().any(|law| law.tree.is_some()) => 5,
             false if functions.all(|applied| applied.function <= Function::Power) => 3,
             false => 4,
         }
@@ -153,10 +154,16 @@ fn is_law(law: &Law, names: &[String]) -> bool {
         is_law(factor, names) && factor.is_polynomial() && factor.is_within(&columns)
     };
 
+    let is_tree = |Tree { left, right, constant_names }: &Tree| {
+        ![left, right].iter().any(|side| side.has(&|operand| operand >= columns.len()))
+            && constant_names.len() <= law.scope.variables.len()
+            && !law.form.has_function()
+    };
+
     let variables = law.equation.variables();
     let extended_width = names.len() + law.scope.variables.len();
     is_polynomial_in(&law.equation, variables)
-        && variables.len() == extended_width + law.form.applied().count()
+        && variables.len() == extended_width + law.functions()
         && variables.starts_with(names)
         && is_scope(&law.scope, names.len())
         && columns.last().is_some_and(|&last| last < extended_width)
@@ -171,6 +178,7 @@ fn is_law(law: &Law, names: &[String]) -> bool {
         && law.shape.as_ref().is_none_or(is_shape)
         && law.outliers.is_sorted()
         && law.factors.iter().all(is_factor)
+        && law.tree.as_ref().is_none_or(is_tree)
 }
 
 fn is_function(applied: Applied) -> bool {

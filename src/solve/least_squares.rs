@@ -9,11 +9,11 @@ use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, bulk_deviation, median};
 
 /// A difference quotient is best at about the square root of a float's precision, and a step must
 /// change the residuals by at least `RESOLVED` of their size for the quotient to have digits.
-pub(crate) const NUDGE: f64 = 1e-7;
+const NUDGE: f64 = 1e-7;
 const RESOLVED: f64 = 1e-10;
 
 /// A row counts half at this many deviations, which keeps 95% of the efficiency of least squares.
-const CAUCHY_SCALE: f64 = 2.4;
+pub(crate) const CAUCHY_SCALE: f64 = 2.4;
 
 /// The weights shorten the Jacobian's columns to this share, under normal noise.
 const SHORTENED: f64 = 0.96;
@@ -29,15 +29,6 @@ const SOLVER: LevenbergMarquardt = LevenbergMarquardt {
 /// Each row's residual at some parameters. One that is not finite counts as very large.
 type Residuals<'a> = &'a dyn Fn(&[f64]) -> Vec<f64>;
 
-/// Given the parameters and the residuals there, the residuals' derivatives by each parameter.
-type Jacobian<'a> = &'a dyn Fn(&[f64], &[f64]) -> Vec<Vec<f64>>;
-
-pub(crate) struct RobustFit {
-    pub estimate: Estimate,
-    /// The deviation of the residuals, by their median.
-    pub deviation: f64,
-}
-
 struct State {
     parameters: Vec<f64>,
     residuals: Vec<f64>,
@@ -51,26 +42,16 @@ struct Linearization {
     undamped: Regression,
 }
 
-/// [`fit_with_jacobian`], with difference quotients for the Jacobian.
-pub(crate) fn robust_fit(start: &[f64], residuals: Residuals, steps: usize) -> Option<RobustFit> {
-    let jacobian = |parameters: &[f64], here: &[f64]| {
-        let column = |index| difference_quotients(parameters, index, here, residuals);
-        (0..parameters.len()).map(column).collect()
-    };
-    fit_with_jacobian(start, residuals, &jacobian, steps)
-}
-
 /// The parameters with the least loss near the start, after at most so many steps.
-pub(crate) fn fit_with_jacobian(
+pub(crate) fn robust_fit(
     start: &[f64],
     residuals: Residuals,
-    jacobian: Jacobian,
     most_steps: usize,
-) -> Option<RobustFit> {
+) -> Option<Estimate> {
     let evaluate = |parameters: Vec<f64>| State { residuals: residuals(&parameters), parameters };
     let Minimum { state, linear, stop } = LevenbergMarquardt { most_steps, ..SOLVER }.minimize(
         evaluate(start.to_vec()),
-        |state| state.linearize(jacobian),
+        |state| state.linearize(residuals),
         |state, linear, damping| {
             let step = linear.step(damping)?;
             Some(evaluate(state.parameters.iter().zip(step).map(|(x, step)| x - step).collect()))
@@ -78,11 +59,11 @@ pub(crate) fn fit_with_jacobian(
         State::cost,
     );
 
-    let linear = if stop == Stop::Converged { linear } else { state.linearize(jacobian) }?;
+    let linear = if stop == Stop::Converged { linear } else { state.linearize(residuals) }?;
     let correction = variance_correction(state.residuals.len(), start.len());
     let deviation = state.deviation() * correction.sqrt();
     let errors = linear.undamped.errors * (deviation * SHORTENED);
-    Some(RobustFit { estimate: Estimate { values: state.parameters.into(), errors }, deviation })
+    Some(Estimate { values: state.parameters.into(), errors })
 }
 
 /// What a row is multiplied by for least squares to take a step under Cauchy's loss.
@@ -97,13 +78,15 @@ impl State {
         (median(sizes.clone()) / MEDIAN_DEVIATION).max(bulk_deviation(sizes) / OUTLYING)
     }
 
-    fn linearize(&self, jacobian: Jacobian) -> Option<Linearization> {
+    fn linearize(&self, residuals: Residuals) -> Option<Linearization> {
         let deviation = Some(self.deviation()).filter(|deviation| deviation.is_finite())?;
         let largest = finite(&self.residuals).map(f64::abs).fold(0.0, f64::max);
         let scale =
             (CAUCHY_SCALE * deviation).max(f64::EPSILON * largest).max(f64::MIN_POSITIVE.sqrt());
 
-        let mut vectors = jacobian(&self.parameters, &self.residuals);
+        let column =
+            |index| difference_quotients(&self.parameters, index, &self.residuals, residuals);
+        let mut vectors: Vec<Vec<f64>> = (0..self.parameters.len()).map(column).collect();
         vectors.push(self.residuals.clone());
         let weight = |(row, &residual): (usize, &f64)| {
             let is_defined = vectors.iter().all(|vector| vector[row].is_finite());
@@ -174,7 +157,7 @@ mod tests {
                 .map(|row| parameters[0] * (parameters[1] * f64::from(row)).exp() - cell(row))
                 .collect()
         };
-        let found = robust_fit(&[1e18, -0.005], &residuals, 50).unwrap().estimate.values;
+        let found = robust_fit(&[1e18, -0.005], &residuals, 50).unwrap().values;
         assert!(
             (found[0] / 3e19 - 1.0).abs() < 1e-12 && (found[1] + 0.02).abs() < 1e-12,
             "{found}"
@@ -188,34 +171,7 @@ mod tests {
         let found =
             robust_fit(&[1.0], &|parameters| cells.iter().map(|x| x - parameters[0]).collect(), 20)
                 .unwrap();
-        assert!(
-            (found.estimate.error(0) / 0.01 - 1.025).abs() < 0.04,
-            "{}",
-            found.estimate.error(0)
-        );
-    }
-
-    #[test]
-    fn an_exact_jacobian_gives_the_same_fit_and_errors_as_difference_quotients() {
-        let random = &mut seeded(0);
-        let decay = |rate: f64| (0..50).map(move |row| (rate * f64::from(row)).exp());
-        let cells: Vec<f64> = decay(-0.05).map(|y| 3.0 * y + 0.01 * normal(random)).collect();
-        let residuals = |parameters: &[f64]| {
-            decay(parameters[1]).zip(&cells).map(|(y, cell)| parameters[0] * y - cell).collect()
-        };
-        let jacobian = |parameters: &[f64], _: &[f64]| {
-            let by_rate =
-                decay(parameters[1]).zip(0..).map(|(y, t)| parameters[0] * y * f64::from(t));
-            vec![decay(parameters[1]).collect(), by_rate.collect()]
-        };
-        let exact = fit_with_jacobian(&[1.0, -0.2], &residuals, &jacobian, 50).unwrap().estimate;
-        let rough = robust_fit(&[1.0, -0.2], &residuals, 50).unwrap().estimate;
-        for (index, truth) in [3.0, -0.05].into_iter().enumerate() {
-            let error = exact.error(index);
-            assert!((exact.values[index] - truth).abs() < 4.0 * error);
-            assert!((exact.values[index] - rough.values[index]).abs() < 0.01 * error);
-            assert!((rough.error(index) / error - 1.0).abs() < 0.01);
-        }
+        assert!((found.error(0) / 0.01 - 1.025).abs() < 0.04, "{}", found.error(0));
     }
 
     #[test]
@@ -226,7 +182,7 @@ mod tests {
                     .map(|row| if row < undefined { f64::NAN } else { parameters[0] - 2.0 })
                     .collect()
             };
-            robust_fit(&[1.0], &residuals, 20).map(|found| found.estimate.values[0])
+            robust_fit(&[1.0], &residuals, 20).map(|found| found.values[0])
         };
         assert!((fit(2).unwrap() - 2.0).abs() < 1e-12 && fit(15).is_none());
     }
@@ -242,7 +198,7 @@ mod tests {
     fn a_step_that_overshoots_is_damped_at_any_size_of_the_residuals() {
         for size in [1e-100, 1.0, 1e200] {
             let residuals = |parameters: &[f64]| vec![size * (parameters[0] - 1.0).atan(); 5];
-            let found = robust_fit(&[4.0], &residuals, 50).unwrap().estimate.values[0];
+            let found = robust_fit(&[4.0], &residuals, 50).unwrap().values[0];
             assert!((found - 1.0).abs() < 1e-6, "{size}: {found}");
         }
     }

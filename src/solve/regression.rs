@@ -7,6 +7,13 @@ use crate::linalg::{Triangle, invert_lower, norm, row_norms};
 /// A vector of length 1 with less than this outside the span of those before it is rounding error.
 const DEPENDENT: f64 = 1e-14;
 
+/// A triangular factor resolves lengths nearly to a float's precision. A vector with less than this
+/// share outside a span depends on it.
+pub(crate) const LEAST_INDEPENDENT: f64 = 1e-11;
+
+/// The relative error of a sum of terms in floats.
+pub(crate) const SUM_ERROR: f64 = 50.0 * f64::EPSILON;
+
 /// The combination of some features that comes closest to a target.
 pub(crate) struct Regression {
     pub weights: Array1<f64>,
@@ -86,6 +93,10 @@ pub(crate) struct Estimate {
 }
 
 impl Estimate {
+    pub fn of_nothing() -> Self {
+        Self { values: Array1::zeros(0), errors: Array2::zeros((0, 0)) }
+    }
+
     pub fn error(&self, index: usize) -> f64 {
         norm(&self.errors.column(index).to_vec())
     }

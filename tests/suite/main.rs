@@ -7,6 +7,7 @@ mod classifier;
 mod discovery;
 mod evaluation;
 mod figures;
+mod fitting;
 mod ideals;
 mod inputs;
 mod limits;

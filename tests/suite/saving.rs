@@ -22,15 +22,17 @@ const LATER: [(&str, &str); 2] =
     [("classifier", "saved/version-2/classifier.json"), ("basis", "saved/version-2/border.json")];
 
 /// The kept files that have every key that `save` writes today.
-const LATEST: [&str; 8] = [
+const LATEST: [&str; 10] = [
     "saved/version-1/basis",
     "saved/version-2/border",
     "saved/version-2/classifier",
     "saved/version-3/laws",
     "saved/version-3/motion",
     "saved/version-3/parts",
+    "formats/fit",
     "formats/formula",
     "formats/ideal",
+    "formats/tree",
 ];
 
 fn probes(width: usize) -> Array2<f64> {
@@ -100,11 +102,22 @@ fn of_ideal(ideal: &Ideal) -> vanishing_ideal::Result<Vec<f64>> {
     Ok(ideal.hilbert_function().into_iter().map(|count| count as f64).collect())
 }
 
+fn of_fit(fit: &FormulaFit) -> vanishing_ideal::Result<Vec<f64>> {
+    let probes = polars::df!("t" => [0.5, 9.0], "y" => [7.0, 0.2], "run" => ["A", "B"])?;
+    let _ = (fit.to_string(), fit.constants(), fit.covariance(), fit.residuals(&probes));
+    let _ = (
+        fit.compare(fit).map(|both| both.to_string()),
+        fit.plot(&probes).map(|plot| plot.to_svg()),
+    );
+    Ok(fit.predict(&probes)?.column("predicted")?.f64()?.iter().flatten().collect())
+}
+
 /// Loads a file, puts the model through its methods, and gives some of its results.
 fn results(kind: &str, path: &Path) -> vanishing_ideal::Result<Vec<f64>> {
     match kind {
         "basis" => of_basis(&Basis::load(path)?),
         "laws" => of_laws(&Laws::load(path)?),
+        "fit" => of_fit(&FormulaFit::load(path)?),
         "ideal" => of_ideal(&Ideal::load(path)?),
         _ => of_model(&Model::load(path)?),
     }
@@ -305,6 +318,7 @@ fn files_of_the_latest_versions_are_saved_again_as_they_were() {
         match expected["kind"].as_str().unwrap() {
             "basis" => Basis::load(&original).unwrap().save(&file).unwrap(),
             "laws" => Laws::load(&original).unwrap().save(&file).unwrap(),
+            "fit" => FormulaFit::load(&original).unwrap().save(&file).unwrap(),
             "ideal" => Ideal::load(&original).unwrap().save(&file).unwrap(),
             _ => Model::load(&original).unwrap().save(&file).unwrap(),
         }
@@ -471,7 +485,12 @@ fn mutate(value: &mut Value, random: &mut Random) {
 
 #[test]
 fn mutated_files_never_panic_even_with_a_true_checksum() {
-    let others = [("laws", VERSION_2), ("ideal", "formats/ideal.json")];
+    let others = [
+        ("laws", VERSION_2),
+        ("ideal", "formats/ideal.json"),
+        ("fit", "formats/fit.json"),
+        ("laws", "formats/tree.json"),
+    ];
     let later = LATER.into_iter().chain(others).map(|(kind, at)| (kind, path(at)));
     for (kind, file) in KINDS.map(|kind| (kind, kept(kind))).into_iter().chain(later) {
         let (original, random) = (std::fs::read(file).unwrap(), &mut seeded(0));

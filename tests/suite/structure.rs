@@ -8,16 +8,26 @@ use std::path::Path;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-const ORDER: &str = "text error random progress linalg statistics exact expr cells storage points \
+const ORDER: &str = "text error random progress clock linalg statistics exact expr cells storage points \
     read polynomial solve basis growth sbc border classifier paper columns geometry form motion \
-    constraint audit law discovery ideal saved display";
+    constraint fit audit law discovery ideal saved display";
 
 /// A module, and a method that it calls on some other type than a later module's of that name.
 const NAMESAKES: &[(&str, &str)] = &[];
 
 /// The types whose `Display` and `Debug` are a whole report, which `display` writes. Tokens do not
 /// show who formats one, unless its variable is named after the type, so keep this list short.
-const REPORTS: &[&str] = &["Basis", "Component", "EpsilonPath", "Ideal", "Laws", "Model", "Shape"];
+const REPORTS: &[&str] = &[
+    "Basis",
+    "Comparison",
+    "Component",
+    "EpsilonPath",
+    "FormulaFit",
+    "Ideal",
+    "Laws",
+    "Model",
+    "Shape",
+];
 
 #[test]
 fn no_module_depends_on_a_later_one() {

@@ -17,7 +17,7 @@ use super::sample::Sample;
 use crate::columns::{Cells, Precision, deviations};
 use crate::form::{Design, Equation, Form, value_deviations};
 use crate::linalg::norm;
-use crate::solve::{Estimate, Regression, cauchy_weight, times};
+use crate::solve::{Estimate, Regression, SUM_ERROR, cauchy_weight, times};
 use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, SEVERAL, mean, median, root_mean_square};
 pub(super) use algebraic::{least_extent, robust_start};
 pub(super) use noise::{LIKE_SPREADS, Noise};
@@ -34,9 +34,6 @@ const SETTLED: f64 = 0.1;
 
 /// Coefficients that cancel to this share are equal, but for the errors of rounding.
 pub(super) const CANCELLED: f64 = 0.01;
-
-/// The relative error of a sum of terms in floats.
-const SUM_ERROR: f64 = 50.0 * f64::EPSILON;
 
 /// An equation on the rows of its own columns.
 #[derive(Clone)]

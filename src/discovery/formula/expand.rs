@@ -12,6 +12,8 @@ const MOST_TERMS: usize = 100;
 /// A sum under this share of its parts is what rounding left of a zero.
 const CANCELLED: f64 = 4.0 * f64::EPSILON;
 
+pub(super) const DIVIDES_BY_ZERO: &str = "this divides by zero";
+
 /// The part of a formula that cannot be multiplied out, and why.
 pub(super) struct Fault<'a> {
     pub part: &'a Expr,
@@ -113,7 +115,7 @@ impl Ratio {
 
     fn reciprocal(self) -> Result<Self, String> {
         match self.constant() {
-            _ if self.above.is_empty() => Err("this divides by zero".into()),
+            _ if self.above.is_empty() => Err(DIVIDES_BY_ZERO.into()),
             Some(value) => Ok(Self::number(value.recip())),
             None => Ok(Self { above: self.below, below: self.above }),
         }

@@ -1,19 +1,25 @@
-//! A formula that the user gives: its names, its fitted constants, and the judge's verdict on it.
+//! A formula that the user gives: its names, its fitted constants, and the verdict on it.
+//!
+//! One that can be multiplied out is judged as any candidate is, and joins the selection. A curve, whose
+//! constants enter nonlinearly, also has a score of its own, and may stay the `tree` that it was written as.
 
 mod constants;
 mod expand;
 mod read;
 mod scope;
+mod sharing;
 mod tolerance;
+mod tree;
 
 use std::sync::Arc;
 
 use super::candidate::Candidate;
 use super::judge::{Assessment, Finding, Judge, Screened, Written};
 use super::sample::Sample;
+use crate::clock::Clock;
 use crate::error::{Error, Result};
 use crate::exact::without_dust;
-use crate::expr::{Expr, Parsed, Symbol, fault};
+use crate::fit;
 use crate::form::{Equation, Term};
 use crate::geometry::Measured;
 use crate::law::{Fitted, Given, Law, Scope, Variable};
@@ -29,18 +35,16 @@ const ROWS: usize = 2_000;
 const TURNS: usize = 2;
 
 pub(super) struct Formula {
-    text: String,
-    parsed: Parsed,
-    /// The left side less the right.
-    difference: Expr,
+    model: fit::Formula,
     /// For each of its symbols.
     meanings: Vec<Meaning>,
-    constants: Vec<Symbol>,
     origins: Vec<(usize, f64)>,
     /// The number of the table's columns. Its variables are numbered after those.
     width: usize,
     variables: Vec<Variable>,
     by: Option<String>,
+    /// Whether no form can hold it, or none that reads as well.
+    is_tree: bool,
 }
 
 /// A formula's constants, and the verdict on it with them.
@@ -56,41 +60,45 @@ impl Formula {
     }
 
     fn equation(&self, constants: &[f64]) -> Option<Equation> {
-        self.expansion(constants).equation(&self.difference).ok()
+        self.expansion(constants).equation(&self.model.difference).ok()
+    }
+
+    /// The column that a symbol reads, unless it is a constant.
+    fn column_of(&self, symbol: usize) -> Option<usize> {
+        match self.meanings[symbol] {
+            Meaning::Column(column) if !self.model.is_constant(symbol) => Some(column),
+            _ => None,
+        }
     }
 
     /// In the order in which it names them.
     fn columns(&self) -> Vec<usize> {
-        let column = |meaning: &Meaning| {
-            if let Meaning::Column(column) = *meaning { Some(column) } else { None }
-        };
-        self.meanings.iter().filter_map(column).collect()
+        self.model.cells().filter_map(|symbol| self.column_of(symbol)).collect()
     }
 
-    /// Whether a symbol is a constant to fit, for all rows or for each group.
-    fn is_constant(&self, symbol: usize) -> bool {
-        let position = self.parsed.symbols[symbol].position;
-        self.constants.iter().any(|constant| constant.position == position)
+    fn subject(&self) -> Option<usize> {
+        self.column_of(self.model.subject()?)
+    }
+
+    fn has_constants(&self) -> bool {
+        self.model.constants().next().is_some()
     }
 
     fn unsettled(&self) -> Error {
-        let problem = "the rows do not settle it. It needs more distinct rows than terms, on which it has a value";
-        fault(&self.text, 0, problem)
+        self.model.error("the rows do not settle it. It needs more distinct rows than terms, on which it has a value")
     }
 
-    /// Fits the constants, and has the judge give its verdict with them.
-    fn judged(&self, judge: &Judge) -> Option<Finding> {
-        let cells = Some(judge.sample.distinct(&self.columns(), ROWS))
-            .filter(|cells| cells.len() > self.constants.len())?;
-        let first = self.first_fit(&cells, judge.sample)?;
-        let starts = self.relative_fit(&first, &cells).into_iter().chain([first]);
-        let trials =
-            starts.filter_map(|constants| Some(self.refined(self.trial(constants, judge)?, judge)));
-        let Trial { constants, mut finding } =
-            trials.max_by(|Trial { finding: a, .. }, Trial { finding: b, .. }| {
-                a.is_law().cmp(&b.is_law()).then(a.score.total_cmp(&b.score))
-            })?;
+    /// The judge's verdict on it, with its constants fitted from this start. By turns, the judge finds
+    /// the noise that they leave, and they are fitted under that.
+    fn judged(&self, start: Estimate, judge: &Judge, clock: &Clock) -> Option<Finding> {
+        let mut trial = self.trial(start, judge)?;
+        for _ in (0..TURNS).filter(|_| self.has_constants()) {
+            let start = trial.constants.values.to_vec();
+            let refitted = self.refit(&start, &trial.finding.fit, judge.sample, clock);
+            trial = refitted.and_then(|constants| self.trial(constants, judge)).unwrap_or(trial);
+        }
 
+        let Trial { constants, mut finding } = trial;
         let expanded = |values: &[f64]| {
             self.equation(values)
                 .filter(|equation| equation.form.columns() == finding.fit.cells.columns)
@@ -105,13 +113,12 @@ impl Formula {
             values: best.coefficients,
             errors,
         });
-        let measured = |(index, symbol): (usize, &Symbol)| {
-            (
-                symbol.name.clone(),
-                Measured::new(constants.values[index], constants.error(index).min(f64::MAX)),
-            )
+        let measured = |(index, symbol): (usize, usize)| {
+            let error = constants.error(index).min(f64::MAX);
+            (self.model.name(symbol).into(), Measured::new(constants.values[index], error))
         };
-        written.given = Some(self.given(self.constants.iter().enumerate().map(measured).collect()));
+        written.given =
+            Some(self.given(self.model.constants().enumerate().map(measured).collect()));
         finding.written = Some(Box::new(written));
         Some(finding)
     }
@@ -123,25 +130,17 @@ impl Formula {
         {
             return None;
         }
-        let finding = judge.judge(&Screened::new(Candidate::given(equation), judge.sample)?)?;
+        // A fit of constants takes the subject for the noisy column, unless the rows show otherwise.
+        let noisy = self.subject().filter(|_| self.has_constants());
+        let candidate = Candidate { noisy, ..Candidate::given(equation) };
+        let finding = judge.judge(&Screened::new(candidate, judge.sample)?)?;
         (!finding.fit.inliers.is_empty()).then_some(Trial { constants, finding })
-    }
-
-    /// Fits the constants again, under the noise that the judge found with them.
-    fn refined(&self, mut trial: Trial, judge: &Judge) -> Trial {
-        for _ in (0..TURNS).filter(|_| !self.constants.is_empty()) {
-            let refitted = self.refit(&trial.constants.values.to_vec(), &trial.finding.fit);
-            trial = refitted.and_then(|constants| self.trial(constants, judge)).unwrap_or(trial);
-        }
-        trial
     }
 
     /// A formula with no constants as it stands, where the rows are too few for a verdict. It must
     /// have a value on some of them.
     fn unjudged(&self, scope: Scope, sample: &Sample, names: &Arc<[String]>) -> Result<Law> {
-        let equation = self
-            .constants
-            .is_empty()
+        let equation = (!self.has_constants())
             .then(|| self.equation(&[]))
             .flatten()
             .ok_or_else(|| self.unsettled())?;
@@ -161,7 +160,7 @@ impl Formula {
     }
 
     fn given(&self, constants: Vec<(String, Measured)>) -> Given {
-        Given { text: self.text.clone(), constants, is_bounded: false }
+        Given { text: self.model.text.clone(), constants, is_bounded: false }
     }
 
     /// The equation, scaled so that its subject has the coefficient 1.
@@ -171,23 +170,5 @@ impl Formula {
         let lead = form.terms.iter().position(has_subject).map_or(1.0, |term| coefficients[term]);
         let coefficients = coefficients.iter().map(|value| without_dust(value / lead)).collect();
         Written { form, coefficients, subject, fitted: None, given: Some(self.given(Vec::new())) }
-    }
-
-    /// The column that stands alone on the left, or else on the right, perhaps under a power or a function.
-    fn subject(&self) -> Option<usize> {
-        fn alone(expr: &Expr) -> Option<usize> {
-            match expr {
-                Expr::Variable(symbol) => Some(*symbol),
-                Expr::Power { base: inner, .. } | Expr::Call(_, inner) | Expr::Degrees(inner) => {
-                    alone(inner)
-                }
-                Expr::Max(arguments) => alone(&arguments[0]),
-                _ => None,
-            }
-        }
-        self.parsed.sides.iter().filter_map(alone).find_map(|symbol| match self.meanings[symbol] {
-            Meaning::Column(column) if !self.is_constant(symbol) => Some(column),
-            _ => None,
-        })
     }
 }

@@ -2,29 +2,45 @@
 //! row, within groups, or over time.
 
 use super::{Formula, tolerance};
+use crate::clock::Clock;
 use crate::discovery::groups::Grouping;
 use crate::discovery::judge::{Finding, Judge};
 use crate::discovery::motion::judge_rates;
 use crate::discovery::select::Selection;
 use crate::discovery::source::Source;
 use crate::error::Result;
-use crate::exact::without_dust;
-use crate::expr::fault;
+use crate::exact::{digits, without_dust};
 use crate::form::Equation;
 use crate::law::{Law, Scope, Variable};
 use crate::motion::Timeline;
 use crate::points::{Labels, Table};
+use crate::solve::Estimate;
+use crate::text::WRITTEN_DIGITS;
 
 /// The table that formulas are tested on.
 pub(in crate::discovery) struct Examiner<'a> {
     pub table: &'a dyn Table,
     pub source: &'a Source<'a>,
     pub judge: &'a Judge<'a>,
+    pub clock: &'a Clock,
+}
+
+enum Outcome {
+    Judged(Box<Finding>),
+    Written(Box<Law>),
+}
+
+/// Whether a formula's numbers are as short once it is multiplied out. A rate for a time constant is not.
+fn has_short_numbers(finding: &Finding) -> bool {
+    finding.written.iter().all(|written| {
+        let mut numbers = written.form.inner_numbers().chain(written.coefficients.iter().copied());
+        numbers.all(|number| digits(number) < WRITTEN_DIGITS)
+    })
 }
 
 impl Examiner<'_> {
     /// Hands the formulas to the selection with their verdicts. It gives those that are written
-    /// already: the rates, which need a `timeline`, and those that the rows are too few to judge.
+    /// already: the rates, which need a `timeline`, the trees, and those that the rows are too few to judge.
     pub fn examine(
         &self,
         formulas: &[Formula],
@@ -35,21 +51,52 @@ impl Examiner<'_> {
             formulas.iter().partition(|formula| formula.state().is_some());
         let mut written = self.rates(&rates, timeline)?;
         for formula in others {
-            if formula.has_group_constants() {
+            if formula.has_group_constants() && !formula.is_tree {
                 selection.give(self.within_groups(formula)?);
                 continue;
             }
             self.in_scope(&formula.variables, formula.by.as_deref(), |judge, scope| {
-                match formula.judged(judge) {
-                    Some(finding) => selection.give(Finding { scope, ..finding }),
-                    None => {
-                        written.push(formula.unjudged(scope, judge.sample, &self.source.names)?)
-                    }
+                match self.among_rows(formula, judge, scope)? {
+                    Outcome::Judged(finding) => selection.give(*finding),
+                    Outcome::Written(law) => written.push(*law),
                 }
                 Ok(())
             })?;
         }
         Ok(written)
+    }
+
+    /// A curve is judged both as a form and as a tree. It stays a tree unless the form is a law that is as good to read.
+    fn among_rows(&self, formula: &Formula, judge: &Judge, scope: Scope) -> Result<Outcome> {
+        let (sample, clock) = (judge.sample, self.clock);
+        let judged = |start| {
+            let finding = formula.judged(start, judge, clock)?;
+            Some(Finding { scope: scope.clone(), ..finding })
+        };
+        if !formula.has_constants() && !formula.is_tree {
+            return Ok(match judged(Estimate::of_nothing()) {
+                Some(finding) => Outcome::Judged(finding.into()),
+                None => {
+                    Outcome::Written(formula.unjudged(scope, sample, &self.source.names)?.into())
+                }
+            });
+        }
+
+        let curve = self.fitted(formula, sample)?;
+        let as_tree = || self.tree_law(&curve, judge, scope.clone());
+        let is_curve = !curve.solution.problem.nonlinear.is_empty();
+        let stays_a_tree = formula.is_tree || is_curve && clock.is_up();
+        let finding = (!stays_a_tree).then(|| judged(curve.uncertainty.estimate.clone())).flatten();
+        let Some(finding) = finding else { return Ok(Outcome::Written(as_tree().into())) };
+
+        let is_explicit = formula.subject().is_some();
+        if is_curve && is_explicit && !(finding.is_law() && has_short_numbers(&finding)) {
+            let tree = as_tree();
+            if tree.reason.is_none() || finding.assessment.reason().is_some() {
+                return Ok(Outcome::Written(tree.into()));
+            }
+        }
+        Ok(Outcome::Judged(finding.into()))
     }
 
     /// Sets the tolerance of a formula that has been written, and finds the rows that break it. A
@@ -105,18 +152,16 @@ impl Examiner<'_> {
     fn rates(&self, formulas: &[&Formula], timeline: Option<&Timeline>) -> Result<Vec<Law>> {
         let Some(first) = formulas.first() else { return Ok(Vec::new()) };
         let problem = "a rate is tested on a record over time. Name the time with `Discovery::time`, and call `test`";
-        let timeline = timeline.ok_or_else(|| fault(&first.text, 0, problem))?;
+        let timeline = timeline.ok_or_else(|| first.model.error(problem))?;
 
         let mut rates: Vec<(usize, Equation)> = Vec::new();
         for formula in formulas {
             let (state, rate) =
                 formula.state().zip(formula.rate()).ok_or_else(|| formula.unsettled())?;
             if rates.iter().any(|&(other, _)| other == state) {
-                return Err(fault(
-                    &formula.text,
-                    0,
-                    "this column has a rate already. Test the two apart",
-                ));
+                return Err(formula
+                    .model
+                    .error("this column has a rate already. Test the two apart"));
             }
             rates.push((state, rate));
         }

@@ -39,7 +39,9 @@ fn rounding_of_cells(law: &Law, cells: &Cells, sample: &Sample) -> Vec<Precision
     let mut decimals = reading(|column| column.written);
     result.into_iter().for_each(|result| decimals[result] = coarsest[result]);
 
-    let is_plain_sum = law.form.degree() == 1 && law.coefficients.iter().all(|c| c.fract() == 0.0);
+    let is_plain_sum = law.tree.is_none()
+        && law.form.degree() == 1
+        && law.coefficients.iter().all(|c| c.fract() == 0.0);
     let mut finest = reading(|column| column.stored);
     match result {
         _ if is_plain_sum => {}

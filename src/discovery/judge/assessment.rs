@@ -6,7 +6,7 @@
 use crate::law::{Reason, Verdict};
 
 /// The odds against any one equation before the rows are seen, in nats: 400 to 1.
-pub(super) const SURPRISE: f64 = 6.0;
+pub(in crate::discovery) const SURPRISE: f64 = 6.0;
 
 /// Another equation leaves a law unsettled unless the odds against it are e to this: 20 to 1.
 pub(in crate::discovery) const SETTLED: f64 = 3.0;

@@ -4,6 +4,7 @@
 
 mod assessment;
 mod compare;
+mod curve;
 mod evidence;
 mod factors;
 mod far;
@@ -30,7 +31,8 @@ use super::fit::{Fit, holds_at};
 use super::sample::Sample;
 use crate::form::{Equation, Form};
 use crate::law::{Reason, Scope};
-pub(super) use assessment::{Assessment, ResidualKind, SETTLED};
+pub(super) use assessment::{Assessment, ResidualKind, SETTLED, SURPRISE};
+pub(super) use curve::CurveEvidence;
 use evidence::Evidence;
 pub(super) use factors::{PRODUCT_TERMS, linear_factors};
 pub(super) use finding::{Finding, Written};
@@ -124,13 +126,19 @@ impl Judge<'_> {
             Some((fit, ResidualKind::Noise))
         };
 
-        if screened.may_be_exact()
-            && let Some((fit, evidence)) = self.fit(screened, &to_rounding, &rough.coefficients)
-            && evidence.keeps_to_its_kind
-        {
-            return Some((fit, evidence));
+        let exact = |start: &[f64]| {
+            self.fit(screened, &to_rounding, start)
+                .filter(|(_, evidence)| evidence.keeps_to_its_kind)
+        };
+
+        if let Some(found) = screened.may_be_exact().then(|| exact(&rough.coefficients)).flatten() {
+            return Some(found);
         }
-        self.fit(screened, &to_noise, candidate.start.as_ref().unwrap_or(&rough.coefficients))
+        let start = candidate.start.as_ref().unwrap_or(&rough.coefficients);
+        let (fit, evidence) = self.fit(screened, &to_noise, start)?;
+        // Among many broken rows a first look can miss that the others have no noise at all.
+        let has_no_noise = evidence.sharpness * f64::EPSILON.sqrt() > 1.0 && fit.form == rough.form;
+        has_no_noise.then(|| exact(&fit.coefficients)).flatten().or(Some((fit, evidence)))
     }
 
     /// Only an equation that may pass on a few rows is fitted to all. A long one needs them from the start.

@@ -28,8 +28,11 @@ pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usi
     let are_exact = !first.has_noise() && !second.has_noise();
     let broken_apart = (first.broken_share() - second.broken_share()).abs();
     // In the same columns, a multiple of a law takes in some slips, as a square does a wrong sign.
-    let [wider, narrower] =
-        if first.broken_share() < second.broken_share() { [first, second] } else { [second, first] };
+    let [wider, narrower] = if first.broken_share() < second.broken_share() {
+        [first, second]
+    } else {
+        [second, first]
+    };
     let may_be_multiple = wider.cells.columns == narrower.cells.columns
         && wider.form.degree() >= narrower.form.degree();
     if are_exact && may_be_multiple && broken_apart <= SLIPS {

@@ -3,8 +3,8 @@
 use super::laws::{FEWEST_ROWS, Recording};
 use super::search::System;
 use super::{conserved, shortlist, terms};
+use crate::clock::Clock;
 use crate::columns::Cells;
-use crate::discovery::clock::Clock;
 use crate::discovery::sample::Sample;
 use crate::discovery::select::Lost;
 use crate::discovery::source::Source;

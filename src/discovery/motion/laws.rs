@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ndarray::{Array2, s};
 
 use super::search::{GROWTH, System, given_system, system};
-use crate::discovery::clock::Clock;
+use crate::clock::Clock;
 use crate::discovery::judge::{Outcome, ResidualKind};
 use crate::discovery::sample::Sample;
 use crate::discovery::source::Source;

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::discovery::clock::Clock;
+use crate::clock::Clock;
 use crate::discovery::judge::{Contest, Outcome, Trial};
 use crate::form::Equation;
 use crate::motion::{Course, Field, Record, SHORTEST, Shot};

@@ -143,7 +143,7 @@ mod tests {
         let sample =
             Sample::drawn(400, |r| curve(uniform(r, -3.0, 3.0)).map(|x| x + 0.005 * normal(r)));
         let cloud = Cloud::new(&sample, vec![0, 1]).unwrap();
-(0..3).find_map(|seed| cloud.grow(seed, &sample.rows())).unwrap()
+        (0..3).find_map(|seed| cloud.grow(seed, &sample.rows())).unwrap()
     }
 
     #[test]

@@ -7,12 +7,12 @@ mod segment;
 mod subsets;
 mod write;
 
-use super::clock::Clock;
 use super::fit::{Fit, holds_at};
 use super::judge::{Incumbent, Member, Standing, Surface, Union};
 use super::sample::Sample;
 use super::settings::Discovery;
 use super::write::{Draft, Printed, Writer};
+use crate::clock::Clock;
 use crate::columns::Cells;
 use crate::error::Result;
 use crate::geometry::ShapeKind;

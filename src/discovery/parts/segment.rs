@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::cloud::{Cloud, NEIGHBOURHOOD};
 use super::grow::{Piece, Stage};
-use crate::discovery::clock::Clock;
+use crate::clock::Clock;
 use crate::discovery::judge::{PartEvidence, Surroundings};
 use crate::geometry::{Patch, owner};
 

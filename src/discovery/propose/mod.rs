@@ -45,8 +45,8 @@ use std::collections::HashSet;
 use rayon::prelude::*;
 
 use super::candidate::Candidate;
-use super::clock::Clock;
 use super::sample::Sample;
+use crate::clock::Clock;
 use crate::form::Form;
 pub(super) use functions::{of_logarithm, variables, with_functions, with_previous_row};
 pub(super) use plateau::plateau;

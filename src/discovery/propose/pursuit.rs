@@ -10,7 +10,7 @@ use std::rc::Rc;
 use ndarray::Array2;
 
 use crate::linalg::{Span, add_scaled, gram, norm};
-use crate::solve::{Estimate, Regression};
+use crate::solve::{Estimate, LEAST_INDEPENDENT, Regression};
 
 /// A vector belongs to a relation if the fit is this many times worse without it. Chance gives
 /// that with few rows only, and the judge counts the rows.
@@ -18,10 +18,6 @@ pub(super) const CLEAR_DROP: f64 = 1.8;
 
 /// Inner products resolve lengths down to about the square root of a float's precision.
 const LEAST_RESIDUAL: f64 = 1e-7;
-
-/// A triangular factor resolves them nearly to that precision. A vector with less than this share
-/// outside a span depends on it.
-const LEAST_INDEPENDENT: f64 = 1e-11;
 
 /// The most sets of each size that are followed up.
 const MOST_SETS: usize = 80;

@@ -2,8 +2,8 @@
 //! statement do.
 
 use super::extended::ExtendedSearch;
+use crate::clock::Clock;
 use crate::constraint::rows_above;
-use crate::discovery::clock::Clock;
 use crate::discovery::judge::{Finding, Judge};
 use crate::discovery::propose;
 use crate::discovery::sample::Sample;

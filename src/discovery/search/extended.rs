@@ -2,7 +2,7 @@
 //! function, with the previous row, or with a constant for each group. They run once the polynomials
 //! are selected, and must add to those.
 
-use crate::discovery::clock::Clock;
+use crate::clock::Clock;
 use crate::discovery::judge::Judge;
 use crate::discovery::propose;
 use crate::discovery::sample::Sample;

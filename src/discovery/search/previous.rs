@@ -318,7 +318,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::discovery::clock::Clock;
+    use crate::clock::Clock;
     use crate::discovery::sample::Sample;
     use crate::discovery::source::Source;
     use crate::points::{Points, Usage};

@@ -1,7 +1,7 @@
 //! Decides where the searches for long equations run. They are slow, so each runs only on columns
 //! that the laws so far leave open.
 
-use crate::discovery::clock::Clock;
+use crate::clock::Clock;
 use crate::discovery::fit::{FEW_WILD, Fit, MOST_WILD};
 use crate::discovery::judge::Finding;
 use crate::discovery::propose::gaps::{self, Mode, Survey};

@@ -299,7 +299,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::discovery::clock::Clock;
+    use crate::clock::Clock;
     use crate::law::Variable;
     use crate::random::{normal, uniform};
 

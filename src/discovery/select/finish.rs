@@ -190,8 +190,8 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
+    use crate::clock::Clock;
     use crate::constraint::Groups;
-    use crate::discovery::clock::Clock;
     use crate::discovery::judge::Written;
     use crate::discovery::sample::Sample;
     use crate::form::Form;

@@ -15,9 +15,9 @@ mod systems;
 
 use std::collections::HashSet;
 
-use super::clock::Clock;
 use super::fit::Fit;
 use super::judge::{Finding, Judge, ResidualKind, Screened};
+use crate::clock::Clock;
 use crate::constraint::Groups;
 use crate::form::{Equation, Term};
 use crate::law::{Law, Reason, Scope};

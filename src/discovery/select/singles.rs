@@ -207,7 +207,7 @@ mod tests {
     use std::time::Duration;
 
     use super::*;
-    use crate::discovery::clock::Clock;
+    use crate::clock::Clock;
     use crate::discovery::judge::Judge;
     use crate::discovery::sample::Sample;
     use crate::form::Form;

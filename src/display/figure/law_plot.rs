@@ -99,7 +99,7 @@ impl Law {
 
     /// Which columns of these rows get a logarithmic axis.
     fn log_axes(&self, rows: &Cells) -> Vec<bool> {
-        let is_power_law = self.form.terms.len() == 2 && !self.form.has_function();
+        let is_power_law = self.form.terms.len() == 2 && self.functions() == 0;
         let are_logs: Vec<bool> =
             rows.values.iter().map(|values| spans_decades(values.iter().copied())).collect();
         if is_power_law && are_logs.contains(&true) {
@@ -163,7 +163,8 @@ impl Law {
 
     /// At each point, the fitted equation's value, and that less and plus its uncertainty.
     fn with_bounds(&self, cells: &Cells) -> Array2<f64> {
-        let printed = self.form.design(cells).value(&self.coefficients);
+        let equation = self.equality().expr;
+        let printed: Vec<f64> = cells.each_row().map(|row| equation.value(&row)).collect();
         let Some(Fitted { form, values, errors }) = &self.fitted else {
             return Array2::from_shape_fn((cells.len(), 3), |(node, _)| printed[node]);
         };

@@ -5,6 +5,7 @@ mod common_curve;
 mod contour;
 mod creases;
 mod drawing;
+mod fit_plot;
 mod footprint;
 mod law_plot;
 mod laws_plot;

@@ -111,6 +111,8 @@ pub enum Shape {
     },
     /// A tinted rectangle. An axis with no range is covered whole.
     Band([Option<Interval>; 2]),
+    /// A tinted polygon.
+    Area(Vec<Point>),
     Surface(Mesh),
 }
 
@@ -160,6 +162,7 @@ impl Mark {
             Shape::Dots { points, .. }
             | Shape::Shaded { points, .. }
             | Shape::Crosses(points)
+            | Shape::Area(points)
             | Shape::Rings(points) => points.iter().collect(),
             Shape::Lines { paths, .. } => paths.iter().flatten().collect(),
             Shape::Surface(mesh) => mesh.vertices.iter().map(|vertex| &vertex.point).collect(),
@@ -210,6 +213,8 @@ pub struct Panel {
     pub marks: Vec<Mark>,
     /// Whether the axes are in one unit, so that a circle should look round.
     pub to_scale: bool,
+    /// Whether it is low, as a strip of residuals is.
+    pub is_strip: bool,
 }
 
 impl Panel {
@@ -230,6 +235,7 @@ impl Panel {
                 Shape::Dots { points, .. }
                 | Shape::Shaded { points, .. }
                 | Shape::Crosses(points)
+                | Shape::Area(points)
                 | Shape::Rings(points) => points.iter_mut().collect(),
                 Shape::Lines { paths, .. } => paths.iter_mut().flatten().collect(),
                 Shape::Surface(_) | Shape::Band(_) => Vec::new(),

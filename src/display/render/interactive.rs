@@ -270,6 +270,10 @@ fn trace(
             let points = paths.iter().flat_map(|path| path.iter().copied().chain([[f64::NAN; 3]]));
             (Mode::Lines, Marker::new(), points.collect())
         }
+        Shape::Area(points) => {
+            line = line.width(0.0);
+            (Mode::Lines, Marker::new(), points.clone())
+        }
         Shape::Band(ranges) => {
             line = line.width(0.0);
             (Mode::Lines, Marker::new(), band_corners(ranges, cell))
@@ -284,7 +288,7 @@ fn trace(
     let trace =
         Scatter::new(x, y).mode(mode).marker(marker).line(line).x_axis(x_axis).y_axis(y_axis);
     let trace = trace.legend_group(&name).name(name).show_legend(in_legend);
-    if matches!(mark.shape, Shape::Band(_)) {
+    if matches!(mark.shape, Shape::Band(_) | Shape::Area(_)) {
         trace.fill(Fill::ToSelf).fill_color(format!("{}2e", mark.colour))
     } else {
         trace

@@ -8,6 +8,9 @@ use crate::text::{clipped, significant};
 pub(super) const LETTER: f64 = 6.3;
 const LINE: f64 = 16.0;
 
+/// The height of a strip, as a share of a panel's.
+const STRIP: f64 = 0.4;
+
 pub(super) struct Text {
     pub text: String,
     pub x: f64,
@@ -132,6 +135,8 @@ impl<'a> Layout<'a> {
             self.height +=
                 if panels.iter().any(|panel| !panel.title.is_empty()) { above } else { 8.0 };
             let top = self.height;
+            let height =
+                if panels.iter().all(|panel| panel.is_strip) { STRIP * height } else { height };
             for (column, panel) in panels.iter().enumerate() {
                 let left = column as f64 * step + margin;
                 let spans = shared.clone().unwrap_or_else(|| {

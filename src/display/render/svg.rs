@@ -27,7 +27,7 @@ pub(super) fn draw(layout: &Layout) -> String {
             Shape::Lines { dashed, .. } => {
                 lines(&[vec![(x, y), (x + 24.0, y)]], mark.colour, 2.0, *dashed)
             }
-            Shape::Band(_) | Shape::Surface(_) => rectangle(
+            Shape::Band(_) | Shape::Area(_) | Shape::Surface(_) => rectangle(
                 (x + 5.0, y - 6.0),
                 (14.0, 12.0),
                 &format!("fill=\"{}\" opacity=\"0.4\"", mark.colour),

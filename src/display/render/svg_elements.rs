@@ -31,6 +31,10 @@ pub(super) fn flat(mark: &Mark, pixel: &dyn Fn(&Point) -> Pixel) -> String {
             };
             (0..STEPS).map(of_step).collect()
         }
+        Shape::Area(points) => {
+            let (corners, colour) = (outline(&pixels(points)), mark.colour);
+            format!("<path d=\"{corners}\" fill=\"{colour}\" opacity=\"0.18\"/>")
+        }
         Shape::Band(_) | Shape::Surface(_) => String::new(),
     }
 }

@@ -1,6 +1,7 @@
 //! What results say in words: laws as a person writes them, and reports of paragraphs and tables.
 
 mod details;
+mod fit_report;
 mod ideal_report;
 mod laws_report;
 mod parts;

@@ -5,6 +5,7 @@ use std::fmt;
 use super::tables::{Report, frame_report, shown, strings};
 use crate::basis::Basis;
 use crate::classifier::Model;
+use crate::fit::{Comparison, FormulaFit};
 use crate::geometry::Shape;
 use crate::ideal::Ideal;
 use crate::law::{Component, Laws, Projection};
@@ -34,7 +35,7 @@ macro_rules! shown_as_report {
         }
     )*};
 }
-shown_as_report!(Basis, Ideal, Laws, Model, EpsilonPath, Shape, Component);
+shown_as_report!(Basis, Comparison, FormulaFit, Ideal, Laws, Model, EpsilonPath, Shape, Component);
 
 impl Projection {
     /// Shows its [`table`](Self::table) in a notebook cell.

@@ -13,9 +13,9 @@ use super::{
     IsKnown, NARROW, Powers, WORK, exponent_in, exponents, nonzero_cells, powers_of, product_at,
     targets,
 };
+use crate::clock::Clock;
 use crate::columns::Cells;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::clock::Clock;
 use crate::discovery::sample::Sample;
 use crate::expr::Function;
 use crate::form::{Factor, MOST_OTHERS};

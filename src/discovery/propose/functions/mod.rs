@@ -18,9 +18,9 @@ use std::collections::BTreeSet;
 use rayon::prelude::*;
 
 use super::views::fullest_view;
+use crate::clock::Clock;
 use crate::columns::{Cells, Logarithm};
 use crate::discovery::candidate::Candidate;
-use crate::discovery::clock::Clock;
 use crate::discovery::sample::{MOST_COLUMNS, Sample};
 use crate::expr::DEGREE;
 use crate::expr::Function::{self, Abs, Cos, Exp, Log, Sin, Sqrt};

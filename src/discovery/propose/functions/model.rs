@@ -160,7 +160,7 @@ impl<'a> Model<'a> {
         };
         let mut start = self.coefficients.clone();
         start.extend(is_inner_free.then_some(self.inner));
-        let found = robust_fit(&start, &|numbers| with(numbers).residuals(rows), steps)?.estimate;
+        let found = robust_fit(&start, &|numbers| with(numbers).residuals(rows), steps)?;
         Some((with(&found.values.to_vec()), if is_inner_free { found.error(count) } else { 0.0 }))
     }
 

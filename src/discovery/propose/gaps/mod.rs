@@ -27,10 +27,10 @@ mod scales;
 mod search;
 mod sparse;
 
+use crate::clock::Clock;
 use crate::columns::Cells;
 use crate::discovery::Discovery;
 use crate::discovery::candidate::{Candidate, System};
-use crate::discovery::clock::Clock;
 use crate::discovery::fit::MOST_WILD;
 use crate::discovery::sample::Sample;
 use crate::error::Result;

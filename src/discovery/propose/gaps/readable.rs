@@ -312,8 +312,8 @@ mod tests {
 
     use super::super::search::{Mode, Search};
     use super::*;
+    use crate::clock::Clock;
     use crate::discovery::Discovery;
-    use crate::discovery::clock::Clock;
     use crate::random::uniform;
 
     /// The one exact quadric of a curve, whose parameter runs from 0 to 6.

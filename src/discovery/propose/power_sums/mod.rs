@@ -12,8 +12,8 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
+use crate::clock::Clock;
 use crate::discovery::candidate::Candidate;
-use crate::discovery::clock::Clock;
 use crate::discovery::sample::Sample;
 use crate::form::{Equation, Factor, product};
 use crate::statistics::{mean, root_mean_square};

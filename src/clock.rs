@@ -5,7 +5,9 @@ use std::time::{Duration, Instant};
 
 use crate::progress::Progress;
 
-pub(super) struct Clock {
+pub(crate) const DEFAULT_TIME_LIMIT: Duration = Duration::from_secs(30);
+
+pub(crate) struct Clock {
     started: Instant,
     limit: Duration,
     progress: Progress,
@@ -25,6 +27,11 @@ impl Clock {
             #[cfg(test)]
             steps: None,
         }
+    }
+
+    #[cfg(test)]
+    pub fn unlimited() -> Self {
+        Self::start(Duration::MAX, false)
     }
 
     /// Whether there is time to go on with this work. If not, it is noted as not tried.
