@@ -20,20 +20,24 @@ impl FormulaFit {
             "one of the same. Write both formulas for one left side, and drop the rows that either skips",
         )?;
         require(
-            self.is_robust == other.is_robust
-                && self.error_bars.is_empty() == other.error_bars.is_empty(),
+            self.is_robust == other.is_robust && self.error_bars == other.error_bars,
             "other",
             "a fit with another loss or other error bars",
             "one with the same `robust` and `error_bars`",
         )?;
+        require(
+            [self, other].iter().all(|fit| fit.rows > fit.fitted_numbers() + 1),
+            "other",
+            "a fit of too few rows to choose by",
+            "one of more rows, or compare formulas with fewer constants",
+        )?;
         Ok(Comparison { fits: [self.clone(), other.clone()] })
     }
 
-    /// AICc (Hurvich and Tsai, 1989). It is infinite if the rows are too few for it.
+    /// AICc (Hurvich and Tsai, 1989).
     pub(crate) fn corrected_aic(&self) -> f64 {
         let numbers = self.fitted_numbers() as f64;
-        let spare = (self.rows as f64 - numbers - 1.0).max(0.0);
-        self.aic() + 2.0 * numbers * (numbers + 1.0) / spare.max(f64::MIN_POSITIVE)
+        self.aic() + 2.0 * numbers * (numbers + 1.0) / (self.rows as f64 - numbers - 1.0)
     }
 }
 

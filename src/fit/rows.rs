@@ -20,7 +20,7 @@ pub(crate) struct Row {
 }
 
 /// The columns that hold error bars.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct ErrorBars {
     /// Those of left − right.
     pub of_difference: Option<String>,

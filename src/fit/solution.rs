@@ -94,6 +94,11 @@ impl<'a> Solution<'a> {
         self.state.length <= self.problem.float_error(self.values())
     }
 
+    /// Whether every term of the formula is zero at every row.
+    pub fn is_trivial(&self) -> bool {
+        self.problem.float_error(self.values()) == 0.0
+    }
+
     /// A row's weight at its next projection, given the symbols' values at its last.
     fn projected(&self, index: usize, symbols: &[f64]) -> Weight {
         let (row, last) = (&self.problem.rows[index], &self.problem.weights[index]);

@@ -15,9 +15,9 @@ pub(super) const SAME_LENGTH: f64 = 1e-7;
 const SPARE_ROWS: usize = 32;
 
 /// A parameter that shifts a wave.
-struct Phase {
-    index: usize,
-    half_period: f64,
+pub(super) struct Phase {
+    pub index: usize,
+    pub half_period: f64,
     /// Whether it is an angle, as p is in sin(w·t + p), and no time, as in sin(w·(t − p)).
     is_angle: bool,
 }
@@ -120,7 +120,7 @@ impl Solution<'_> {
     }
 
     /// The parameters that move a wave's argument alike at all rows.
-    fn phases(&self) -> Vec<Phase> {
+    pub(super) fn phases(&self) -> Vec<Phase> {
         let Problem { formula, parameters, .. } = &self.problem;
         let mut phases = Vec::new();
         for argument in waves(&self.problem) {

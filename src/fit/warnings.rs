@@ -1,6 +1,7 @@
 //! Says in words what should make a reader doubt a fit.
 
 use super::result::{Constant, FormulaFit};
+use super::symmetry::Phase;
 use super::uncertainty::UNLIKELY;
 use super::{Solution, Standing, Uncertainty};
 use crate::clock::Clock;
@@ -25,7 +26,11 @@ pub(super) fn warnings(
     if !uncertainty.has_converged && uncertainty.are_all_settled() {
         warnings.push("It did not converge: the sum of squares was still falling. Try a `start` or `bounds` for the constants that are least sure.".into());
     }
+    if fit.formula.observed_and_predicted().is_none() && minima[0].is_trivial() {
+        warnings.push("These constants make both sides zero, which fits any rows. Keep one side free of constants, or set one with `fixed`.".into());
+    }
     warnings.extend(about_constants(fit));
+    warnings.extend(about_phases(fit, &minima[0], uncertainty));
     warnings.extend(about_rival(fit, minima, uncertainty, clock));
     warnings.extend(about_residuals(fit, &minima[0]));
     warnings
@@ -48,6 +53,23 @@ fn about_constants(fit: &FormulaFit) -> impl Iterator<Item = String> {
         let names: Vec<String> = constants.map(|constant| fit.label(constant)).collect();
         (!names.is_empty()).then(|| sentence.replace('#', &list(names.iter())))
     })
+}
+
+/// Of a phase at an origin so far from the rows that the frequency's error has blurred it.
+fn about_phases(
+    fit: &FormulaFit,
+    solution: &Solution,
+    uncertainty: &Uncertainty,
+) -> Option<String> {
+    let is_blurred = |phase: &Phase| {
+        uncertainty.standings[phase.index] != Standing::Unsettled
+            && uncertainty.estimate.error(phase.index) > phase.half_period
+    };
+    let phase = solution.phases().into_iter().find(is_blurred)?;
+    Some(format!(
+        "The error of {} is over half a period, so it says nothing. If the rows lie far from 0, count from one of them, as in `sin(w*(t - 2000) + p)`.",
+        fit.label(&fit.constants[phase.index])
+    ))
 }
 
 /// Of another minimum that is plausible beside the least, and is no mirror image of it.
@@ -99,7 +121,7 @@ fn about_residuals(fit: &FormulaFit, solution: &Solution) -> Vec<String> {
         warnings.push("The residuals grow with the values, so the errors are unreliable. Give `error_bars`, or take the logarithm of both sides.".into());
     } else if !wild.is_empty() && !fit.is_robust {
         warnings.push(format!(
-            "Far off the curve, counting from 0: {} ({}). Check the cells, or let such rows count little with `robust(true)`.",
+            "The curve is far from {}: {} (counting from 0). Check the cells, or let such rows count little with `robust(true)`.",
             counted(wild.len(), "row"),
             list(wild.iter().map(|&index| solution.problem.rows[index].number))
         ));

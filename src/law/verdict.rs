@@ -64,6 +64,8 @@ pub(crate) enum Grounds {
     NoResidual,
     Closeness,
     WholeNumbers,
+    /// It was given, and is far closer than a polynomial with as many numbers.
+    Curve,
     /// Integrated, it keeps to the rows.
     Track,
     /// Its rows are far closer to a named shape than the cloud is wide.

@@ -306,6 +306,7 @@ frozen! {
         NoMiss as NoResidual,
         Closeness,
         WholeNumbers,
+        Curve,
         Track,
         Thinness,
     }

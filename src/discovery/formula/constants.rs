@@ -175,6 +175,14 @@ impl Formula {
             }
         }
 
+        // Such rows lie far from a peak at 532, where it has no effect. Then only the real rows can tell.
+        let has_effect = |vector: &Vec<f64>| vector.iter().any(|x| x.abs() > LEAST_INDEPENDENT);
+        if self.model.difference.degree_in(&|symbol| self.model.is_constant(symbol)).is_none()
+            && !vectors.iter().all(has_effect)
+        {
+            return None;
+        }
+
         let (lower, _) = unit_triangle(&vectors)?;
         let is_idle = |index: usize| {
             lower[[index, index]].abs() < LEAST_INDEPENDENT

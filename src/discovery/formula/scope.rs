@@ -30,7 +30,7 @@ enum Outcome {
     Written(Box<Law>),
 }
 
-/// Whether a formula's numbers are as short once it is multiplied out. A rate for a time constant is not.
+/// Whether a formula's numbers are as short once it is multiplied out. exp(−x/7) is not, as exp(−0.142857·x).
 fn has_short_numbers(finding: &Finding) -> bool {
     finding.written.iter().all(|written| {
         let mut numbers = written.form.inner_numbers().chain(written.coefficients.iter().copied());

@@ -1,5 +1,7 @@
 //! Fits a formula's constants on a sample's rows, and writes it as the tree that it was given as.
 
+use std::collections::HashMap;
+
 use super::constants::FirstFit;
 use super::sharing::{by_group, with_shared_constants};
 use super::{Examiner, Formula, ROWS};
@@ -44,7 +46,7 @@ impl Examiner<'_> {
         }
 
         let FirstFit { solution, noise } =
-            formula.first_fit(&problem, sample, self.clock).ok_or_else(|| formula.unsettled())?;
+            formula.first_fit(&problem, sample, self.clock).ok_or_else(|| problem.undefined())?;
         let solution = with_shared_constants(solution, self.clock);
         let uncertainty = solution.uncertainty(self.clock).ok_or_else(|| formula.unsettled())?;
         Ok(Curve { formula, solution, uncertainty, noise, grouping, rows: problem.rows.len() })
@@ -56,8 +58,15 @@ impl Examiner<'_> {
             return Ok((formula.defined_rows(&sample.distinct(&formula.columns(), ROWS)), None));
         };
         let (labels, columns) = (Labels::new(self.table, column)?, formula.columns());
-        let cells =
-            sample.take(&columns, &sample.complete(&columns).take(ROWS).collect::<Vec<_>>());
+        // Each group gives a row in turn, so that a small one is not crowded out.
+        let mut counts = HashMap::new();
+        let mut picked: Vec<usize> = sample.complete(&columns).collect();
+        picked.sort_by_cached_key(|&row| {
+            let group = labels.groups[self.source.row(sample.numbers[row])];
+            *counts.entry(group).and_modify(|count| *count += 1).or_insert(0_usize)
+        });
+        picked.truncate(ROWS);
+        let cells = sample.take(&columns, &picked);
         let with_group = |row: Row| {
             let number = self.source.row(sample.numbers[cells.rows[row.number]]);
             Some(Row { group: labels.groups[number]?, ..row })

@@ -147,13 +147,7 @@ impl CurveEvidence {
     /// For a law that gives this column.
     pub fn support(&self, column: usize) -> Support {
         let Lead { closeness, margin } = self.regression;
-        Support {
-            score: margin,
-            grounds: Grounds::Closeness,
-            column,
-            closeness,
-            pattern: self.pattern,
-        }
+        Support { score: margin, grounds: Grounds::Curve, column, closeness, pattern: self.pattern }
     }
 }
 

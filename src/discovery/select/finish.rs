@@ -228,7 +228,7 @@ mod tests {
 
     #[test]
     fn a_partial_sum_is_a_factor_of_its_product_with_another() {
-        let sample = Sample::drawn(300, |random| {
+        let sample = Sample::drawn(400, |random| {
             let [a, b, side] = [0; 3].map(|_| uniform(random, 1.0, 5.0));
             [a, b, if side < 3.8 { a + b } else { a + 2.0 * b }]
         });

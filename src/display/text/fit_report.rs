@@ -54,7 +54,7 @@ impl FormulaFit {
         });
         let skipped = match self.skipped {
             0 => String::new(),
-            count => format!(", without {count} that lack a cell"),
+            count => format!(" ({count} more had a null)"),
         };
         let (chi_square, freedom) =
             (significant(self.chi_square, 4), counted(self.freedom, "degree"));

@@ -97,6 +97,9 @@ impl Law {
                 self.rows.saturating_sub(self.outliers.len())
             ),
             Grounds::Closeness => closer,
+            Grounds::Curve => format!(
+                "it gives {column} {times} times more closely than a polynomial with as many numbers"
+            ),
             Grounds::Track => format!(
                 "integrated, it follows {column} {times} times more closely than straight lines do"
             ),

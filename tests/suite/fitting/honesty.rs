@@ -46,7 +46,7 @@ fn a_wrong_shape_a_wild_row_and_small_bars_are_each_named() {
     assert_warns(&fit_formula(&table, "y = a/(1 + x^2/s^2)").unwrap(), "pattern along \"x\"");
 
     let table = sampled([0.0, 40.0], 41, 0.1, 0, |x| x + if x == 9.0 { 5.0 } else { 0.0 });
-    assert_warns(&fit_formula(&table, "y = a*x").unwrap(), "1 row (9)");
+    assert_warns(&fit_formula(&table, "y = a*x").unwrap(), "1 row: 9");
 
     let pooled = Fitting::new("y = a*exp(-x/t)").error_bars("bar").fit(&runs()).unwrap();
     assert_warns(&pooled, "times as much as their error bars say. The errors are widened");
@@ -72,4 +72,26 @@ fn exact_rows_and_extreme_sizes_give_no_warning_and_can_be_saved() {
         assert!(fit.warnings().is_empty(), "{fit}");
         fit.save(&file).unwrap();
     }
+}
+
+#[test]
+fn constants_that_make_both_sides_zero_are_called_so() {
+    let line = sampled([0.0, 5.0], 30, 0.01, 0, |x| 2.0 * x + 1.0);
+    assert_warns(&fit_formula(&line, "a*y = b*x + c").unwrap(), "both sides zero");
+}
+
+#[test]
+fn a_phase_far_from_the_rows_says_nothing_until_they_are_counted_from_nearby() {
+    let wave = sampled([1e5, 1e5 + 20.0], 80, 0.1, 0, |x| (1.3 * x).sin());
+    assert_warns(&fit_formula(&wave, "y = a*sin(w*x + p)").unwrap(), "over half a period");
+    let near = fit_formula(&wave, "y = a*sin(w*(x - 100000) + p)").unwrap();
+    assert!(near.warnings().is_empty(), "{near}");
+}
+
+#[test]
+fn fits_of_hardly_more_rows_than_constants_are_not_compared() {
+    let table = sampled([0.0, 5.0], 5, 0.1, 0, |x| x);
+    let [line, parabola] =
+        ["y = a*x + b", "y = a*x^2 + b*x + c"].map(|text| fit_formula(&table, text).unwrap());
+    assert!(line.compare(&parabola).err().unwrap().to_string().contains("too few rows"));
 }

@@ -38,10 +38,10 @@ fn a_peak_is_a_law_with_the_constants_of_its_fit_and_can_be_typed_back() {
 #[test]
 fn its_law_audits_and_fills_other_rows() {
     let laws = test_formula(&spectrum(), GAUSSIAN).unwrap();
-    let later = df!("x" => [532.0, 544.0, 500.0], "y" => [130.0, 8.28, 13.0]).unwrap();
+    let later = df!("x" => [532.0, 544.0, 526.0], "y" => [130.0, 8.28, 116.0]).unwrap();
     assert_eq!(values(&laws.check(&later).unwrap(), "row"), [1.0]);
     let filled = laws.fill(&later.select(["x"]).unwrap()).unwrap();
-    assert_close(&values(&filled, "y"), &[130.0, 82.8, 13.4], 0.0, 1.0, "filled");
+    assert_close(&values(&filled, "y"), &[130.0, 82.8, 115.9], 0.0, 1.0, "filled");
 }
 
 #[test]
@@ -79,4 +79,12 @@ fn a_time_limit_holds_for_a_formula_too() {
     let hasty = Discovery::new().time_limit(std::time::Duration::ZERO);
     let laws = hasty.test(&spectrum(), &[GAUSSIAN]).unwrap();
     assert!(laws.laws().is_empty() && laws.to_string().contains("cut short"), "{laws}");
+}
+
+#[test]
+fn a_centre_that_is_given_as_a_large_number_is_no_idle_constant() {
+    let table = sampled([500.0, 560.0], 80, 0.01, 0, |x| 3.0 * peak(x, 532.0, 6.0));
+    let laws = test_formula(&table, "y = a*exp(-(x - 532)^2/(2*s^2))").unwrap();
+    let law = &laws.laws()[0];
+    assert!((law.constant("s").unwrap().value() - 6.0).abs() < 0.05, "{law}");
 }

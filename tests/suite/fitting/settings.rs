@@ -108,7 +108,7 @@ fn a_row_without_a_cell_is_skipped_and_the_row_above_can_be_used() {
         df!("y" => [Some(1.0), Some(2.0), Some(4.0), None, Some(16.0), Some(32.0)]).unwrap();
     let fit = fit_formula(&table, "y = r*prev(y)").unwrap();
     assert!((value(&fit, "r") - 2.0).abs() < 1e-14 && fit.rows() == 3);
-    assert!(fit.to_string().contains("without 3 that lack a cell"), "{fit}");
+    assert!(fit.to_string().contains("(3 more had a null)"), "{fit}");
 }
 
 #[test]
