@@ -11,9 +11,11 @@ from statistics import geometric_mean, median
 
 import numpy as np
 
+import curves
 import elimination
 import ransac
 import richer
+import sealed
 from measure import baseline, checkout, crate, in_notebook
 from tables import HELD_OUT, UNUSED, errors, errors_by_choice
 from waiting import CELLS, Wait, cold_start, many_cells, warm_start
@@ -23,6 +25,7 @@ from workloads import ROOT, operations, product_rate, workloads, write_csv
 ROUNDS = 5
 PEER_SCENES = 20
 PARAMETRIZATIONS = 200
+CURVE_SEEDS = range(100, 106)
 EXCESSES = [
     "500 columns at degree 3",
     "ε = 0 on 100,000 noisy rows",
@@ -234,6 +237,24 @@ def ideals(folder: Path) -> None:
     row("Singular, from the formulas", len(cases), 0, 0, f"{ms(median(theirs))}; {ms(max(theirs))}")
 
 
+def beside_scipy(all_cases: list[curves.Case], folder: Path) -> None:
+    verdicts = ("right", "wrong, with a warning", "wrong")
+    header(f"{len(all_cases)} fits", *verdicts, "median time; slowest")
+    for name, method in curves.contestants(folder).items():
+        found, times = zip(*map(method, all_cases), strict=True)
+        row(name, *map(found.count, verdicts), f"{ms(median(times))}; {ms(max(times))}")
+
+
+def formulas(folder: Path) -> None:
+    beside_scipy(list(curves.made_up(CURVE_SEEDS)), folder)
+
+
+def unseen(folder: Path) -> None:
+    header("table", "grade", "law")
+    for cells in sealed.graded_laws(folder):
+        row(*cells)
+
+
 def main() -> None:
     parts: list[Callable[[Path], None]] = [
         fit,
@@ -249,11 +270,16 @@ def main() -> None:
         systems,
         clouds,
         ideals,
+        formulas,
+        unseen,
     ]
     known = {part.__name__: part for part in parts}
     for word in sys.argv[1:]:
         if word.startswith("against="):
             known[word] = partial(against, word.removeprefix("against="))
+        elif word.startswith("fits="):
+            in_folder = curves.in_folder(Path(word.removeprefix("fits=")))
+            known[word] = partial(beside_scipy, list(in_folder))
     if unknown := set(sys.argv[1:]) - set(known):
         sys.exit(f"error: there is no part {unknown.pop()}. Choose from: {' '.join(known)}")
     with tempfile.TemporaryDirectory() as folder:

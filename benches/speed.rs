@@ -138,6 +138,29 @@ fn laws(path: &str, settings: Discovery) -> Outcome<Value> {
     Ok(json!({"laws": texts, "seconds": seconds}))
 }
 
+/// Each law's text, after the words that say how sure it is.
+fn graded(path: &str) -> Outcome<Value> {
+    let laws = discover(&read_table(path)?)?;
+    let mut graded = Vec::new();
+    for law in laws.laws() {
+        let account = laws.why_not(&law.columns().join(" "))?;
+        let grade = account.split_once(&format!("{law}. It is a law. ")).map(|(_, why)| why);
+        graded.push(json!([grade.and_then(|why| why.split(':').next()), law.to_string()]));
+    }
+    Ok(json!({"laws": graded}))
+}
+
+fn formula(path: &str, text: &str) -> Outcome<Value> {
+    let (table, start) = (read_table(path)?, Instant::now());
+    let fit = fit_formula(&table, text)?;
+    let (seconds, constants) = (start.elapsed().as_secs_f64(), fit.constants()?);
+    let names = constants.column("constant")?.str()?.iter().flatten();
+    let values = names.map(|name| (name.into(), json!(fit.constant(name).map(|c| c.value()))));
+    Ok(
+        json!({"constants": Value::Object(values.collect()), "warnings": fit.warnings(), "seconds": seconds}),
+    )
+}
+
 /// The rows go into a file, each with its true part and the one that was found, or −1 for none.
 fn scene(seed: u64, path: &str) -> Outcome<Value> {
     let scene = scenes::Scene::new(seed, scenes::ROWS_EACH);
@@ -191,6 +214,8 @@ fn main() -> Outcome<()> {
         ["excess", case] => excess(case)?,
         ["discover", path] => laws(path, Discovery::new())?,
         ["discover", path, time] => laws(path, Discovery::new().time(time))?,
+        ["graded", path] => graded(path)?,
+        ["formula", path, text] => formula(path, text)?,
         ["scene", seed, path] => scene(seed.parse()?, path)?,
         ["ideal", path, max_degree] => ideal(path, max_degree.parse()?)?,
         _ => json!("Run benches/run, which gives this program its arguments."),

@@ -5,6 +5,7 @@
 
 mod circle;
 mod clouds;
+mod curves;
 mod feynman;
 mod formulas;
 mod lawless;
@@ -26,13 +27,14 @@ use vanishing_ideal::prelude::*;
 type Part = fn(u64, &mut Shortfalls) -> Result<(), Error>;
 
 /// `million` goes first, since it reads the peak memory of the whole process.
-const PARTS: [(&str, Part); 9] = [
+const PARTS: [(&str, Part); 10] = [
     ("million", million::run),
     ("formulas", |seed, shortfalls| formulas::run(&feynman::all(), seed, shortfalls)),
     ("lawless", lawless::run),
     ("even", sets::even),
     ("rough", sets::rough),
     ("circle", circle::run),
+    ("curves", curves::run),
     ("scenes", clouds::scenes),
     ("measures", clouds::measures),
     ("slice", |_, shortfalls| slice::run(shortfalls)),
