@@ -15,6 +15,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 }
 main()?;
 page.end_example();
+let fit = fit_formula(&read_table("data/fork.csv")?, "speed = a*exp(-time/tau)*sin(w*time + p)")?;
+println!("tau = {}", fit.constant("tau").unwrap());
+page.end_example();
 let surface = Array2::from_shape_fn((200, 3), |(row, axis)| (row as f64 * [1.0, 0.37, 1.37][axis]).cos());
 let ideal = Ideal::of(&surface, 3)?;
 println!("{:?} has {} singular points", ideal.generators(), ideal.singular_points(&surface)?.height());
@@ -127,6 +130,21 @@ let curve = Array2::from_shape_fn((100, 3), |(row, column)| (row as f64).sin().p
 let options = PlotOptions::new().surfaces(true);
 let figure = Ideal::of(&curve, 2)?.plot_with(&curve, &options)?;
 figure.save_html("cubic.html")?;
+page.end_example();
+page.check_outputs()
+}
+
+#[test]
+fn docs_fitting_md() -> Outcome {
+let mut page = Page::open("docs/fitting.md");
+use vanishing_ideal::prelude::*;
+
+let swing = read_table("data/fork.csv")?;
+let fit = fit_formula(&swing, "speed = a*exp(-time/tau)*sin(w*time + p)")?;
+println!("{fit}");
+page.end_example();
+let steady = fit_formula(&swing, "speed = (a - b*time)*sin(w*time + p)")?;
+println!("{}", fit.compare(&steady)?);
 page.end_example();
 page.check_outputs()
 }
