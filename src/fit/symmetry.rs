@@ -107,8 +107,9 @@ impl Solution<'_> {
         let few = self.problem.with_rows(rows.iter().step_by(stride).cloned().collect());
         let length =
             |values: &[f64]| few.state(values.to_vec()).map_or(f64::NAN, |state| state.length);
-        let (own, floor) = (length(self.values()), few.float_error(self.values()));
-        equivalents.retain(|values| (length(values) - own).abs() <= SAME_LENGTH * own + floor);
+        let (present, floor) = (length(self.values()), few.float_error(self.values()));
+        equivalents
+            .retain(|values| (length(values) - present).abs() <= SAME_LENGTH * present + floor);
         equivalents
     }
 

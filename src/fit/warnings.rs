@@ -81,8 +81,8 @@ fn about_rival(
 ) -> Option<String> {
     let (best, others) = minima.split_first().filter(|_| uncertainty.are_all_settled())?;
     let excess = |rival: &Solution| {
-        let [own, least] = [rival, best].map(|minimum| minimum.misfit() / uncertainty.scatter);
-        fit.rows as f64 * (own * own - least * least)
+        let [misfit, least] = [rival, best].map(|minimum| minimum.misfit() / uncertainty.scatter);
+        fit.rows as f64 * (misfit * misfit - least * least)
     };
     let sizes = best.sizes();
     let differs = |rival: &Solution| {

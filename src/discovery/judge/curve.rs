@@ -68,9 +68,9 @@ impl Lead {
         let groups = rows.iter().map(|row| row.group + 1).max().unwrap_or(0);
         let left = norm(&(0..groups).map(left_in).collect::<Vec<_>>());
 
-        let own =
+        let left_by_curve =
             norm(&solution.standardized()).max(solution.problem.float_error(solution.values()));
-        let closeness = (left / own.max(f64::MIN_POSITIVE)).clamp(f64::EPSILON, f64::MAX);
+        let closeness = (left / left_by_curve.max(f64::MIN_POSITIVE)).clamp(f64::EPSILON, f64::MAX);
         let freedom = rows.len().saturating_sub(parameters.len()) as f64;
         Self { closeness, margin: freedom * (closeness / CLOSER).ln() - SURPRISE }
     }
