@@ -21,8 +21,12 @@ pub(super) fn drawn_rows(points: &Points, limit: usize) -> Vec<usize> {
             *key = mixed(*key, copy);
         }
     }
-    keyed.par_sort_unstable();
-    keyed.into_iter().take(limit).map(|(_, row)| row).collect()
+    if limit < keyed.len() {
+        keyed.select_nth_unstable(limit);
+        keyed.truncate(limit);
+    }
+    keyed.sort_unstable();
+    keyed.into_iter().map(|(_, row)| row).collect()
 }
 
 /// A hash of each row. A sum has no order, so each column is told from the others by its own cells.

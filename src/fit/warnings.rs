@@ -84,7 +84,7 @@ fn about_rival(
         let [misfit, least] = [rival, best].map(|minimum| minimum.misfit() / uncertainty.scatter);
         fit.rows as f64 * (misfit * misfit - least * least)
     };
-    let sizes = best.sizes();
+    let (sizes, turns) = (best.sizes(), best.oddness().turns);
     let differs = |rival: &Solution| {
         sizes.iter().zip(rival.sizes()).any(|(&(size, index), (other, _))| {
             let least = f64::EPSILON.sqrt() * sizes[sizes.len() - 1].0;
@@ -95,7 +95,7 @@ fn about_rival(
         (rival.is_flawless() || excess(rival) <= 2.0 * PLAUSIBLE.ln())
             && differs(rival)
             // Past Nyquist's limit, every wave has aliases.
-            && 2.0 * (rival.oddness().turns - best.oddness().turns) < fit.rows as f64
+            && 2.0 * (rival.oddness().turns - turns) < fit.rows as f64
             && rival.uncertainty(clock).is_some_and(|errors| errors.has_converged)
     };
     let rival = others.iter().find(is_rival)?;

@@ -1,13 +1,10 @@
 //! The saved form of a `Basis`, and the checks of a loaded one.
 
-use std::path::Path;
-
 use ndarray::ArcArray2;
 
 use super::frozen::{Frozen, frozen, serde_as_frozen};
-use super::{Check, Saved, check, none_negative};
+use super::{Check, Saved, check, none_negative, save_and_load};
 use crate::basis::{self, BorderMethod, Normalization, Stop};
-use crate::error::Result;
 use crate::points;
 use crate::polynomial::MAX_DEGREE;
 
@@ -73,23 +70,12 @@ frozen! {
     }
 }
 
-impl basis::Basis {
-    /// Saves the basis as JSON. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads a saved basis, which gives the same results to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        super::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        super::load(path)
+save_and_load! {
+    impl basis::Basis {
+        /// Saves the basis as JSON. If that fails, a file already at the path stays whole.
+        fn save;
+        /// Loads a saved basis, which gives the same results to the last bit.
+        fn load;
     }
 }
 

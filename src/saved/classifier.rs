@@ -1,16 +1,13 @@
 //! The saved form of a classifier's `Model`, and the checks of a loaded one.
 
-use std::path::Path;
-
 use ndarray::Array2;
 use polars::prelude::{Categories, DataType, NamedFrom, Series};
 use serde::{Deserialize, Serialize};
 
 use super::basis::{Basis, Usage};
 use super::frozen::{Frozen, frozen, serde_as_frozen};
-use super::{Check, Saved, check};
+use super::{Check, Saved, check, save_and_load};
 use crate::classifier::{self, logistic};
-use crate::error::Result;
 
 serde_as_frozen!(Model);
 
@@ -118,23 +115,12 @@ impl TryFrom<Written> for Classes {
     }
 }
 
-impl classifier::Model {
-    /// Saves the model as JSON. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads a saved model, which gives the same results to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        super::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        super::load(path)
+save_and_load! {
+    impl classifier::Model {
+        /// Saves the model as JSON. If that fails, a file already at the path stays whole.
+        fn save;
+        /// Loads a saved model, which gives the same results to the last bit.
+        fn load;
     }
 }
 

@@ -1,13 +1,10 @@
 //! The saved form of a `FormulaFit`, and the checks of a loaded one.
 
-use std::path::Path;
-
 use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 use super::frozen::{Frozen, frozen, serde_as_frozen};
-use super::{Check, Saved, check, none_negative};
-use crate::error::Result;
+use super::{Check, Saved, check, none_negative, save_and_load};
 use crate::points::Usage;
 use crate::{fit, solve};
 
@@ -109,23 +106,12 @@ impl Frozen<fit::Formula> for Formula {
     }
 }
 
-impl fit::FormulaFit {
-    /// Saves the fit as JSON, without its rows. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads a saved fit, which predicts the same to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        super::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        super::load(path)
+save_and_load! {
+    impl fit::FormulaFit {
+        /// Saves the fit as JSON, without its rows. If that fails, a file already at the path stays whole.
+        fn save;
+        /// Loads a saved fit, which predicts the same to the last bit.
+        fn load;
     }
 }
 

@@ -1,13 +1,10 @@
 //! The saved form of an `Ideal`, and the checks of a loaded one.
 
-use std::path::Path;
-
 use serde::{Deserialize, Serialize};
 
 use super::basis::Usage;
 use super::frozen::{Frozen, frozen, serde_as_frozen};
-use super::{Check, Saved, check};
-use crate::error::Result;
+use super::{Check, Saved, check, save_and_load};
 use crate::exact::Rational;
 use crate::ideal::{self, Ball, Monomial, Sparse};
 use crate::polynomial::MAX_DEGREE;
@@ -102,23 +99,12 @@ impl Frozen<Sparse> for Terms {
     }
 }
 
-impl ideal::Ideal {
-    /// Saves the ideal as JSON. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads a saved ideal, with every digit of its coefficients.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        super::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        super::load(path)
+save_and_load! {
+    impl ideal::Ideal {
+        /// Saves the ideal as JSON. If that fails, a file already at the path stays whole.
+        fn save;
+        /// Loads a saved ideal, with every digit of its coefficients.
+        fn load;
     }
 }
 

@@ -65,7 +65,33 @@ struct Envelope {
     model: Value,
 }
 
-/// Call this and `load` from functions that are not generic, or each cell compiles serde's code again.
+/// Gives a type its public `save` and `load`. Each only calls a function that is not generic, or every
+/// cell of a notebook would compile serde's code again.
+macro_rules! save_and_load {
+    (impl $type:ty { $(#[$saves:meta])* fn save; $(#[$loads:meta])* fn load; }) => {
+        impl $type {
+            $(#[$saves])*
+            pub fn save(&self, path: impl AsRef<std::path::Path>) -> crate::error::Result<()> {
+                self.write(path.as_ref())
+            }
+
+            $(#[$loads])*
+            pub fn load(path: impl AsRef<std::path::Path>) -> crate::error::Result<Self> {
+                Self::read(path.as_ref())
+            }
+
+            fn write(&self, path: &std::path::Path) -> crate::error::Result<()> {
+                super::save(self, path)
+            }
+
+            fn read(path: &std::path::Path) -> crate::error::Result<Self> {
+                super::load(path)
+            }
+        }
+    };
+}
+use save_and_load;
+
 fn save<T: Saved>(model: &T, path: &Path) -> Result<()> {
     let version = model.version();
     let model = serde_json::to_value(model)

@@ -1,10 +1,7 @@
 //! Saves and loads `Laws`, and admits only those on which no method can panic.
 
-use std::path::Path;
-
-use super::{Check, Saved, check, none_negative};
+use super::{Check, Saved, check, none_negative, save_and_load};
 use crate::columns::{Precision, Sketch};
-use crate::error::Result;
 use crate::expr::Function;
 use crate::form::{Applied, Equation, Form};
 use crate::geometry::{ANCHORS, Frame, Patch, Shape, ZeroSet};
@@ -13,23 +10,12 @@ use crate::motion::{Motion, RateEquation, SHORTEST};
 use crate::polynomial::{MAX_DEGREE, Polynomial, Term};
 use crate::text::ALL_DIGITS;
 
-impl Laws {
-    /// Saves the laws as JSON that `load` accepts. If that fails, a file already at the path stays whole.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.write(path.as_ref())
-    }
-
-    /// Loads saved laws, which give the same results to the last bit.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
-        Self::read(path.as_ref())
-    }
-
-    fn write(&self, path: &Path) -> Result<()> {
-        super::save(self, path)
-    }
-
-    fn read(path: &Path) -> Result<Self> {
-        super::load(path)
+save_and_load! {
+    impl Laws {
+        /// Saves the laws as JSON that `load` accepts. If that fails, a file already at the path stays whole.
+        fn save;
+        /// Loads saved laws, which give the same results to the last bit.
+        fn load;
     }
 }
 

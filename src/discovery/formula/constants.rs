@@ -175,19 +175,10 @@ impl Formula {
             }
         }
 
-        // Such rows lie far from a peak at 532, where it has no effect. Then only the real rows can tell.
+        // Such rows say nothing of a constant that has no effect at them, as a peak's at 532 has none.
         let has_effect = |vector: &Vec<f64>| vector.iter().any(|x| x.abs() > LEAST_INDEPENDENT);
-        if self.model.difference.degree_in(&|symbol| self.model.is_constant(symbol)).is_none()
-            && !vectors.iter().all(has_effect)
-        {
-            return None;
-        }
-
-        let (lower, _) = unit_triangle(&vectors)?;
-        let is_idle = |index: usize| {
-            lower[[index, index]].abs() < LEAST_INDEPENDENT
-                || vectors[index].iter().all(|&x| x == 0.0)
-        };
+        let (lower, _) = unit_triangle(&vectors).filter(|_| vectors.iter().all(has_effect))?;
+        let is_idle = |index: usize| lower[[index, index]].abs() < LEAST_INDEPENDENT;
         constants.get((1..vectors.len()).position(is_idle)?).copied()
     }
 
@@ -217,6 +208,7 @@ mod tests {
         assert_eq!(["y = a*b*x", "a*y = b*x", "y = a*exp(x + b)"].map(is_read), [false; 3]);
         let waves = "y = a*sin(w*x) + b*sin(v*x)";
         assert_eq!([waves, "y = a*exp(b*x)", "y = a*x/(b + x)"].map(is_read), [true; 3]);
+        assert!(is_read("y = a*exp(-(x - 532)^2/50) + b"));
     }
 
     #[test]
