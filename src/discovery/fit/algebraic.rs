@@ -112,11 +112,11 @@ fn small_sets(count: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
 
 /// The mean of ln(1 + z²) over the rows' distances z: about what it takes to write them down.
 fn cost(design: &Design, deviations: &[Vec<f64>], coefficients: &[f64]) -> f64 {
-    /// What a row costs if its terms do not cancel. A term that is mostly zero is not a law.
+    /// What a row costs if its terms are all zero. A term that is mostly zero is not a law.
     const UNEXPLAINED: f64 = 2.0 * f64::MANTISSA_DIGITS as f64 * LN_2;
     let spreads = value_deviations(&design.gradient(coefficients), deviations);
     let rows = design.value(coefficients).into_iter().zip(design.size(coefficients)).zip(spreads);
-    mean(rows.map(|((value, size), spread)| match value.abs() < size {
+    mean(rows.map(|((value, size), spread)| match size > 0.0 {
         true => (value / spread).powi(2).ln_1p().min(UNEXPLAINED),
         false => UNEXPLAINED,
     }))
@@ -138,6 +138,16 @@ mod tests {
         let ones = vec![1.0; 4000];
         let (line, extent) = least_extent(&design, &[ones.clone(), ones.clone()], &ones).unwrap();
         assert!((line[0] / line[1] + 2.0).abs() < 0.02 && (extent - 0.1).abs() < 0.005);
+    }
+
+    #[test]
+    fn a_wrong_sign_costs_no_more_than_another_slip_of_its_size() {
+        let cost_with = |total: f64| {
+            let sample = Sample::drawn(1, |_| [2.0, 3.0, total]);
+            let design = Form::with(&[&[0], &[1], &[2]]).design(&sample.distinct(&[0, 1, 2], 1));
+            cost(&design, &vec![vec![0.1]; 3], &[1.0, 1.0, -1.0])
+        };
+        assert_eq!(cost_with(-5.0), cost_with(15.0));
     }
 
     #[test]

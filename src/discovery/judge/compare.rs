@@ -41,9 +41,9 @@ impl Judge<'_> {
             return true;
         }
 
-        let novelty = known::novelty(laws, fit, evidence.informative_rows(), self.sample);
-        novelty == 0.0
-            || !fit.is_flawless() && !evidence.survives(novelty)
+        let shares = known::new_shares(laws, fit, evidence.informative_rows(), self.sample);
+        shares.iter().all(|&share| share == 0.0)
+            || !fit.is_flawless() && !evidence.survives(&shares, fit, self.sample)
             || self.is_dull_in_new_columns(laws, finding)
     }
 
@@ -108,10 +108,6 @@ impl Judge<'_> {
         if !is_noisy {
             gain += rows * rivals::closer_within_rounding(&first.fit, &second.fit);
             return gain - evidence.length + rival.length;
-        }
-        if !(evidence.is_graph && rival.is_graph) {
-            // A zero set of a higher degree has more branches, and each row must be told which is its own.
-            gain -= rows * (first.degree() as f64 / second.degree() as f64).ln() / 2.0;
         }
         if evidence.pattern > 0.0 {
             // Along a smooth function, each free coefficient takes up a digit of a pattern.

@@ -101,7 +101,7 @@ pub(super) fn widening(fit: &Fit, residuals: ResidualKind, sharpness: f64) -> f6
 /// A formula for its one noisy column is fitted without bias. Rows with like residuals count as fewer,
 /// as those of an autocorrelated series do.
 fn widening_with_pattern(fit: &Fit, kind: ResidualKind, sharpness: f64, pattern: f64) -> f64 {
-    if fit.sole_noisy_column().is_some() && fit.form.degree() > 1 && pattern == 0.0 {
+    if fit.sole_noisy_column().is_some() && pattern == 0.0 {
         return 1.0;
     }
     widening(fit, kind, sharpness) * ((1.0 + pattern) / (1.0 - pattern)).sqrt()
@@ -115,14 +115,9 @@ impl Study<'_> {
                 || !is_whole_and_noisy && regression::lies_along_a_graph(self.fit))
     }
 
-    fn savings(&self, is_graph: bool) -> Savings {
+    fn savings(&self) -> Savings {
         let Self { fit, sample, .. } = *self;
         let mut savings = Savings::new(fit, &fit.cells.columns, sample);
-        if fit.form.is_round() && is_graph {
-            // An arc is measured against its chord, and a cap against its plane.
-            let bend = self.estimate.significance(0).powi(2) / fit.freedom() as f64;
-            savings.per_row = savings.per_row.min(bend.ln_1p() / 2.0);
-        }
         let is_checked = fit.inliers.len() >= CHECKED * fit.form.terms.len();
         if self.kind == ResidualKind::Zero && self.free == 0 && is_checked {
             // A repeated row is no new evidence, but many repeats show that the columns have few other rows to give.
@@ -139,7 +134,7 @@ impl Study<'_> {
             if kind == ResidualKind::Rounding { residuals::odds_of_bound(fit) } else { None };
         let is_bounded = bound.is_some();
         let tails = is_noisy.then(|| odds::of_light_tails(fit));
-        let mut rival = Rival::new(fit, numbers, is_graph, is_bounded, tails);
+        let mut rival = Rival::new(fit, numbers, is_graph, is_bounded);
         if fit.form.is_round() && sample.measured().len() > regression::SPACE {
             rival = rival.among_many_columns();
         }
@@ -152,10 +147,9 @@ impl Study<'_> {
         let exponents = match kind {
             ResidualKind::Zero => 0.0,
             ResidualKind::Noise if !self.is_whole => odds::of_exponents(fit, 1.0),
-            _ if is_bounded => odds::of_exponents(fit, self.widening).max(0.0),
             _ => odds::of_exponents(fit, self.widening),
         };
-        let others = exponents + bound.filter(|_| self.free <= 1).unwrap_or(0.0);
+        let others = exponents + bound.unwrap_or(0.0);
         let whole_numbers = regression::odds(fit, &self.estimate, numbers, others, sample.width());
         let light_tails =
             tails.filter(|_| regression::is_noisy_line(fit)).map(|tails| tails + numbers.odds);
@@ -184,7 +178,7 @@ impl Evidence {
         let (form_cost, free) = (naming::of_form(form, sample.width()), numbers.free_count(form));
         let study = Study { fit, sample, kind, is_whole, estimate, numbers, widening, free };
         let (is_graph, numbers) = (study.is_graph(), &study.numbers);
-        let (savings, odds) = (study.savings(is_graph), study.odds(is_graph));
+        let (savings, odds) = (study.savings(), study.odds(is_graph));
         let coverage = Coverage::of(fit, kind, &savings, sample);
 
         let may_stray = !is_whole && kind != ResidualKind::Zero && numbers.free.len() > 1;
@@ -240,13 +234,19 @@ impl Evidence {
         }
     }
 
-    /// Whether it is still a law if the kept ones leave only this share of its columns' spread to explain.
-    pub(super) fn survives(&self, share: f64) -> bool {
-        let per_row = self.savings.per_row.min(self.savings.over_unguided + share.ln());
-        let narrowed =
-            Self { savings: Savings { per_row, ..self.savings.clone() }, ..self.clone() };
-        narrowed.assess(Corroboration::Alone).score() > 0.0
-            || self.assess(Corroboration::Alone).score() <= 0.0
+    /// Whether it is still worth having if the kept laws leave only these shares of its derivatives, so
+    /// that it gives each column so much less closely. On some column it must keep half of its savings,
+    /// or as much as a sum with no free number needs.
+    pub(super) fn survives(&self, shares: &[f64], fit: &Fit, sample: &Sample) -> bool {
+        let needed = (self.savings.per_row / 2.0).min(regression::TIED_CLOSENESS.ln());
+        let saves_enough = |(&column, &share): (&usize, &f64)| {
+            let per_row = match column == self.savings.column {
+                true => self.savings.per_row,
+                false => Savings::new(fit, &[column], sample).per_row,
+            };
+            per_row + share.ln() >= needed
+        };
+        needed <= 0.0 || fit.cells.columns.iter().zip(shares).any(saves_enough)
     }
 
     /// rows × (what it saves on each − a leeway) − the cost of listing its outliers − the cost of its name.
@@ -426,8 +426,9 @@ mod tests {
 
     #[test]
     fn a_law_survives_other_laws_only_if_they_leave_far_more_than_its_noise() {
-        let (evidence, ..) = of_product(PRODUCT, 1.0, 0.05);
-        assert_eq!([0.5, 0.005].map(|share| evidence.survives(share)), [true, false]);
+        let (evidence, fit, sample) = of_product(PRODUCT, 1.0, 0.05);
+        let survives = |share: f64| evidence.survives(&[share; 3], &fit, &sample);
+        assert_eq!([0.5, 0.005].map(survives), [true, false]);
     }
 
     #[test]

@@ -28,23 +28,24 @@ pub(in crate::discovery) fn implies(
     rows: &[usize],
     sample: &Sample,
 ) -> bool {
-    novelty(laws, fit, rows, sample) == 0.0
+    new_shares(laws, fit, rows, sample).iter().all(|&share| share == 0.0)
 }
 
-/// How much of the equation's gradient is left beside theirs, from 0 if they imply it to 1 if it is
-/// plainly new.
-pub(super) fn novelty(laws: &[&Fit], fit: &Fit, rows: &[usize], sample: &Sample) -> f64 {
-    let laws = connected(laws, &fit.cells.columns, sample);
+/// For each of the equation's columns, the share of its derivative that is left beside the laws'
+/// gradients at a typical row. All are 0 if they imply it, and 1 if it is plainly new.
+pub(super) fn new_shares(laws: &[&Fit], fit: &Fit, rows: &[usize], sample: &Sample) -> Vec<f64> {
+    let (laws, width) = (connected(laws, &fit.cells.columns, sample), fit.cells.columns.len());
     if laws.is_empty() {
-        return 1.0;
+        return vec![1.0; width];
     } else if laws.iter().any(|law| are_one_line(law, fit)) {
-        return 0.0;
+        return vec![0.0; width];
     }
 
     let comparison = Comparison::new(&laws, fit, rows, sample);
-    let shares: Vec<f64> =
-        (0..comparison.cells.len()).filter_map(|row| comparison.novelty_at(row)).collect();
-    if shares.is_empty() { 1.0 } else { median(shares) }
+    let by_row: Vec<Vec<f64>> =
+        (0..comparison.cells.len()).filter_map(|row| comparison.new_shares_at(row)).collect();
+    let typical = |index: usize| median(by_row.iter().map(|shares| shares[index]));
+    (0..width).map(|index| if by_row.is_empty() { 1.0 } else { typical(index) }).collect()
 }
 
 /// The gradients of an equation and of some laws, at the same few rows of all their columns.
@@ -79,22 +80,26 @@ impl<'a> Comparison<'a> {
     }
 
     /// `None` where nothing can move the equation by more than its noise, so that it says nothing.
-    fn novelty_at(&self, row: usize) -> Option<f64> {
+    fn new_shares_at(&self, row: usize) -> Option<Vec<f64>> {
         let moves: Vec<f64> = self.moves.iter().map(|column| column[row]).collect();
-        let (mut gradient, noise) = self.equation.unit_at(row, &moves, self.laws.len());
+        let (gradient, noise) = self.equation.unit_at(row, &moves, self.laws.len());
+        let indices = &self.equation.indices;
         if noise >= 1.0 || gradient.iter().all(|&x| x == 0.0) {
             return None;
         }
         // However blunt the laws are, they say nothing of a column that none of them has.
         if norm(&picked(&gradient, &self.unknown)) > TURN * noise {
-            return Some(1.0);
+            return Some(vec![1.0; indices.len()]);
         }
 
-        self.span_at(row, &moves).remainder(&mut gradient);
-        let (new, noise_of_laws) = gradient.split_at(moves.len());
-        let new = norm(new);
-        let is_implied = new <= TURN * norm(noise_of_laws).hypot(noise) && new <= ALWAYS_NEW;
-        Some(if is_implied { 0.0 } else { (new / ALWAYS_NEW).min(1.0) })
+        let mut remainder = gradient.clone();
+        self.span_at(row, &moves).remainder(&mut remainder);
+        let (new, noise_of_laws) = remainder.split_at(moves.len());
+        let is_implied = norm(new) <= (TURN * norm(noise_of_laws).hypot(noise)).min(ALWAYS_NEW);
+        let share = |&index: &usize| {
+            (new[index].abs() / gradient[index].abs().max(LEAST_TURN)).clamp(LEAST_TURN, 1.0)
+        };
+        Some(indices.iter().map(|index| if is_implied { 0.0 } else { share(index) }).collect())
     }
 
     /// The span of the laws' gradients and the logarithms'. Each law's noise is one more direction,

@@ -71,9 +71,14 @@ impl Judge<'_> {
         Some(self.assess(fit, evidence, Corroboration::Alone))
     }
 
-    /// Assesses a system's equations, each of which has the others to speak for it.
-    pub fn judge_together(&self, system: &System) -> Vec<Finding> {
+    /// Assesses a system's equations, each of which has the others to speak for it. So many laws in its
+    /// columns are `standing` without it.
+    pub fn judge_together(&self, system: &System, standing: usize) -> Vec<Finding> {
         let is_curved = system.members.iter().any(|member| member.form.degree() > 1);
+        // Several equations for the one dimension that those leave are one regression, written in several ways.
+        let is_one_regression =
+            standing + 1 == system.codimension && system.members.len() > system.codimension;
+        let is_unsupported = system.could_be_any_curve || is_one_regression;
         let has_ties = system.members.iter().any(|member| member.form.columns().len() > 1);
         let shared = match system.members.len() {
             _ if self.noise.is_some() => Corroboration::Vouched,
@@ -83,8 +88,7 @@ impl Judge<'_> {
         };
         let judged = |member: &Candidate| {
             let (fit, evidence) = self.weigh(&Screened::new(member.clone(), self.sample)?)?;
-            let is_bent_to_fit =
-                system.could_be_any_curve && evidence.is_graph && evidence.free > 1;
+            let is_bent_to_fit = is_unsupported && evidence.is_graph && evidence.free > 1;
             let corroboration = match (shared, &fit.cells.columns[..]) {
                 // A column that seldom leaves its usual value holds no noise.
                 (_, &[column]) if self.sample.profiles[column].usual.is_some() => {

@@ -64,8 +64,7 @@ pub(super) fn shares(fit: &Fit, sharpness: f64, sample: &Sample) -> [f64; 2] {
             .max(by_positions(&positions, &residuals, fit.freedom()))
             .max(by_neighbours(&positions, &residuals));
     }
-    let excused =
-        if fit.sole_noisy_column().is_some() { 0.0 } else { 2.0 / (sharpness * sharpness) };
+    let excused = 2.0 / (sharpness * sharpness);
     [by_cells, by_cells.max(by_the_row_above(fit, sample))]
         .map(|share| (share - excused).clamp(0.0, MOST))
 }

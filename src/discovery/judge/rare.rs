@@ -5,7 +5,7 @@ use super::{Finding, Judge, Screened};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::Sample;
-use crate::form::{Equation, Factor};
+use crate::form::{Equation, Factor, Form, Product, product};
 use crate::statistics::{SEVERAL, median};
 
 impl Judge<'_> {
@@ -24,24 +24,19 @@ impl Judge<'_> {
             return None;
         }
         let fit = &finding.fit;
-        let judged = |column: usize| {
-            self.judge(&Screened::new(
-                Candidate::fitted(with_part(fit, column, self.sample)),
-                self.sample,
-            )?)
+        let judged = |part: Product| {
+            let candidate = Candidate::fitted(with_part(fit, part, self.sample)?);
+            Some(self.judge(&Screened::new(candidate, self.sample)?)?.vouched_for(finding))
         };
-        telling_columns(fit, self.sample).into_iter().filter_map(judged).find(|whole| {
+        let columns = telling_columns(fit, self.sample).into_iter();
+        let mends = |whole: &Finding| {
             holds_exactly(whole)
                 && whole.fit.broken_share() < fit.broken_share()
                 && whole.fit.mends(fit, self.sample)
-        })
+        };
+        let wholes = columns.flat_map(|column| parts(&fit.form, column)).filter_map(judged);
+        wholes.filter(mends).min_by(|a, b| a.fit.broken_share().total_cmp(&b.fit.broken_share()))
     }
-}
-
-/// Those of these rows of a fit in which a column is not zero, with its cells there.
-fn nonzero(fit: &Fit, indices: impl Iterator<Item = usize>, cells: &[f64]) -> Vec<(usize, f64)> {
-    let with_cells = indices.map(|index| (index, cells[fit.cells.rows[index]]));
-    with_cells.filter(|(_, cell)| cell.abs() > 0.0).collect()
 }
 
 /// The further columns that are other than zero in several more of the rows which break an equation than
@@ -52,26 +47,46 @@ fn telling_columns(fit: &Fit, sample: &Sample) -> Vec<usize> {
         return Vec::new();
     }
     let tells = |&column: &usize| {
-        let count =
-            |indices: &[usize]| nonzero(fit, indices.iter().copied(), &sample.cells[column]).len();
+        let is_nonzero = |&&index: &&usize| sample.cells[column][fit.cells.rows[index]].abs() > 0.0;
+        let count = |indices: &[usize]| indices.iter().filter(is_nonzero).count();
         !fit.cells.columns.contains(&column) && count(&broken) >= SEVERAL + count(&fit.inliers)
     };
     sample.varying().into_iter().filter(tells).collect()
 }
 
-/// The equation with the multiple of a column that a typical one of its broken rows lacks.
-fn with_part(fit: &Fit, column: usize, sample: &Sample) -> Equation {
-    let residuals = fit.form.design(&fit.cells).value(&fit.coefficients);
-    let lacking = nonzero(fit, fit.broken(), &sample.cells[column]);
-    let coefficient = median(lacking.into_iter().map(|(index, cell)| -residuals[index] / cell));
+/// The terms that a column may add: itself, or its product with what two terms have in common, as a
+/// fee does in quantity·(price + tax + fee).
+fn parts(form: &Form, column: usize) -> Vec<Product> {
+    let mut parts = vec![vec![Factor::of(column)]];
+    for (count, first) in form.products().enumerate() {
+        for second in form.products().take(count) {
+            let common = first.iter().copied().filter(|factor| second.contains(factor));
+            let part = product(common.chain([Factor::of(column)]));
+            if !parts.contains(&part) {
+                parts.push(part);
+            }
+        }
+    }
+    parts
+}
+
+/// The equation with the multiple of a part that a typical one of its broken rows lacks.
+fn with_part(fit: &Fit, part: Product, sample: &Sample) -> Option<Equation> {
+    let broken = fit.cells.select(&fit.broken().collect::<Vec<_>>());
+    let residuals = fit.form.design(&broken).value(&fit.coefficients);
+    let alone = Form::of([part.clone()]);
+    let values = alone.design(&sample.take(&alone.columns(), &broken.rows)).value(&[1.0]);
+    let multiples = residuals.iter().zip(values).map(|(residual, value)| -residual / value);
+    let coefficient = median(multiples.filter(|multiple| multiple.is_finite()));
     let terms = fit.form.products().cloned().zip(fit.coefficients.iter().copied());
-    Equation::of_terms(terms.chain([(vec![Factor::of(column)], coefficient)]).collect())
+    coefficient
+        .is_normal()
+        .then(|| Equation::of_terms(terms.chain([(part, coefficient)]).collect()))
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::form::Form;
     use crate::random::uniform;
 
     /// The form that total = 2·price ends as, where one row in 50 has a fee, and one a discount of this size.
@@ -84,6 +99,12 @@ mod tests {
         });
         let judge = Judge { sample: &sample, noise: None };
         judge.completed(judge.terms(&[&[0], &[1]])).fit.form
+    }
+
+    #[test]
+    fn a_part_may_share_the_factor_that_two_terms_have() {
+        let parts = parts(&Form::with(&[&[0, 1], &[0, 2], &[3]]), 4);
+        assert_eq!(Form::of(parts), Form::with(&[&[4], &[0, 4]]));
     }
 
     #[test]

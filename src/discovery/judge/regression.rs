@@ -6,7 +6,6 @@
 //! The factors of closeness here are judgements of how close real regressions come. They were checked
 //! on the tables used in development, and are not derived.
 
-use super::assessment::SURPRISE;
 use super::naming::{self, Numbers};
 use super::pattern::PAIRED_ROWS;
 use crate::discovery::fit::{CANCELLED, Fit};
@@ -82,21 +81,12 @@ pub(super) struct Rival {
 }
 
 impl Rival {
-    /// `tails` are the odds that the residuals' tails are light, if they are noise. Heavy ones are
-    /// some small quantity's and no instrument's, and regressions come a digit closer with those.
-    pub fn new(
-        fit: &Fit,
-        numbers: &Numbers,
-        is_graph: bool,
-        is_bounded: bool,
-        tails: Option<f64>,
-    ) -> Self {
+    pub fn new(fit: &Fit, numbers: &Numbers, is_graph: bool, is_bounded: bool) -> Self {
         let form = &fit.form;
         let free = numbers.free_count(form);
-        let is_heavy = free > 0 && tails.is_some_and(|tails| tails < -SURPRISE / 2.0);
         let fitted = if is_noisy_line(fit) { 2 } else { free };
         Self {
-            closeness: closeness(fit, fitted, is_bounded) + if is_heavy { DIGIT.ln() } else { 0.0 },
+            closeness: closeness(fit, fitted, is_bounded),
             threading: if is_ellipsoid(fit) {
                 0.0
             } else {
@@ -219,9 +209,7 @@ pub(super) fn is_graph(fit: &Fit) -> bool {
         rising.max(1.0 - rising) >= ONE_SIGN
     };
     let is_formula = |&column: &usize| fit.form.terms.len() > 1 && fit.form.degree_in(column) == 1;
-    fit.cells.columns.len() == 1
-        || (0..fit.gradient.len()).any(is_monotone)
-        || fit.cells.columns.iter().any(is_formula)
+    (0..fit.gradient.len()).any(is_monotone) || fit.cells.columns.iter().any(is_formula)
 }
 
 /// Whether its rows make such a function, though they are on several branches. Fitted coefficients

@@ -8,7 +8,7 @@ use super::screen::Screened;
 use crate::columns::{Cells, Precision, Rounding, STEPS_PER_DEVIATION, deviations};
 use crate::discovery::fit::{Fit, Noise};
 use crate::discovery::sample::Sample;
-use crate::statistics::{OUTLYING, SLIPS, mean, median, normal_tail};
+use crate::statistics::{SLIPS, mean, median, normal_tail};
 
 /// The most rows that a verdict rests on, and the most entries of a long equation's design.
 pub(in crate::discovery) const JUDGED_ROWS: usize = 10_000;
@@ -69,7 +69,7 @@ pub(super) fn with_simple_numbers(fit: &Fit) -> Option<Fit> {
     let scored = numbers.scored.filter(|_| numbers.digits.is_empty())?;
     let simple = fit.with(fit.form.clone(), scored.values.to_vec());
     let holds = simple.is_within(TRUNCATION) && simple.inliers.len() >= fit.inliers.len();
-    (holds && odds_of_bound(&simple).is_some()).then_some(simple)
+    holds.then_some(simple)
 }
 
 /// For each row, the most that rounding to these steps can move the equation's value, in its
@@ -175,9 +175,7 @@ pub(super) fn are_wild(fit: &Fit) -> bool {
         |distances: &[f64], sign: f64| mean(distances.iter().map(|z| f64::from(sign * z > 0.0)));
     let are_on_side = |sign: f64| share(&broken, sign) > LIKE_SHUFFLED * share(&shuffled, sign);
     let size = |distances: &[f64]| median(distances.iter().map(|z| z.abs()));
-    are_on_side(1.0)
-        && are_on_side(-1.0)
-        && size(&broken) >= (LIKE_SHUFFLED * size(&shuffled)).max(2.0 * OUTLYING * fit.scatter())
+    are_on_side(1.0) && are_on_side(-1.0) && size(&broken) >= LIKE_SHUFFLED * size(&shuffled)
 }
 
 /// The share of the table's rows that break it, with each repeated row counted again, and what a

@@ -11,7 +11,7 @@ use super::screen::NO_RESIDUAL;
 use crate::columns::{Guide, STEPS_PER_DEVIATION};
 use crate::discovery::fit::Fit;
 use crate::discovery::sample::{Sample, picked};
-use crate::statistics::{SIGNIFICANT, SLIPS, distinct, entropy, mean, root_mean_square};
+use crate::statistics::{SIGNIFICANT, SLIPS, entropy, mean, root_mean_square};
 
 /// The rows that are priced. Their mean cost is then known to 0.03 nats.
 const ROWS: usize = 1_000;
@@ -153,18 +153,6 @@ impl<'a> Target<'a> {
         best
     }
 
-    /// Whatever a grid explains, no equation saves more on a row than the cells cost with their
-    /// repeats.
-    fn most_saved(&self) -> f64 {
-        if self.fit.has_noise()
-            && 2 * distinct(self.values.iter().copied()).len() < self.values.len()
-        {
-            (self.best_model(&self.unguided(false), false).total / self.rows.len() as f64).max(0.0)
-        } else {
-            f64::INFINITY
-        }
-    }
-
     fn savings(&self) -> Savings {
         let Self { fit, column, rows, ref steps, .. } = *self;
         let index = fit.cells.index_of(column);
@@ -190,8 +178,7 @@ impl<'a> Target<'a> {
         Savings {
             column,
             weight: 1.0,
-            per_row: (mean(gains.iter().copied()) + naming)
-                .clamp(f64::NEG_INFINITY, self.most_saved()),
+            per_row: mean(gains.iter().copied()) + naming,
             unused: mean(rows.iter().map(|&row| ((steps[row] / width(row)).ln() - 0.5).max(0.0))),
             over_unguided: mean(rows.iter().map(|&row| gain(row, unguided[row]))),
             informative_share: mean(gains.iter().map(|gain| (gain / LN_2).clamp(0.0, 1.0))),

@@ -2,7 +2,7 @@
 //! equations, or it fails far from the rows that it was fitted to.
 
 use super::assessment::ResidualKind;
-use super::residuals::{self};
+use super::residuals;
 use super::savings::Savings;
 use super::{factors, far};
 use crate::discovery::fit::{Fit, MOST_WILD};
@@ -42,12 +42,9 @@ impl Coverage {
 
         // A slip seldom lands next to the truth, unless a cell has few values to take: under about twenty.
         let slips = SLIPS * (savings.per_row / 20f64.ln()).clamp(0.0, 1.0).powi(2);
-        let breaks_by_more_than_slips = || {
-            fit.form.terms.len() == 1 && fit.broken_share() > slips
-                || weight * residuals::nearly_holding_share(fit, sample) > slips
-        };
         let is_partial = share > MOST_BROKEN && !(share <= MOST_WILD && residuals::are_wild(fit))
-            || kind == ResidualKind::Zero && breaks_by_more_than_slips();
+            || kind == ResidualKind::Zero
+                && weight * residuals::nearly_holding_share(fit, sample) > slips;
         Self { broken_share_of_table: of_all, is_partial, is_too_small: share > 1.0 - LEAST_PART }
     }
 }

@@ -82,8 +82,7 @@ impl Shortlist {
         polynomials.sort_by(|a, b| a.cost.total_cmp(&b.cost));
         // The errors of the quadrature are smooth, and any further term takes up some of them.
         let closest = proposals.iter().map(|proposal| proposal.left).fold(1.0, f64::min);
-        let per_term =
-            least_gain(-closest.max(RESOLVED).ln()).min(-closest.ln() / MOST_TERMS as f64) * rows;
+        let per_term = least_gain(-closest.max(RESOLVED).ln()) * rows;
         let charged = |proposal: &Proposal| proposal.cost + per_term * proposal.size() as f64;
         let Some(best) = proposals.iter().min_by(|a, b| charged(a).total_cmp(&charged(b))) else {
             return;

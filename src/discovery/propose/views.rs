@@ -94,21 +94,22 @@ pub(in crate::discovery) fn fullest_view(sample: &Sample, columns: &[usize]) -> 
 pub(super) fn passes(sample: &Sample, columns: &[usize], is_usable: fn(f64) -> bool) -> Vec<Cells> {
     let mut passes = Vec::new();
     for (columns, rows) in views(sample, columns, is_usable) {
-        let mut full = sample.moving_among(&columns, &rows, PASS_ROWS);
+        let moving = sample.moving_among(&columns, &rows, PASS_ROWS);
+        let distinct =
+            sample.take(&columns, &sample.unrepeated(&columns, rows.into_iter(), PASS_ROWS));
 
-        // Beside a few huge slips, all the sound rows of a small table look like one spot at rest.
-        let distinct = sample.unrepeated(&columns, rows.into_iter(), PASS_ROWS);
-        if distinct.len() < PASS_ROWS && 2 * full.len() < distinct.len() {
-            passes.push(full);
-            full = sample.take(&columns, &distinct);
-        }
-
+        // Beside a few huge cells, all the other rows look like one spot at rest. The slips may be
+        // among those few, so every other small set is of any rows.
         let size = small_set_size(columns.len());
-        let indices: Vec<usize> = (0..full.len()).collect();
-        let sets = indices.chunks_exact(size).take(SMALL_SETS).filter(|_| full.len() >= 2 * size);
-        let small: Vec<Cells> = sets.map(|set| full.select(set)).collect();
-        passes.push(full);
-        passes.extend(small);
+        let small_set = |number: usize| {
+            let cells = [&moving, &distinct][number % 2];
+            let set: Vec<usize> = (number * size..(number + 1) * size).collect();
+            (cells.len() >= (number + 1).max(2) * size).then(|| cells.select(&set))
+        };
+        let small: Vec<Cells> = (0..SMALL_SETS).filter_map(small_set).collect();
+        let is_thinned = distinct.len() < PASS_ROWS && 2 * moving.len() < distinct.len();
+        passes.push(moving);
+        passes.extend(is_thinned.then_some(distinct).into_iter().chain(small));
     }
     passes
 }

@@ -42,24 +42,16 @@ impl Cut {
 
 /// Whether a curved law is only this partial linear one, times something.
 fn has_factor(judge: &Judge, law: &Finding, factor: &Finding) -> bool {
-    let hides_it_in_noise = || {
-        law.fit.has_noise()
-            && !factor.fit.has_noise()
-            && law.fit.broken_share() > factor.fit.broken_share() / 2.0
-    };
     law.degree() > 1
         && factor.verdict() == Verdict::Partial
         && factor.degree() == 1
-        && law.has_all(factor.columns())
-        && (factor.columns() == law.columns() || hides_it_in_noise())
+        && factor.columns() == law.columns()
         && (judge.implies_finding(&[&factor.fit], law)
             || law.fit.fails_with(&factor.fit, judge.sample))
 }
 
 /// Whether a noisy graph with no pattern is no clearly better than another equation for its columns.
 fn is_unsettled_by(judge: &Judge, law: &Finding, rival: &Finding) -> bool {
-    // Only a circle is the same from any direction, so the burden is on its rival.
-    let needed = if law.fit.form.is_round() { -SETTLED } else { SETTLED };
     let evidence = &law.evidence;
     let is_open =
         evidence.residuals == ResidualKind::Noise && evidence.is_graph && evidence.pattern == 0.0;
@@ -67,7 +59,7 @@ fn is_unsettled_by(judge: &Judge, law: &Finding, rival: &Finding) -> bool {
         && rival.columns() == law.columns()
         && !rival.fit.form.covers(&law.fit.form)
         && judge.implies(&[&law.fit], &rival.fit)
-        && judge.advantage(law, rival) < needed
+        && judge.advantage(law, rival) < SETTLED
 }
 
 /// The veto on a law, from the runners-up and from the searches that were not finished.
@@ -88,6 +80,7 @@ impl Selection<'_> {
     /// Gives what is kept. Every other that was recorded is then among the [`lost`](Self::lost).
     /// `short_were_cut` says that the time ran out already in the searches for short laws.
     pub fn finish(&mut self, short_were_cut: bool) -> Kept {
+        self.unmix();
         let (mut closest, mut loose) = (Vec::new(), Vec::new());
         // What was a law until now is shown, with the reason, however many there are.
         for doubted in

@@ -7,6 +7,7 @@ use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::Fit;
 use crate::discovery::judge::{Finding, ResidualKind, Screened, linear_factors};
 use crate::law::{Reason, Scope};
+use crate::statistics::SEVERAL;
 
 /// The most candidates of one search that are judged, the most noisy ones, and the most noisy ones
 /// on one set of columns. Each takes about 10 ms.
@@ -142,10 +143,8 @@ impl Selection<'_> {
 
     /// It is, unless the laws that go before it imply it and it could take the place of none.
     fn is_worth_judging(&self, fit: &Fit, rank: Rank) -> bool {
-        let may_replace = |law: &Finding| {
-            fit.mends(&law.fit, self.judge.sample)
-                || law.fit.has_noise() && self.judge.implies(&[&law.fit], fit)
-        };
+        let may_replace =
+            |law: &Finding| law.fit.has_noise() && self.judge.implies(&[&law.fit], fit);
         !self.first_imply(self.count_before(rank), fit) || self.singles.iter().any(may_replace)
     }
 
@@ -188,6 +187,27 @@ impl Selection<'_> {
         let mixture = self.singles.remove(index);
         self.record(mixture, Fate::RunnerUp(Reason::Implied));
         true
+    }
+
+    /// A mixture of two laws is broken wherever either is. So a law gives its place to a runner-up with
+    /// as many terms and columns, which says the same beside the others, and which only slips of its own break.
+    pub(super) fn unmix(&mut self) {
+        for index in 0..self.singles.len() {
+            let law = &self.singles[index];
+            let others = fits(self.base_laws().filter(|other| !std::ptr::eq(*other, law)));
+            let is_purer = |(rival, reason): &(Finding, Reason)| {
+                *reason == Reason::Implied
+                    && rival.is_exact()
+                    && rival.degree() == law.degree()
+                    && rival.columns().len() == law.columns().len()
+                    && rival.fit.form.terms.len() == law.fit.form.terms.len()
+                    && law.fit.broken().count() >= SEVERAL + 2 * rival.fit.broken().count()
+                    && self.judge.implies_finding(&[&others[..], &[&rival.fit]].concat(), law)
+            };
+            if let Some(found) = self.runners_up.iter().position(is_purer) {
+                std::mem::swap(&mut self.singles[index], &mut self.runners_up[found].0);
+            }
+        }
     }
 
     /// Drops each law that the later ones, with the earlier, have come to imply.
@@ -248,6 +268,23 @@ mod tests {
         }
         let [coarse, noisy] = &selection.singles[..] else { panic!("two laws are wanted") };
         assert!(coarse.is_exact() && noisy.fit.form == Form::with(sum));
+    }
+
+    #[test]
+    fn a_mixture_gives_way_to_the_law_that_the_slips_of_another_do_not_break() {
+        let sample = Sample::drawn(400, |r| {
+            let [a, b, chance] = [0; 3].map(|_| uniform(r, 1.0, 5.0));
+            [a, b, a + b + if chance < 1.08 { 9.0 * a } else { 0.0 }, a + 3.0 * b]
+        });
+        let (judge, clock) = (Judge { sample: &sample, noise: None }, Clock::unlimited());
+        let mut selection = Selection::new(judge.clone(), &clock);
+        let [sum, mixture, pure] =
+            [[0, 1, 2], [1, 2, 3], [0, 1, 3]].map(|[a, b, c]| judge.terms(&[&[a], &[b], &[c]]));
+        selection.singles = vec![mixture, sum];
+        selection.record(pure, Fate::RunnerUp(Reason::Implied));
+        selection.unmix();
+        let columns: Vec<_> = selection.singles.iter().map(Finding::columns).collect();
+        assert_eq!(columns, [[0, 1, 3], [0, 1, 2]]);
     }
 
     #[test]

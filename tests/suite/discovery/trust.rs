@@ -317,3 +317,17 @@ fn long_linear_equations_stay_beside_short_laws() {
     let laws = discover(&points).unwrap();
     assert_eq!((laws.degrees(), laws.dimension()), (vec![1, 1, 2, 2, 2], 13), "{laws}");
 }
+
+/// Time along Kepler's ellipse is no algebraic function of the place, but a twisted cubic follows it.
+#[test]
+fn a_noisy_arc_of_an_orbit_gets_its_ellipse_and_nothing_for_its_time() {
+    let orbit = Array2::from_shape_fn((300, 3), |(row, column)| {
+        let anomaly = row as f64 / 75.0;
+        [anomaly - 0.4 * anomaly.sin(), anomaly.cos() - 0.4, 0.9165 * anomaly.sin()][column]
+    });
+    for seed in 0..3 {
+        let laws = discover(&paper::noisy(&orbit, 0.001, seed).unwrap()).unwrap();
+        let columns: Vec<_> = laws.laws().iter().map(|law| law.columns()).collect();
+        assert_eq!(columns, [["x2", "x3"]], "{laws}");
+    }
+}

@@ -8,9 +8,7 @@ use std::f64::consts::SQRT_2;
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use super::frame::ABOVE_FLOOR;
-use super::hypothesis::{
-    Accepted, Gap, Hypothesis, SAME_LEVEL, Stage, TRIMMING_BIAS, chance_width,
-};
+use super::hypothesis::{Accepted, Gap, Hypothesis, Stage, TRIMMING_BIAS, chance_width};
 use super::moments::{Evaluated, Spectrum, Table};
 use super::multiples::{Generators, Split};
 use crate::discovery::fit::{FEW_WILD, MOST_WILD};
@@ -26,9 +24,6 @@ const TRIM_STEPS: usize = 50;
 
 /// Uneven gradients put the typical row's distance up to this factor above the extent.
 const UNEVEN_GRADIENTS: f64 = 1.5;
-
-/// A gap that is still this wide once the trimmed rows are back does not rest on their absence.
-const STILL_WIDE: f64 = 5.0;
 
 /// The polynomials that are evaluated at once. Each has a derivative by every column at every row.
 const BLOCK: usize = 16;
@@ -218,13 +213,8 @@ impl<'a> Degree<'a> {
             subset = &refitted;
         }
 
-        // Rows that come back and spoil the fit were no outliers: the equations hold only in part.
         let extents = &subset.spectrum.extents[..gap.count];
         let level = extents[gap.count - 1];
-        if level > SAME_LEVEL * gap.below && gap.above < STILL_WIDE * level {
-            return Ok(None);
-        }
-
         let inliers = self.rows_of(subset);
         let is_noisy = level > ABOVE_FLOOR * self.parent.frame.floor;
         let accepted = Accepted {
@@ -374,26 +364,5 @@ mod tests {
         features[[2, 7]] += 0.01;
         let found = leverages(features);
         assert!((found[7] - 1.0).abs() < 1e-3 && (found.sum() - 3.0).abs() < 1e-3, "{found}");
-    }
-
-    #[test]
-    fn a_gap_whose_level_rises_when_the_rows_come_back_must_still_be_wide() {
-        let cloud = Cloud::drawn(200, |_, random| {
-            let x = normal(random);
-            [x, x + 0.01 * normal(random)]
-        });
-        let parent = Hypothesis::new(Frame::plain(&cloud));
-        let split = Split::new(Monomials::new(2, 1), &[]).unwrap();
-        let degree = Degree::new(&parent, &split, parent.inliers.clone(), false).unwrap();
-
-        // A gap on the trimmed rows, with its edges as multiples of the level on all rows.
-        let level = degree.whole_or_trimmed(false).spectrum.extents[0];
-        let is_accepted = |below: f64, above: f64| {
-            let gap = Gap { is_trimmed: true, ..Gap::of(1, below * level, above / below) };
-            degree.accept(gap, true).unwrap().is_some()
-        };
-        assert!(!is_accepted(0.4, 4.5));
-        assert!(is_accepted(0.4, 5.5));
-        assert!(is_accepted(0.6, 4.5));
     }
 }

@@ -35,9 +35,6 @@ const CLEAR_AT_KNOWN_NOISE: f64 = 1.5;
 /// Approximations can come down to rounding level too, but not this suddenly.
 const CLEAR_AT_ROUNDING: f64 = 1e3;
 
-/// An equation that takes no dimension from the zero set needs better evidence than one that does.
-const CLEAR_AT_SAME_DIMENSION: f64 = 1.5 * CLEAR;
-
 /// Noise above this share of the columns' spread leaves nothing that could be called a law.
 const MOST_NOISE: f64 = 0.22;
 
@@ -171,8 +168,7 @@ impl<'a> Search<'a> {
             let Some(mut child) = degree.accept(gap, !is_forced)? else { continue };
             self.measure_codimension(&mut child, gap)?;
 
-            let is_new = child.codimension > children.last().unwrap_or(parent).codimension
-                || is_forced && gap.width() >= CLEAR_AT_SAME_DIMENSION;
+            let is_new = child.codimension > children.last().unwrap_or(parent).codimension;
             // So many equations for one dimension are the multiples of one that outliers hid.
             let are_multiples = gap.degree > 1
                 && gap.count > dimension

@@ -31,9 +31,6 @@ const FIRST_SHARE: f64 = 0.5;
 /// No law has a higher exponent.
 const HIGHEST_EXPONENT: f64 = 8.0;
 
-/// A target has one sign if its mean is over this share of its mean size.
-const ONE_SIGN: f64 = 0.8;
-
 /// The powers a and b of the models that are tried with a new term in N, and with one in D.
 const FAMILIES: [&[[f64; 2]]; 2] = [
     &[[1.0, 0.0], [0.5, 0.0], [1.0, -1.0], [1.0, -0.5], [0.5, -0.5]],
@@ -76,9 +73,7 @@ fn single_monomial(rows: &Rows) -> Option<Model> {
 
     let term =
         Monomial::new(false, centre.signum() * found[0].exp(), found.slice(s![1..]).to_vec());
-    let model = Model { powers: [1.0, 0.0], terms: vec![term] };
-    // One monomial cannot follow a target of both signs, and a fit would only lose the exponents.
-    Some(if centre.abs() > ONE_SIGN * size { model.fitted(rows, FULL_STEPS).model } else { model })
+    Some(Model { powers: [1.0, 0.0], terms: vec![term] })
 }
 
 /// The same function, with N under a square root, or out from under it. N must be one positive term.
@@ -198,7 +193,6 @@ pub(super) fn grown(rows: &Rows, has_time: &(dyn Fn() -> bool + Sync)) -> Vec<Mo
     let shifts = shifts(rows);
     let mut best_cost = start.values(rows).cost();
     let mut models = vec![start.clone()];
-    models.extend(with_power(&start, 0.5));
 
     let mut beam = vec![start];
     while beam[0].terms.len() < MOST_TERMS && has_time() {
