@@ -189,19 +189,25 @@ impl Selection<'_> {
         true
     }
 
-    /// A mixture of two laws is broken wherever either is. So a law gives its place to a runner-up with
-    /// as many terms and columns, which says the same beside the others, and which only slips of its own break.
+    /// A mixture of two laws is blank or broken wherever either is. So a law gives its place to a
+    /// runner-up that is no longer, says the same beside the others, and misses under half as many rows.
     pub(super) fn unmix(&mut self) {
+        let sample = self.judge.sample;
+        let missed = |law: &Finding| {
+            sample.len() - sample.complete(law.columns()).count() + law.fit.broken().count()
+        };
         for index in 0..self.singles.len() {
             let law = &self.singles[index];
             let others = fits(self.base_laws().filter(|other| !std::ptr::eq(*other, law)));
+            let missed_by_law = missed(law);
             let is_purer = |(rival, reason): &(Finding, Reason)| {
-                *reason == Reason::Implied
+                missed_by_law >= SEVERAL
+                    && *reason == Reason::Implied
                     && rival.is_exact()
-                    && rival.degree() == law.degree()
-                    && rival.columns().len() == law.columns().len()
+                    && rival.degree() <= law.degree()
+                    && rival.columns().len() <= law.columns().len()
                     && rival.fit.form.terms.len() == law.fit.form.terms.len()
-                    && law.fit.broken().count() >= SEVERAL + 2 * rival.fit.broken().count()
+                    && missed_by_law >= SEVERAL + 2 * missed(rival)
                     && self.judge.implies_finding(&[&others[..], &[&rival.fit]].concat(), law)
             };
             if let Some(found) = self.runners_up.iter().position(is_purer) {
