@@ -15,6 +15,7 @@ import curves
 import elimination
 import ransac
 import richer
+import rulebook
 import sealed
 from measure import baseline, checkout, crate, in_notebook
 from tables import HELD_OUT, UNUSED, errors, errors_by_choice
@@ -249,6 +250,18 @@ def formulas(folder: Path) -> None:
     beside_scipy(list(curves.made_up(CURVE_SEEDS)), folder)
 
 
+def rules(folder: Path) -> None:
+    path = folder / "invoices.csv"
+    rulebook.invoices().to_csv(path, index=False)
+    ours = crate("rules", path, "\n".join(rulebook.RULES))
+    failed, seconds = rulebook.with_pandera(path)
+    if failed != ours["failed"]:
+        sys.exit(f"error: the counts of failed rows differ: {failed}, {ours['failed']}")
+    header(f"{len(failed)} rules on {rulebook.ROWS:,} rows", "time")
+    row("`summary`", ms(ours["seconds"]))
+    row("pandera", ms(seconds))
+
+
 def unseen(folder: Path) -> None:
     header("table", "grade", "law")
     for cells in sealed.graded_laws(folder):
@@ -271,6 +284,7 @@ def main() -> None:
         clouds,
         ideals,
         formulas,
+        rules,
         unseen,
     ]
     known = {part.__name__: part for part in parts}

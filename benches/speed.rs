@@ -202,6 +202,19 @@ fn ideal(path: &str, max_degree: usize) -> Outcome<Value> {
     }))
 }
 
+/// The least of three times, once the table is read.
+fn enforce(path: &str, rules: &str) -> Outcome<Value> {
+    let (table, rules) = (read_table(path)?, Rules::parse(rules)?);
+    let (mut seconds, mut failed) = (f64::MAX, Vec::new());
+    for _ in 0..3 {
+        let start = Instant::now();
+        let summary = rules.summary(&table)?;
+        seconds = seconds.min(start.elapsed().as_secs_f64());
+        failed = summary.column("failed")?.i64()?.iter().flatten().collect();
+    }
+    Ok(json!({"failed": failed, "seconds": seconds}))
+}
+
 fn main() -> Outcome<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let result = match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
@@ -216,6 +229,7 @@ fn main() -> Outcome<()> {
         ["discover", path, time] => laws(path, Discovery::new().time(time))?,
         ["graded", path] => graded(path)?,
         ["formula", path, text] => formula(path, text)?,
+        ["rules", path, rules] => enforce(path, rules)?,
         ["scene", seed, path] => scene(seed.parse()?, path)?,
         ["ideal", path, max_degree] => ideal(path, max_degree.parse()?)?,
         _ => json!("Run benches/run, which gives this program its arguments."),

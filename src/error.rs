@@ -255,6 +255,32 @@ pub enum Error {
         what: &'static str,
     },
 
+    /// A line of [`Rules`](crate::Rules) cannot be read, or names a column that the table lacks.
+    #[error("cannot use the rule on line {line}, at character {}: {problem}.\n{excerpt}", .at + 1)]
+    #[non_exhaustive]
+    Rule {
+        /// Counted from 1.
+        line: usize,
+        /// The character of that line at which the fault is, counted from 0.
+        at: usize,
+        /// What is wrong, and the cure.
+        problem: String,
+        /// The text round the fault, with a mark under it.
+        excerpt: String,
+    },
+
+    /// No date of a column shows whether its day or its month comes first.
+    #[error(
+        "the dates in column {} can be read with the day first and with the month first. \
+         Write them as year-month-day.",
+        quoted(.column)
+    )]
+    #[non_exhaustive]
+    AmbiguousDates {
+        /// The column's name.
+        column: String,
+    },
+
     /// The labels cannot train a classifier.
     #[error("label column {} {problem}.", quoted(.column))]
     #[non_exhaustive]

@@ -14,6 +14,7 @@
 //! |---|---|
 //! | find a table's equations, with no tolerance to guess | [`discover`], [`Laws`], [`Law`] |
 //! | name the wrong cells, mend them, or fill blanks | [`Laws::suspects`], [`Laws::repair`], [`Laws::fill`] |
+//! | keep laws as text, enforce them, and hand on the marked table | [`Laws::rules`], [`Rules`], [`Audit`] |
 //! | test a formula of your own | [`test_formula`], [`Discovery::known`] |
 //! | find equations of motion | [`Discovery::time`], [`Laws::integrate`] |
 //! | split a cloud into shapes, and measure them | [`Laws::components`], [`Laws::labels`] |
@@ -61,6 +62,7 @@ mod polynomial;
 mod progress;
 mod random;
 mod read;
+mod rules;
 mod saved;
 mod sbc;
 mod solve;
@@ -70,6 +72,7 @@ mod text;
 
 pub use {ndarray, plotly, polars};
 
+pub use audit::Audit;
 pub use basis::{Basis, BorderMethod, Normalization, Stop};
 pub use border::Border;
 pub use classifier::{Classifier, Model};
@@ -84,7 +87,8 @@ pub use law::{Component, Law, Laws, Projection, Scale, Verdict};
 pub use linalg::BACKEND;
 pub use points::{Table, reindex};
 pub use polynomial::Polynomial;
-pub use read::{Reading, TableReader, read_table};
+pub use read::{Reading, TableReader, read_table, write_mended};
+pub use rules::Rules;
 pub use sbc::{Conditions, EpsilonPath, Sbc, Search};
 
 /// What a notebook needs: `use vanishing_ideal::prelude::*;`.
@@ -95,7 +99,7 @@ pub mod prelude {
     pub use crate::{
         Basis, Border, BorderMethod, Classifier, Conditions, Discovery, EpsilonPath, Error, Figure,
         Fitting, FormulaFit, Ideal, Laws, Model, Normalization, PlotOptions, Polynomial,
-        Projection, Sbc, Search, Show, Stop, TableReader, discover, fit_formula, paper, read_table,
-        reindex, test_formula,
+        Projection, Rules, Sbc, Search, Show, Stop, TableReader, discover, fit_formula, paper,
+        read_table, reindex, test_formula, write_mended,
     };
 }

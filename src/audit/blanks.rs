@@ -10,7 +10,7 @@ use super::patterns::Patterns;
 use super::precision::is_too_long_for_floats;
 use super::rule::Instance;
 use super::sheet::Sheet;
-use crate::constraint::{Cell, Rule};
+use crate::constraint::Cell;
 
 struct Solver<'a> {
     sheet: &'a Sheet<'a>,
@@ -38,13 +38,14 @@ impl Sheet<'_> {
         let suspects = self.broken.iter().flat_map(|&instance| self.cells_of(instance)).collect();
         let limits = (0..self.rules.len()).map(|rule| Limits::new(self, rule)).collect();
         let solver = Solver { sheet: self, patterns: Patterns::find(self), limits, suspects };
-        let mut progress = if self.rules.iter().any(Rule::has_row_above) {
-            solver.solve(&rows)
-        } else {
-            rows.par_chunks(1)
-                .map(|row| solver.solve(row))
-                .reduce(Progress::default, Progress::join)
-        };
+        let mut progress =
+            if self.rules.iter().any(|rule| rule.has_row_above() || rule.sums.is_some()) {
+                solver.solve(&rows)
+            } else {
+                rows.par_chunks(1)
+                    .map(|row| solver.solve(row))
+                    .reduce(Progress::default, Progress::join)
+            };
         progress.conflicts.extend(self.isolated_cells(&progress.estimates));
         solver.without_conflicts(progress)
     }
@@ -108,7 +109,11 @@ impl Solver<'_> {
         let mut found: Vec<_> =
             singly.min_by(|a, b| share(a).total_cmp(&share(b))).into_iter().collect();
         if found.is_empty() && open.len() > 1 {
-            found = draft.solve_together(&open, &|instance| self.is_trusted(instance));
+            let is_trusted = &|instance| self.is_trusted(draft, instance);
+            found = draft.solve_together(&open, is_trusted);
+            if found.is_empty() {
+                found = draft.solve_at_bounds(&open, is_trusted);
+            }
             found.retain(|(cell, estimate)| self.is_fit_to_write(*cell, estimate));
         }
 
@@ -127,8 +132,10 @@ impl Solver<'_> {
     }
 
     /// Whether a law may give a value at this row.
-    fn is_trusted(&self, instance: Instance) -> bool {
-        self.sheet.is_in_force(instance.rule)
+    fn is_trusted(&self, draft: Draft, instance: Instance) -> bool {
+        self.sheet.is_equation(instance)
+            && draft.applies(instance)
+            && self.sheet.is_in_force(instance.rule)
             && self.sheet.group_majority(instance).is_none_or(|majority| majority >= 0)
             && !self.patterns.casts_doubt_on(instance)
             && !self.sheet.cells_of(instance).any(|cell| self.suspects.contains(&cell))
@@ -138,7 +145,7 @@ impl Solver<'_> {
     fn estimate(&self, draft: Draft, cell: Cell) -> Option<Estimate> {
         let mut instances: Vec<Instance> = self.sheet.instances_of(cell).collect();
         instances.retain(|&instance| {
-            draft.unknown_operands(instance).len() == 1 && self.is_trusted(instance)
+            draft.unknown_operands(instance).len() == 1 && self.is_trusted(draft, instance)
         });
         let exact = instances.iter().find_map(|&instance| draft.exact_solution(cell, instance));
         let estimate = exact.or_else(|| draft.settled_branch(cell, &instances))?;
@@ -160,6 +167,7 @@ impl Solver<'_> {
         let is_repeat = value == 0.0 && rule.has_row_above() && !domain.has_zero;
         domain.is_close(value, deviation)
             && !is_blurred
+            && self.sheet.can_write(cell, value)
             && (is_free_in_sign || domain.has_sign_of(value) && !is_repeat)
     }
 

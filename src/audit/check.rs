@@ -5,8 +5,9 @@ use polars::prelude::{Column, DataFrame};
 use super::Rulebook;
 use super::sheet::Sheet;
 use crate::columns::Levels;
-use crate::constraint::{Cell, Constraint, Rule, Sides};
+use crate::constraint::{Cell, Constraint, Relation, Rule, Sides};
 use crate::error::Result;
+use crate::expr::Expr;
 use crate::points::{Table, frame, texts};
 use crate::statistics::{SEVERAL, SLIPS};
 use crate::text::{quoted, rounded};
@@ -27,14 +28,19 @@ impl Line {
 impl Rulebook<'_> {
     /// See [`Laws::check`](crate::Laws::check).
     pub fn check(&self, table: &dyn Table) -> Result<DataFrame> {
-        let sheet = Sheet::new(self, table)?;
+        Sheet::new(self, table)?.check()
+    }
+}
+
+impl Sheet<'_> {
+    pub fn check(&self) -> Result<DataFrame> {
         let mut lines = Vec::new();
-        for (rule, outcome) in sheet.rules.iter().zip(&sheet.outcomes) {
-            lines.extend(sheet.violations(rule, &outcome.broken));
-            lines.extend(sheet.untested(rule, outcome.tested));
+        for (rule, outcome) in self.rules.iter().zip(&self.outcomes) {
+            lines.extend(self.violations(rule, &outcome.broken));
+            lines.extend(self.untested(rule, outcome.tested));
         }
-        lines.extend(self.levels.iter().flat_map(|levels| sheet.unknown_levels(levels)));
-        if sheet.rules.is_empty() && sheet.len() > 0 {
+        lines.extend(self.rulebook.levels.iter().flat_map(|levels| self.unknown_levels(levels)));
+        if self.rules.is_empty() && self.len() > 0 {
             lines.push(Line::untested(
                 None,
                 "untested: there is no law to check the rows by".into(),
@@ -53,17 +59,33 @@ impl Rulebook<'_> {
             vec![Column::new("row".into(), rows), laws, side("found", 0), side("expected", 1)],
         )
     }
-}
 
-impl Sheet<'_> {
     fn violations(&self, rule: &Rule, broken: &[usize]) -> Vec<Line> {
         let Constraint { text, sides: Sides { left, right }, .. } = rule.constraint;
-        let line = |&row: &usize| {
-            let values = rule.values(row, |cell| self.value(cell));
-            let sides = [left.value(&values), without_dust(right.value(&values))];
-            Line { row: Some(row), law: text.clone(), sides }
+        // The number of a day would tell a reader nothing.
+        let is_date = |side: &Expr| match *side {
+            Expr::Variable(operand) => {
+                rule.operands()[operand].source().is_some_and(|column| self.numbers.is_date(column))
+            }
+            _ => false,
         };
-        broken.iter().map(line).collect()
+        let has_dates = is_date(left) || is_date(right);
+        let mut lines = Vec::new();
+        for row in broken {
+            let values = rule.values(*row, |cell| self.value(cell));
+            let found = left.value(&values);
+            let expected = match rule.constraint.relation() {
+                Relation::MultipleOf(step) => (found / step).round() * step,
+                _ => right.value(&values),
+            };
+            let sides = if has_dates { [f64::NAN; 2] } else { [found, without_dust(expected)] };
+            lines.extend(rule.rows_tested_at(row).iter().map(|&row| Line {
+                row: Some(row),
+                law: text.clone(),
+                sides,
+            }));
+        }
+        lines
     }
 
     fn untested(&self, rule: &Rule, tested_rows: usize) -> Vec<Line> {
@@ -71,14 +93,24 @@ impl Sheet<'_> {
         let odd_cells = self.odd_cells().filter(|cell| columns.contains(&cell.column));
         let odd_rows = odd_cells.map(|cell| {
             let (name, text) = (quoted(self.name(cell.column)), quoted(&cell.text));
-            (cell.row, format!("untested: {name} has {text}, which is not a number"))
+            (
+                cell.row,
+                format!(
+                    "untested: {name} has {text}, which is not {}",
+                    self.numbers.noun(cell.column)
+                ),
+            )
         });
         let without_constants =
             self.untested_rows(rule).into_iter().map(|untested| (untested.row, untested.reason));
         let mut lines: Vec<Line> = (odd_rows.chain(without_constants))
             .map(|(row, reason)| Line::untested(Some(row), format!("{law} ({reason})")))
             .collect();
-        if rule.constraint.is_given && tested_rows == 0 && lines.is_empty() {
+        if rule.constraint.is_given
+            && rule.constraint.condition.is_none()
+            && tested_rows == 0
+            && lines.is_empty()
+        {
             lines.push(Line::untested(None, format!("{law} (untested: no row has all its cells)")));
         }
         lines

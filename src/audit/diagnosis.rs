@@ -14,7 +14,7 @@ use super::sheet::Sheet;
 use super::slips::Slip;
 use crate::constraint::Cell;
 use crate::statistics::PLAUSIBLE;
-use crate::text::{list, quoted};
+use crate::text::{list, quoted, quoted_list};
 
 pub(super) struct Diagnosis<'a> {
     sheet: &'a Sheet<'a>,
@@ -44,14 +44,29 @@ impl<'a> Diagnosis<'a> {
         findings
     }
 
+    /// An inequality asks for no value, so it blames a cell only together with an equation.
     fn finding(&self, broken: &[Instance]) -> Finding {
-        let mut finding = Finding { row: broken[0].row, ..Finding::default() };
+        let (equations, bounds): (Vec<_>, Vec<_>) =
+            broken.iter().partition(|&&instance| self.sheet.is_equation(instance));
+        let mut finding = self.finding_of_equations(broken[0].row, &equations);
+        for bound in bounds {
+            if !finding.mended.contains(&bound) {
+                let law = &self.sheet.rules[bound.rule].constraint.text;
+                self.remark(bound, format!("the row breaks {law}"), &mut finding);
+                finding.is_sure = false;
+            }
+        }
+        finding
+    }
+
+    fn finding_of_equations(&self, row: usize, broken: &[Instance]) -> Finding {
+        let mut finding = Finding { row, ..Finding::default() };
         let mut open = broken.to_vec();
         open.retain(|&instance| !self.explain_without_slip(instance, &mut finding));
         let Some(&first_open) = open.first() else { return finding };
 
         let (inquiry, explained) = (self.sheet.inquire(&open), finding.suspects.len());
-        let doubt = self.doubt(&open);
+        let doubt = self.doubt(&open).or_else(|| self.doubt_of_condition(inquiry.blames.first()?));
         finding.is_sure = inquiry.is_sure && doubt.is_none() && open.len() == broken.len();
         for blame in &inquiry.blames {
             self.add_blame(blame, doubt.as_ref(), &mut finding);
@@ -100,6 +115,21 @@ impl<'a> Diagnosis<'a> {
             open.iter().filter_map(|&instance| Some(self.patterns.at(instance)?.text.clone()));
         let of_group = open.iter().filter_map(|&instance| self.sheet.other_group_text(instance));
         of_order.chain(of_pattern).chain(of_group).next().map(|text| format!("or {text}"))
+    }
+
+    /// A row may have come under a rule by a slip in the rule's condition. That gives any value, or a zero,
+    /// but not the right digits in the wrong places.
+    fn doubt_of_condition(&self, blame: &Blame) -> Option<String> {
+        let condition =
+            |instance: &Instance| self.sheet.rules[instance.rule].constraint.condition.as_ref();
+        let conditions: Vec<_> = blame.mended.iter().map(condition).collect::<Option<_>>()?;
+        let columns = &conditions.first()?.columns;
+        let has_right_digits = matches!(
+            blame.likeliest().slip,
+            Slip::Point | Slip::DigitsSwapped | Slip::CellsSwapped
+        );
+        (!has_right_digits && !columns.is_empty())
+            .then(|| format!("or its {} is wrong", quoted_list(columns)))
     }
 
     /// The instance at which a running total jumps and then goes on from there, if that is all the

@@ -95,9 +95,13 @@ impl<'a> Draft<'a> {
         let rule = &self.sheet.rules[instance.rule];
         let value = |operand: usize| match left_out == Some(operand) {
             true => Some(Rational::zero()),
-            false => self.exact(rule.cell(operand, instance.row)?),
+            false => rule.exact_value(operand, instance.row, |cell| self.exact(cell)),
         };
         (0..rule.operands().len()).map(value).collect()
+    }
+
+    pub fn applies(&self, Instance { row, rule }: Instance) -> bool {
+        self.sheet.rules[rule].applies(row, |cell| self.value(cell)) == Some(true)
     }
 
     pub fn unknown_operands(&self, instance: Instance) -> Vec<usize> {
@@ -117,14 +121,17 @@ impl<'a> Draft<'a> {
     /// Whether it holds in floats. `None` if an operand is unknown.
     pub fn holds(&self, Instance { row, rule }: Instance) -> Option<bool> {
         let rule = &self.sheet.rules[rule];
-        Some(rule.equality.holds(&rule.known_values(row, |cell| self.value(cell))?))
+        Some(rule.holds(&rule.known_values(row, |cell| self.value(cell))?))
     }
 
     /// Whether all its operands are known, and break it.
     pub fn breaks(&self, instance: Instance) -> bool {
         let (rule, outcome) =
             (&self.sheet.rules[instance.rule], &self.sheet.outcomes[instance.rule]);
-        self.holds(instance) == Some(false)
+        let Some(values) = rule.known_values(instance.row, |cell| self.value(cell)) else {
+            return false;
+        };
+        rule.decides(&values, instance.row, |cell| self.exact(cell)) == Some(false)
             || outcome.is_tested_exactly
                 && self
                     .exact_values(instance, None)
@@ -192,8 +199,11 @@ impl<'a> Draft<'a> {
     /// The density of a law's residual, as a share of its terms: normal if it holds, and wild if not.
     fn ln_density(&self, instance: Instance) -> Option<f64> {
         let (rule, residual) = (&self.sheet.rules[instance.rule], self.residual(instance)?);
-        let width = self.width(instance, &residual);
         let (broken, size) = (rule.chance_of_breaking(), residual.size);
+        if !self.sheet.is_equation(instance) {
+            return Some(if self.breaks(instance) { broken } else { 1.0 - broken }.ln());
+        }
+        let width = self.width(instance, &residual);
         let z = if residual.value == 0.0 { 0.0 } else { residual.value / residual.deviation };
         let normal = (1.0 - broken) * (-z * z / 2.0).exp() * (size / width).max(1.0);
         let wild = broken * size / (WILD_RANGE * residual.value.abs().max(OUTLYING * width));

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use super::rule::Instance;
 use super::sheet::Sheet;
+use crate::constraint::Relation;
 
 /// For each operand of a rule, the values that are not known to be past its limits.
 pub(super) struct Limits(Vec<RangeInclusive<f64>>);
@@ -12,7 +13,10 @@ impl Limits {
     pub fn new(sheet: &Sheet, index: usize) -> Self {
         let rule = &sheet.rules[index];
         let outcome = &sheet.outcomes[index];
-        if outcome.broken.is_empty() || outcome.broken.len() == outcome.tested {
+        if rule.constraint.relation() != Relation::Equal
+            || outcome.broken.is_empty()
+            || outcome.broken.len() == outcome.tested
+        {
             return Self(Vec::new());
         }
         let mut obeying = vec![Extremes::NONE; rule.operands().len()];

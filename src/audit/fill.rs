@@ -32,7 +32,7 @@ impl Rulebook<'_> {
     }
 
     fn find_fills<'a>(&'a self, table: &'a dyn Table) -> Result<(Sheet<'a>, Estimates)> {
-        let sheet = Sheet::with_absent_columns(self, self.usage, table)?;
+        let sheet = Sheet::with_absent_columns(self, &self.usage, table)?;
         if !sheet.columns.iter().any(|&column| sheet.numbers.has(column)) {
             sheet.numbers.require(&sheet.columns, table)?;
         }

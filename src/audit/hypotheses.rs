@@ -9,9 +9,15 @@ use super::slips::{self, Slip, WILD_RANGE};
 use crate::constraint::Cell;
 use crate::statistics::{OUTLYING, PLAUSIBLE, SURE};
 
+/// Each cell of a group's sum is tried by adding the group up again. Among more, some slip fits by chance.
+const MOST_CELLS: usize = 500;
+
+/// The slips that are tried two at a time. Their pairs are about as many as those cells.
+const MOST_PAIRED: usize = 32;
+
 #[derive(Clone)]
 pub(super) struct Hypothesis {
-    /// The true value of one cell, or of two that were swapped.
+    /// The true value of one cell, or of two that slipped together.
     pub changes: Vec<Change>,
     pub slip: Slip,
     /// Whether the value is known well enough to write, and the slip is a named one beyond chance.
@@ -41,6 +47,10 @@ impl Draft<'_> {
         cells.sort_unstable();
         cells.dedup();
 
+        if cells.len() > MOST_CELLS {
+            return Vec::new();
+        }
+
         let mut search = Search { draft: *self, broken, found: Vec::new() };
         for &cell in &cells {
             for solution in self.solutions(cell, broken) {
@@ -52,6 +62,14 @@ impl Draft<'_> {
             search.try_swaps_within_row(cell, &cells);
         }
 
+        if let Some(rule) = broken
+            .iter()
+            .map(|instance| &self.sheet.rules[instance.rule])
+            .find(|rule| rule.group_sums().is_some())
+        {
+            search.try_two_slips(&cells, rule.chance_of_breaking() / cells.len() as f64);
+        }
+
         let is_changed = |cell: Cell| self.changes().iter().any(|change| change.cell == cell);
         search.found.retain(|found| found.ln_odds.is_finite() && !found.cells().any(is_changed));
         by_cell(search.found)
@@ -59,13 +77,14 @@ impl Draft<'_> {
 }
 
 impl Search<'_> {
-    /// The odds on these changes, but for the chance of the slip. `None` if they mend nothing.
+    /// The odds on these changes, but for the chance of the slip. `None` if they mend nothing, or break a bound.
     fn ln_gain(&self, changes: &[Change]) -> Option<f64> {
         let all_changes = [changes, self.draft.changes()].concat();
         let trial = self.draft.trying(&all_changes);
         let cells: Vec<Cell> = changes.iter().map(|change| change.cell).collect();
         let is_new = changes.iter().any(|change| self.draft.value(change.cell) != change.value);
-        (is_new && self.broken.iter().any(|&instance| !trial.breaks(instance)))
+        let mends = || self.broken.iter().any(|&instance| !trial.breaks(instance));
+        (is_new && mends() && !cells.iter().any(|&cell| trial.breaks_a_bound_at(cell)))
             .then(|| trial.ln_likelihood(&cells) - self.draft.ln_likelihood(&cells))
     }
 
@@ -83,8 +102,10 @@ impl Search<'_> {
         let is_near = |value: f64| {
             (value - wanted).abs() <= OUTLYING * solution.deviation + sketch.step_at(wanted)
         };
+        // Nobody typed the digits of a date's number.
+        let is_typed = !sheet.numbers.is_date(cell.column);
         for (value, slip, chance) in slips::undone(found, wanted, sketch) {
-            if is_near(value) {
+            if is_typed && is_near(value) {
                 self.try_exactly(vec![Change { cell, value }], slip, chance);
             }
         }
@@ -127,11 +148,50 @@ impl Search<'_> {
         }
     }
 
+    /// A group's sum has many cells, so two may have the same slip. Each has one with this chance, and it
+    /// is tried only where it has left a cell less usual.
+    fn try_two_slips(&mut self, cells: &[Cell], chance_of_slip: f64) {
+        let mut undone = Vec::new();
+        for &cell in cells {
+            let (sketch, found) =
+                (&self.draft.sheet.domain(cell.column).sketch, self.draft.value(cell));
+            let is_likely = |&(value, slip, _): &(f64, Slip, f64)| {
+                matches!(slip, Slip::Point | Slip::Sign)
+                    && sketch.ln_chance(value) > sketch.ln_chance(found)
+            };
+            undone.extend(
+                slips::undone(found, found, sketch)
+                    .into_iter()
+                    .filter(is_likely)
+                    .map(|(value, slip, chance)| (Change { cell, value }, slip, chance)),
+            );
+        }
+        undone.truncate(MOST_PAIRED);
+
+        for (count, &(second, slip, chance)) in undone.iter().enumerate() {
+            for &(first, _, other_chance) in undone[..count]
+                .iter()
+                .filter(|(first, other, _)| first.cell != second.cell && *other == slip)
+            {
+                let changes = vec![first, second];
+                if let Some(ln_gain) = self.ln_gain(&changes) {
+                    let ln_odds = ln_gain + (chance * other_chance * chance_of_slip).ln();
+                    self.found.push(Hypothesis { changes, slip, is_clear: false, ln_odds });
+                }
+            }
+        }
+    }
+
     /// `suspects` are the cells of the broken laws. A pair of them is tried once.
     fn try_swaps_within_row(&mut self, cell: Cell, suspects: &[Cell]) {
         let (draft, columns) = (self.draft, &self.draft.sheet.columns);
+        let is_date = |column: usize| draft.sheet.numbers.is_date(column);
         for other in columns.iter().map(|&column| Cell { column, ..cell }) {
-            if draft.value(other).is_finite() && (other > cell || !suspects.contains(&other)) {
+            let is_alike = is_date(other.column) == is_date(cell.column);
+            if is_alike
+                && draft.value(other).is_finite()
+                && (other > cell || !suspects.contains(&other))
+            {
                 let swap = vec![
                     Change { cell, value: draft.value(other) },
                     Change { cell: other, value: draft.value(cell) },

@@ -82,7 +82,9 @@ impl Sheet<'_> {
     /// An amount that a law lacks is taken to be as common as a slip. It cannot explain why two laws
     /// break by just the same cell, but a missing row does break all the laws with the row above.
     fn ln_odds_against_amount(&self, hypothesis: &Hypothesis, mended: &[Instance]) -> f64 {
-        let [first, others @ ..] = mended else { return 0.0 };
+        let mended =
+            Vec::from_iter(mended.iter().copied().filter(|&instance| self.is_equation(instance)));
+        let [first, others @ ..] = &mended[..] else { return 0.0 };
         let shares_gap = |instance: &Instance| {
             instance.row == first.row && self.rules[instance.rule].has_row_above()
         };
@@ -112,7 +114,9 @@ impl Sheet<'_> {
     /// Whether its values are ones that their columns take, and go into no blank.
     pub fn takes(&self, hypothesis: &Hypothesis) -> bool {
         (hypothesis.changes.iter()).all(|&Change { cell, value }| {
-            !self.is_blank(cell) && self.domain(cell.column).takes(value)
+            !self.is_blank(cell)
+                && self.can_write(cell, value)
+                && self.domain(cell.column).takes(value)
         })
     }
 

@@ -4,9 +4,11 @@
 //! A `sheet` holds the table and a `rule` for each constraint, and a `draft` tries values in its cells.
 //! `diagnosis` weighs the three reasons for a broken row: a wrong cell (`inquiry`), wrong rows
 //! (`order`), or a law that is incomplete (`patterns`). `suspects` advises, and so may guess.
-//! `repair` and `fill` write, and so must not. Its messages call any constraint a law.
+//! `repair` and `fill` write, and so must not. Only equations give values, which the `bounds` narrow.
+//! Its messages call any constraint a law.
 
 mod blanks;
+mod bounds;
 mod branches;
 mod check;
 mod diagnosis;
@@ -18,6 +20,7 @@ mod finding;
 mod groups;
 mod hypotheses;
 mod inquiry;
+mod marked;
 mod order;
 mod patterns;
 mod precision;
@@ -28,19 +31,29 @@ mod simultaneous;
 mod slips;
 mod solutions;
 mod suspects;
+mod tally;
 
 use crate::columns::{Levels, Recoding, Sketch};
 use crate::constraint::Constraint;
 use crate::points::Usage;
+pub use marked::Audit;
 pub(crate) use suspects::WorstRow;
+pub(crate) use tally::Tally;
 
 /// What a table is held to, with what is known of its columns.
 pub(crate) struct Rulebook<'a> {
     pub constraints: Vec<Constraint>,
     /// Approximations, which only help to choose between cells.
     pub hints: Vec<Constraint>,
-    pub usage: &'a Usage,
-    pub recodings: &'a [Recoding],
+    pub usage: Usage,
+    pub recodings: Vec<Recoding>,
     pub sketches: &'a [Sketch],
     pub levels: &'a [Levels],
+}
+
+impl Rulebook<'_> {
+    pub fn empty(usage: Usage) -> Self {
+        let (constraints, hints, recodings) = Default::default();
+        Self { constraints, hints, usage, recodings, sketches: &[], levels: &[] }
+    }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::rule::Instance;
 use super::sheet::Sheet;
-use crate::constraint::{Cell, Rule};
+use crate::constraint::{Cell, Relation, Rule};
 use crate::text::{quoted, rounded, roundest, significant};
 
 /// A row that is out of order is matched with so many breaks on either side. Moving one row makes
@@ -54,8 +54,9 @@ struct Breaks<'a> {
 impl Sheet<'_> {
     pub fn faults_of_order(&self) -> HashMap<Instance, Fault> {
         let mut faults = HashMap::new();
-        for (index, rule) in self.rules.iter().enumerate().filter(|(_, rule)| rule.has_row_above())
-        {
+        for (index, rule) in self.rules.iter().enumerate().filter(|(_, rule)| {
+            rule.has_row_above() && rule.constraint.relation() == Relation::Equal
+        }) {
             let breaks = Breaks::new(self, rule, &self.outcomes[index].broken);
             for (nth, &row) in breaks.rows.iter().enumerate() {
                 let above =
@@ -117,7 +118,7 @@ impl<'a> Breaks<'a> {
 
     fn follows(&self, row: usize, above: usize) -> bool {
         let values = self.rule.values_below(Some(above), row, |cell| self.sheet.value(cell));
-        row != above && self.rule.equality.holds(&values.collect::<Vec<_>>())
+        row != above && self.rule.holds(&values.collect::<Vec<_>>())
     }
 
     fn fault(&self, nth: usize, fault_above: Option<Fault>) -> Option<Fault> {

@@ -2,8 +2,9 @@
 
 use num_traits::{One, Signed, Zero};
 
-use crate::constraint::{Cell, Operand, Rule};
+use crate::constraint::{Cell, Operand, Rule, Sums};
 use crate::exact::Rational;
+use crate::polynomial::MAX_DEGREE;
 use crate::solve::roots;
 
 /// One rule at one row.
@@ -27,7 +28,7 @@ impl Rule<'_> {
 
     /// The chance that a row breaks it, by Laplace's rule on its first table.
     pub(super) fn chance_of_breaking(&self) -> f64 {
-        (self.constraint.history.events + 1) as f64 / (self.constraint.history.rows + 2) as f64
+        (self.history.events + 1) as f64 / (self.history.rows + 2) as f64
     }
 
     /// The cell that an operand reads at this row.
@@ -39,19 +40,49 @@ impl Rule<'_> {
         }
     }
 
+    /// Its groups, if it is tested once for each.
+    pub(super) fn group_sums(&self) -> Option<&Sums> {
+        self.sums.as_ref().filter(|sums| sums.is_tested_by_group())
+    }
+
+    /// The rows that pass or fail with its instance at this one.
+    pub(super) fn rows_tested_at<'a>(&'a self, row: &'a usize) -> &'a [usize] {
+        self.group_sums().map_or(std::slice::from_ref(row), |sums| sums.members(*row))
+    }
+
     pub(super) fn cells(&self, row: usize) -> impl Iterator<Item = Cell> {
-        (0..self.operands().len()).filter_map(move |operand| self.cell(operand, row))
+        let members = self.group_sums().map_or(&[][..], |sums| sums.members(row));
+        let of_member =
+            |&row: &usize| self.constraint.columns.iter().map(move |&column| Cell { row, column });
+        let own = (0..self.operands().len()).filter_map(move |operand| self.cell(operand, row));
+        own.chain(members.iter().flat_map(of_member))
     }
 
+    /// The operand that is this cell, or a sum with it.
     pub(super) fn operand_of(&self, cell: Cell, row: usize) -> Option<usize> {
-        (0..self.operands().len()).find(|&operand| self.cell(operand, row) == Some(cell))
+        match self.group_sums() {
+            Some(sums) if sums.members(cell.row).first() != Some(&row) => None,
+            Some(_) => {
+                self.operands().iter().position(|&operand| operand == Operand::Sum(cell.column))
+            }
+            None => {
+                (0..self.operands().len()).find(|&operand| self.cell(operand, row) == Some(cell))
+            }
+        }
     }
 
-    /// The rows at which it reads this cell.
+    /// The rows at which it, or its condition, reads this cell.
     pub(super) fn rows_reading(&self, cell: Cell) -> impl Iterator<Item = usize> {
-        self.operands().iter().filter_map(move |operand| match *operand {
+        let further = self
+            .constraint
+            .operands_of_condition()
+            .filter(|operand| !self.operands().contains(operand));
+        self.operands().iter().chain(further).filter_map(move |operand| match *operand {
             Operand::Cell(column) if column == cell.column => Some(cell.row),
             Operand::Above(column) if column == cell.column => self.below(cell.row),
+            Operand::Sum(column) if column == cell.column => {
+                self.group_sums()?.members(cell.row).first().copied()
+            }
             _ => None,
         })
     }
@@ -86,7 +117,7 @@ impl Rule<'_> {
     /// sought between these ascending `probes`.
     pub(super) fn roots(&self, mut values: Vec<f64>, operand: usize, probes: &[f64]) -> Vec<f64> {
         let expr = &self.equality.expr;
-        if expr.degree_in(&|other| other == operand).is_none() {
+        if expr.degree_in(&|other| other == operand).is_none_or(|degree| degree > MAX_DEGREE) {
             return roots::of_function(probes, &|x| {
                 let mut values = values.clone();
                 values[operand] = x;

@@ -10,11 +10,11 @@ use super::Rulebook;
 use super::domain::{Domain, SAMPLED_ROWS};
 use super::rule::Instance;
 use crate::columns::{Recoding, Sketch};
-use crate::constraint::{Cell, Constraint, Rule, Tested};
+use crate::constraint::{Cell, Constraint, Relation, Rule, Sums, Tested};
 use crate::error::Result;
 use crate::exact::{Number, Rational};
 use crate::points::{ColumnEdit, Contents, Numbers, OddCell, Table, Usage, edited};
-use crate::statistics::{MOST_BROKEN, SEVERAL};
+use crate::statistics::{Events, MOST_BROKEN, SEVERAL};
 
 /// How the rows fare under one rule.
 pub(super) struct Outcome {
@@ -50,7 +50,7 @@ pub(super) struct Sheet<'a> {
 impl<'a> Sheet<'a> {
     /// The table must have every column of the constraints.
     pub fn new(rulebook: &'a Rulebook, table: &'a dyn Table) -> Result<Self> {
-        let sheet = Self::with_absent_columns(rulebook, rulebook.usage, table)?;
+        let sheet = Self::with_absent_columns(rulebook, &rulebook.usage, table)?;
         sheet.numbers.require(&sheet.columns, table)?;
         Ok(sheet)
     }
@@ -77,8 +77,9 @@ impl<'a> Sheet<'a> {
             hints: Vec::new(),
             broken: Vec::new(),
         };
-        for constraint in &rulebook.constraints {
-            sheet.enforce(sheet.bind(constraint)?);
+        let rules: Vec<Result<Rule>> = rulebook.constraints.par_iter().map(|constraint| sheet.bind(constraint)).collect();
+        for rule in rules {
+            sheet.enforce(rule?);
         }
         sheet.broken.sort_unstable();
         sheet.hints = rulebook.hints.iter().map(|hint| sheet.bind(hint)).collect::<Result<_>>()?;
@@ -86,15 +87,31 @@ impl<'a> Sheet<'a> {
     }
 
     fn bind(&self, constraint: &'a Constraint) -> Result<Rule<'a>> {
-        constraint.bind(&self.table, &self.numbers.points, &self.recodings)
+        let mut rule = constraint.bind(&self.table, &self.numbers.points, &self.recodings)?;
+        rule.sums = Sums::new(&rule, self.len(), |cell| self.value(cell));
+        rule.stored_places = constraint
+            .columns
+            .iter()
+            .map(|&column| self.numbers.stored_places(column))
+            .max()
+            .unwrap_or(0);
+        Ok(rule)
     }
 
     fn enforce(&mut self, mut rule: Rule<'a>) {
-        let test =
-            |rule: &Rule| rule.test((0..self.len()).into_par_iter(), |cell| self.value(cell));
+        let test = |rule: &Rule| {
+            rule.test(
+                (0..self.len()).into_par_iter(),
+                |cell| self.value(cell),
+                |cell| self.exact(cell),
+            )
+        };
         self.allow_for_short_floats(&mut rule);
         let Tested { count: tested, mut broken } = test(&rule);
+        // A comparison is enforced as it is written, and is exact already.
+        let is_compared = rule.constraint.comparison.is_some();
         if broken.len() >= SEVERAL
+            && !is_compared
             && let Some(precisions) = self.coarser_precisions(&rule)
         {
             rule.equality.tolerance.precisions = precisions;
@@ -102,13 +119,16 @@ impl<'a> Sheet<'a> {
         }
 
         let (mut is_rational, mut is_tested_exactly) = (rule.is_rational(), false);
-        if is_rational && self.has_long_numbers(&rule) {
+        if is_rational && !is_compared && self.has_long_numbers(&rule) {
             let more = self.exactly_broken(&rule, &broken);
             (is_rational, is_tested_exactly) = (more.is_some(), more.is_some());
             broken.extend(more.into_iter().flatten());
             broken.sort_unstable();
         }
 
+        if rule.history.rows == 0 {
+            rule.history = Events { rows: tested, events: broken.len() };
+        }
         let majorities = self.majorities(&rule, &broken);
         self.broken.extend(broken.iter().map(|&row| Instance { row, rule: self.rules.len() }));
         self.outcomes.push(Outcome { tested, broken, is_rational, is_tested_exactly, majorities });
@@ -158,6 +178,16 @@ impl<'a> Sheet<'a> {
         self.outcomes[rule].broken.binary_search(&row).is_ok()
     }
 
+    pub fn is_equation(&self, instance: Instance) -> bool {
+        self.rules[instance.rule].constraint.relation() == Relation::Equal
+    }
+
+    /// Whether a value can go into a cell in its column's way, and every rule would see the change.
+    pub fn can_write(&self, Cell { column, .. }: Cell, value: f64) -> bool {
+        let mut sums = self.rules.iter().filter_map(|rule| rule.sums.as_ref());
+        self.numbers.can_hold(column, value) && !sums.any(|sums| sums.takes_as_standing(column))
+    }
+
     pub fn has_broken_law(&self, row: usize) -> bool {
         self.broken.binary_search_by_key(&row, |instance| instance.row).is_ok()
     }
@@ -197,7 +227,9 @@ impl<'a> Sheet<'a> {
             let sample = || self.numbers.points.sample(SAMPLED_ROWS).into_iter().map(value);
             let sketch = self.fitted_sketch(column).cloned();
             let mut sound: Vec<f64> = (0..self.len()).map(value).collect();
-            self.broken.iter().for_each(|instance| sound[instance.row] = f64::NAN);
+            for Instance { row, rule } in &self.broken {
+                self.rules[*rule].rows_tested_at(row).iter().for_each(|&row| sound[row] = f64::NAN);
+            }
             Domain::new(sketch.unwrap_or_else(|| Sketch::new(column, sample())), sound)
         })
     }
@@ -206,6 +238,7 @@ impl<'a> Sheet<'a> {
     pub fn edited<'b>(&self, cells: impl Iterator<Item = (Cell, &'b Number)>) -> Result<DataFrame> {
         let unchanged = |&column: &usize| ColumnEdit {
             name: self.name(column),
+            dates: self.numbers.date_style(column),
             rows: Vec::new(),
             values: Vec::new(),
         };
@@ -225,7 +258,6 @@ mod tests {
     use crate::form::Form;
     use crate::law::{Law, Scope, Variable};
     use crate::points::Points;
-    use crate::statistics::Events;
 
     impl Sheet<'_> {
         /// Runs a test on these rows, held to one constraint.
@@ -235,14 +267,8 @@ mod tests {
             test: impl FnOnce(&Sheet) -> T,
         ) -> T {
             let table = ndarray::aview2(rows);
-            let rulebook = Rulebook {
-                constraints: vec![constraint],
-                hints: Vec::new(),
-                usage: &Usage::unnamed(&Points::from_rows(table)),
-                recodings: &[],
-                sketches: &[],
-                levels: &[],
-            };
+            let empty = Rulebook::empty(Usage::unnamed(&Points::from_rows(table)));
+            let rulebook = Rulebook { constraints: vec![constraint], ..empty };
             test(&Sheet::new(&rulebook, &table).unwrap())
         }
 

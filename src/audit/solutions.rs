@@ -15,7 +15,7 @@ const SPARE_DIGITS: f64 = 100.0;
 const ROOT_ERROR: f64 = 4.0 * f64::EPSILON;
 
 impl Draft<'_> {
-    /// The distinct values that any of these instances ask for, each with the column's digits. Where a
+    /// The distinct values that any of these equations ask for, each with the column's digits. Where a
     /// law is flat in the cell, the deviation is infinite.
     pub fn solutions(&self, cell: Cell, instances: &[Instance]) -> Vec<Estimate> {
         let (sheet, domain) = (self.sheet, self.sheet.domain(cell.column));
@@ -23,9 +23,16 @@ impl Draft<'_> {
         for &instance in instances {
             let Some(operand) = sheet.operand_of(cell, instance) else { continue };
             let rule = &sheet.rules[instance.rule];
+            // The operand may be a sum of this cell and others.
+            let at_zero = [&[Change { cell, value: 0.0 }], self.changes()].concat();
+            let others =
+                rule.group_sums().map_or(0.0, |_| self.trying(&at_zero).values(instance)[operand]);
             for root in rule.roots(self.values(instance), operand, &domain.probes) {
-                let Some(mut solution) = self.least_squares(cell, root, instance) else { continue };
+                let Some(mut solution) = self.least_squares(cell, root - others, instance) else {
+                    continue;
+                };
                 let value = with_digits(&domain.sketch, solution.number.float, solution.deviation);
+                let value = self.on_its_step(cell, value);
                 solution.number = Number::approximate(value);
                 if value.is_finite() && !solutions.iter().any(|known| agree(known, &solution)) {
                     solutions.push(solution);
@@ -42,11 +49,13 @@ impl Draft<'_> {
         trial.holds(source).filter(|&holds| holds)?;
 
         let (mut shift, mut sharpness, mut sharpest) = (0.0, 0.0, (0.0, source.rule));
-        for instance in
-            self.sheet.instances_of(cell).filter(|&instance| trial.holds(instance) == Some(true))
-        {
+        let is_obeyed = |&instance: &Instance| {
+            self.sheet.is_equation(instance) && trial.holds(instance) == Some(true)
+        };
+        for instance in self.sheet.instances_of(cell).filter(is_obeyed) {
+            let Some(operand) = self.sheet.operand_of(cell, instance) else { continue };
             let residual = trial.residual(instance)?;
-            let derivative = residual.gradient[self.sheet.operand_of(cell, instance)?];
+            let derivative = residual.gradient[operand];
             let deviation = residual.deviation.hypot(self.inherited_deviation(instance, &residual));
             let this = (derivative / deviation).abs();
             if this.is_normal() {

@@ -36,36 +36,15 @@ pub(crate) struct WorstRow {
 pub(super) struct Line {
     pub cell: Cell,
     found: Option<f64>,
-    expected: Option<f64>,
-    cause: String,
+    pub expected: Option<f64>,
+    pub cause: String,
 }
 
 impl Rulebook<'_> {
     /// See [`Laws::suspects`](crate::Laws::suspects).
     pub fn suspects(&self, table: &dyn Table) -> Result<DataFrame> {
         let sheet = Sheet::new(self, table)?;
-        let mut suspects = sheet.odd_suspects();
-
-        // Two broken rows may blame one cell, which the first then speaks for.
-        let mut blamed = HashSet::new();
-        for finding in Diagnosis::new(&sheet).findings(&sheet.broken) {
-            let first_new = suspects.len();
-            suspects.extend(
-                finding.suspects.into_iter().filter(|suspect| !blamed.contains(&suspect.cell)),
-            );
-            let with_value =
-                suspects[first_new..].iter().filter(|suspect| suspect.expected.is_some());
-            blamed.extend(with_value.map(|suspect| suspect.cell));
-        }
-
-        for rule in &sheet.rules {
-            let is_new = |untested: &Untested| untested.is_new_group;
-            for Untested { row, reason, .. } in sheet.untested_rows(rule).into_iter().filter(is_new)
-            {
-                suspects.push(Suspect::remark(Cell { row, column: rule.subject() }, None, reason));
-            }
-        }
-        sheet.listing(suspects.iter().map(|suspect| sheet.line(suspect)).collect())
+        sheet.listing(sheet.suspects())
     }
 
     /// Of these ascending rows, those that break one of the first so many constraints by the largest
@@ -98,6 +77,31 @@ impl Rulebook<'_> {
 }
 
 impl Sheet<'_> {
+    pub fn suspects(&self) -> Vec<Line> {
+        let mut suspects = self.odd_suspects();
+
+        // Two broken rows may blame one cell, which the first then speaks for.
+        let mut blamed = HashSet::new();
+        for finding in Diagnosis::new(self).findings(&self.broken) {
+            let first_new = suspects.len();
+            suspects.extend(
+                finding.suspects.into_iter().filter(|suspect| !blamed.contains(&suspect.cell)),
+            );
+            let with_value =
+                suspects[first_new..].iter().filter(|suspect| suspect.expected.is_some());
+            blamed.extend(with_value.map(|suspect| suspect.cell));
+        }
+
+        for rule in &self.rules {
+            let is_new = |untested: &Untested| untested.is_new_group;
+            for Untested { row, reason, .. } in self.untested_rows(rule).into_iter().filter(is_new)
+            {
+                suspects.push(Suspect::remark(Cell { row, column: rule.subject() }, None, reason));
+            }
+        }
+        suspects.iter().map(|suspect| self.line(suspect)).collect()
+    }
+
     fn odd_suspects(&self) -> Vec<Suspect> {
         if self.odd_cells().next().is_none() {
             return Vec::new();
@@ -106,7 +110,11 @@ impl Sheet<'_> {
         let suspect = |odd: &OddCell| {
             let cell = Cell { row: odd.row, column: odd.column };
             let expected = estimates.get(&cell).map(|estimate| estimate.number.float);
-            Suspect::remark(cell, expected, format!("{} is not a number", quoted(&odd.text)))
+            Suspect::remark(
+                cell,
+                expected,
+                format!("{} is not {}", quoted(&odd.text), self.numbers.noun(odd.column)),
+            )
         };
         self.odd_cells().map(suspect).collect()
     }
@@ -114,7 +122,14 @@ impl Sheet<'_> {
     pub fn line(&self, suspect: &Suspect) -> Line {
         let &Suspect { cell, expected, .. } = suspect;
         let found = Some(self.value(cell)).filter(|value| !value.is_nan());
-        Line { cell, found, expected, cause: suspect.cause(self) }
+        let cause = suspect.cause(self);
+        let Some(style) = self.numbers.date_style(cell.column) else {
+            return Line { cell, found, expected, cause };
+        };
+        let date = expected
+            .and_then(|days| style.text(days))
+            .map_or(String::new(), |date| format!("expected {date}: "));
+        Line { cell, found: None, expected: None, cause: date + &cause }
     }
 
     pub fn listing(&self, mut lines: Vec<Line>) -> Result<DataFrame> {

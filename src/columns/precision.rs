@@ -16,6 +16,11 @@ pub(crate) struct Precision {
 }
 
 impl Precision {
+    /// The error that a short calculation leaves in 64-bit floats: some tens of roundings. Even a zero
+    /// has one, whose square is still a float.
+    pub const OF_FLOATS: Self =
+        Self { step: 0.0, digits: None, absolute: 1e-150, relative: 50.0 * f64::EPSILON };
+
     /// The step that this cell was rounded to.
     pub fn step_at(&self, value: f64) -> f64 {
         match self.digits {

@@ -12,9 +12,9 @@ const MOST_VALUES: f64 = 0.98;
 /// Digits past this many are the arithmetic's, as in 0.30000000000000004.
 const FLOAT_DIGITS: usize = 14;
 
-/// The relative error that a short calculation leaves: some tens of roundings in 64 bits, and in
-/// 32 bits two, since longer ones are done in 64 and then stored.
-const DOUBLE_ERROR: f64 = 50.0 * f64::EPSILON;
+/// The relative error that a short calculation leaves. In 32 bits that is two roundings, since longer
+/// ones are done in 64 and then stored.
+const DOUBLE_ERROR: f64 = Precision::OF_FLOATS.relative;
 const SINGLE_ERROR: f64 = f32::EPSILON as f64;
 
 /// Any number of up to seven digits survives a 32-bit float, so only more are a sign of one.

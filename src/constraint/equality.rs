@@ -1,4 +1,4 @@
-//! How far a row is from an equation, and the one test of whether it breaks it.
+//! How far a row is from an equation, and whether the errors of its cells allow that.
 //!
 //! A law's outliers and an audit both use it. An audit first fits the tolerance to its table's digits,
 //! and works in rational numbers where floats are too short. Before an equation is a law, its fit
@@ -26,6 +26,8 @@ pub(crate) struct Tolerance {
     pub scatter: f64,
     /// Whether a row may be off by no more than the rounding of its cells can put it.
     pub is_bounded: bool,
+    /// What a comparison allows on top of that.
+    pub margin: Option<Expr>,
 }
 
 /// The expression at one row.
@@ -68,11 +70,12 @@ impl Equality {
     pub fn residual(&self, values: &[f64]) -> Residual {
         let gradient = self.expr.gradient(values);
         let spread = self.tolerance.spread(values, &gradient);
+        let margin = self.tolerance.margin.as_ref().map_or(0.0, |margin| margin.value(values));
         Residual {
             value: self.expr.value(values),
             size: self.expr.size(values),
-            deviation: spread * self.tolerance.scatter,
-            tolerance: spread * self.tolerance.allowed_deviations(),
+            deviation: (spread * self.tolerance.scatter).hypot(2.0 * margin / STEPS_PER_DEVIATION),
+            tolerance: spread * self.tolerance.allowed_deviations() + margin,
             gradient,
         }
     }
@@ -127,7 +130,8 @@ mod tests {
     use super::*;
 
     fn equality(text: &str, precision: Precision, is_bounded: bool) -> Equality {
-        let tolerance = Tolerance { precisions: vec![precision; 2], scatter: 1.0, is_bounded };
+        let tolerance =
+            Tolerance { precisions: vec![precision; 2], scatter: 1.0, is_bounded, margin: None };
         Equality { expr: Expr::read(text), tolerance, factors: Vec::new() }
     }
 

@@ -4,11 +4,15 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::{Constraint, Equality, Operand};
-use crate::columns::{Cells, Recoding};
+use super::condition::BoundTest;
+use super::{Constraint, Equality, Operand, Sums};
+use crate::columns::{Cells, Precision, Recoding};
 use crate::error::{Error, Result};
+use crate::exact::{self, Rational};
+use crate::expr::Decimals;
 use crate::geometry::Measured;
 use crate::points::{Labels, Points, Table};
+use crate::statistics::{Events, OUTLYING};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Cell {
@@ -28,6 +32,13 @@ pub(crate) struct Rule<'a> {
     below: Vec<Option<usize>>,
     /// At each row, if it reads one.
     track: Vec<f64>,
+    /// The alternatives of its condition. Empty if it has none.
+    condition: Vec<Vec<BoundTest<'a>>>,
+    pub sums: Option<Sums>,
+    /// The most places after the point that its columns' types hold, if they are decimal.
+    pub stored_places: u32,
+    /// The constraint's, or for a written rule, that of the table in hand.
+    pub history: Events,
 }
 
 /// How some rows fare under a rule.
@@ -64,9 +75,16 @@ impl Constraint {
             above,
             below,
             track,
+            condition: self
+                .condition
+                .as_ref()
+                .map_or(Ok(Vec::new()), |condition| condition.bind(table))?,
+            sums: None,
+            stored_places: 0,
+            history: self.history,
         };
 
-        for operand in &self.operands {
+        for operand in self.operands.iter().chain(self.operands_of_condition()) {
             match (*operand, &self.motion) {
                 (Operand::Above(_), _) if rule.above.is_empty() => rule.link_rows(points.len()),
                 (Operand::GroupConstant(0), _) => rule.look_up_constants(),
@@ -125,7 +143,29 @@ impl Rule<'_> {
         self.groups.as_ref()?.groups[row]
     }
 
-    /// The operands' values at a row, with NaN for one that is not known.
+    /// Whether a row meets its condition. `None` if a cell that this reads is not known.
+    pub fn applies(&self, row: usize, cell: impl Fn(Cell) -> f64) -> Option<bool> {
+        let passes = |test: &BoundTest| match *test {
+            BoundTest::Known(ref rows) => rows[row],
+            BoundTest::Compares(comparison, operands) => {
+                let value = |operand| {
+                    self.value(operand, self.above(row), row, &cell).filter(|x| x.is_finite())
+                };
+                let floats: &Vec<f64> = &operands.iter().map(value).collect::<Option<_>>()?;
+                comparison.holds(
+                    self.decimals(floats, &|| floats.iter().copied().map(exact::decimal).collect()),
+                )
+            }
+        };
+        let is_met = |tests: &Vec<BoundTest>| {
+            tests.iter().try_fold(true, |all, test| Some(all & passes(test)?))
+        };
+        self.condition
+            .iter()
+            .try_fold(self.condition.is_empty(), |any, tests| Some(any | is_met(tests)?))
+    }
+
+    /// The operands' values at a row, with NaN for one that is not known, and for all where it does not apply.
     pub fn values(&self, row: usize, cell: impl Fn(Cell) -> f64) -> Vec<f64> {
         self.values_below(self.above(row), row, cell).collect()
     }
@@ -137,15 +177,78 @@ impl Rule<'_> {
         row: usize,
         cell: impl Fn(Cell) -> f64,
     ) -> impl Iterator<Item = f64> {
-        let value = move |operand: &Operand| match *operand {
+        let applies = self.applies(row, &cell) == Some(true);
+        let value = move |operand| applies.then(|| self.value(operand, above, row, &cell))?;
+        self.operands().iter().map(move |operand| value(operand).unwrap_or(f64::NAN))
+    }
+
+    fn value(
+        &self,
+        operand: &Operand,
+        above: Option<usize>,
+        row: usize,
+        cell: &impl Fn(Cell) -> f64,
+    ) -> Option<f64> {
+        match *operand {
             Operand::Cell(column) => Some(cell(Cell { row, column })),
             Operand::Above(column) => Some(cell(Cell { row: above?, column })),
             Operand::GroupConstant(index) => {
                 Some((*self.constants.get(self.group_of(row)?)?)?.get(index)?.value())
             }
             Operand::Track(_) => self.track.get(row).copied(),
+            Operand::Sum(column) => self.sums.as_ref()?.at(row, column, cell),
+        }
+    }
+
+    /// One operand as a rational number, from those of the cells.
+    pub fn exact_value(
+        &self,
+        operand: usize,
+        row: usize,
+        cell: impl Fn(Cell) -> Option<Rational>,
+    ) -> Option<Rational> {
+        match self.operands()[operand] {
+            Operand::Cell(column) => cell(Cell { row, column }),
+            Operand::Above(column) => cell(Cell { row: self.above(row)?, column }),
+            Operand::Sum(column) => {
+                self.sums.as_ref()?.members(row).iter().map(|&row| cell(Cell { row, column })).sum()
+            }
+            Operand::GroupConstant(_) | Operand::Track(_) => None,
+        }
+    }
+
+    fn decimals<'b>(
+        &self,
+        floats: &'b [f64],
+        exact: &'b dyn Fn() -> Option<Vec<Rational>>,
+    ) -> Decimals<'b> {
+        let shares = self.equality.tolerance.precisions.iter().map(|precision| precision.relative);
+        let share = if self.constraint.comparison.is_some() {
+            shares.fold(0.0, f64::max)
+        } else {
+            Precision::OF_FLOATS.relative
         };
-        self.operands().iter().map(move |operand| value(operand).unwrap_or(f64::NAN))
+        Decimals { floats, error: OUTLYING * share, stored_places: self.stored_places, exact }
+    }
+
+    /// Whether these values obey it, as far as floats can tell.
+    pub fn holds(&self, values: &[f64]) -> bool {
+        self.decides(values, 0, |_| None) != Some(false)
+    }
+
+    /// The same for the values at a row, with its `exact` cells where floats cannot tell. `None` for 0 / 0.
+    pub fn decides(
+        &self,
+        values: &[f64],
+        row: usize,
+        exact: impl Fn(Cell) -> Option<Rational>,
+    ) -> Option<bool> {
+        let Some(comparison) = &self.constraint.comparison else {
+            return Some(self.equality.holds(values));
+        };
+        let exact =
+            || (0..values.len()).map(|operand| self.exact_value(operand, row, &exact)).collect();
+        comparison.holds(self.decimals(values, &exact))
     }
 
     /// The same, if all are known.
@@ -177,11 +280,13 @@ impl Rule<'_> {
         &self,
         rows: impl ParallelIterator<Item = usize>,
         cell: impl Fn(Cell) -> f64 + Sync,
+        exact: impl Fn(Cell) -> Option<Rational> + Sync,
     ) -> Tested {
         let test = |values: &mut Vec<f64>, row: usize| {
             values.clear();
             values.extend(self.values_below(self.above(row), row, &cell));
-            values.iter().all(|value| value.is_finite()).then(|| (row, self.equality.holds(values)))
+            let are_known = values.iter().all(|value| value.is_finite());
+            are_known.then(|| Some((row, self.decides(values, row, &exact)?)))?
         };
         let none = || Tested { count: 0, broken: Vec::new() };
         let add = |mut tested: Tested, (row, holds): (usize, bool)| {

@@ -58,6 +58,7 @@ pub(super) fn assemble(
         partial: draft.partial.into_iter().map(|printed| printed.law).collect(),
         parts: draft.parts,
         whole: Default::default(),
+        drafted: Vec::new(),
         outliers: Vec::new(),
         sketches: Vec::new(),
         worst: Vec::new(),
@@ -97,8 +98,9 @@ fn with_scale(mut scales: Vec<Scale>, chosen: Option<&Scale>) -> Vec<Scale> {
 
 /// Adds what follows from all the laws together: the rows that break any, and what an audit needs.
 pub(super) fn complete(laws: &mut Laws, table: &dyn Table, sample: &Sample) -> Result<()> {
+    let of_rules = laws.drafted.iter().flat_map(|rule| &rule.outliers);
     let outliers: BTreeSet<usize> =
-        laws.laws.iter().flat_map(|law| law.outliers.iter().copied()).collect();
+        laws.laws.iter().flat_map(|law| &law.outliers).chain(of_rules).copied().collect();
     laws.outliers = outliers.into_iter().collect();
     let columns: BTreeSet<usize> =
         laws.enforced().chain(&laws.approximations).flat_map(Law::table_columns).collect();

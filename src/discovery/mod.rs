@@ -26,6 +26,7 @@
 
 mod assemble;
 mod candidate;
+mod drafts;
 mod draw;
 mod fit;
 mod formula;

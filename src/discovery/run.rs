@@ -1,5 +1,6 @@
 //! One discovery from start to end: read the table, search and select, write, split, assemble.
 
+use super::drafts::Drafter;
 use super::formula::{Examiner, Formula, names_in};
 use super::judge::Judge;
 use super::parts::Splitter;
@@ -61,7 +62,7 @@ impl Discovery {
         let (mut points, mut usage) = columns.apply_with_gaps(table)?;
         let mut groupings = match &self.by {
             Some(column) => vec![Labels::new(table, column)?],
-            None => groups::groupings(table, &usage, &points)?,
+            None => groups::groupings(table, &usage, &points, groups::Breadth::OF_SEARCHES)?,
         };
         let timeline = self.time.as_ref().map(|column| match self.by {
             Some(_) => Timeline::new(table, column, groupings.first()),
@@ -179,6 +180,10 @@ impl Discovery {
         let shown = laws.laws.iter_mut().chain(&mut laws.partial).chain(&mut laws.approximations);
         shown.filter(|law| law.given.is_some()).try_for_each(|law| examiner.finish(law))?;
         laws.notes.extend(rates.notes.into_iter().chain(notes));
+        if is_search && self.time.is_none() {
+            let drafter = Drafter { table, source, sample, laws: &laws };
+            laws.drafted = drafter.draft(self.selection.columns.is_none(), clock)?;
+        }
         assemble::complete(&mut laws, table, sample)?;
         Ok(laws)
     }

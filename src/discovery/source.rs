@@ -87,7 +87,7 @@ impl<'a> Source<'a> {
         let constraint = law.constraint();
         let rule = constraint.bind(table, &self.all, &law.recodings)?;
         let rows = (0..self.all.len()).into_par_iter().filter(|&row| self.is_fitted(row));
-        let Tested { count, broken } = rule.test(rows, law.reader(&self.all));
+        let Tested { count, broken } = rule.test(rows, law.reader(&self.all), |_| None);
         (law.rows, law.outliers) = (count, broken);
         Ok(())
     }

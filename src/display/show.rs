@@ -7,8 +7,8 @@ use super::protocol::emit;
 use super::text::tables::{MAX_ROWS, frame_report, shown};
 use crate::law::{Law, Laws};
 use crate::{
-    Basis, Comparison, Component, EpsilonPath, ExactPolynomial, FormulaFit, Ideal, Model,
-    Polynomial, Projection, Shape,
+    Audit, Basis, Comparison, Component, EpsilonPath, ExactPolynomial, FormulaFit, Ideal, Model,
+    Polynomial, Projection, Rules, Shape,
 };
 
 const MAX_TERMS: usize = 40;
@@ -49,6 +49,7 @@ macro_rules! show_by_own_method {
     )*};
 }
 show_by_own_method!(
+    Audit,
     Basis,
     Comparison,
     Component,
@@ -62,6 +63,7 @@ show_by_own_method!(
     Model,
     Polynomial,
     Projection,
+    Rules,
     Shape
 );
 
@@ -129,6 +131,13 @@ fn show_list<P>(polynomials: &[P], latex: Writer<P>, text: Writer<P>) {
 
 fn show_formula(latex: &str, text: &str) {
     emit(&[("text/latex", &format!("${latex}$")), ("text/plain", text)]);
+}
+
+impl Rules {
+    /// Shows their text in a notebook cell.
+    pub fn evcxr_display(&self) {
+        emit(&[("text/plain", self.text.trim_end())]);
+    }
 }
 
 impl Polynomial {

@@ -68,6 +68,29 @@ pub(crate) fn decimal(float: f64) -> Option<Rational> {
     (is_short || is_whole(float)).then(|| scaled(digits, exponent))
 }
 
+/// The places after the point of that decimal, if it has no more of them than digits.
+pub(crate) fn float_places(float: f64) -> Option<u32> {
+    const TOO_LONG: f64 = 1e15;
+    let (size, mut scale) = (float.abs(), 1.0);
+    for places in 0..=f64::DIGITS {
+        if size * scale < TOO_LONG && (size * scale + 0.5) as i64 as f64 / scale == size {
+            return Some(places);
+        }
+        scale *= 10.0;
+    }
+    None
+}
+
+/// The sum of these floats, without the error of adding them if they are all short decimals.
+pub(crate) fn decimal_sum(floats: impl Iterator<Item = f64> + Clone) -> f64 {
+    let places =
+        floats.clone().try_fold(0, |most: u32, float| Some(most.max(float_places(float)?)));
+    match places.map(|places| 10f64.powi(places as i32)) {
+        Some(scale) => floats.map(|float| (float * scale).round()).sum::<f64>() / scale,
+        None => floats.sum(),
+    }
+}
+
 /// Whether a float is a whole number that has kept its last digit.
 pub(crate) fn is_whole(float: f64) -> bool {
     float.fract() == 0.0 && float.abs() < LARGEST_WHOLE_FLOAT
@@ -101,6 +124,15 @@ fn decimal_text(number: &Rational) -> Option<String> {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn short_decimals_have_their_places_and_add_up_without_error() {
+        assert_eq!(
+            [-12.0, 0.07, 1e-15, 0.1 + 0.2, f64::NAN].map(float_places),
+            [Some(0), Some(2), Some(15), None, None]
+        );
+        assert_eq!(decimal_sum([0.1, 0.2, 1e9, -1e9].into_iter()), 0.3);
+    }
 
     #[test]
     fn a_float_stands_for_a_decimal_only_if_it_kept_its_digits() {

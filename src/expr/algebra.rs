@@ -1,13 +1,16 @@
 //! What an expression's structure says: its degree, its coefficients in one variable, its exact value.
 
-use num_traits::{Pow, Zero};
+use num_traits::{Pow, Signed, Zero};
 
-use super::{Expr, Summand};
+use super::{Expr, Function, Summand};
 use crate::exact::{self, Rational};
+
+/// Powers of powers grow without bound. This is room for the 60th power of a decimal of 38 digits.
+const MOST_BITS: u64 = 1 << 14;
 
 impl Expr {
     /// Itself as an exponent, if it is a whole number that a polynomial can have.
-    fn whole_exponent(&self) -> Option<u8> {
+    pub(super) fn whole_exponent(&self) -> Option<u8> {
         let Self::Number(number) = *self else { return None };
         Some(number as u8).filter(|&whole| f64::from(whole) == number)
     }
@@ -24,7 +27,7 @@ impl Expr {
             Self::Product { numerator, denominator }
                 if !denominator.iter().any(|divisor| divisor.has(is_unknown)) =>
             {
-                numerator.iter().map(degree).sum()
+                numerator.iter().try_fold(0, |sum: usize, factor| sum.checked_add(degree(factor)?))
             }
             Self::Power { base, exponent } => {
                 degree(base)?.checked_mul(exponent.whole_exponent()?.into())
@@ -79,7 +82,7 @@ impl Expr {
         }
     }
 
-    /// `None` unless it is a quotient of polynomials, with short decimals for its numbers.
+    /// `None` if it has a function other than `abs` and `max`, or a number that is no short decimal.
     pub fn exact_value(&self, values: &[Rational]) -> Option<Rational> {
         let product = |factors: &[Self]| {
             factors.iter().map(|factor| factor.exact_value(values)).product::<Option<Rational>>()
@@ -96,7 +99,15 @@ impl Expr {
                 Some(product(numerator)? / divisor)
             }
             Self::Power { base, exponent } => {
-                Some(base.exact_value(values)?.pow(exponent.whole_exponent()?))
+                let (base, exponent) = (base.exact_value(values)?, exponent.whole_exponent()?);
+                let bits = (base.numer().bits() + base.denom().bits()) * u64::from(exponent);
+                (bits <= MOST_BITS).then(|| base.pow(exponent))
+            }
+            Self::Call(builtin, argument) if builtin.function == Function::Abs => {
+                Some(argument.exact_value(values)?.abs())
+            }
+            Self::Max(arguments) => {
+                Some(arguments[0].exact_value(values)?.max(arguments[1].exact_value(values)?))
             }
             _ => None,
         }

@@ -94,8 +94,11 @@ pub(super) const BUILTINS: &[Builtin] = &[
     Builtin::new(Function::Sqrt, &["sqrt"], "sqrt(#)", r"\sqrt{#}", |x| {
         [x.sqrt(), if x == 0.0 { 0.0 } else { 0.5 / x.sqrt() }]
     }),
-    Builtin::new(Function::Abs, &["abs"], "Abs(#)", r"\left|#\right|", |x| [x.abs(), x.signum()]),
+    ABS,
 ];
+
+pub(crate) const ABS: Builtin =
+    Builtin::new(Function::Abs, &["abs"], "Abs(#)", r"\left|#\right|", |x| [x.abs(), x.signum()]);
 
 impl Builtin {
     const fn new(

@@ -6,17 +6,23 @@
 
 mod algebra;
 mod evaluate;
+mod fraction;
 mod function;
 mod names;
 mod parse;
 mod print;
+mod sign;
 
 use crate::exact::Fraction;
+pub(crate) use fraction::Cleared;
 pub use function::Function;
-pub(crate) use function::{Builtin, DEGREE};
+pub(crate) use function::{ABS, Builtin, DEGREE};
 pub(crate) use names::{is_letter, text_name};
-pub(crate) use parse::{Parsed, Reference, Symbol, fault, parse, parse_any_length};
+pub(crate) use parse::{
+    Dialect, Parsed, Parser, Reference, Symbol, fault, parse, parse_any_length,
+};
 pub(crate) use print::{Notation, Printer, number_text};
+pub(crate) use sign::Decimals;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Expr {
@@ -96,6 +102,10 @@ impl Expr {
             [only] if !only.is_negative => summands.remove(0).size,
             _ => Self::Sum(summands),
         }
+    }
+
+    pub fn negated(self) -> Self {
+        Self::Sum(vec![Summand { is_negative: true, size: self }])
     }
 
     pub fn minus(self, other: Self) -> Self {

@@ -5,12 +5,17 @@
 //! sum     = ["−"] product {("+" | "−") product}
 //! product = signed {("·" | "/") signed}
 //! signed  = ("+" | "−") signed | atom ["°"] [superscript | "^" signed]
-//! atom    = number ["π"] | name | function "(" sum ")" | ("prev" | "rate") "(" name ")" | "(" sum ")"
+//! atom    = number ["π"] | name | function "(" sum {"," sum} ")" | ("prev" | "rate") "(" name ")" | "(" sum ")"
 //! ```
+//!
+//! A rule has a grammar of its own round such sums. Its atoms have `sum` in place of `rate`, and dates.
+
+use std::ops::RangeInclusive;
 
 use super::function::BUILTINS;
 use super::names::closing_bracket;
 use super::{Builtin, Expr, Summand};
+use crate::cells::DateStyle;
 use crate::error::{Error, Result};
 use crate::text::{clipped, plain};
 
@@ -48,6 +53,14 @@ pub(crate) enum Reference {
     Value,
     Previous,
     Rate,
+    /// Over the rows of a group.
+    Sum,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dialect {
+    Formula,
+    Rule,
 }
 
 impl Reference {
@@ -56,11 +69,16 @@ impl Reference {
             Self::Value => None,
             Self::Previous => Some("prev"),
             Self::Rate => Some("rate"),
+            Self::Sum => Some("sum"),
         }
     }
 }
 
 impl Symbol {
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.name == other.name && self.reference == other.reference
+    }
+
     /// Whether it names this column, as the table has it or as it is printed.
     pub fn names(&self, column: &str) -> bool {
         self.name == column || self.name == plain(column)
@@ -85,8 +103,12 @@ pub(crate) fn parse(text: &str, is_column: &dyn Fn(&str) -> bool) -> Result<Pars
 
 /// The same for text that the crate has printed, whose numbers may have made it long.
 pub(crate) fn parse_any_length(text: &str, is_column: &dyn Fn(&str) -> bool) -> Result<Parsed> {
-    let (characters, (symbols, parts)) = (text.chars().collect(), Default::default());
-    Parser { text, characters, is_column, position: 0, depth: 0, symbols, parts }.formula()
+    Parser::new(text, Dialect::Formula, is_column).formula()
+}
+
+/// A printed name may have the word joiner of `text::unmarked`.
+fn is_in_name(next: char) -> bool {
+    next.is_alphanumeric() && !SUPERSCRIPTS.contains(next) || "_.\u{2060}".contains(next)
 }
 
 /// An error that points at this character.
@@ -103,18 +125,25 @@ pub(crate) fn fault(text: &str, position: usize, problem: impl Into<String>) -> 
     Error::Formula { at: position, problem: problem.into(), excerpt }
 }
 
-struct Parser<'a> {
+pub(crate) struct Parser<'a> {
     text: &'a str,
     characters: Vec<char>,
+    dialect: Dialect,
     is_column: &'a dyn Fn(&str) -> bool,
-    position: usize,
+    pub position: usize,
     depth: usize,
-    symbols: Vec<Symbol>,
+    /// What each variable of the sums so far stands for.
+    pub symbols: Vec<Symbol>,
     parts: Vec<(Expr, usize)>,
 }
 
-impl Parser<'_> {
-    fn fault(&self, problem: impl Into<String>) -> Error {
+impl<'a> Parser<'a> {
+    pub fn new(text: &'a str, dialect: Dialect, is_column: &'a dyn Fn(&str) -> bool) -> Self {
+        let (characters, (symbols, parts)) = (text.chars().collect(), Default::default());
+        Self { text, characters, dialect, is_column, position: 0, depth: 0, symbols, parts }
+    }
+
+    pub fn fault(&self, problem: impl Into<String>) -> Error {
         fault(self.text, self.position, problem)
     }
 
@@ -123,15 +152,33 @@ impl Parser<'_> {
     }
 
     /// The next character that is no space.
-    fn peek(&mut self) -> Option<char> {
+    pub fn peek(&mut self) -> Option<char> {
         self.take_while(char::is_whitespace);
         self.ahead(0)
     }
 
     /// Takes the next character if it is one of these.
-    fn eat(&mut self, any: &str) -> bool {
+    pub fn eat(&mut self, any: &str) -> bool {
         let is_there = self.peek().is_some_and(|next| any.contains(next));
         self.position += usize::from(is_there);
+        is_there
+    }
+
+    /// Takes these words or signs if they stand next, with any spaces between.
+    pub fn eat_phrase(&mut self, phrase: &str) -> bool {
+        let start = self.position;
+        let is_there = phrase.split(' ').all(|word| {
+            self.peek();
+            let length = word.chars().count();
+            let goes_on = word.ends_with(is_in_name) && self.ahead(length).is_some_and(is_in_name);
+            let is_there =
+                !goes_on && word.chars().zip(0..).all(|(next, at)| self.ahead(at) == Some(next));
+            self.position += if is_there { length } else { 0 };
+            is_there
+        });
+        if !is_there {
+            self.position = start;
+        }
         is_there
     }
 
@@ -181,7 +228,7 @@ impl Parser<'_> {
         }
     }
 
-    fn sum(&mut self) -> Result<Expr> {
+    pub fn sum(&mut self) -> Result<Expr> {
         let mut summands = Vec::new();
         loop {
             let is_negative = self.eat(MINUS);
@@ -243,11 +290,11 @@ impl Parser<'_> {
         Ok(Expr::power(base, exponent))
     }
 
-    fn atom(&mut self) -> Result<Expr> {
+    pub fn atom(&mut self) -> Result<Expr> {
         let Some(symbol) = self.symbol()? else {
             return match self.peek() {
-                Some('(') => self.bracketed().map(|[inner]| inner),
-                Some('0'..='9' | '.') => self.number(),
+                Some('(') => Ok(self.bracketed(1..=1)?.remove(0)),
+                Some('0'..='9' | '.') => self.literal(),
                 Some(_) => Err(self.fault("a name, a number or a bracket should stand here")),
                 None => Err(self.fault("it ends where a name or a number should follow")),
             };
@@ -261,11 +308,7 @@ impl Parser<'_> {
     }
 
     /// The name that stands next, if one does.
-    fn symbol(&mut self) -> Result<Option<Symbol>> {
-        // A printed name may have the word joiner of `text::unmarked`.
-        let is_in_name = |next: char| {
-            next.is_alphanumeric() && !SUPERSCRIPTS.contains(next) || "_.\u{2060}".contains(next)
-        };
+    pub fn symbol(&mut self) -> Result<Option<Symbol>> {
         let (first, position) = (self.peek(), self.position);
         let (name, is_quoted) = match first {
             Some(open @ ('"' | '\'' | '`' | '[')) => (self.quoted(open)?, true),
@@ -296,15 +339,39 @@ impl Parser<'_> {
     }
 
     fn variable(&mut self, symbol: Symbol) -> Expr {
-        let is_same =
-            |known: &Symbol| known.name == symbol.name && known.reference == symbol.reference;
+        let is_same = |known: &Symbol| known.is_same_as(&symbol);
         Expr::Variable(self.symbols.iter().position(is_same).unwrap_or_else(|| {
             self.symbols.push(symbol);
             self.symbols.len() - 1
         }))
     }
 
-    fn number(&mut self) -> Result<Expr> {
+    fn literal(&mut self) -> Result<Expr> {
+        if let Some(days) = self.date()? {
+            return Ok(Expr::constant(days));
+        }
+        let number = Expr::Number(self.number()?);
+        if self.ahead(0) != Some('π') {
+            return Ok(number);
+        }
+        // A law prints 4π with no sign between.
+        Ok(Expr::quotient(vec![number, self.power(Self::atom)?], Vec::new()))
+    }
+
+    /// In a rule, 2024-01-31 is a day and no difference.
+    fn date(&mut self) -> Result<Option<f64>> {
+        const SHAPE: &str = "0000-00-00";
+        let fits = |(mark, at): (char, usize)| {
+            self.ahead(at).is_some_and(|next| next == mark || mark == '0' && next.is_ascii_digit())
+        };
+        if self.dialect != Dialect::Rule || !SHAPE.chars().zip(0..).all(fits) {
+            return Ok(None);
+        }
+        let invalid = self.fault("there is no such day. Write a date as year-month-day");
+        DateStyle::ISO.days(&self.take(SHAPE.len())).map(Some).ok_or(invalid)
+    }
+
+    pub fn number(&mut self) -> Result<f64> {
         let invalid = self.fault("this is no number that a float can hold");
         let mut text = self.take_while(|next| next.is_ascii_digit() || next == '.');
         let marks = 1 + usize::from(matches!(self.ahead(1), Some('+' | '-')));
@@ -313,19 +380,13 @@ impl Parser<'_> {
         {
             text += &(self.take(marks) + &self.take_while(|next| next.is_ascii_digit()));
         }
-        let number =
-            Expr::Number(text.parse().ok().filter(|x: &f64| x.is_finite()).ok_or(invalid)?);
-
-        if self.ahead(0) != Some('π') {
-            return Ok(number);
-        }
-        // A law prints 4π with no sign between.
-        Ok(Expr::quotient(vec![number, self.power(Self::atom)?], Vec::new()))
+        text.parse().ok().filter(|x: &f64| x.is_finite()).ok_or(invalid)
     }
 
     fn call(&mut self, Symbol { name, position, .. }: &Symbol) -> Result<Expr> {
         let is_named = |reference: &Reference| reference.word() == Some(name);
-        if let Some(reference) = [Reference::Previous, Reference::Rate].into_iter().find(is_named) {
+        let other = if self.dialect == Dialect::Rule { Reference::Sum } else { Reference::Rate };
+        if let Some(reference) = [Reference::Previous, other].into_iter().find(is_named) {
             self.take(1);
             return match self.symbol()? {
                 Some(column) if self.eat(")") => Ok(self.variable(Symbol { reference, ..column })),
@@ -333,14 +394,16 @@ impl Parser<'_> {
             };
         }
         match Builtin::named(name) {
-            Some(builtin) => {
-                self.bracketed().map(|[argument]| Expr::Call(builtin, argument.into()))
+            Some(builtin) => Ok(Expr::Call(builtin, self.bracketed(1..=1)?.remove(0).into())),
+            None if name == "max" => Ok(greatest(self.bracketed(2..=usize::MAX)?)),
+            None if name == "min" => {
+                let arguments = self.bracketed(2..=usize::MAX)?;
+                Ok(greatest(arguments.into_iter().map(Expr::negated).collect()).negated())
             }
-            None if name == "max" => Ok(Expr::Max(self.bracketed()?.into())),
             None => {
                 let names: Vec<&str> = BUILTINS.iter().map(|builtin| builtin.names[0]).collect();
                 let problem = format!(
-                    "this is no function. There are {} and max. Write `*` to multiply",
+                    "this is no function. There are {}, min and max. Write `*` to multiply",
                     names.join(", ")
                 );
                 Err(fault(self.text, *position, problem))
@@ -349,14 +412,15 @@ impl Parser<'_> {
     }
 
     /// So many sums in brackets, with commas between.
-    fn bracketed<const COUNT: usize>(&mut self) -> Result<[Expr; COUNT]> {
-        let (open, mut sums) = (self.position, [const { Expr::Pi }; COUNT]);
+    fn bracketed(&mut self, count: RangeInclusive<usize>) -> Result<Vec<Expr>> {
+        let open = self.position;
         self.take(1);
-        for (index, sum) in sums.iter_mut().enumerate() {
-            if index > 0 && !self.eat(",") {
-                return Err(self.fault("a comma and a second argument should follow"));
-            }
-            *sum = self.located(Self::sum)?;
+        let mut sums = vec![self.located(Self::sum)?];
+        while sums.len() < *count.end() && self.eat(",") {
+            sums.push(self.located(Self::sum)?);
+        }
+        if sums.len() < *count.start() {
+            return Err(self.fault("a comma and a second argument should follow"));
         }
         match self.peek() {
             _ if self.eat(")") => Ok(sums),
@@ -364,6 +428,15 @@ impl Parser<'_> {
             Some(_) => Err(self.fault("an operator or `)` should stand here")),
         }
     }
+}
+
+/// Of one or more, as a balanced tree, so that a long list is not deep.
+fn greatest(mut arguments: Vec<Expr>) -> Expr {
+    if arguments.len() == 1 {
+        return arguments.remove(0);
+    }
+    let later = arguments.split_off(arguments.len() / 2);
+    Expr::Max([greatest(arguments), greatest(later)].into())
 }
 
 #[cfg(test)]
@@ -403,6 +476,11 @@ mod tests {
         let wanted =
             [("v [m/s]", Reference::Rate), ("x", Reference::Value), ("x", Reference::Previous)];
         assert_eq!((&symbols[..], &parsed.by.unwrap().name[..]), (&wanted[..], "run no"));
+    }
+
+    #[test]
+    fn the_least_and_the_greatest_are_of_any_number_of_arguments() {
+        assert_eq!(Expr::read("min(a, b, c) + 10*max(c, 0, a, b)").value(&[2.0, 1.0, 3.0]), 31.0);
     }
 
     #[test]

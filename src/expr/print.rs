@@ -10,6 +10,8 @@ use crate::text::{ALL_DIGITS, significant};
 pub(crate) enum Notation {
     /// `4π·r³ / 3`. The parser reads it.
     Text,
+    /// `4*π*r^3 / 3`: the same, with the operators of a keyboard.
+    Typed,
     /// `4/3*pi*r**3`. Decimals become fractions, so that they stay exact.
     SymPy,
     /// `\frac{4\,\pi\,r^{3}}{3}`.
@@ -39,16 +41,21 @@ enum Precedence {
 impl Notation {
     fn choose<T>(self, text: T, sympy: T, latex: T) -> T {
         match self {
-            Self::Text => text,
+            Self::Text | Self::Typed => text,
             Self::SymPy => sympy,
             Self::Latex => latex,
         }
     }
 
+    /// The same for a sign, which is typed as SymPy has it.
+    fn sign(self, text: &'static str, typed: &'static str, latex: &'static str) -> &'static str {
+        if self == Self::Typed { typed } else { self.choose(text, typed, latex) }
+    }
+
     /// Of all a table's columns.
     pub fn names(self, columns: &[String]) -> Vec<String> {
         match self {
-            Self::Text => columns.iter().map(|name| text_name(name)).collect(),
+            Self::Text | Self::Typed => columns.iter().map(|name| text_name(name)).collect(),
             Self::SymPy => identifiers(columns),
             Self::Latex => columns.iter().map(|name| latex_name(name)).collect(),
         }
@@ -142,7 +149,7 @@ impl<'a> Printer<'a> {
     }
 
     fn sum(self, summands: &[Summand]) -> String {
-        let (minus, mut text) = (self.notation.choose("−", "-", "-"), String::new());
+        let (minus, mut text) = (self.notation.sign("−", "-", "-"), String::new());
         for (index, Summand { is_negative, size }) in summands.iter().enumerate() {
             match (index, is_negative) {
                 (0, false) => {}
@@ -216,8 +223,8 @@ impl<'a> Printer<'a> {
             || number_before.as_ref().is_some_and(|number| number.contains(['e', '^']));
         let needs_no_dot = self.is_juxtaposed || number_before.is_some() && *base == Expr::Pi;
         match could_be_misread {
-            true => self.notation.choose("·", "*", " \\cdot "),
-            false => self.notation.choose(if needs_no_dot { "" } else { "·" }, "*", "\\,"),
+            true => self.notation.sign("·", "*", " \\cdot "),
+            false => self.notation.sign(if needs_no_dot { "" } else { "·" }, "*", "\\,"),
         }
     }
 
@@ -233,7 +240,10 @@ impl<'a> Printer<'a> {
         let decimal = decimal.then(|| number_text(exponent.value(&[])));
         match (self.notation, decimal) {
             (Notation::Text, Some(text)) => superscript(&text).unwrap_or(format!("^{text}")),
-            (Notation::Text, None) => format!("^{}", self.print_as_name(exponent)),
+            (Notation::Typed, Some(text)) => format!("^{}", text.replace('−', "-")),
+            (Notation::Text | Notation::Typed, None) => {
+                format!("^{}", self.print_as_name(exponent))
+            }
             (Notation::SymPy, Some(text)) if text.trim_start_matches('−').len() > LONGEST_EXACT =>
             {
                 format!("**({})", text.replace('−', "-"))
@@ -316,9 +326,10 @@ mod tests {
         let random = &mut seeded(0);
         for _ in 0..20_000 {
             let tree = Expr::drawn(random, 3);
-            let text = printed(Notation::Text, &tree);
             let is_minus_zero = |part: &Expr| matches!(part, Expr::Power { exponent, .. } if **exponent == Expr::read("-0"));
-            assert!(Expr::read(&text) == tree || tree.any(&is_minus_zero), "{text}");
+            for text in [Notation::Text, Notation::Typed].map(|notation| printed(notation, &tree)) {
+                assert!(Expr::read(&text) == tree || tree.any(&is_minus_zero), "{text}");
+            }
         }
     }
 

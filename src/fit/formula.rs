@@ -45,7 +45,7 @@ impl Formula {
             formula.require_constant(symbol, earlier, usage)?;
         }
         if let Some(first) = formula.constants().next().filter(|_| formula.cells().count() == 0) {
-            let nearest = suggestion(formula.name(first), usage);
+            let nearest = suggestion(formula.name(first), &usage.columns);
             return Err(formula.fault(first, format!("it names no column{nearest}")));
         }
         Ok(formula)
@@ -134,9 +134,9 @@ impl Formula {
                 "column {shown} is not among the numeric columns in use. Cast it to Float64, or name it in `columns`"
             )
         } else if *is_quoted || *reference != Reference::Value {
-            format!("there is no column {shown}{}", suggestion(name, usage))
+            format!("there is no column {shown}{}", suggestion(name, &usage.columns))
         } else if let Some(column) =
-            nearest(name, usage).filter(|column| is_misspelling(name, column))
+            nearest(name, &usage.columns).filter(|column| is_misspelling(name, column))
         {
             format!(
                 "there is no column {shown}. Did you mean {}? If it is a constant, give it a name less like that",
@@ -151,13 +151,13 @@ impl Formula {
     }
 }
 
-fn nearest<'a>(name: &str, usage: &'a Usage) -> Option<&'a String> {
-    usage.columns.iter().min_by_key(|column| slips(name, column))
+fn nearest<'a>(name: &str, columns: &'a [String]) -> Option<&'a String> {
+    columns.iter().min_by_key(|column| slips(name, column))
 }
 
 /// A sentence to end a message with, which names the column that is most like this name.
-pub(crate) fn suggestion(name: &str, usage: &Usage) -> String {
-    nearest(name, usage)
+pub(crate) fn suggestion(name: &str, columns: &[String]) -> String {
+    nearest(name, columns)
         .map_or(String::new(), |column| format!(". The nearest column is {}", quoted(column)))
 }
 

@@ -3,9 +3,10 @@
 use polars::prelude::DataFrame;
 
 use super::{Law, Laws};
-use crate::audit::{Rulebook, WorstRow};
+use crate::audit::{Audit, Rulebook, WorstRow};
 use crate::error::Result;
-use crate::points::Table;
+use crate::points::{Table, Usage, column_names};
+use crate::rules::{Names, read};
 
 impl Laws {
     /// The violations in this table, which may be the fitted one or a new one with the laws' columns.
@@ -19,7 +20,7 @@ impl Laws {
     /// infinity for a number, a row of a group that was never seen, and with a null `row`, a given formula
     /// that no row could test, or the lack of any law.
     pub fn check(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook().check(table)
+        self.rulebook(table).check(table)
     }
 
     /// Why rows break the laws, and which cells are to blame.
@@ -40,7 +41,12 @@ impl Laws {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn suspects(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook().suspects(table)
+        self.rulebook(table).suspects(table)
+    }
+
+    /// The table with the cells of [`suspects`](Self::suspects) marked, to show or to hand on.
+    pub fn audit(&self, table: &dyn Table) -> Result<Audit> {
+        self.rulebook(table).audit(table)
     }
 
     /// The table with the sure repairs made, and a list of them with the columns of [`suspects`](Self::suspects).
@@ -59,7 +65,7 @@ impl Laws {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn repair(&self, table: &dyn Table) -> Result<(DataFrame, DataFrame)> {
-        self.rulebook().repair(table)
+        self.rulebook(table).repair(table)
     }
 
     /// The table with the nulls that the laws determine filled in, through chains of laws too.
@@ -79,33 +85,54 @@ impl Laws {
     /// # Ok::<(), Error>(())
     /// ```
     pub fn fill(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook().fill(table)
+        self.rulebook(table).fill(table)
     }
 
     /// The cells that [`fill`](Self::fill) fills: the `row`, counted from 0, the `column`, the `value`,
     /// its `standard_error`, and the `law` that gives it most closely. A value of more than 15 digits
     /// is listed as the nearest float.
     pub fn fills(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook().fills(table)
+        self.rulebook(table).fills(table)
     }
 
     /// Those of the fitted table that a report shows.
     pub(crate) fn worst_rows(&self, table: &dyn Table) -> Result<Vec<WorstRow>> {
-        match self.outliers.is_empty() {
-            true => Ok(Vec::new()),
-            false => self.rulebook().worst_rows(table, self.laws.len(), &self.outliers),
+        if self.outliers.is_empty() {
+            return Ok(Vec::new());
         }
+        // The formulas that were given and are no laws come last, and a report has only its own columns.
+        let (rulebook, width) = (self.rulebook(table), self.columns().len());
+        let of_laws = rulebook.constraints.len() - (self.enforced().count() - self.laws.len());
+        let mut worst = rulebook.worst_rows(table, of_laws, &self.outliers)?;
+        worst.retain(|row| row.column < width);
+        worst.iter_mut().for_each(|row| row.cells.retain(|&(column, _)| column < width));
+        Ok(worst)
     }
 
-    fn rulebook(&self) -> Rulebook<'_> {
+    fn rulebook(&self, table: &dyn Table) -> Rulebook<'_> {
+        let mut rulebook =
+            self.with_rules(self.drafted.iter().map(|rule| rule.text.as_str()), table);
+        let mut constraints = self.enforced().map(Law::constraint);
+        rulebook.constraints.splice(..0, constraints.by_ref().take(self.laws.len()));
+        rulebook.constraints.extend(constraints);
+
         let is_hint = |law: &&Law| law.scope.is_plain() && law.given.is_none();
-        Rulebook {
-            constraints: self.enforced().map(Law::constraint).collect(),
-            hints: self.approximations.iter().filter(is_hint).map(Law::constraint).collect(),
-            usage: &self.usage,
-            recodings: &self.recodings,
-            sketches: &self.sketches,
-            levels: &self.levels,
-        }
+        let hints = self.approximations.iter().filter(is_hint).map(Law::constraint).collect();
+        Rulebook { hints, sketches: &self.sketches, levels: &self.levels, ..rulebook }
+    }
+
+    /// These lines of rules alone, with the cells read as the laws read them. A table needs only the
+    /// columns of the laws, so a rule whose columns it lacks is left out.
+    pub(crate) fn with_rules<'a>(
+        &self,
+        rules: impl IntoIterator<Item = &'a str>,
+        table: &dyn Table,
+    ) -> Rulebook<'static> {
+        let available = column_names(table);
+        let mut names = Names::of_table(&available, self.columns());
+        let readings = rules.into_iter().filter_map(|rule| read(rule, &mut names).ok());
+        let constraints = readings.flat_map(|reading| reading.constraints).collect();
+        let usage = Usage { columns: names.numeric, ..self.usage.clone() };
+        Rulebook { constraints, recodings: self.recodings.clone(), ..Rulebook::empty(usage) }
     }
 }

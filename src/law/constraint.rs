@@ -25,6 +25,8 @@ impl Law {
                 None => self.has_no_residual(),
             },
             history: Events { rows: self.rows, events: self.outliers.len() },
+            comparison: None,
+            condition: None,
             operands,
             sides,
             equality,
@@ -43,7 +45,12 @@ impl Law {
         let [left, right] = [0, 1].map(Expr::Variable);
         let equality = Equality {
             expr: left.clone().minus(right.clone()),
-            tolerance: Tolerance { precisions, scatter: self.scatter, is_bounded: false },
+            tolerance: Tolerance {
+                precisions,
+                scatter: self.scatter,
+                is_bounded: false,
+                margin: None,
+            },
             factors: Vec::new(),
         };
         (vec![Operand::Cell(column), Operand::Track(column)], Sides { left, right }, equality)
@@ -85,6 +92,7 @@ impl Law {
                 precisions,
                 scatter: self.scatter,
                 is_bounded: self.is_bounded(),
+                margin: None,
             },
             factors: self.factors.iter().map(|factor| factor.equality_among(columns)).collect(),
         }

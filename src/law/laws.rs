@@ -2,9 +2,9 @@
 
 use std::sync::OnceLock;
 
-use super::Law;
 use super::component::Component;
 use super::verdict::Rejection;
+use super::{DraftedRule, Law};
 use crate::audit::WorstRow;
 use crate::columns::{Levels, Logarithm, Recoding, Sketch};
 use crate::geometry::ZeroSet;
@@ -33,6 +33,7 @@ pub struct Laws {
     /// The equations are those of the laws, and then those of the levels. Version 1 has none of these.
     pub(crate) laws: Vec<Law>,
     pub(crate) levels: Vec<Levels>,
+    pub(crate) drafted: Vec<DraftedRule>,
     pub(crate) logarithms: Vec<Logarithm>,
     pub(crate) approximations: Vec<Law>,
     pub(crate) partial: Vec<Law>,

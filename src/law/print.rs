@@ -86,8 +86,8 @@ impl Law {
     }
 
     /// Its left side and its right. The law of a union is the product of its parts' laws.
-    pub(crate) fn side_texts(&self, notation: Notation) -> [String; 2] {
-        let Sides { left, right } = if self.factors.is_empty() {
+    pub(super) fn printed_sides(&self) -> Sides {
+        if self.factors.is_empty() {
             self.sides()
         } else {
             let factors = self.equality().factors.into_iter().map(|factor| match factor.expr {
@@ -95,7 +95,11 @@ impl Law {
                 other => other,
             });
             Sides { left: Expr::quotient(factors.collect(), Vec::new()), right: Expr::Number(0.0) }
-        };
+        }
+    }
+
+    pub(crate) fn side_texts(&self, notation: Notation) -> [String; 2] {
+        let Sides { left, right } = self.printed_sides();
         [left, right].map(|side| self.print(notation, &side))
     }
 

@@ -5,6 +5,7 @@ use polars::prelude::{Column, DataFrame, DataType, IdxCa, IdxSize};
 use super::lenient::exact_cell;
 use super::numeric::{floats, has_decimal_comma};
 use super::{Contents, Table, default_name, float_columns, frame};
+use crate::cells::DateStyle;
 use crate::error::{Error, Result};
 use crate::exact::Number;
 use crate::text::quoted;
@@ -15,6 +16,8 @@ const DECIMAL_DIGITS: usize = 38;
 /// What to write into one column.
 pub(crate) struct ColumnEdit<'a> {
     pub name: &'a str,
+    /// How to write the values, if they are days.
+    pub dates: Option<DateStyle>,
     pub rows: Vec<usize>,
     pub values: Vec<Number>,
 }
@@ -55,6 +58,10 @@ impl ColumnEdit<'_> {
 
     /// The column and the new values, in the column's type or else the nearest that holds both.
     fn in_common_type(&self, column: &Column) -> Result<(Column, Column)> {
+        if let Some(style) = self.dates {
+            let texts: Vec<_> = self.values.iter().map(|days| style.text(days.float)).collect();
+            return Ok((column.clone(), Column::new(self.name.into(), texts)));
+        }
         let nearest_floats: Vec<f64> = self.values.iter().map(|value| value.float).collect();
         let nearest_floats = Column::new(self.name.into(), nearest_floats);
         if column.dtype() == &DataType::Float64 {
@@ -136,7 +143,7 @@ mod tests {
     /// The column with `digits` · 10 ^ `exponent` in its second row.
     fn written(column: Column, digits: i128, exponent: i32) -> Result<Column> {
         let values = vec![Number::exact(scaled(digits, exponent))];
-        ColumnEdit { name: "n", rows: vec![1], values }.applied_to(&column)
+        ColumnEdit { name: "n", dates: None, rows: vec![1], values }.applied_to(&column)
     }
 
     #[test]

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use ndarray::{ArrayView1, CowArray, Ix1, ShapeBuilder};
+use ndarray::{Array1, ArrayView1, CowArray, Ix1, ShapeBuilder};
 use polars::prelude::{AnyValue, Column, DataFrame, DataType};
 
 use super::numeric::{floats, without_words};
 use super::select::{find_column, require_distinct_columns};
-use super::{Contents, Points, Table, Usage, default_name};
+use super::{Contents, Dates, Points, Table, Usage, default_name};
+use crate::cells::DateStyle;
 use crate::error::{Error, Result};
 use crate::exact::{self, Rational};
 
@@ -34,6 +35,11 @@ enum Store<'a> {
     Absent,
     Floats,
     Typed(Cow<'a, Column>),
+    /// Read as days. Only text with no times of day can be written to.
+    Dates {
+        style: DateStyle,
+        is_writable: bool,
+    },
 }
 
 impl<'a> Numbers<'a> {
@@ -73,18 +79,31 @@ impl<'a> Numbers<'a> {
         if column.null_count() == column.len() {
             return self.push_nulls(column.len(), Store::Floats);
         }
+        if let Some(Dates { style, days, words }) = Dates::of(column)? {
+            self.note_words(words);
+            self.points.columns.push(Array1::from(days).into());
+            self.stores.push(Store::Dates {
+                style,
+                is_writable: column.dtype().is_string() && !style.has_times,
+            });
+            return Ok(());
+        }
         let (values, typed): (CowArray<f64, Ix1>, _) = match without_words(column) {
             None => (floats(column)?, Cow::Borrowed(column)),
             Some((parsed, words)) => {
-                let column = self.stores.len();
-                let odd_cells = words.into_iter().map(|(row, text)| OddCell { row, column, text });
-                self.odd_cells.extend(odd_cells);
+                self.note_words(words);
                 (floats(&parsed)?.into_owned().into(), Cow::Owned(parsed))
             }
         };
         self.points.columns.push(values);
         self.stores.push(Store::Typed(typed));
         Ok(())
+    }
+
+    /// Those of the column that is pushed next, by their rows.
+    fn note_words(&mut self, words: Vec<(usize, String)>) {
+        let column = self.stores.len();
+        self.odd_cells.extend(words.into_iter().map(|(row, text)| OddCell { row, column, text }));
     }
 
     fn push_nulls(&mut self, rows: usize, store: Store<'a>) -> Result<()> {
@@ -124,8 +143,33 @@ impl<'a> Numbers<'a> {
     fn dtype(&self, column: usize) -> &DataType {
         match &self.stores[column] {
             Store::Typed(typed) => typed.dtype(),
-            Store::Absent | Store::Floats => &DataType::Float64,
+            Store::Absent | Store::Floats | Store::Dates { .. } => &DataType::Float64,
         }
+    }
+
+    pub fn date_style(&self, column: usize) -> Option<DateStyle> {
+        if let Store::Dates { style, .. } = self.stores[column] { Some(style) } else { None }
+    }
+
+    pub fn is_date(&self, column: usize) -> bool {
+        self.date_style(column).is_some()
+    }
+
+    /// What each cell of a column should be.
+    pub fn noun(&self, column: usize) -> &'static str {
+        if self.is_date(column) { "a date" } else { "a number" }
+    }
+
+    pub fn can_hold(&self, column: usize, value: f64) -> bool {
+        match self.stores[column] {
+            Store::Dates { style, is_writable } => is_writable && style.text(value).is_some(),
+            _ => true,
+        }
+    }
+
+    /// The places after the point of a decimal type, and 0 for any other.
+    pub fn stored_places(&self, column: usize) -> u32 {
+        if let DataType::Decimal(_, scale) = *self.dtype(column) { scale as u32 } else { 0 }
     }
 
     /// Whether the column's type is one of integers or decimals, which keep every digit.
@@ -147,7 +191,7 @@ impl<'a> Numbers<'a> {
     /// The whole number or decimal in a cell. `None` for a null, or a float that was rounded.
     pub fn exact(&self, column: usize, row: usize) -> Option<Rational> {
         match &self.stores[column] {
-            Store::Typed(typed) if self.is_exact(column) => exact_cell(typed, row),
+            Store::Typed(typed) if typed.dtype() != &DataType::Float64 => exact_cell(typed, row),
             _ => exact::decimal(self.points.cell(column, row)),
         }
     }

@@ -1,5 +1,6 @@
 //! Tables and arrays in: the only way that the numerical code meets polars.
 
+mod dates;
 mod edit;
 mod labels;
 mod lenient;
@@ -12,6 +13,7 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayBase, ArrayView1, Axis, CowRepr, Data, Ix1, Ix2, s};
 use polars::prelude::DataFrame;
 
+pub(crate) use dates::{Dates, date_columns};
 pub(crate) use edit::{ColumnEdit, edited};
 pub(crate) use labels::{Labels, numeric_column, worded_columns};
 pub(crate) use lenient::{Numbers, OddCell, with_words_blanked};

@@ -43,7 +43,7 @@ pub(super) fn floats(column: &Column) -> Result<CowArray<'_, f64, Ix1>> {
 }
 
 /// The cells of a text column, with `None` for null and for words such as `NA`.
-fn cells(column: &Column) -> Option<impl Iterator<Item = Option<&str>>> {
+pub(super) fn cells(column: &Column) -> Option<impl Iterator<Item = Option<&str>>> {
     let cells = column.str().ok()?.iter();
     Some(cells.map(|cell| cell.filter(|cell| !is_null(cell.trim()))))
 }

@@ -27,6 +27,7 @@ mod ply;
 mod problem;
 mod reading;
 mod records;
+mod rewrite;
 mod row_names;
 mod section;
 mod separator;
@@ -48,6 +49,7 @@ use polars::prelude::DataFrame;
 use crate::error::{Error, Result, require};
 pub use options::TableReader;
 pub use reading::Reading;
+pub use rewrite::write_mended;
 
 /// Reads delimited text, a spreadsheet, a Parquet file or a PLY file, and finds the table in it.
 ///

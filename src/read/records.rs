@@ -1,6 +1,7 @@
 //! Cuts text into rows of cells, keeping line numbers.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
 use super::problem::Parsed;
 use crate::cells::looks_numeric;
@@ -205,6 +206,24 @@ impl<'a> Records<'a> {
                 start.line, self.place.line
             )),
         }
+    }
+
+    /// The bytes of one cell of the next row, without the spaces round it.
+    pub fn span_of(mut self, column: usize) -> Parsed<Range<usize>> {
+        for _ in 0..column {
+            self.cell()?;
+            if !self.peek().is_some_and(|byte| self.ends_cell(byte) && !b"\r\n".contains(&byte)) {
+                return Err(format!(
+                    "line {} is too short for its new cell. Add its separators",
+                    self.place.line
+                ));
+            }
+            self.place.offset += 1;
+        }
+        self.skip_padding();
+        let start = self.place.offset;
+        self.cell()?;
+        Ok(start..start + self.text[start..self.place.offset].trim_end().len())
     }
 
     fn record(&mut self) -> Parsed<Record<'a>> {

@@ -52,7 +52,16 @@ frozen! {
         is_over_time: bool,
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         parts: Vec<Component>,
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        drafted: Vec<DraftedRule>,
     } without(whole)
+
+    struct DraftedRule for law::DraftedRule {
+        text: String,
+        is_bound: bool,
+        rows: usize,
+        outliers: Vec<usize>,
+    }
 
     struct WorstRow for audit::WorstRow {
         row: usize,

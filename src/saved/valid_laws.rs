@@ -8,6 +8,7 @@ use crate::geometry::{ANCHORS, Frame, Patch, Shape, ZeroSet};
 use crate::law::{Component, Fitted, Law, Laws, MAX_SEARCHED_DEGREE, Scale, Scope, Tree, Variable};
 use crate::motion::{Motion, RateEquation, SHORTEST};
 use crate::polynomial::{MAX_DEGREE, Polynomial, Term};
+use crate::rules::Rules;
 use crate::text::ALL_DIGITS;
 
 save_and_load! {
@@ -22,13 +23,14 @@ save_and_load! {
 impl Saved for Laws {
     const KIND: &'static str = "laws";
 
-    const VERSION: u64 = 5;
+    const VERSION: u64 = 6;
 
     fn version(&self) -> u64 {
         // Version 3 knows the functions up to `Power`.
         let mut functions =
             self.all_shown().flat_map(|law| law.form.applied().filter_map(|factor| factor.applied));
         match self.parts.is_empty() && self.all_shown().all(Law::is_polynomial) {
+            _ if !self.drafted.is_empty() => 6,
             true => 2,
             false if self.all_shown().any(|law| law.tree.is_some()) => 5,
             false if functions.all(|applied| applied.function <= Function::Power) => 3,
@@ -94,6 +96,7 @@ impl Saved for Laws {
         check(self.recodings.iter().all(|recoding| recoding.column < width), "recodings")?;
         let mut rejected = self.rejected.iter().flat_map(|rejection| &rejection.columns);
         check(rejected.all(|&column| column < width), "rejected candidates")?;
+        check(self.drafted.iter().all(|rule| Rules::parse(&rule.text).is_ok()), "drafted rules")?;
         check(self.outliers.is_sorted(), "outliers")
     }
 }

@@ -15,6 +15,7 @@ mod normalizations;
 mod reading;
 mod reduction;
 mod replication;
+mod rules;
 mod saving;
 mod search;
 mod structure;

@@ -22,13 +22,14 @@ const LATER: [(&str, &str); 2] =
     [("classifier", "saved/version-2/classifier.json"), ("basis", "saved/version-2/border.json")];
 
 /// The kept files that have every key that `save` writes today.
-const LATEST: [&str; 10] = [
+const LATEST: [&str; 11] = [
     "saved/version-1/basis",
     "saved/version-2/border",
     "saved/version-2/classifier",
     "saved/version-3/laws",
     "saved/version-3/motion",
     "saved/version-3/parts",
+    "formats/drafted",
     "formats/fit",
     "formats/formula",
     "formats/ideal",
@@ -490,6 +491,7 @@ fn mutated_files_never_panic_even_with_a_true_checksum() {
         ("ideal", "formats/ideal.json"),
         ("fit", "formats/fit.json"),
         ("laws", "formats/tree.json"),
+        ("laws", "formats/drafted.json"),
     ];
     let later = LATER.into_iter().chain(others).map(|(kind, at)| (kind, path(at)));
     for (kind, file) in KINDS.map(|kind| (kind, kept(kind))).into_iter().chain(later) {

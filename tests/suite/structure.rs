@@ -8,9 +8,9 @@ use std::path::Path;
 
 use proc_macro2::{Delimiter, TokenStream, TokenTree};
 
-const ORDER: &str = "text error random progress clock linalg statistics exact expr cells storage points \
+const ORDER: &str = "text error random progress clock linalg statistics exact cells expr storage points \
     read polynomial solve basis growth sbc border classifier paper columns geometry form motion \
-    constraint fit audit law discovery ideal saved display";
+    constraint fit audit rules law discovery ideal saved display";
 
 /// A module, and a method that it calls on some other type than a later module's of that name.
 const NAMESAKES: &[(&str, &str)] = &[];
@@ -18,6 +18,7 @@ const NAMESAKES: &[(&str, &str)] = &[];
 /// The types whose `Display` and `Debug` are a whole report, which `display` writes. Tokens do not
 /// show who formats one, unless its variable is named after the type, so keep this list short.
 const REPORTS: &[&str] = &[
+    "Audit",
     "Basis",
     "Comparison",
     "Component",

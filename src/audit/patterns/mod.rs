@@ -35,7 +35,13 @@ pub(super) struct Patterns {
 
 impl Patterns {
     pub fn find(sheet: &Sheet) -> Self {
-        let rules = (0..sheet.rules.len()).filter(|&rule| !sheet.outcomes[rule].broken.is_empty());
+        let is_broken_equation = |&rule: &usize| {
+            sheet.outcomes[rule]
+                .broken
+                .first()
+                .is_some_and(|&row| sheet.is_equation(Instance { row, rule }))
+        };
+        let rules = (0..sheet.rules.len()).filter(is_broken_equation);
         let tallies: Vec<_> = rules.map(|rule| classes::Tally::new(sheet, rule)).collect();
         if tallies.is_empty() {
             return Self::default();
@@ -55,7 +61,7 @@ impl Patterns {
                 |&row: &usize| patterns.is_explained(Instance { row, rule: tally.rule });
             let mut rows = sheet.outcomes[tally.rule].broken.clone();
             rows.retain(|row| !is_explained(row));
-            let found = offsets::find(sheet, tally.rule, &rows);
+            let mut found = offsets::find(sheet, tally.rule, &rows);
             let offset_rows: usize = found
                 .iter()
                 .filter(|pattern| pattern.is_clear)
@@ -64,6 +70,9 @@ impl Patterns {
             if SURE * offset_rows as f64 > sheet.outcomes[tally.rule].tested as f64 {
                 patterns.unpredictable.push(tally.rule);
             }
+            // Whoever wrote a rule has said that it lacks no term, so its rows still get their values.
+            let is_written = sheet.rules[tally.rule].constraint.comparison.is_some();
+            found.iter_mut().for_each(|pattern| pattern.is_clear &= !is_written);
             patterns.add(found);
             patterns.add(widespread(sheet, tally.rule, rows).into_iter().collect());
         }
@@ -86,7 +95,7 @@ impl Patterns {
         self.all.get(*self.by_instance.get(&instance)?)
     }
 
-    fn is_explained(&self, instance: Instance) -> bool {
+    pub fn is_explained(&self, instance: Instance) -> bool {
         self.at(instance).is_some_and(|pattern| pattern.is_clear)
     }
 

@@ -9,7 +9,7 @@ use crate::discovery::sample::picked;
 use crate::form::{Design, Form, value_deviations};
 use crate::linalg::{dot, invert_lower};
 use crate::solve::{times, unit_triangle};
-use crate::statistics::{mean, root_mean_square};
+use crate::statistics::{OUTLYING, mean, root_mean_square};
 
 /// Squarings of the matrix whose largest eigenvector is wanted. Its 256th power parts any two
 /// extents that differ by 1%.
@@ -112,13 +112,15 @@ fn small_sets(count: usize, size: usize) -> impl Iterator<Item = Vec<usize>> {
 
 /// The mean of ln(1 + z²) over the rows' distances z: about what it takes to write them down.
 fn cost(design: &Design, deviations: &[Vec<f64>], coefficients: &[f64]) -> f64 {
-    /// What a row costs if its terms are all zero. A term that is mostly zero is not a law.
+    /// What a row costs if it is near only because its terms are small. A term that is mostly zero is not a law.
     const UNEXPLAINED: f64 = 2.0 * f64::MANTISSA_DIGITS as f64 * LN_2;
     let spreads = value_deviations(&design.gradient(coefficients), deviations);
     let rows = design.value(coefficients).into_iter().zip(design.size(coefficients)).zip(spreads);
-    mean(rows.map(|((value, size), spread)| match size > 0.0 {
-        true => (value / spread).powi(2).ln_1p().min(UNEXPLAINED),
-        false => UNEXPLAINED,
+    mean(rows.map(|((value, size), spread)| {
+        match value.abs() < size || value.abs() > OUTLYING * spread {
+            true => (value / spread).powi(2).ln_1p().min(UNEXPLAINED),
+            false => UNEXPLAINED,
+        }
     }))
 }
 

@@ -44,7 +44,7 @@ impl Formula {
         let column = usage.columns.iter().position(|column| Some(column) == name);
         let constant = self.model.constants().take_while(|&other| other < symbol).count();
         let variable = match (column, self.model.reference(symbol)) {
-            (Some(column), Reference::Value) => return Meaning::Column(column),
+            (Some(column), Reference::Value | Reference::Sum) => return Meaning::Column(column),
             (Some(column), Reference::Previous) => Variable::Previous(column),
             (Some(column), Reference::Rate) => Variable::Rate(column),
             (None, _) if self.has_group_constants() => Variable::Constant(constant),
@@ -100,7 +100,7 @@ impl Formula {
             let problem = format!(
                 "{} is no column, and as a constant no rows could settle it, since the rest of the formula can make up for it. Put a number in its place{}",
                 quoted(model.name(symbol)),
-                suggestion(model.name(symbol), usage)
+                suggestion(model.name(symbol), &usage.columns)
             );
             return Err(model.fault(symbol, problem));
         } else if self.by.is_some() && self.variables.is_empty() {

@@ -31,19 +31,35 @@ const MOST_READ: usize = 16;
 const MOST_CODES: usize = 50;
 const FEWEST_ROWS: usize = 2;
 
+/// How many ways to group the rows are sought, and the most values that a column of codes may have.
+#[derive(Clone, Copy)]
+pub(super) struct Breadth {
+    pub groupings: usize,
+    pub codes: usize,
+}
+
+impl Breadth {
+    pub const OF_SEARCHES: Self = Self { groupings: MOST_GROUPINGS, codes: MOST_CODES };
+}
+
 /// The distinct ways in which the table's columns group its rows, the coarsest first.
-pub(super) fn groupings(table: &dyn Table, usage: &Usage, points: &Points) -> Result<Vec<Labels>> {
+pub(super) fn groupings(
+    table: &dyn Table,
+    usage: &Usage,
+    points: &Points,
+    breadth: Breadth,
+) -> Result<Vec<Labels>> {
     let rows = points.sample(20 * MOST_CODES);
     let is_code = |&column: &usize| {
         let cells = rows.iter().map(|&row| points.cell(column, row));
         let values = distinct(cells.filter(|cell| !cell.is_nan()));
-        (2..=MOST_CODES).contains(&values.len()) && values.iter().all(|code| code.fract() == 0.0)
+        (2..=breadth.codes).contains(&values.len()) && values.iter().all(|code| code.fract() == 0.0)
     };
     let codes = (0..points.width()).filter(is_code).map(|column| usage.columns[column].clone());
 
     let mut groupings: Vec<Labels> = Vec::new();
     for name in worded_columns(table).into_iter().take(MOST_READ).chain(codes.take(MOST_READ)) {
-        if groupings.len() == MOST_GROUPINGS {
+        if groupings.len() == breadth.groupings {
             break;
         }
         let labels = Labels::new(table, &name)?;
@@ -187,7 +203,8 @@ mod tests {
         let rows: Vec<_> = (0..rows).map(f64::from).map(cells).collect();
         let table = ndarray::aview2(&rows);
         let points = Points::from_rows(table);
-        let found = groupings(&table, &Usage::unnamed(&points), &points).unwrap();
+        let found =
+            groupings(&table, &Usage::unnamed(&points), &points, Breadth::OF_SEARCHES).unwrap();
         found.iter().map(|labels| labels.names.len()).collect()
     }
 

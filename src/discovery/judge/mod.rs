@@ -71,14 +71,9 @@ impl Judge<'_> {
         Some(self.assess(fit, evidence, Corroboration::Alone))
     }
 
-    /// Assesses a system's equations, each of which has the others to speak for it. So many laws in its
-    /// columns are `standing` without it.
-    pub fn judge_together(&self, system: &System, standing: usize) -> Vec<Finding> {
+    /// Assesses a system's equations, each of which has the others to speak for it.
+    pub fn judge_together(&self, system: &System) -> Vec<Finding> {
         let is_curved = system.members.iter().any(|member| member.form.degree() > 1);
-        // Several equations for the one dimension that those leave are one regression, written in several ways.
-        let is_one_regression =
-            standing + 1 == system.codimension && system.members.len() > system.codimension;
-        let is_unsupported = system.could_be_any_curve || is_one_regression;
         let has_ties = system.members.iter().any(|member| member.form.columns().len() > 1);
         let shared = match system.members.len() {
             _ if self.noise.is_some() => Corroboration::Vouched,
@@ -86,9 +81,17 @@ impl Judge<'_> {
             _ if is_curved => Corroboration::Curved,
             count => Corroboration::Flat(count),
         };
-        let judged = |member: &Candidate| {
-            let (fit, evidence) = self.weigh(&Screened::new(member.clone(), self.sample)?)?;
-            let is_bent_to_fit = is_unsupported && evidence.is_graph && evidence.free > 1;
+        let weigh = |member: &Candidate| self.weigh(&Screened::new(member.clone(), self.sample)?);
+        let weighed: Vec<(Fit, Evidence)> = system.members.par_iter().filter_map(weigh).collect();
+        let curved = weighed.iter().filter(|(fit, _)| fit.form.degree() > 1);
+        let fewest_columns = curved.map(|(fit, _)| fit.cells.columns.len()).min().unwrap_or(0);
+
+        let judged = |(fit, evidence): (Fit, Evidence)| {
+            // A curve in fewer columns says nothing for a long formula that gives one more along it.
+            let adds_a_column =
+                fit.cells.columns.len() > fewest_columns && evidence.free > regression::MOST_FREE;
+            let is_bent_to_fit = evidence.is_graph
+                && (system.could_be_any_curve && evidence.free > 1 || adds_a_column);
             let corroboration = match (shared, &fit.cells.columns[..]) {
                 // A column that seldom leaves its usual value holds no noise.
                 (_, &[column]) if self.sample.profiles[column].usual.is_some() => {
@@ -99,9 +102,9 @@ impl Judge<'_> {
                 (Corroboration::Curved, _) if is_bent_to_fit => Corroboration::Alone,
                 _ => shared,
             };
-            Some(self.assess(fit, evidence, corroboration))
+            self.assess(fit, evidence, corroboration)
         };
-        system.members.par_iter().filter_map(judged).collect()
+        weighed.into_iter().map(judged).collect()
     }
 
     /// Assesses one of those again, without the others.

@@ -49,7 +49,7 @@ impl Selection<'_> {
             return degrees(&known) == wanted;
         }
 
-        let found = self.judge.judge_together(system, known.len());
+        let found = self.judge.judge_together(system);
         let passes = degrees(&found) == wanted && found.iter().all(Finding::is_law);
         // An exact law is never given up for equations that do not imply it, nor a given one for any.
         let may_go = |law: &Finding| {

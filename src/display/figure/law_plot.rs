@@ -77,7 +77,7 @@ impl Law {
         let rule = constraint.bind(table, points, &self.recodings)?;
         rule.require_known_groups()?;
         let Tested { count, broken } =
-            rule.test((0..points.len()).into_par_iter(), self.reader(points));
+            rule.test((0..points.len()).into_par_iter(), self.reader(points), |_| None);
         if count == 0 {
             return Err(Error::NoRows);
         }

@@ -5,7 +5,7 @@ use polars::prelude::{Column, DataFrame};
 use super::reasons::without_repeats;
 use super::tables::{Report, frame_report, shown, strings};
 use crate::geometry::Shape;
-use crate::law::{Grounds, Law, Laws, Reason, Verdict};
+use crate::law::{DraftedRule, Grounds, Law, Laws, Reason, Verdict};
 use crate::points::{frame, integers, texts};
 use crate::statistics::MOST_BROKEN;
 use crate::text::{clipped, counted, list, quoted, significant};
@@ -147,8 +147,37 @@ impl Laws {
         if !laws.is_empty() {
             let rows = shown(laws.len(), 24, 6);
             report.abridged_table(header("law", "verdict"), rows, |index| laws[index].cells());
+        }
+        let rules: Vec<&DraftedRule> = self.drafted_equations().collect();
+        if !rules.is_empty() {
+            let cells = |rule: &DraftedRule| {
+                vec![
+                    clipped(&rule.text, LONGEST_LAW),
+                    rule.rows.to_string(),
+                    rule.outliers.len().to_string(),
+                ]
+            };
+            report.abridged_table(
+                strings(["rule", "rows", "broken by"]),
+                shown(rules.len(), 24, 6),
+                |index| cells(rules[index]),
+            );
+        }
+        if !laws.is_empty() || !rules.is_empty() {
             self.describe_suspects(report);
             describe_support(&laws, report);
+        }
+        let bounds: Vec<&str> = self
+            .drafted
+            .iter()
+            .filter(|rule| rule.is_bound)
+            .map(|rule| rule.text.as_str())
+            .collect();
+        if !bounds.is_empty() {
+            report.folded(
+                format!("{} for mending and filling cells", counted(bounds.len(), "bound")),
+                bounds.join("; "),
+            );
         }
 
         let judged = self.laws.iter().chain(&self.partial).chain(&self.approximations);
@@ -159,6 +188,10 @@ impl Laws {
                  are noisy measurements, say how noisy with `Discovery::noise`.",
             );
         }
+    }
+
+    fn drafted_equations(&self) -> impl Iterator<Item = &DraftedRule> {
+        self.drafted.iter().filter(|rule| !rule.is_bound)
     }
 
     /// The partial laws, the given formulas that failed, and the approximations.
@@ -241,10 +274,13 @@ impl Laws {
 
     fn heading(&self) -> String {
         let laws = counted(self.laws.len(), "law");
+        let rules = self.drafted_equations().count();
         match (self.laws.len(), self.dimension(), self.highest_degree()) {
             _ if self.is_split() && self.beside_parts(&self.laws).len() <= 1 => {
                 self.parts_heading()
             }
+            (0, ..) if rules > 0 => format!("{}, and no other law", counted(rules, "rule")),
+            _ if rules > 0 => format!("{laws} and {}", counted(rules, "rule")),
             (0, 0.., 0) if self.approximations.iter().any(|law| law.given.is_some()) => {
                 "No formula that was given is a law".into()
             }
@@ -268,7 +304,7 @@ impl Laws {
     /// What to try next, if a search found nothing at all.
     fn advice(&self) -> &'static str {
         let is_empty = self.laws.is_empty() && self.partial.is_empty() && !self.is_split();
-        if is_empty && self.highest_degree() > 0 {
+        if is_empty && self.drafted.is_empty() && self.highest_degree() > 0 {
             ". Try fewer `columns`, or `test_formula`; `details` says what came closest."
         } else {
             ""

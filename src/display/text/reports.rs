@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::tables::{Report, frame_report, shown, strings};
+use crate::audit::Audit;
 use crate::basis::Basis;
 use crate::classifier::Model;
 use crate::fit::{Comparison, FormulaFit};
@@ -35,7 +36,18 @@ macro_rules! shown_as_report {
         }
     )*};
 }
-shown_as_report!(Basis, Comparison, FormulaFit, Ideal, Laws, Model, EpsilonPath, Shape, Component);
+shown_as_report!(
+    Audit,
+    Basis,
+    Comparison,
+    FormulaFit,
+    Ideal,
+    Laws,
+    Model,
+    EpsilonPath,
+    Shape,
+    Component
+);
 
 impl Projection {
     /// Shows its [`table`](Self::table) in a notebook cell.

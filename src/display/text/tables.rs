@@ -34,7 +34,11 @@ impl Table {
         let row = |cells: &[Cell], tag: &str| {
             let cell = |(cell, &is_number): (&Cell, &bool)| {
                 let side = if is_number { "right" } else { "left" };
-                let text = cell.written(markup, ["<mark><b>", "</b></mark>"]);
+                let title = cell
+                    .note
+                    .as_ref()
+                    .map_or(String::new(), |note| format!(" title=\"{}\"", markup(note)));
+                let text = cell.written(markup, [&format!("<mark{title}><b>"), "</b></mark>"]);
                 format!("<{tag} style=\"text-align:{side}\">{text}</{tag}>")
             };
             format!(
@@ -72,11 +76,13 @@ impl Table {
 pub struct Cell {
     pub text: String,
     pub mark: Option<Range<usize>>,
+    /// What a pointer over the mark shows.
+    pub note: Option<String>,
 }
 
 impl From<String> for Cell {
     fn from(text: String) -> Self {
-        Self { text, mark: None }
+        Self { text, ..Self::default() }
     }
 }
 
