@@ -77,7 +77,8 @@ impl<'a> Sheet<'a> {
             hints: Vec::new(),
             broken: Vec::new(),
         };
-        let rules: Vec<Result<Rule>> = rulebook.constraints.par_iter().map(|constraint| sheet.bind(constraint)).collect();
+        let rules: Vec<Result<Rule>> =
+            rulebook.constraints.par_iter().map(|constraint| sheet.bind(constraint)).collect();
         for rule in rules {
             sheet.enforce(rule?);
         }

@@ -34,10 +34,8 @@ let statement = read_table("data/statement.csv")?;
 let laws = discover(&statement)?;
 println!("{laws}");
 page.end_example();
-use vanishing_ideal::polars::prelude::{CsvWriter, SerWriter};
-
-let (mut mended, changes) = laws.repair(&statement)?;
-CsvWriter::new(std::fs::File::create("mended.csv")?).finish(&mut mended)?;
+let (mended, changes) = laws.repair(&statement)?;
+write_mended("data/statement.csv", &mended, "mended.csv")?;
 println!("{changes}");
 page.end_example();
 page.check_outputs()
@@ -261,6 +259,35 @@ for law in motion.laws() {
 }
 let track = motion.integrate(&[("angle", 0.25), ("speed", 0.0)], &[0.0, 15.9])?;
 println!("angle after 15.9 s: {:.2}", track.column("angle")?.f64()?.last().unwrap());
+page.end_example();
+page.check_outputs()
+}
+
+#[test]
+fn docs_rules_md() -> Outcome {
+let mut page = Page::open("docs/rules.md");
+use vanishing_ideal::prelude::*;
+
+let drafted = discover(&read_table("data/invoices-march.csv")?)?.rules();
+drafted.save("invoices.rules")?;
+println!("{}", drafted.to_string().trim_end());
+page.end_example();
+let rules = Rules::parse(
+    r#"total = net + tax + tip
+       vat: tax = 0.2 * net within 0.005
+       nights = end - start
+       tip = 0 if pay is "cash"
+       end >= 2026-04-01"#,
+)?;
+let april = read_table("data/invoices-april.csv")?;
+println!("{}", rules.summary(&april)?);
+page.end_example();
+let audit = rules.audit(&april)?.key("invoice")?;
+println!("{audit}");
+audit.save_html("april.html")?;
+
+let (mended, _) = rules.repair(&april)?;
+write_mended("data/invoices-april.csv", &rules.fill(&mended)?, "april.csv")?;
 page.end_example();
 page.check_outputs()
 }
