@@ -16,6 +16,8 @@ struct Solver<'a> {
     sheet: &'a Sheet<'a>,
     patterns: Patterns,
     limits: Vec<Limits>,
+    /// For each rule, whether its sums may lack a row.
+    are_incomplete: Vec<bool>,
     /// The cells of the broken laws.
     suspects: HashSet<Cell>,
 }
@@ -37,7 +39,15 @@ impl Sheet<'_> {
         }
         let suspects = self.broken.iter().flat_map(|&instance| self.cells_of(instance)).collect();
         let limits = (0..self.rules.len()).map(|rule| Limits::new(self, rule)).collect();
-        let solver = Solver { sheet: self, patterns: Patterns::find(self), limits, suspects };
+        let are_incomplete =
+            (0..self.rules.len()).map(|rule| self.may_have_lost_a_row(rule)).collect();
+        let solver = Solver {
+            sheet: self,
+            are_incomplete,
+            patterns: Patterns::find(self),
+            limits,
+            suspects,
+        };
         let mut progress =
             if self.rules.iter().any(|rule| rule.has_row_above() || rule.sums.is_some()) {
                 solver.solve(&rows)
@@ -137,6 +147,7 @@ impl Solver<'_> {
             && draft.applies(instance)
             && self.sheet.is_in_force(instance.rule)
             && self.sheet.group_majority(instance).is_none_or(|majority| majority >= 0)
+            && !self.are_incomplete[instance.rule]
             && !self.patterns.casts_doubt_on(instance)
             && !self.sheet.cells_of(instance).any(|cell| self.suspects.contains(&cell))
     }

@@ -14,7 +14,7 @@ use super::sheet::Sheet;
 use super::slips::Slip;
 use crate::constraint::Cell;
 use crate::statistics::PLAUSIBLE;
-use crate::text::{list, quoted, quoted_list};
+use crate::text::{list, quoted};
 
 pub(super) struct Diagnosis<'a> {
     sheet: &'a Sheet<'a>,
@@ -66,7 +66,8 @@ impl<'a> Diagnosis<'a> {
         let Some(&first_open) = open.first() else { return finding };
 
         let (inquiry, explained) = (self.sheet.inquire(&open), finding.suspects.len());
-        let doubt = self.doubt(&open).or_else(|| self.doubt_of_condition(inquiry.blames.first()?));
+        let doubt =
+            self.doubt(&open).or_else(|| self.sheet.other_condition_text(inquiry.blames.first()?));
         finding.is_sure = inquiry.is_sure && doubt.is_none() && open.len() == broken.len();
         for blame in &inquiry.blames {
             self.add_blame(blame, doubt.as_ref(), &mut finding);
@@ -114,22 +115,13 @@ impl<'a> Diagnosis<'a> {
         let of_pattern =
             open.iter().filter_map(|&instance| Some(self.patterns.at(instance)?.text.clone()));
         let of_group = open.iter().filter_map(|&instance| self.sheet.other_group_text(instance));
-        of_order.chain(of_pattern).chain(of_group).next().map(|text| format!("or {text}"))
-    }
-
-    /// A row may have come under a rule by a slip in the rule's condition. That gives any value, or a zero,
-    /// but not the right digits in the wrong places.
-    fn doubt_of_condition(&self, blame: &Blame) -> Option<String> {
-        let condition =
-            |instance: &Instance| self.sheet.rules[instance.rule].constraint.condition.as_ref();
-        let conditions: Vec<_> = blame.mended.iter().map(condition).collect::<Option<_>>()?;
-        let columns = &conditions.first()?.columns;
-        let has_right_digits = matches!(
-            blame.likeliest().slip,
-            Slip::Point | Slip::DigitsSwapped | Slip::CellsSwapped
-        );
-        (!has_right_digits && !columns.is_empty())
-            .then(|| format!("or its {} is wrong", quoted_list(columns)))
+        let of_stray = open.iter().filter_map(|&instance| self.sheet.stray_row_text(instance));
+        of_order
+            .chain(of_pattern)
+            .chain(of_group)
+            .chain(of_stray)
+            .next()
+            .map(|text| format!("or {text}"))
     }
 
     /// The instance at which a running total jumps and then goes on from there, if that is all the

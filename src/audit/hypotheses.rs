@@ -111,7 +111,10 @@ impl Search<'_> {
         }
 
         let neighbours = [cell.row.wrapping_sub(1), cell.row + 1];
-        for row in neighbours.into_iter().filter(|&row| sheet.has_broken_law(row)) {
+        // Between two groups' sums, a row with the wrong label can look just like a swap.
+        let is_in_sum =
+            self.broken.iter().any(|instance| sheet.rules[instance.rule].group_sums().is_some());
+        for row in neighbours.into_iter().filter(|&row| !is_in_sum && sheet.has_broken_law(row)) {
             let other = Cell { row, ..cell };
             let swap =
                 [Change { cell, value: sheet.value(other) }, Change { cell: other, value: found }];

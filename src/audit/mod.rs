@@ -20,6 +20,7 @@ mod finding;
 mod groups;
 mod hypotheses;
 mod inquiry;
+mod labels;
 mod marked;
 mod order;
 mod patterns;

@@ -11,6 +11,7 @@ use crate::points::Table;
 
 /// How a table's rows fare under one constraint. Each row of a group counts, if that is tested as one.
 pub(crate) struct Tally {
+    pub text: String,
     /// The rows that it applies to, and that have all its cells.
     pub tested: usize,
     /// Ascending.
@@ -60,6 +61,6 @@ impl Sheet<'_> {
         };
         let exempt =
             rule.constraint.condition.as_ref().map_or(0, |_| rows().filter(is_exempt).count());
-        Tally { tested, broken, exempt }
+        Tally { text: rule.constraint.text.clone(), tested, broken, exempt }
     }
 }

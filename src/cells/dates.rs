@@ -2,6 +2,8 @@
 
 use chrono::{Datelike, NaiveDate, NaiveTime, Timelike};
 
+use crate::statistics::SEVERAL;
+
 const SECONDS_PER_DAY: f64 = 86_400.0;
 
 /// The cells that are looked at to tell whether a column holds dates at all.
@@ -53,11 +55,14 @@ impl DateStyle {
         } else if !reads_most(&day) && !reads_most(&month) {
             return None;
         }
+        // Three real dates in five can be read in one order alone, and so can one typo.
         let count = |style: Self| cells.clone().filter_map(|cell| style.days(cell)).count();
-        Some(match count(day).cmp(&count(month)) {
-            std::cmp::Ordering::Less => Ok(month),
+        let (by_day, by_month) = (count(day), count(month));
+        let is_shown = by_day.abs_diff(by_month) >= SEVERAL.min(by_day.max(by_month).div_ceil(4));
+        Some(match is_shown {
+            true if by_month > by_day => Ok(month),
             // Nobody who writes points puts the month first.
-            std::cmp::Ordering::Equal if separator != '.' => Err(AmbiguousDates),
+            false if separator != '.' => Err(AmbiguousDates),
             _ => Ok(day),
         })
     }
@@ -137,6 +142,10 @@ mod tests {
         assert_eq!(last_day(&["01/13/1970", "02/01/1970"]), Some(Ok(Some(31.0))));
         assert_eq!(last_day(&["2.1.1970"]), Some(Ok(Some(1.0))));
         assert_eq!(last_day(&["02/01/1970"]), Some(Err(AmbiguousDates)));
+        assert_eq!(
+            last_day(&[&["01/02/1970"; 9][..], &["01/13/1970"]].concat()),
+            Some(Err(AmbiguousDates))
+        );
         assert_eq!(
             [&["1.234.567"], &["10.0.0.1"], &["555-12-3456"]].map(|cells| last_day(cells)),
             [None, None, None]

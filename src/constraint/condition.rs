@@ -19,6 +19,11 @@ pub(crate) enum Test {
         word: Option<String>,
         is_negated: bool,
     },
+    /// Whether a column of numbers has none. A fill can change that.
+    IsBlank {
+        operand: Operand,
+        is_negated: bool,
+    },
     Compares {
         comparison: Box<Comparison>,
         operands: Vec<Operand>,
@@ -29,14 +34,30 @@ pub(crate) enum Test {
 pub(super) enum BoundTest<'a> {
     /// For each row, with `None` for a blank. No audit writes a word, so these stand.
     Known(Vec<Option<bool>>),
+    IsBlank {
+        operand: Operand,
+        is_negated: bool,
+    },
     Compares(&'a Comparison, &'a [Operand]),
 }
 
 impl Condition {
-    /// Those of its comparisons.
+    /// Has its tests for a blank read these columns as numbers, as the constraints do.
+    pub fn read_as_numbers(&mut self, columns: &[String]) {
+        for test in self.alternatives.iter_mut().flatten() {
+            if let Test::Is { ref column, word: None, is_negated } = *test
+                && let Some(index) = columns.iter().position(|other| other == column)
+            {
+                *test = Test::IsBlank { operand: Operand::Cell(index), is_negated };
+            }
+        }
+    }
+
+    /// Those of its tests of numbers.
     pub fn operands(&self) -> impl Iterator<Item = &Operand> {
         self.alternatives.iter().flatten().flat_map(|test| match test {
             Test::Is { .. } => &[][..],
+            Test::IsBlank { operand, .. } => std::slice::from_ref(operand),
             Test::Compares { operands, .. } => operands,
         })
     }
@@ -55,6 +76,9 @@ impl Test {
             Self::Compares { comparison, operands } => {
                 Ok(BoundTest::Compares(comparison, operands))
             }
+            &Self::IsBlank { operand, is_negated } => {
+                Ok(BoundTest::IsBlank { operand, is_negated })
+            }
             Self::Is { column, word, is_negated } => {
                 let Labels { names, groups, .. } = Labels::new(table, column)?;
                 let wanted = names.iter().position(|name| {
@@ -70,9 +94,30 @@ impl Test {
     }
 }
 
+/// In three-valued logic: whether some outcome is the `decisive` one, or else whether all are the other.
+pub(super) fn decided_by(
+    decisive: bool,
+    outcomes: impl Iterator<Item = Option<bool>>,
+) -> Option<bool> {
+    let mut decision = Some(!decisive);
+    for outcome in outcomes {
+        if outcome == Some(decisive) {
+            return outcome;
+        }
+        decision = decision.and(outcome);
+    }
+    decision
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn an_unknown_outcome_matters_only_if_no_other_decides() {
+        let any = |other: bool| decided_by(true, [None, Some(other)].into_iter());
+        assert_eq!([true, false].map(any), [Some(true), None]);
+    }
 
     #[test]
     fn a_blank_is_neither_a_word_nor_any_other() {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use rayon::prelude::*;
 
-use super::condition::BoundTest;
+use super::condition::{BoundTest, decided_by};
 use super::{Constraint, Equality, Operand, Sums};
 use crate::columns::{Cells, Precision, Recoding};
 use crate::error::{Error, Result};
@@ -143,10 +143,13 @@ impl Rule<'_> {
         self.groups.as_ref()?.groups[row]
     }
 
-    /// Whether a row meets its condition. `None` if a cell that this reads is not known.
+    /// Whether a row meets its condition. `None` if that depends on a cell that is not known.
     pub fn applies(&self, row: usize, cell: impl Fn(Cell) -> f64) -> Option<bool> {
         let passes = |test: &BoundTest| match *test {
             BoundTest::Known(ref rows) => rows[row],
+            BoundTest::IsBlank { operand, is_negated } => {
+                Some(self.value(&operand, None, row, &cell)?.is_nan() != is_negated)
+            }
             BoundTest::Compares(comparison, operands) => {
                 let value = |operand| {
                     self.value(operand, self.above(row), row, &cell).filter(|x| x.is_finite())
@@ -157,12 +160,23 @@ impl Rule<'_> {
                 )
             }
         };
-        let is_met = |tests: &Vec<BoundTest>| {
-            tests.iter().try_fold(true, |all, test| Some(all & passes(test)?))
-        };
-        self.condition
+        let is_met = |tests: &Vec<BoundTest>| decided_by(false, tests.iter().map(passes));
+        if self.condition.is_empty() {
+            Some(true)
+        } else {
+            decided_by(true, self.condition.iter().map(is_met))
+        }
+    }
+
+    /// Whether a row would obey it, whatever its condition says.
+    pub fn would_hold(&self, row: usize, cell: impl Fn(Cell) -> f64) -> bool {
+        let value =
+            |operand| self.value(operand, self.above(row), row, &cell).filter(|x| x.is_finite());
+        self.operands()
             .iter()
-            .try_fold(self.condition.is_empty(), |any, tests| Some(any | is_met(tests)?))
+            .map(value)
+            .collect::<Option<Vec<f64>>>()
+            .is_some_and(|values| self.holds(&values))
     }
 
     /// The operands' values at a row, with NaN for one that is not known, and for all where it does not apply.

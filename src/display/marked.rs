@@ -21,7 +21,7 @@ const LONGEST: usize = 160;
 
 const STYLE: &str = "body{font:14px system-ui,sans-serif;margin:1.5em}table{border-collapse:collapse}\
     th,td{padding:0.2em 0.7em;border-bottom:1px solid #ddd}th{position:sticky;top:0;background:#f4f4f4}\
-    tr:has(mark){background:#fffbe6}";
+    td:not(:last-child){white-space:nowrap}tr:has(mark){background:#fffbe6}";
 
 impl Audit {
     /// Writes the table as one HTML page, with a note on each marked cell and beside its row.

@@ -75,12 +75,11 @@ impl Rules {
     /// Those add up to the table's rows. A row is unchecked if a cell that the rule reads is blank or
     /// no number. One that the rule's `if` leaves out passes, and is also counted as `exempt`.
     pub fn summary(&self, table: &dyn Table) -> Result<DataFrame> {
-        let rulebook = self.rulebook(table)?;
-        let (tallies, rows) = (rulebook.tallies(table)?, height(table));
+        let (tallies, rows) = (self.enforce(table, Rulebook::tallies)?, height(table));
         let count =
             |name: &str, of: &dyn Fn(&Tally) -> usize| integers(name, tallies.iter().map(of));
         let columns = vec![
-            texts("rule", rulebook.constraints.iter().map(|rule| &rule.text)),
+            texts("rule", tallies.iter().map(|tally| &tally.text)),
             count("passed", &|tally| tally.tested - tally.broken.len() + tally.exempt),
             count("failed", &|tally| tally.broken.len()),
             count("unchecked", &|tally| rows - tally.tested - tally.exempt),
@@ -91,36 +90,40 @@ impl Rules {
 
     /// The rows that break a rule, as [`Laws::check`](crate::Laws::check) lists them.
     pub fn check(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook(table)?.check(table)
+        self.enforce(table, Rulebook::check)
     }
 
     /// The cells that are to blame, as [`Laws::suspects`](crate::Laws::suspects) lists them.
     pub fn suspects(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook(table)?.suspects(table)
+        self.enforce(table, Rulebook::suspects)
     }
 
     /// The table with those cells marked, to show or to hand on.
     pub fn audit(&self, table: &dyn Table) -> Result<Audit> {
-        self.rulebook(table)?.audit(table)
+        self.enforce(table, Rulebook::audit)
     }
 
     /// The table with the sure repairs made, and a list of them, as by [`Laws::repair`](crate::Laws::repair).
     pub fn repair(&self, table: &dyn Table) -> Result<(DataFrame, DataFrame)> {
-        self.rulebook(table)?.repair(table)
+        self.enforce(table, Rulebook::repair)
     }
 
     /// The table with the nulls that the rules determine filled in, as by [`Laws::fill`](crate::Laws::fill).
     /// It adds no column, since a name that the table lacks is an error.
     pub fn fill(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook(table)?.fill(table)
+        self.enforce(table, Rulebook::fill)
     }
 
     /// The cells that [`fill`](Self::fill) fills, as [`Laws::fills`](crate::Laws::fills) lists them.
     pub fn fills(&self, table: &dyn Table) -> Result<DataFrame> {
-        self.rulebook(table)?.fills(table)
+        self.enforce(table, Rulebook::fills)
     }
 
-    fn rulebook(&self, table: &dyn Table) -> Result<Rulebook<'static>> {
+    fn enforce<T>(
+        &self,
+        table: &dyn Table,
+        work: fn(&Rulebook<'static>, &dyn Table) -> Result<T>,
+    ) -> Result<T> {
         let available = column_names(table);
         // An array is matched by position, so all its columns must be listed.
         let is_array = matches!(Contents::of(table), Contents::Array(_));
@@ -132,7 +135,13 @@ impl Rules {
         } else {
             &names.numeric
         };
-        Ok(Rulebook { constraints, recodings, ..Rulebook::empty(Usage::of(columns)) })
+        let rulebook = Rulebook { constraints, recodings, ..Rulebook::empty(Usage::of(columns)) };
+        work(&rulebook, table).map_err(|error| {
+            // Reading again finds the line that takes such a column for numbers.
+            let Error::NotNumeric { column, .. } = &error else { return error };
+            names.worded = Some(column.clone());
+            read(&self.text, &mut names).err().unwrap_or(error)
+        })
     }
 }
 

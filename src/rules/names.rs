@@ -9,16 +9,18 @@ pub(crate) struct Names<'a> {
     pub(super) available: Option<&'a [String]>,
     /// The columns that are read as numbers or dates, by the index that the constraints give them.
     pub numeric: Vec<String>,
+    /// A column that has turned out to hold neither.
+    pub(super) worded: Option<String>,
 }
 
 impl<'a> Names<'a> {
     pub fn any() -> Self {
-        Self { available: None, numeric: Vec::new() }
+        Self { available: None, numeric: Vec::new(), worded: None }
     }
 
     /// The `numeric` columns have their indices already.
     pub fn of_table(available: &'a [String], numeric: &[String]) -> Self {
-        Self { available: Some(available), numeric: numeric.to_vec() }
+        Self { available: Some(available), numeric: numeric.to_vec(), worded: None }
     }
 
     /// What the table calls a column, or else the problem.
@@ -47,6 +49,12 @@ impl<'a> Names<'a> {
             return Ok(0);
         }
         let column = self.column(symbol)?;
+        if self.worded.as_ref() == Some(&column) {
+            return Err(format!(
+                "column {} holds no numbers or dates. A word is tested after `if`, with `is`",
+                quoted(&column)
+            ));
+        }
         Ok(self.numeric.iter().position(|known| *known == column).unwrap_or_else(|| {
             self.numeric.push(column);
             self.numeric.len() - 1

@@ -67,6 +67,9 @@ pub(crate) fn read(text: &str, names: &mut Names) -> Result<Reading> {
             other => other,
         })?;
     }
+    let conditions =
+        reading.constraints.iter_mut().filter_map(|constraint| constraint.condition.as_mut());
+    conditions.for_each(|condition| condition.read_as_numbers(&names.numeric));
     Ok(reading)
 }
 

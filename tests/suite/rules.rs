@@ -57,7 +57,7 @@ fn a_row_with_a_blank_or_a_word_is_unchecked_whatever_the_rule() {
     assert_eq!(counts("blank in tip is 0\n2.5 in tip is blank\ntip <= 0", &stays()), [[3, 1, 1]]);
     assert_eq!(
         counts("tip > 0 if pay is blank or pay is not \"cash\" and nights is 3", &stays()),
-        [[3, 0, 2]]
+        [[3, 1, 1]]
     );
 }
 
@@ -107,7 +107,10 @@ fn a_bad_rule_gets_its_line_its_place_and_the_nearest_column() {
     );
     assert_error(rules("tip = k").fill(&stays()), &["no column \"k\""]);
     assert_error(rules("tip = 0 if pay = \"cash\"").summary(&stays()), &["write `is`"]);
-    assert_error(rules("tip = pay").summary(&stays()), &["\"pay\"", "not numeric"]);
+    assert_error(
+        rules("tip = pay").summary(&stays()),
+        &["line 1, at character 7", "\"pay\" holds no numbers"],
+    );
     assert_error(Rules::parse(&format!("a = {}b", "(".repeat(40))), &["nested more than 32"]);
     assert_error(Rules::parse(&"a = b\n".repeat(3 << 20)), &["16 MiB"]);
 }
@@ -196,6 +199,42 @@ fn a_group_fails_as_one_and_its_one_blank_is_filled() {
         cells(&rules(shares).fills(&table).unwrap(), "value"),
         ["4 percent=25", "6 percent=50", "7 percent=50"]
     );
+}
+
+#[test]
+fn a_test_for_a_blank_sees_codes_and_filled_cells() {
+    let table =
+        df!("a" => [Some(2.0), Some(-999.0), None], "b" => [2.0, 5.0, 7.0], "c" => [1.0, 0.0, 0.0])
+            .unwrap();
+    assert_eq!(counts("-999 in a is blank\nb = 7 if a is blank or a = 0", &table), [[2, 1, 0]]);
+    let fills = ["a = b", "a = b\nc > 0 if a is not blank and b > 6"]
+        .map(|text| rules(text).fills(&table.slice(2, 1)).unwrap().height());
+    assert_eq!(fills, [1, 0]);
+}
+
+#[test]
+fn a_slipped_point_is_not_mended_if_the_rule_for_another_label_fits() {
+    let mut table = with_cells(&bills(300), &[("tax", 5, Some(0.443))]);
+    table.with_column(Column::new("kind".into(), vec!["full"; 300])).unwrap();
+    table = with_cells(&table, &[("net", 5, Some(22.15))]);
+    let full = "tax = 0.2*net within 0.005 if kind is \"full\"";
+    let repairs = |text: &str| rules(text).repair(&table).unwrap().1.height();
+    assert_eq!(
+        [repairs(full), repairs(&format!("{full}\ntax = 0.02*net if kind is \"low\""))],
+        [1, 0]
+    );
+}
+
+#[test]
+fn no_group_is_filled_while_a_row_may_be_in_the_wrong_one() {
+    let fills = |third: Option<&str>| {
+        let groups = [Some("a"), Some("a"), third, Some("b"), Some("b")];
+        let table =
+            df!("group" => groups, "share" => [None, Some(30), Some(32), Some(45), Some(55)])
+                .unwrap();
+        cells(&rules("sum(share) = 100 by group").fills(&table).unwrap(), "value")
+    };
+    assert_eq!([Some("a"), Some("b"), None].map(fills), [vec!["0 share=38"], vec![], vec![]]);
 }
 
 #[test]

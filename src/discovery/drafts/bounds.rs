@@ -9,9 +9,8 @@ use crate::law::{Law, Verdict};
 use crate::statistics::{SEVERAL, SLIPS, distinct};
 use crate::text::{WRITTEN_DIGITS, rounded};
 
-/// The steps that people round to, in units of the last digit, the coarsest first. A power of ten is
-/// only a shorter number, which the digits show already.
-const STEPS: [f64; 4] = [50.0, 25.0, 20.0, 5.0];
+/// The steps that people round to, in units of the last digit, the coarsest first.
+const STEPS: [f64; 8] = [1_000.0, 500.0, 100.0, 50.0, 25.0, 20.0, 10.0, 5.0];
 
 impl Drafter<'_> {
     pub(super) fn bounds(&self) -> Vec<Proposal> {
@@ -40,10 +39,14 @@ impl Drafter<'_> {
         if law.verdict != Verdict::Exact || law.form.degree() != 1 {
             return Vec::new();
         }
-        let mut parts = law.table_columns();
-        parts.retain(|&column| {
-            Some(column) != law.subject && self.sound_cells(law, column).all(|cell| cell >= 0.0)
-        });
+        // The total is the term of the rarer sign.
+        let terms = || law.form.weighted_products(&law.coefficients);
+        let sign = terms().map(|(_, coefficient)| coefficient.signum()).sum::<f64>();
+        let parts = terms()
+            .filter(|(_, coefficient)| coefficient * sign > 0.0)
+            .flat_map(|(product, _)| product);
+        let mut parts: Vec<usize> = parts.map(|factor| factor.column).collect();
+        parts.retain(|&column| self.sound_cells(law, column).all(|cell| cell >= 0.0));
         // Any column that has passed through zero would have shown a negative cell among so many.
         let has_zeros = |&&column: &&usize| {
             let count = |test: fn(&f64) -> bool| self.sound_cells(law, column).filter(test).count();
@@ -62,18 +65,27 @@ impl Drafter<'_> {
         let digit =
             Some(sketch.digits().step).filter(|&digit| law.typical_residual > Some(digit))?;
         let step = step_of(&distinct(self.sound_cells(law, column)), digit)?;
-        Some(format!("{} is a multiple of {step}", self.name(column)))
+        // If all its columns are in thousands, that is only this table's way of writing them.
+        let is_finer =
+            |other: usize| self.sound_cells(law, other).any(|cell| !is_multiple(cell, step, digit));
+        law.table_columns()
+            .into_iter()
+            .any(is_finer)
+            .then(|| format!("{} is a multiple of {step}", self.name(column)))
     }
 }
 
 /// Of distinct values with this last digit.
 fn step_of(values: &[f64], digit: f64) -> Option<f64> {
-    let are_multiples =
-        |units: f64| values.iter().all(|value| (value / digit).round() % units == 0.0);
-    let units = STEPS.into_iter().find(|&units| are_multiples(units))?;
-    let is_power_of_ten = [2.0, 5.0].into_iter().any(|factor| are_multiples(factor * units));
-    (!is_power_of_ten && is_convincing(values.len() as f64 * units.ln(), STEPS.len()))
+    let fits = |&units: &f64| values.iter().all(|&value| is_multiple(value, units * digit, digit));
+    let units = STEPS.into_iter().find(fits)?;
+    is_convincing(values.len() as f64 * units.ln(), STEPS.len())
         .then(|| rounded(units * digit, WRITTEN_DIGITS))
+}
+
+/// To the nearest digit.
+fn is_multiple(value: f64, step: f64, digit: f64) -> bool {
+    (value / digit).round() % (step / digit).round() == 0.0
 }
 
 #[cfg(test)]
@@ -81,14 +93,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_step_needs_many_values_and_is_no_power_of_ten() {
+    fn the_step_is_the_coarsest_that_many_values_share() {
         let step = |count: u32, step: f64, digit: f64| {
             step_of(&Vec::from_iter((1..=count).map(|n| f64::from(n) * step)), digit)
         };
-        assert_eq!([step(30, 0.05, 0.01), step(30, 0.25, 0.01)], [Some(0.05), Some(0.25)]);
         assert_eq!(
-            [step(4, 0.05, 0.01), step(30, 0.01, 0.01), step(30, 10.0, 1.0), step(30, 1e3, 1.0)],
-            [None; 4]
+            [step(30, 0.05, 0.01), step(30, 0.25, 0.01), step(30, 10.0, 1.0)],
+            [0.05, 0.25, 10.0].map(Some)
         );
+        assert_eq!([step(4, 0.05, 0.01), step(30, 0.01, 0.01), step(30, 0.3, 0.0)], [None; 3]);
     }
 }

@@ -78,10 +78,14 @@ impl Drafter<'_> {
         holds.then_some(DraftedRule { text, is_bound, rows: tested, outliers: broken })
     }
 
-    /// The columns that a rule may be about: those with more than a few levels, or just the target.
+    /// The columns that a rule may be about, or just the target: all but flags and codes, which are a few whole numbers.
     fn amounts(&self) -> Vec<usize> {
-        let mut columns = self.sample.measured();
-        columns.retain(|&column| self.sample.is_wanted(&[column]));
+        let is_code = |levels: &Vec<f64>| levels.iter().all(|level| level.fract() == 0.0);
+        let mut columns = self.sample.factors();
+        columns.retain(|&column| {
+            self.sample.is_wanted(&[column])
+                && !self.sample.profiles[column].levels.as_ref().is_some_and(is_code)
+        });
         columns
     }
 

@@ -1,7 +1,6 @@
 //! An amount that is zero for one kind of row, and seldom for the others.
 
 use super::{Drafter, MOST_SLIPPED, Proposal, is_convincing};
-use crate::columns::MOST_LEVELS;
 use crate::discovery::groups::Grouping;
 use crate::expr::text_name;
 use crate::law::{Law, quoted_word};
@@ -47,13 +46,14 @@ impl Drafter<'_> {
                 Some(self.sample.cells[column][row]).filter(|cell| !cell.is_nan() && !are_void[row])
             };
             let cells = |rows: &Vec<usize>| rows.iter().filter_map(cell).collect();
+            let digit = self.sample.profiles[column].rounding.decimal.step;
             let found = groupings
                 .iter()
                 .filter(|grouping| !self.has_law(column, grouping.labels))
                 .filter_map(|grouping| {
                     Some((
                         grouping.labels,
-                        Zeros::among(&grouping.rows.iter().map(cells).collect::<Vec<_>>())?,
+                        Zeros::among(&grouping.rows.iter().map(cells).collect::<Vec<_>>(), digit)?,
                     ))
                 });
             let (labels, zeros) =
@@ -67,18 +67,7 @@ impl Drafter<'_> {
                 most_broken: zeros.most_broken,
             })
         };
-        amounts
-            .iter()
-            .filter(|&&column| self.is_far_from_zero(column))
-            .filter_map(proposal)
-            .collect()
-    }
-
-    /// Whether an amount that is not zero is many steps from it. A small count is often 0 by chance.
-    fn is_far_from_zero(&self, column: usize) -> bool {
-        let sizes =
-            self.sample.cells[column].iter().map(|cell| cell.abs()).filter(|&size| size > 0.0);
-        SLIPS * median(sizes) >= self.sample.profiles[column].rounding.decimal.step
+        amounts.iter().filter_map(proposal).collect()
     }
 
     /// Whether the labels are the amount itself, or a law ties the two already.
@@ -102,8 +91,8 @@ impl Drafter<'_> {
 }
 
 impl Zeros {
-    /// From the amounts of each kind of row.
-    fn among(amounts: &[Vec<f64>]) -> Option<Self> {
+    /// From the amounts of each kind of row, which have this last digit.
+    fn among(amounts: &[Vec<f64>], digit: f64) -> Option<Self> {
         let zeros = |kinds: &[usize]| {
             let cells = || kinds.iter().flat_map(|&kind| &amounts[kind]);
             Events { rows: cells().count(), events: cells().filter(|&&cell| cell == 0.0).count() }
@@ -118,12 +107,17 @@ impl Zeros {
         // Where zero is a usual amount, a kind may have it most of the time for no rule's sake.
         let elsewhere = share(zeros(&others));
         let most_broken = if elsewhere <= SLIPS { MOST_SLIPPED } else { SURE.recip() };
+        // A small count is 0 for most of some kind by chance.
+        let sizes = amounts.iter().flatten().map(|cell| cell.abs()).filter(|&size| size > 0.0);
+        let is_apart = elsewhere <= SLIPS || elsewhere <= 0.5 && SLIPS * median(sizes) >= digit;
         // An amount that each kind has one value of is zero for one of them as it is 5 for another.
-        let varies =
-            others.iter().any(|&kind| distinct(amounts[kind].iter().copied()).len() > MOST_LEVELS);
+        let varies = others.iter().any(|&kind| distinct(amounts[kind].iter().copied()).len() > 1);
         let surprise = -zeros(&kinds).ln_chance_among(zeros(&all));
-        ((1..=MOST_ZERO_KINDS).contains(&kinds.len()) && elsewhere <= 0.5 && varies)
-            .then_some(Self { kinds, surprise, most_broken })
+        ((1..=MOST_ZERO_KINDS).contains(&kinds.len()) && is_apart && varies).then_some(Self {
+            kinds,
+            surprise,
+            most_broken,
+        })
     }
 }
 
@@ -137,13 +131,13 @@ mod tests {
             let with_zeros = |count: u32| {
                 (0..100).map(|row| if row < count { 0.0 } else { f64::from(row + 1) }).collect()
             };
-            Zeros::among(&[with_zeros(zeros_elsewhere), with_zeros(95)])
+            Zeros::among(&[with_zeros(zeros_elsewhere), with_zeros(95)], 1.0)
                 .map(|zeros| (zeros.kinds, zeros.most_broken))
         };
         assert_eq!(
             [2, 30, 60].map(most_broken),
             [Some((vec![1], 0.1)), Some((vec![1], 0.01)), None]
         );
-        assert!(Zeros::among(&[vec![0.0; 50], vec![5.0; 50]]).is_none());
+        assert!(Zeros::among(&[vec![0.0; 50], vec![5.0; 50]], 1.0).is_none());
     }
 }

@@ -109,6 +109,10 @@ impl Judge<'_> {
             gain += rows * rivals::closer_within_rounding(&first.fit, &second.fit);
             return gain - evidence.length + rival.length;
         }
+        if !(evidence.is_graph && rival.is_graph) {
+            // A zero set of a higher degree has more branches, and each row must be told which is its own.
+            gain -= rows * (first.degree() as f64 / second.degree() as f64).ln() / 2.0;
+        }
         if evidence.pattern > 0.0 {
             // Along a smooth function, each free coefficient takes up a digit of a pattern.
             let taken_up =

@@ -74,6 +74,7 @@ impl Judge<'_> {
     /// Assesses a system's equations, each of which has the others to speak for it.
     pub fn judge_together(&self, system: &System) -> Vec<Finding> {
         let is_curved = system.members.iter().any(|member| member.form.degree() > 1);
+        let is_curve = system.columns.len() <= system.codimension + 1;
         let has_ties = system.members.iter().any(|member| member.form.columns().len() > 1);
         let shared = match system.members.len() {
             _ if self.noise.is_some() => Corroboration::Vouched,
@@ -88,8 +89,9 @@ impl Judge<'_> {
 
         let judged = |(fit, evidence): (Fit, Evidence)| {
             // A curve in fewer columns says nothing for a long formula that gives one more along it.
-            let adds_a_column =
-                fit.cells.columns.len() > fewest_columns && evidence.free > regression::MOST_FREE;
+            let adds_a_column = is_curve
+                && fit.cells.columns.len() > fewest_columns
+                && evidence.free > regression::MOST_FREE;
             let is_bent_to_fit = evidence.is_graph
                 && (system.could_be_any_curve && evidence.free > 1 || adds_a_column);
             let corroboration = match (shared, &fit.cells.columns[..]) {

@@ -9,7 +9,7 @@ use crate::discovery::sample::Sample;
 use crate::form::{Equation, Form};
 use crate::linalg::norm;
 use crate::solve::Estimate;
-use crate::statistics::OUTLYING;
+use crate::statistics::{OUTLYING, SLIPS};
 
 /// A broken row is written down in full, and named: one among 400.
 const BROKEN: f64 = SURPRISE;
@@ -26,6 +26,20 @@ pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usi
     let cells = sample.take(&columns, &first.cells.rows).complete();
 
     let are_exact = !first.has_noise() && !second.has_noise();
+    let broken_apart = (first.broken_share() - second.broken_share()).abs();
+    // In the same columns, a multiple of a law takes in some slips, as a square does a wrong sign.
+    let [wider, narrower] = if first.broken_share() < second.broken_share() {
+        [first, second]
+    } else {
+        [second, first]
+    };
+    let may_be_multiple = wider.cells.columns == narrower.cells.columns
+        && wider.form.degree() >= narrower.form.degree();
+    if are_exact && may_be_multiple && broken_apart <= SLIPS {
+        return (0.0, cells.len());
+    }
+    // Under noise, a few rows more or less come out as broken by the form's own quirks.
+    let are_broken_alike = !are_exact && broken_apart <= SLIPS / 2.0;
 
     let written = written_columns(first, second, sample);
     // What each row costs. One that is NaN is left out of the comparison.
@@ -38,7 +52,7 @@ pub(super) fn advantage(first: &Fit, second: &Fit, sample: &Sample) -> (f64, usi
             // equations apart.
             true if are_exact => 0.0,
             true => cost_of_row(&fit, row, scatter, &written, sample).min(BROKEN),
-            false if distance.is_infinite() => f64::NAN,
+            false if are_broken_alike || distance.is_infinite() => f64::NAN,
             false => BROKEN,
         };
         fit.distances.iter().enumerate().map(cost).collect::<Vec<f64>>()

@@ -19,6 +19,14 @@ fn degrees<'a>(laws: impl IntoIterator<Item = &'a Finding>) -> Vec<usize> {
     degrees
 }
 
+/// Two equations of a system can lose their needless terms and end as the same binomial. Longer ones may
+/// have the same terms and still differ.
+fn are_distinct(laws: &[Finding]) -> bool {
+    let is_binomial = |law: &&Finding| law.fit.form.terms.len() == 2;
+    let forms: Vec<_> = laws.iter().filter(is_binomial).map(|law| &law.fit.form).collect();
+    (0..forms.len()).all(|index| !forms[..index].contains(&forms[index]))
+}
+
 /// Whether a system of these degrees cuts out a thinner set than the known laws, which have this
 /// surplus, or has more or better generators of the same one.
 fn says_more(system: &System, wanted: &[usize], known: &[Finding], surplus: usize) -> bool {
@@ -50,14 +58,15 @@ impl Selection<'_> {
         }
 
         let found = self.judge.judge_together(system);
-        let passes = degrees(&found) == wanted && found.iter().all(Finding::is_law);
+        let passes =
+            degrees(&found) == wanted && found.iter().all(Finding::is_law) && are_distinct(&found);
         // An exact law is never given up for equations that do not imply it, nor a given one for any.
         let may_go = |law: &Finding| {
             law.written.is_none()
                 && (!law.is_exact() || self.judge.implies(&fits(&found), &law.fit))
         };
         if is_wanted && passes && known.iter().all(may_go) {
-            self.replace(known, found, system);
+            self.replace(known, &found, system);
         } else {
             let mut alone: Vec<Finding> =
                 found.into_iter().map(|finding| self.judge.alone(finding)).collect();
@@ -68,8 +77,21 @@ impl Selection<'_> {
         degrees(self.base_laws().filter(is_inside)) == wanted
     }
 
-    /// Keeps the `laws` of a system, in place of the `known` ones in its columns.
-    fn replace(&mut self, known: Vec<Finding>, laws: Vec<Finding>, system: &System) {
+    /// Keeps the system as it was `found`, in place of the `known` laws in its columns. Those of one
+    /// degree read better, and so stay if they are all of that degree.
+    fn replace(&mut self, known: Vec<Finding>, found: &[Finding], system: &System) {
+        let most_readable = |members: &[Finding]| {
+            let is_member = |law: &&Finding| {
+                law.degree() == members[0].degree()
+                    && reads_well(law)
+                    && self.judge.implies(&fits(found), &law.fit)
+            };
+            let short: Vec<Finding> = known.iter().filter(is_member).cloned().collect();
+            if short.len() == members.len() { short } else { members.to_vec() }
+        };
+        let laws: Vec<Finding> =
+            found.chunk_by(|a, b| a.degree() == b.degree()).flat_map(most_readable).collect();
+
         self.systems.retain(|kept| !kept.laws.iter().all(|law| law.is_within(&system.columns)));
         self.singles.retain(|law| !law.is_within(&system.columns));
         for replaced in known {
@@ -84,6 +106,9 @@ impl Selection<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::discovery::judge::Judge;
+    use crate::discovery::sample::Sample;
+    use crate::random::uniform;
 
     #[test]
     fn only_the_coordinates_of_a_shape_may_have_more_equations_than_their_codimension() {
@@ -101,5 +126,16 @@ mod tests {
         };
         assert!(says(&[2, 2, 2], true) && says(&[1, 2], false));
         assert!(!says(&[2, 2, 2], false) && !says(&[2], true));
+    }
+
+    #[test]
+    fn a_binomial_may_stand_in_a_system_only_once() {
+        let sample = Sample::drawn(50, |random| {
+            let x = uniform(random, 1.0, 5.0);
+            [x, x * x, x * x * x]
+        });
+        let judge = Judge { sample: &sample, noise: None };
+        let [square, cube] = [judge.terms(&[&[0, 0], &[1]]), judge.terms(&[&[0, 1], &[2]])];
+        assert!(are_distinct(&[square.clone(), cube]) && !are_distinct(&[square.clone(), square]));
     }
 }

@@ -78,6 +78,13 @@ fn curves_with_a_cusp_get_their_own_equations() {
 }
 
 #[test]
+fn a_circle_is_not_multiplied_by_a_line_through_some_wild_rows() {
+    for seed in 0..6 {
+        assert_right(variety("circle"), &variety("circle").rough_sample(&ROUGH[2], seed));
+    }
+}
+
+#[test]
 fn a_deltoid_is_one_curve_though_its_rows_gather_at_the_cusps() {
     for seed in 1..6 {
         assert_right(&CUSPED[2], &CUSPED[2].rough_sample(&ROUGH[0], seed));
