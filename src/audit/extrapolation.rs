@@ -29,10 +29,12 @@ impl Limits {
             }
         }
 
-        // A running total reaches new highs as a matter of course, and a constant is no cell.
+        // A running total or a date reaches new highs as a matter of course, and a constant is no cell.
+        let grows =
+            |column: usize| rule.running_total() == Some(column) || sheet.numbers.is_date(column);
         let limits = rule.operands().iter().zip(obeying).zip(breaking);
         let limits = limits.map(|((operand, obeying), breaking)| {
-            let is_free = operand.column().is_none() || operand.column() == rule.running_total();
+            let is_free = operand.column().is_none_or(grows);
             obeying.limits(if is_free { Extremes::NONE } else { breaking })
         });
         Self(limits.collect())

@@ -198,11 +198,13 @@ impl Selection<'_> {
         };
         for index in 0..self.singles.len() {
             let law = &self.singles[index];
-            let others = fits(self.base_laws().filter(|other| !std::ptr::eq(*other, law)));
             let missed_by_law = missed(law);
+            if missed_by_law < SEVERAL {
+                continue;
+            }
+            let others = fits(self.base_laws().filter(|other| !std::ptr::eq(*other, law)));
             let is_purer = |(rival, reason): &(Finding, Reason)| {
-                missed_by_law >= SEVERAL
-                    && *reason == Reason::Implied
+                *reason == Reason::Implied
                     && rival.is_exact()
                     && rival.degree() <= law.degree()
                     && rival.columns().len() <= law.columns().len()
