@@ -83,14 +83,18 @@ fn obeying(rows: usize, outliers: &[usize]) -> String {
     format!("It held on {} of {}.", rows.saturating_sub(outliers.len()), counted(rows, "row"))
 }
 
-/// A group's constant without the digits that are only the arithmetic's, or that its error makes idle.
-fn written(constant: &Measured) -> f64 {
+/// A group's constant without the digits that are only the arithmetic's, or that noise makes idle.
+/// Rounding makes none idle, since a group of tiny cells may obey far more closely than its error says.
+fn written(constant: &Measured, is_noiseless: bool) -> f64 {
     /// The last so many of those digits are zeros by chance once in ten thousand times.
     const ZEROS: usize = 4;
     let short = rounded(constant.value, WRITTEN_DIGITS);
-    match digits(short) + ZEROS <= WRITTEN_DIGITS {
-        true => short,
-        false => roundest(constant.value, constant.standard_error / 10f64.powi(DIGITS as i32 - 1)),
+    if digits(short) + ZEROS <= WRITTEN_DIGITS {
+        short
+    } else if is_noiseless {
+        constant.value
+    } else {
+        roundest(constant.value, constant.standard_error / 10f64.powi(DIGITS as i32 - 1))
     }
 }
 
@@ -138,7 +142,10 @@ impl<'a> Writer<'a> {
         }
         let settled = groups.all.iter().filter(|(_, constants)| !constants.is_empty());
         let line = |(name, constants): &(String, Vec<Measured>)| {
-            let constants: Vec<f64> = constants.iter().map(written).collect();
+            let constants: Vec<f64> = constants
+                .iter()
+                .map(|constant| written(constant, self.constraint.is_noiseless))
+                .collect();
             self.line(&constants, &format!(" if {column} is {}", quoted_word(name)))
         };
         settled.map(line).collect()
@@ -243,5 +250,19 @@ impl<'a> Writer<'a> {
         cells
             .reduce(|all, cell| all + ", " + &cell)
             .unwrap_or_else(|| format!("{} ± 0", self.names[0]))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_constant_loses_digits_only_to_the_arithmetic_or_to_noise() {
+        let written = |value: f64| {
+            [false, true].map(|is_noiseless| written(&Measured::new(value, 0.01), is_noiseless))
+        };
+        assert_eq!(written(0.1 + 0.2), [0.3; 2]);
+        assert_eq!(written(1.0 / 3.0), [0.33333, 1.0 / 3.0]);
     }
 }
