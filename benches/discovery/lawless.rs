@@ -38,12 +38,13 @@ fn table(random: &mut Pcg64) -> Array2<f64> {
     table
 }
 
-/// Those of these seeds whose tables get a law.
+/// Those of these seeds whose tables get a law, or a drafted rule of another kind.
 pub fn with_a_law(seeds: impl Iterator<Item = u64>) -> Result<Vec<u64>, Error> {
     let mut found = Vec::new();
     for seed in seeds {
         let (laws, _) = timed(&table(&mut Pcg64::seed_from_u64(seed)))?;
-        if let Some(law) = laws.laws().first() {
+        let rules = laws.rules().to_string();
+        if let Some(law) = rules.lines().find(|line| !line.is_empty() && !line.starts_with('#')) {
             println!("Seed {seed} gets the law {law}");
             found.push(seed);
         }

@@ -5,7 +5,7 @@ use crate::discovery::groups::Grouping;
 use crate::expr::text_name;
 use crate::law::{Law, quoted_word};
 use crate::points::Labels;
-use crate::statistics::{Events, SEVERAL, SLIPS, SURE, distinct, median};
+use crate::statistics::{Events, SEVERAL, SLIPS, SURE, distinct, mean, median};
 
 /// A column with more labels than this names people or places, and no kinds of row.
 const MOST_KINDS: usize = 20;
@@ -107,9 +107,7 @@ impl Zeros {
         // Where zero is a usual amount, a kind may have it most of the time for no rule's sake.
         let elsewhere = share(zeros(&others));
         let most_broken = if elsewhere <= SLIPS { MOST_SLIPPED } else { SURE.recip() };
-        // A small count is 0 for most of some kind by chance.
-        let sizes = amounts.iter().flatten().map(|cell| cell.abs()).filter(|&size| size > 0.0);
-        let is_apart = elsewhere <= SLIPS || elsewhere <= 0.5 && SLIPS * median(sizes) >= digit;
+        let is_apart = elsewhere <= SLIPS || elsewhere <= 0.5 && keep_clear_of_zero(amounts, digit);
         // An amount that each kind has one value of is zero for one of them as it is 5 for another.
         let varies = others.iter().any(|&kind| distinct(amounts[kind].iter().copied()).len() > 1);
         let surprise = -zeros(&kinds).ln_chance_among(zeros(&all));
@@ -121,9 +119,31 @@ impl Zeros {
     }
 }
 
+/// Whether 0 is no part of the amounts' own range. A small count, or a quantity that is cut off at 0, is 0
+/// for nearly all of some kind merely because that kind has less of it.
+fn keep_clear_of_zero(amounts: &[Vec<f64>], digit: f64) -> bool {
+    /// If the density does not fall towards 0, an eighth of the sizes or more are under this share of their
+    /// median. That is over twice `SLIPS`.
+    const NEAR: f64 = 0.25;
+    let sizes = || amounts.iter().flatten().map(|cell| cell.abs()).filter(|&size| size > 0.0);
+    let typical = median(sizes());
+    SLIPS * typical >= digit && mean(sizes().map(|size| f64::from(size < NEAR * typical))) <= SLIPS
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn neither_a_small_count_nor_a_quantity_that_is_cut_off_keeps_clear_of_zero() {
+        let keep_clear = |least: u32, most: u32| {
+            keep_clear_of_zero(&[(least..most).map(f64::from).collect()], 1.0)
+        };
+        assert_eq!(
+            [keep_clear(30, 100), keep_clear(0, 100), keep_clear(0, 4)],
+            [true, false, false]
+        );
+    }
 
     #[test]
     fn a_kind_may_have_slips_only_if_the_other_rows_are_seldom_zero() {

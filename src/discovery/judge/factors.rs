@@ -174,15 +174,19 @@ pub(super) fn has_idle_column(fit: &Fit, rows: &[usize], sample: &Sample) -> boo
 }
 
 /// Whether a long equation says nothing of this column on over a `share` of the rows. It is then a
-/// partial law, times a factor that is zero on the other rows.
+/// partial law, times a factor that is zero on the other rows. Under noise a few such rows show it:
+/// only a factor can make fitted coefficients cancel to the last digit.
 pub(super) fn is_switched_off(fit: &Fit, column: usize, share: f64) -> bool {
     if fit.form.terms.len() < PRODUCT_TERMS {
         return false;
     }
     let index = fit.cells.index_of(column);
+    let tiny = f64::EPSILON.sqrt();
     let derivatives = fit.at_inliers(&fit.gradient[index]);
-    let negligible = f64::EPSILON.sqrt() * root_mean_square(derivatives.iter().copied());
+    let negligible = tiny * root_mean_square(derivatives.iter().copied());
+    let cancelled = fit.inliers.iter().filter(|&&row| uncancelled(fit, index, row) <= tiny);
     mean(derivatives.iter().map(|derivative| f64::from(derivative.abs() <= negligible))) > share
+        || fit.has_noise() && cancelled.count() >= SEVERAL
 }
 
 /// The tangent plane at a row. `spreads` are those of the fit's columns.

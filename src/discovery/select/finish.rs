@@ -42,10 +42,16 @@ impl Cut {
 
 /// Whether a curved law is only this partial linear one, times something.
 fn has_factor(judge: &Judge, law: &Finding, factor: &Finding) -> bool {
+    let hides_it_in_noise = || {
+        law.fit.has_noise()
+            && !factor.fit.has_noise()
+            && law.fit.broken_share() > factor.fit.broken_share() / 2.0
+    };
     law.degree() > 1
         && factor.verdict() == Verdict::Partial
         && factor.degree() == 1
-        && factor.columns() == law.columns()
+        && law.has_all(factor.columns())
+        && (factor.columns() == law.columns() || hides_it_in_noise())
         && (judge.implies_finding(&[&factor.fit], law)
             || law.fit.fails_with(&factor.fit, judge.sample))
 }
