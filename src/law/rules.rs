@@ -85,13 +85,13 @@ fn obeying(rows: usize, outliers: &[usize]) -> String {
 
 /// A group's constant without the digits that are only the arithmetic's, or that noise makes idle.
 /// Rounding makes none idle, since a group of tiny cells may obey far more closely than its error says.
-fn written(constant: &Measured, is_noiseless: bool) -> f64 {
+fn written(constant: &Measured, is_exact: bool) -> f64 {
     /// The last so many of those digits are zeros by chance once in ten thousand times.
     const ZEROS: usize = 4;
     let short = rounded(constant.value, WRITTEN_DIGITS);
     if digits(short) + ZEROS <= WRITTEN_DIGITS {
         short
-    } else if is_noiseless {
+    } else if is_exact {
         constant.value
     } else {
         roundest(constant.value, constant.standard_error / 10f64.powi(DIGITS as i32 - 1))
@@ -141,11 +141,10 @@ impl<'a> Writer<'a> {
             return vec![self.line(&[], &format!(" by {column}"))];
         }
         let settled = groups.all.iter().filter(|(_, constants)| !constants.is_empty());
+        let is_exact = self.law.verdict == Verdict::Exact;
         let line = |(name, constants): &(String, Vec<Measured>)| {
-            let constants: Vec<f64> = constants
-                .iter()
-                .map(|constant| written(constant, self.constraint.is_noiseless))
-                .collect();
+            let constants: Vec<f64> =
+                constants.iter().map(|constant| written(constant, is_exact)).collect();
             self.line(&constants, &format!(" if {column} is {}", quoted_word(name)))
         };
         settled.map(line).collect()
@@ -260,7 +259,7 @@ mod tests {
     #[test]
     fn a_constant_loses_digits_only_to_the_arithmetic_or_to_noise() {
         let written = |value: f64| {
-            [false, true].map(|is_noiseless| written(&Measured::new(value, 0.01), is_noiseless))
+            [false, true].map(|is_exact| written(&Measured::new(value, 0.01), is_exact))
         };
         assert_eq!(written(0.1 + 0.2), [0.3; 2]);
         assert_eq!(written(1.0 / 3.0), [0.33333, 1.0 / 3.0]);
