@@ -32,11 +32,19 @@ impl Rulebook<'_> {
             .collect())
     }
 
-    /// Whether some of the broken rows are clearly no slips: they share a label, or a stretch of the table.
-    pub fn is_broken_in_a_pattern(&self, table: &dyn Table) -> Result<bool> {
-        let sheet = Sheet::new(self, table)?;
-        let patterns = Patterns::find(&sheet);
-        Ok(sheet.broken.iter().any(|&instance| patterns.is_explained(instance)))
+    /// The last constraint's, if slips could explain the rows that break it: they are at most this share,
+    /// and have no label or stretch of the table in common.
+    pub fn tally_if_it_holds(&self, table: &dyn Table, most_broken: f64) -> Option<Tally> {
+        let sheet = Sheet::new(self, table).ok()?;
+        let tally = sheet.tally(sheet.rules.last()?, sheet.outcomes.last()?);
+        let is_broken_in_a_pattern = || {
+            let patterns = Patterns::find(&sheet);
+            sheet.broken.iter().any(|&instance| patterns.is_explained(instance))
+        };
+        let holds = tally.tested > 0
+            && tally.broken.len() as f64 <= most_broken * tally.tested as f64
+            && (tally.broken.is_empty() || !is_broken_in_a_pattern());
+        holds.then_some(tally)
     }
 }
 

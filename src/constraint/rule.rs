@@ -151,10 +151,7 @@ impl Rule<'_> {
                 Some(self.value(&operand, None, row, &cell)?.is_nan() != is_negated)
             }
             BoundTest::Compares(comparison, operands) => {
-                let value = |operand| {
-                    self.value(operand, self.above(row), row, &cell).filter(|x| x.is_finite())
-                };
-                let floats: &Vec<f64> = &operands.iter().map(value).collect::<Option<_>>()?;
+                let floats = &self.unconditional_values(operands, row, &cell)?;
                 comparison.holds(
                     self.decimals(floats, &|| floats.iter().copied().map(exact::decimal).collect()),
                 )
@@ -170,13 +167,20 @@ impl Rule<'_> {
 
     /// Whether a row would obey it, whatever its condition says.
     pub fn would_hold(&self, row: usize, cell: impl Fn(Cell) -> f64) -> bool {
-        let value =
-            |operand| self.value(operand, self.above(row), row, &cell).filter(|x| x.is_finite());
-        self.operands()
-            .iter()
-            .map(value)
-            .collect::<Option<Vec<f64>>>()
+        self.unconditional_values(self.operands(), row, &cell)
             .is_some_and(|values| self.holds(&values))
+    }
+
+    /// The values of some operands at a row, whether or not it meets the condition. `None` unless all are known.
+    fn unconditional_values(
+        &self,
+        operands: &[Operand],
+        row: usize,
+        cell: &impl Fn(Cell) -> f64,
+    ) -> Option<Vec<f64>> {
+        let value =
+            |operand| self.value(operand, self.above(row), row, cell).filter(|x| x.is_finite());
+        operands.iter().map(value).collect()
     }
 
     /// The operands' values at a row, with NaN for one that is not known, and for all where it does not apply.
@@ -265,7 +269,7 @@ impl Rule<'_> {
         comparison.holds(self.decimals(values, &exact))
     }
 
-    /// The same, if all are known.
+    /// Its [`values`](Self::values), if all are known.
     pub fn known_values(&self, row: usize, cell: impl Fn(Cell) -> f64) -> Option<Vec<f64>> {
         Some(self.values(row, cell)).filter(|values| values.iter().all(|value| value.is_finite()))
     }

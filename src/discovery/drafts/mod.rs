@@ -70,12 +70,10 @@ impl Drafter<'_> {
     /// `None` if more rows break it than slips would, or those rows have something in common.
     fn counted(&self, Proposal { text, is_bound, most_broken }: Proposal) -> Option<DraftedRule> {
         let rulebook = self.laws.with_rules([text.as_str()], self.table);
-        let Tally { tested, mut broken, .. } = rulebook.tallies(self.table).ok()?.pop()?;
-        let holds = tested > 0
-            && broken.len() as f64 <= most_broken * tested as f64
-            && (broken.is_empty() || !rulebook.is_broken_in_a_pattern(self.table).ok()?);
+        let Tally { tested, mut broken, .. } =
+            rulebook.tally_if_it_holds(self.table, most_broken)?;
         broken.retain(|&row| self.source.is_fitted(row));
-        holds.then_some(DraftedRule { text, is_bound, rows: tested, outliers: broken })
+        Some(DraftedRule { text, is_bound, rows: tested, outliers: broken })
     }
 
     /// The columns that a rule may be about, or just the target: all but flags and codes, which are a few whole numbers.
