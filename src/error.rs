@@ -102,8 +102,7 @@ pub enum Error {
 
     /// A cell is null, NaN or infinite.
     #[error(
-        "column {} is {value} in row {row} (counting from 0). Fill or remove such rows; \
-         a fit can skip them with `drop_incomplete_rows(true)`.",
+        "column {} is {value} in row {row} (counting from 0). {cure}.",
         quoted(.column)
     )]
     #[non_exhaustive]
@@ -114,6 +113,8 @@ pub enum Error {
         row: usize,
         /// "null", "NaN" or "infinite".
         value: &'static str,
+        /// What to do about it.
+        cure: &'static str,
     },
 
     /// An array's width differs from the model's.
@@ -277,6 +278,17 @@ pub enum Error {
     )]
     #[non_exhaustive]
     AmbiguousDates {
+        /// The column's name.
+        column: String,
+    },
+
+    /// A column that held dates in training has none that can be read.
+    #[error(
+        "column {} held dates in training, and has none here. Write them as they were then, or as 2024-12-31.",
+        quoted(.column)
+    )]
+    #[non_exhaustive]
+    NoDates {
         /// The column's name.
         column: String,
     },

@@ -53,7 +53,7 @@ install_system() {
 has_openblas() {
     local flags
     read -ra flags <<<"$(pkg-config --libs openblas 2>/dev/null || echo -lopenblas)"
-    echo 'char cblas_dgemm(), dstedc_(); int main() { return cblas_dgemm() + dstedc_(); }' |
+    echo 'char dstedc_(); int main() { return dstedc_(); }' |
         cc -x c - -o "$cache/openblas-probe" "${flags[@]}" 2>/dev/null
 }
 

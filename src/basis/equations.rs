@@ -36,7 +36,7 @@ impl Basis {
             return self.written_out(Part::Vanishing);
         }
         let sets = self.layers().map(|layer| &layer.vanishing);
-        let weights = sets.flat_map(|set| set.on_lower.iter().chain(&set.on_products));
+        let weights = sets.flat_map(|set| set.on_lower().into_iter().chain(set.on_products()));
         require_few_terms(weights.filter(|weight| **weight != 0.0).count() as f64)?;
         self.generators()
     }
@@ -152,7 +152,7 @@ impl Basis {
         let layers =
             if part == Part::Vanishing { recipe.needed_layers() } else { &recipe.layers[..] };
         let rows = |layer: &Layer| {
-            2 * layer.vanishing.on_lower.ncols()
+            2 * layer.vanishing.on_lower().ncols()
                 + layer.pairs.len()
                 + layer.vanishing.len()
                 + layer.nonvanishing.len()

@@ -125,7 +125,7 @@ impl Basis {
         fill: &(impl Fn(&mut Room, Range<usize>, ArrayViewMut3<f64>) + Sync),
     ) -> Result<Array3<f64>> {
         let shape = (rows, directions.max(1), polynomials);
-        self.require_memory(shape.0 as f64 * shape.1 as f64 * shape.2 as f64)?;
+        require_memory(shape.0 as f64 * shape.1 as f64 * shape.2 as f64, self.memory_limit)?;
         let mut out = fresh(shape);
         if out.is_empty() {
             return Ok(out);
@@ -146,15 +146,16 @@ impl Basis {
             None => Ok(out),
         }
     }
+}
 
-    pub(crate) fn require_memory(&self, floats: f64) -> Result<()> {
-        if 8.0 * floats <= self.memory_limit as f64 {
-            return Ok(());
-        }
-        Err(Error::TooLarge {
-            what: format!("the result would take {}", bytes(8.0 * floats)),
-            limit: bytes(self.memory_limit as f64),
-            cure: "Pass fewer rows at a time, `reduce` the basis, or raise `memory_limit`",
-        })
+/// Refuses a result of so many floats, if it is over this limit in bytes.
+pub(crate) fn require_memory(floats: f64, limit: u64) -> Result<()> {
+    if 8.0 * floats <= limit as f64 {
+        return Ok(());
     }
+    Err(Error::TooLarge {
+        what: format!("the result would take {}", bytes(8.0 * floats)),
+        limit: bytes(limit as f64),
+        cure: "Pass fewer rows at a time, `reduce` the basis, or raise `memory_limit`",
+    })
 }

@@ -7,7 +7,7 @@
 use ndarray::{Array2, ArrayView2, Axis, concatenate, s};
 
 use super::reduce::{Cause, Removed};
-use super::{Basis, Jets, Polynomials, Recipe};
+use super::{Basis, Jets, Polynomials, Recipe, Weights};
 use crate::error::{Error, Result};
 use crate::linalg::{Triangle, add_product, normalize_rows, product, row_norms, scale_rows, svd};
 use crate::points::{Points, Table};
@@ -134,6 +134,7 @@ impl Fields {
         let (size, first_fresh) =
             (products.len() + fresh_count, all.vanishing_count() - fresh_count);
         let directions = all.tangent_directions()?;
+        all.prepare_to_evaluate();
 
         // For each equation, `squares` sums its squared values, and below them its squared gradients.
         let (triangle, squares) = all.blocks(points.len(), directions.nrows()).fold(
@@ -209,9 +210,7 @@ fn recombine(old: &Polynomials, combinations: ArrayView2<f64>) -> Result<Polynom
     let extents = ndarray::aview1(&old.extents);
     let turn = svd((&orthonormal * &extents).view())?.left;
     let weights = product(turn.slice(s![..;-1, ..]), orthonormal.view());
-    Ok(Polynomials {
-        on_lower: product(weights.view(), old.on_lower.view()).into_shared(),
-        on_products: product(weights.view(), old.on_products.view()).into_shared(),
-        extents: row_norms((&weights * &extents).view()),
-    })
+    let [on_lower, on_products] = [old.on_lower(), old.on_products()]
+        .map(|matrix| product(weights.view(), matrix).into_shared());
+    Ok(Polynomials::new(Weights { on_lower, on_products }, row_norms((&weights * &extents).view())))
 }

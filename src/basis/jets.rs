@@ -207,7 +207,7 @@ impl Recipe {
         let Some(linear) = self.layers.first() else {
             return Ok(self.no_directions());
         };
-        let mut gradients = linear.nonvanishing.on_products.to_owned();
+        let mut gradients = linear.nonvanishing.on_products().to_owned();
         crate::linalg::normalize_rows(&mut gradients);
         Ok(crate::linalg::svd(gradients.view())?.right)
     }

@@ -3,9 +3,11 @@
 mod equations;
 mod evaluate;
 mod expansion;
+mod factored;
 mod independent;
 mod jets;
 mod monomial;
+mod polynomials;
 mod powers;
 mod recipe;
 mod reduce;
@@ -16,12 +18,15 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 
 use crate::points::Usage;
+pub(crate) use evaluate::require_memory;
 pub(crate) use expansion::Expansion;
+pub(crate) use factored::Factored;
 pub(crate) use jets::Jets;
 pub use monomial::BorderMethod;
 pub(crate) use monomial::Monomial;
+pub(crate) use polynomials::{Polynomials, Weights};
 pub(crate) use powers::Powers;
-pub(crate) use recipe::{Layer, Pair, Polynomials, Recipe, UNBOUNDED};
+pub(crate) use recipe::{Layer, Pair, Recipe, UNBOUNDED};
 pub(crate) use reduce::{Cause, Reducer, Removed, require_threshold};
 use vanishing::Vanishing;
 

@@ -52,8 +52,11 @@ impl Recipe {
     pub fn monomials(&self) -> Vec<Vec<Monomial>> {
         let mut degrees = vec![vec![Monomial { factors: Vec::new(), unit: 1.0 }]];
         for layer in &self.layers {
-            let weights = layer.nonvanishing.on_products.indexed_iter();
-            let pairs = weights.filter(|(_, weight)| **weight != 0.0).map(|((_, pair), _)| pair);
+            let weights = layer.nonvanishing.on_products();
+            let pairs = weights
+                .indexed_iter()
+                .filter(|(_, weight)| **weight != 0.0)
+                .map(|((_, pair), _)| pair);
             let monomial = |(pair, &unit): (usize, &f64)| Monomial {
                 unit,
                 ..self.product(&degrees, layer.pairs[pair])
@@ -103,7 +106,8 @@ impl Basis {
             let (set, below) = (&layer.vanishing, &degrees[..degree]);
             let mut monomials = below.concat();
             monomials.extend(layer.pairs.iter().map(|&pair| recipe.product(below, pair)));
-            for (lower, products) in set.on_lower.outer_iter().zip(set.on_products.outer_iter()) {
+            for (lower, products) in set.on_lower().outer_iter().zip(set.on_products().outer_iter())
+            {
                 let used = lower
                     .iter()
                     .chain(&products)

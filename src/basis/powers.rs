@@ -31,13 +31,13 @@ impl Powers {
         let variables = matrix(variables, (recipe.width(), count));
 
         let table = self.table.take(monomials.len() * count);
-        let constants = [&1.0].into_iter().chain(&linear.on_lower);
+        let constants = [&1.0].into_iter().chain(linear.on_lower());
         table
             .chunks_exact_mut(count)
             .zip(constants)
             .for_each(|(row, &constant)| row.fill(constant));
         let first = matrix_mut(table, (1 + linear.len(), count)).split_at(Axis(0), 1).1;
-        add_product(1.0, linear.on_products.view(), variables, first);
+        add_product(1.0, linear.on_products(), variables, first);
         monomials.multiply_out(table, count);
         [variables, matrix(table, (monomials.len(), count))]
     }

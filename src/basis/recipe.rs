@@ -4,10 +4,8 @@
 //! nonvanishing ones below t and of products p·q, with p from degree 1 and q from degree t − 1.
 //! The nonvanishing ones are stored with a mean square of 1 on the fitted points.
 
-use ndarray::{ArcArray2, Array2, ArrayView2, ArrayViewMut2, Axis};
-
+use super::Polynomials;
 use crate::error::{Error, Result};
-use crate::linalg::add_product;
 use crate::points::Points;
 
 /// The indices of p and q within their degrees. At degree 1, p is a variable and q the constant.
@@ -39,72 +37,17 @@ pub(crate) struct Layer {
     pub labels: Vec<usize>,
 }
 
-/// Polynomials of one degree, with one row of weights each.
-#[derive(Clone)]
-pub(crate) struct Polynomials {
-    pub on_lower: ArcArray2<f64>,
-    pub on_products: ArcArray2<f64>,
-    pub extents: Vec<f64>,
-}
-
-impl Polynomials {
-    pub fn len(&self) -> usize {
-        self.extents.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.extents.is_empty()
-    }
-
-    pub fn weight_count(&self) -> usize {
-        self.on_lower.len() + self.on_products.len()
-    }
-
-    /// Adds the polynomials to `out`, in whatever form their ingredients are given.
-    pub fn add_to(
-        &self,
-        lower: ArrayView2<f64>,
-        products: ArrayView2<f64>,
-        mut out: ArrayViewMut2<f64>,
-    ) {
-        add_product(1.0, self.on_products.view(), products, out.view_mut());
-        add_product(1.0, self.on_lower.view(), lower, out);
-    }
-
-    pub fn combine(&self, lower: ArrayView2<f64>, products: ArrayView2<f64>) -> Array2<f64> {
-        let mut out = Array2::zeros((self.len(), products.ncols()));
-        self.add_to(lower, products, out.view_mut());
-        out
-    }
-
-    pub fn select(&self, rows: &[usize]) -> Self {
-        let take = |weights: &ArcArray2<f64>| {
-            crate::linalg::select_rows(weights.view(), rows).into_shared()
-        };
-        Self {
-            on_lower: take(&self.on_lower),
-            on_products: take(&self.on_products),
-            extents: rows.iter().map(|&row| self.extents[row]).collect(),
-        }
-    }
-
-    /// The first `count`, sharing their memory.
-    pub fn first(&self, count: usize) -> Self {
-        let take =
-            |weights: &ArcArray2<f64>| weights.clone().slice_axis_move(Axis(0), (..count).into());
-        Self {
-            on_lower: take(&self.on_lower),
-            on_products: take(&self.on_products),
-            extents: self.extents[..count].to_vec(),
-        }
-    }
-}
-
 impl Layer {
     /// Keeps only these of its vanishing polynomials.
     pub fn keep(&mut self, rows: &[usize]) {
         self.vanishing = self.vanishing.select(rows);
         self.labels = rows.iter().map(|&row| self.labels[row]).collect();
+    }
+
+    /// Keeps at most so many of them.
+    pub fn truncate(&mut self, most: usize) {
+        self.labels.truncate(most);
+        self.vanishing = self.vanishing.first(self.labels.len());
     }
 }
 
@@ -155,6 +98,11 @@ impl Recipe {
         &self.layers[..last.map_or(0, |index| index + 1)]
     }
 
+    /// Call this before threads share the vanishing polynomials, or each would write them out.
+    pub fn prepare_to_evaluate(&self) {
+        self.layers.iter().for_each(|layer| layer.vanishing.prepare_to_evaluate());
+    }
+
     /// The same polynomials, as far as this degree.
     pub fn up_to(&self, degree: usize) -> Self {
         let mut recipe = self.clone();
@@ -165,10 +113,7 @@ impl Recipe {
     /// With at most so many vanishing polynomials in each degree.
     pub fn first_of_each_degree(&self, most: usize) -> Self {
         let mut recipe = self.clone();
-        for layer in &mut recipe.layers {
-            layer.labels.truncate(most);
-            layer.vanishing = layer.vanishing.first(layer.labels.len());
-        }
+        recipe.layers.iter_mut().for_each(|layer| layer.truncate(most));
         recipe
     }
 }

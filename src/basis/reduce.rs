@@ -109,6 +109,33 @@ impl Reducer {
         self.remove(recipe, &residuals, Cause::LowerDegrees)
     }
 
+    /// The same, but the recipe is left with at most so many polynomials: the first that are kept.
+    pub fn reduce_last_to(
+        &mut self,
+        most: usize,
+        recipe: &mut Recipe,
+        points: &Points,
+    ) -> Result<()> {
+        let Some(last) = recipe.layers.len().checked_sub(1) else { return Ok(()) };
+        let count = recipe.layers[last].vanishing.len();
+        let room = most.saturating_sub(recipe.vanishing_count() - count);
+        // Orthonormal ones are each judged alone, so if the first are all kept the rest need not be.
+        if self.orthonormal && room < count {
+            let mut short = recipe.clone();
+            short.layers[last].truncate(room);
+            let residuals = self.against_lower(&short, points);
+            if residuals.iter().all(|&residual| residual > self.threshold && residual.is_finite()) {
+                *recipe = short;
+                return Ok(());
+            }
+        }
+        self.reduce_last(recipe, points)?;
+        if room < recipe.layers[last].vanishing.len() {
+            recipe.layers[last].truncate(room);
+        }
+        Ok(())
+    }
+
     /// Tells whether the recipe's polynomials leave room for any of higher degree.
     pub fn check_saturation(&mut self, recipe: &Recipe, points: &Points) -> bool {
         let (kept, width) = (recipe.vanishing_count(), recipe.width());

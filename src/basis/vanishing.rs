@@ -55,6 +55,7 @@ impl<'a> Vanishing<'a> {
     }
 
     fn along(recipe: &'a Recipe, points: &'a Points<'a>, directions: Array2<f64>) -> Self {
+        recipe.prepare_to_evaluate();
         let pays = Expanded::pays(recipe, points.len(), directions.nrows());
         let expanded = pays.then(|| Expanded::new(recipe, directions.view())).flatten();
         Self { recipe, points, directions, expanded }
@@ -99,7 +100,7 @@ impl<'a> Vanishing<'a> {
             matrix_mut(entries_mut(room.found.view_mut()), (shape.0 * shape.1, shape.2));
         add_product(1.0, coefficients.view(), table, found.view_mut());
         if self.directions() == 0 {
-            let slopes = self.recipe.layers[0].vanishing.on_products.view();
+            let slopes = self.recipe.layers[0].vanishing.on_products();
             add_product(1.0, slopes, variables, found.slice_mut(s![..slopes.nrows(), ..]));
         }
         true
@@ -158,14 +159,13 @@ impl Expanded {
     fn new(recipe: &Recipe, directions: ArrayView2<f64>) -> Option<Self> {
         let (layers, first) = (recipe.needed_layers(), &recipe.layers[0]);
         let mut expansion = Expansion::in_linear_polynomials(first.nonvanishing.len());
-        let (mut parts, mut weights) = (vec![first.vanishing.on_lower.to_owned()], Vec::new());
+        let (mut parts, mut weights) = (vec![first.vanishing.on_lower().to_owned()], Vec::new());
         for layer in &layers[1..] {
             let products = expansion.products(&layer.pairs);
             let vanishing = &layer.vanishing;
             parts.push(vanishing.combine(expansion.lower(), products.view()));
             expansion.advance(layer, products.view());
-            let [lower, products] =
-                [&vanishing.on_lower, &vanishing.on_products].map(|rows| row_norms(rows.view()));
+            let [lower, products] = [vanishing.on_lower(), vanishing.on_products()].map(row_norms);
             weights.extend(lower.into_iter().zip(products).map(|(a, b)| a.hypot(b)));
         }
         let (monomials, linear) = (expansion.monomials(), first.vanishing.len());
@@ -185,7 +185,7 @@ impl Expanded {
             .collect();
         let monomials = Monomials::new(monomials.variables(), layers.len() - 1);
         let [slopes, constants] = [&first.nonvanishing, &first.vanishing]
-            .map(|set| product(directions, set.on_products.t()));
+            .map(|set| product(directions, set.on_products().t()));
         let mut coefficients = Array2::zeros((0, monomials.len()));
         for (slopes, constants) in slopes.outer_iter().zip(constants.outer_iter()) {
             let mut along = Array2::zeros((values.nrows(), monomials.len()));

@@ -8,7 +8,7 @@ use super::oavi::Oavi;
 use super::order_ideal::OrderIdeal;
 use super::term::{Term, Test};
 use super::thinning::thin;
-use crate::basis::{BorderMethod, Jets, Layer, Monomial, Pair, Polynomials, Recipe, Stop};
+use crate::basis::{BorderMethod, Jets, Layer, Monomial, Pair, Polynomials, Recipe, Stop, Weights};
 use crate::error::{Error, Result};
 use crate::growth::{Cost, Halt, Outcome, Stream};
 
@@ -163,11 +163,11 @@ impl Sorter {
                 let columns = columns.take(weights.len() - 1).chain([lower + index]);
                 columns.zip(weights).for_each(|(column, &weight)| row[column] = weight);
             }
-            Polynomials {
+            let weights = Weights {
                 on_lower: rows.slice(s![.., ..lower]).to_shared(),
                 on_products: rows.slice(s![.., lower..]).to_shared(),
-                extents: all.iter().map(|sorted| sorted.extent).collect(),
-            }
+            };
+            Polynomials::new(weights, all.iter().map(|sorted| sorted.extent).collect())
         };
         let (nonvanishing, vanishing) = (write(&self.joined), write(&self.generators));
         let labels = (0..vanishing.len()).collect();

@@ -35,7 +35,7 @@ impl Model {
     /// [`features`](Self::features), in a column named after it. With no equations it is 0.
     pub fn misses(&self, table: &dyn Table) -> Result<DataFrame> {
         let features = self.raw_features(table)?;
-        let (mut means, mut start) = (Array2::zeros((features.nrows(), self.bases.len())), 0);
+        let (mut means, mut start) = (Array2::zeros((features.nrows(), self.classes.len())), 0);
         for (mut column, basis) in means.columns_mut().into_iter().zip(&self.bases) {
             if let Some(mean) =
                 features.slice(s![.., start..start + basis.len()]).mean_axis(Axis(1))

@@ -1,36 +1,37 @@
 //! Classifies rows by how far they are from satisfying each class's equations.
 
+mod auto;
 mod diagnosis;
+mod encoding;
 mod examples;
 mod features;
+mod fold;
+mod identifiers;
 mod labels;
 pub(crate) mod logistic;
 mod method;
 mod model;
 mod scaling;
+mod train;
 mod tuning;
 
 use std::time::Duration;
 
-use polars::prelude::{Column, DataFrame};
-use rayon::prelude::*;
-
 use crate::basis::{BorderMethod, Normalization};
+use crate::clock::DEFAULT_TIME_LIMIT;
 use crate::error::{Result, require, require_epsilon};
 use crate::growth::Plan;
-use crate::points::{Points, Selection, column_named, frame};
-use crate::text::{counted, quoted};
-use examples::Examples;
+use crate::points::Selection;
+use crate::text::quoted;
+pub(crate) use auto::{Auto, Baselines};
+pub(crate) use encoding::{Encoding, NumberColumn, WordColumn};
 pub(crate) use labels::{Classes, names as label_names};
-use logistic::{Loss, Regression};
+use logistic::Loss;
 use method::Method;
 pub use model::Model;
 pub(crate) use scaling::Scaling;
 use tuning::Criterion;
 pub(crate) use tuning::Trial;
-
-/// The paper's.
-const REDUCTION_THRESHOLD: f64 = 1e-9;
 
 /// The settings of a classifier: one basis for each class, the features |g(x)|, and logistic
 /// regression on those. It tunes itself by cross-validation.
@@ -39,7 +40,7 @@ const REDUCTION_THRESHOLD: f64 = 1e-9;
 /// use vanishing_ideal::prelude::*;
 ///
 /// let (train, test) = paper::split(&paper::iris()?, 0.6, 0)?;
-/// let model = Classifier::compact().fit(&train, "species")?;
+/// let model = Classifier::auto().fit(&train, "species")?;
 /// assert_eq!(model.predict(&test)?.len(), 60);
 /// assert!(model.error_rate(&test)? < 0.15);
 /// # Ok::<(), Error>(())
@@ -57,6 +58,8 @@ pub struct Classifier {
     include_columns: bool,
     /// Few polynomials for each class, bent at a knee before they are standardized.
     compact: bool,
+    /// It takes any column, and uses the equations only if they help.
+    is_auto: bool,
     loss: Loss,
     epsilons: Option<Vec<f64>>,
     costs: Vec<f64>,
@@ -73,6 +76,23 @@ impl Default for Classifier {
 }
 
 impl Classifier {
+    /// For a table as it comes: with words, flags, dates and blanks, also in the rows to predict.
+    ///
+    /// It leaves out identifiers, and cross-validates three models in turn: a regression on the
+    /// columns alone, one with steps in each number too, and one with each class's equations, as in
+    /// [`compact`](Self::compact). A later model is used only if it does clearly better, and
+    /// [`Model::baselines`] has the error of each. The whole fit has a [`time_limit`](Self::time_limit).
+    pub fn auto() -> Self {
+        let compact = Self::compact();
+        Self {
+            is_auto: true,
+            standardize_columns: true,
+            shuffle: Some(0),
+            plan: Plan { time_limit: DEFAULT_TIME_LIMIT, ..compact.plan.clone() },
+            ..compact
+        }
+    }
+
     /// Reduced gradient bases, standardized features and multinomial regression. It takes the ε and
     /// C that give the best probabilities (Brier score) in 5-fold cross-validation.
     ///
@@ -111,6 +131,7 @@ impl Classifier {
             standardize_features: false,
             include_columns: false,
             compact: false,
+            is_auto: false,
             loss: Loss::OneVersusRest,
             epsilons: None,
             costs: vec![1.0],
@@ -121,7 +142,8 @@ impl Classifier {
         }
     }
 
-    /// The columns to learn from. The default is every numeric column but the label.
+    /// The columns to learn from. The default is every numeric column but the label, and for
+    /// [`auto`](Self::auto) every column but the label and identifiers.
     pub fn columns(mut self, names: impl IntoIterator<Item = impl AsRef<str>>) -> Self {
         self.selection.choose(names);
         self
@@ -153,6 +175,9 @@ impl Classifier {
     /// The time that one class's basis may take at one ε: a minute by default.
     ///
     /// A basis that meets it keeps its finished degrees, and [`Model::cuts`] says so.
+    ///
+    /// For [`auto`](Self::auto) it is the time of the whole fit: 30 s by default. The best model so far
+    /// is then kept. The one on the columns alone is always fitted, however short the limit.
     pub fn time_limit(self, time_limit: Duration) -> Self {
         Self { plan: Plan { time_limit, ..self.plan }, ..self }
     }
@@ -190,7 +215,7 @@ impl Classifier {
         Self { costs: costs.into_iter().collect(), ..self }
     }
 
-    /// The number of folds. Every class needs at least as many rows.
+    /// The number of folds. Every class needs at least as many rows; for [`auto`](Self::auto), only one class.
     pub fn folds(self, folds: usize) -> Self {
         Self { folds, ..self }
     }
@@ -205,71 +230,6 @@ impl Classifier {
         Self { progress: Some(show), ..self }
     }
 
-    /// Learns to predict the column `label`, which may have any type.
-    pub fn fit(&self, table: &DataFrame, label: &str) -> Result<Model> {
-        self.check(label)?;
-        let column = column_named(table, label)?;
-        let others = table.columns().iter().filter(|column| column.name() != label);
-        let inputs = frame(table.height(), others.cloned().collect())?;
-        let (points, usage) = self.selection.apply(&inputs)?;
-        let (classes, labels) = Classes::of(column, &usage.fitted_rows())?;
-        let examples = Examples { rows: points.to_array(), labels, classes: classes.len() };
-        let _threads = crate::linalg::hold_threads();
-
-        let mut epsilons =
-            self.epsilons.clone().map_or_else(|| self.default_grid(&examples), Ok)?;
-        epsilons.sort_by(f64::total_cmp);
-        let mut trials = Vec::new();
-        if epsilons.len() * self.costs.len() > 1 {
-            self.require_folds(&examples, &classes.names, column)?;
-            trials = self.cross_validate(&examples, &epsilons)?;
-        }
-        let best = self.criterion.best(&trials).map(|best| (best.epsilon, best.cost));
-        let (epsilon, cost) = best.unwrap_or((epsilons[0], self.costs[0]));
-
-        let input_scaling = Scaling::unit_norm(examples.rows.view(), self.standardize_columns);
-        let rows = input_scaling.apply(examples.rows.clone());
-        let settings = self.method.within(self.plan());
-        let bases = examples
-            .by_class(rows.view())
-            .par_iter()
-            .map(|rows| Ok(self.chosen(settings.fit(&Points::from_rows(rows.view()), epsilon)?)))
-            .collect::<Result<Vec<_>>>()?;
-        let raw = features::features(&bases, rows.view(), self.include_columns)?;
-        let feature_scaling = self.scaling(raw.view(), &bases, &examples);
-        let weights =
-            Regression::new(feature_scaling.apply(raw).view(), &examples.labels, classes.len())
-                .solve(self.loss, cost)?;
-        Ok(Model {
-            usage,
-            classes,
-            epsilon,
-            cost,
-            standardized: self.standardize_features,
-            loss: self.loss,
-            input_scaling,
-            bases,
-            with_columns: self.include_columns,
-            feature_scaling,
-            weights,
-            trials,
-        })
-    }
-
-    fn require_folds(&self, examples: &Examples, names: &[String], column: &Column) -> Result<()> {
-        let sizes =
-            names.iter().enumerate().map(|(class, name)| (examples.members(class).len(), name));
-        let Some((size, name)) = sizes.min().filter(|smallest| smallest.0 < self.folds) else {
-            return Ok(());
-        };
-        let (size, folds) = (counted(size, "row"), self.folds);
-        let problem = format!(
-            "has {size} of class {}, too few for {folds} folds. Add rows, remove that class, or lower `folds`",
-            quoted(name)
-        );
-        Err(labels::problem(column, problem))
-    }
-
     fn check(&self, label: &str) -> Result<()> {
         let names_label = self.selection.columns.iter().flatten().any(|name| name == label);
         require(
@@ -278,6 +238,8 @@ impl Classifier {
             format!("given the label {}", quoted(label)),
             "other columns",
         )?;
+        let has_columns = self.include_columns || !self.is_auto;
+        require(has_columns, "include_columns", false, "true with `auto`")?;
         require(self.folds >= 2, "folds", self.folds, "2 or more")?;
         require(self.plan.max_degree >= 1, "max_degree", self.plan.max_degree, "1 or more")?;
         require(
@@ -295,10 +257,5 @@ impl Classifier {
             format!("{:?}", self.costs),
             "at least one value, each from 1e-9 to 1e9",
         )
-    }
-
-    fn plan(&self) -> Plan {
-        let reduction = self.reduce.then_some(REDUCTION_THRESHOLD);
-        Plan { reduction, stop_when_saturated: self.reduce, ..self.plan.clone() }
     }
 }

@@ -1,5 +1,7 @@
 //! The scalings before and after the features.
 
+use std::iter::repeat_n;
+
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 use crate::linalg::{norm, row_norms};
@@ -19,6 +21,10 @@ const POOLED_SHARE: f64 = 0.1;
 /// The standard deviation of a table's own column, where a polynomial's is 1. The regression then
 /// penalizes it less, and so starts from a linear classifier.
 const COLUMN_DEVIATION: f64 = 2.0;
+
+/// What a flag's 1 counts as: one deviation of a column. A number has many steps, which are alike, so each counts half of that.
+const FLAG_HEIGHT: f64 = COLUMN_DEVIATION;
+const STEP_HEIGHT: f64 = COLUMN_DEVIATION / 2.0;
 
 /// x ↦ (x − centre) / scale for each column, learnt from training rows.
 #[derive(Clone)]
@@ -54,12 +60,22 @@ impl Scaling {
     }
 
     /// The same for so many polynomials' features, after their knees, and for the columns that follow.
-    pub fn of_features(features: ArrayView2<f64>, polynomials: usize, knees: Vec<f64>) -> Self {
+    /// Last come so many flags and steps, of which a rare one must not be blown up.
+    pub fn of_features(
+        features: ArrayView2<f64>,
+        polynomials: usize,
+        knees: Vec<f64>,
+        [flags, steps]: [usize; 2],
+    ) -> Self {
         let bent = Self { knees, ..Self::none(features.ncols()) };
         let Self { centre, mut scale, .. } = Self::standard(bent.apply(features.to_owned()).view());
+        scale.truncate(features.ncols() - flags - steps);
         let (of_polynomials, of_columns) = scale.split_at_mut(polynomials);
         of_polynomials.iter_mut().for_each(|scale| *scale = scale.max(LEAST_SCALE));
         of_columns.iter_mut().for_each(|scale| *scale /= COLUMN_DEVIATION);
+        scale.extend(
+            repeat_n(FLAG_HEIGHT.recip(), flags).chain(repeat_n(STEP_HEIGHT.recip(), steps)),
+        );
         Self { centre, scale, ..bent }
     }
 
@@ -112,7 +128,7 @@ mod tests {
     fn features_are_bent_and_standardized_and_rounding_error_stays_small() {
         let features = array![[0.0, 1e-16, 5.0], [1.0, 3e-16, 6.0], [1e200, 0.0, 10.0]];
         let knees = vec![1.0, knee(features.column(1), &[0, 2])];
-        let scaled = Scaling::of_features(features.view(), 2, knees).apply(features);
+        let scaled = Scaling::of_features(features.view(), 2, knees, [0, 0]).apply(features);
         let deviations = scaled.std_axis(Axis(0), 0.0) - array![1.0, 0.0, COLUMN_DEVIATION];
         assert!(deviations.iter().chain(&scaled.sum_axis(Axis(0))).all(|gap| gap.abs() < 1e-12));
         let steps = (scaled[[2, 0]] - scaled[[0, 0]]) / (scaled[[1, 0]] - scaled[[0, 0]]);

@@ -26,6 +26,10 @@ pub(crate) struct Plan {
     pub reduction: Option<f64>,
     /// End once the reduction can keep nothing more.
     pub stop_when_saturated: bool,
+    /// End once it has kept so many, which are then the first of the whole reduced basis.
+    pub most_kept: Option<usize>,
+    /// The basis is only evaluated, and never saved or shown.
+    pub is_transient: bool,
 }
 
 impl Default for Plan {
@@ -37,6 +41,8 @@ impl Default for Plan {
             progress: None,
             reduction: None,
             stop_when_saturated: false,
+            most_kept: None,
+            is_transient: false,
         }
     }
 }
@@ -85,7 +91,11 @@ impl Plan {
                 }
             }
             let Some(reducer) = &mut reducer else { continue };
-            reducer.reduce_last(&mut recipe, points)?;
+            let most = self.most_kept.unwrap_or(usize::MAX);
+            reducer.reduce_last_to(most, &mut recipe, points)?;
+            if recipe.vanishing_count() == most {
+                break (Stop::DegreeLimit, format!("Stopped at the first {most} polynomials."));
+            }
             if self.stop_when_saturated && reducer.check_saturation(&recipe, points) {
                 let why = format!("Complete: the reduction keeps nothing above degree {degree}.");
                 break (Stop::Complete, why);

@@ -3,21 +3,11 @@
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
+use super::pivoting::{Complement, PANEL, Pivots, coarse};
 use super::{
     add_product, add_scaled, entries, entries_mut, gram, invert_lower, select_rows,
     triangular_product, vectorized,
 };
-
-const PANEL: usize = 96;
-
-/// A panel's pivot must be at least this share of the best one outside the panel.
-const PIVOT_SHARE: f64 = 0.05;
-
-/// A pivot to about seven digits, for comparing. Equal pivots are then taken in order, and not as
-/// rounding has it, so polynomials of equal extent come out the same on every back end.
-fn coarse(pivot: f64) -> u64 {
-    if pivot > 0.0 { (pivot.to_bits() + (1 << 27)) >> 28 } else { 0 }
-}
 
 pub(crate) struct Cholesky {
     /// The row of A that each row of L stands for. The pivots come first.
@@ -28,52 +18,20 @@ pub(crate) struct Cholesky {
 
 impl Cholesky {
     /// Takes pivots while they exceed `floor`. It reads only the lower triangle of A.
-    ///
-    /// Each round tries the rows with the largest remaining diagonals as one panel, so nearly all
-    /// the work is in matrix products.
     pub fn new(matrix: ArrayView2<f64>, floor: f64) -> Self {
         let size = matrix.nrows();
-        let entry = |a: usize, b: usize| matrix[[a.max(b), a.min(b)]];
         if size <= PANEL {
-            return Self::unblocked(
-                Array2::from_shape_fn((size, size), |(a, b)| entry(a, b)),
-                floor,
-            );
+            let whole = Array2::from_shape_fn((size, size), |(a, b)| entry(matrix, a, b));
+            return Self::unblocked(whole, floor);
         }
-        let mut state = Pivoting {
-            order: (0..size).collect(),
-            remaining: matrix.diag().to_vec(),
-            factor: super::zeros((size, size)),
-        };
-        // A wider panel makes the products faster, and its own factoring slower.
-        let (width, mut rank) = ((size / 16).next_multiple_of(8).clamp(PANEL, 3 * PANEL), 0);
-        while rank < size {
-            let mut ranked: Vec<usize> = (rank..size).collect();
-            ranked.sort_by_key(|&row| std::cmp::Reverse(coarse(state.remaining[row])));
-            let outside = ranked.get(width).map_or(0.0, |&row| state.remaining[row]);
-            ranked.truncate(width);
-            let tried: Vec<usize> = ranked.iter().map(|&row| state.order[row]).collect();
-            let known = select_rows(state.factor.slice(s![.., ..rank]), &ranked);
-            let corner = Array2::from_shape_fn((tried.len(), tried.len()), |(a, b)| {
-                entry(tried[a], tried[b])
-            }) - gram(known.view());
-            let best = corner.diag().fold(0.0, |best: f64, &pivot| best.max(pivot));
-            let panel = Self::unblocked(corner, floor.max(PIVOT_SHARE * outside.min(best)));
-            if panel.rank() == 0 {
-                break;
-            }
-            let pivots: Vec<usize> = panel.pivots().iter().map(|&row| tried[row]).collect();
-            state.bring_forward(&pivots, rank);
-            let end = rank + pivots.len();
-            state.factor.slice_mut(s![rank..end, rank..end]).assign(&panel.triangle());
-            state.fill_below(rank..end, &entry);
-            rank = end;
-        }
-        Self { order: state.order, factor: state.factor.slice_move(s![.., ..rank]) }
+        let mut complement = Dense { matrix, factor: super::zeros((size, size)) };
+        let Pivots { order, rank, .. } =
+            Pivots::take(&mut complement, matrix.diag().to_vec(), floor);
+        Self { order, factor: complement.factor.slice_move(s![.., ..rank]) }
     }
 
     /// Each column of L is worked out only once its pivot is chosen, from the diagonal alone.
-    fn unblocked(matrix: Array2<f64>, floor: f64) -> Self {
+    pub(super) fn unblocked(matrix: Array2<f64>, floor: f64) -> Self {
         /// The columns that one sweep takes off, so that most of its work is not in storing.
         const SWEPT: usize = 4;
         let (size, mut remaining) = (matrix.nrows(), matrix.diag().to_vec());
@@ -161,48 +119,50 @@ impl Cholesky {
     }
 }
 
-/// A factorization in progress. All three fields are in pivot order.
-struct Pivoting {
-    order: Vec<usize>,
-    remaining: Vec<f64>,
+/// Of a symmetric matrix, from its lower triangle.
+fn entry(matrix: ArrayView2<f64>, a: usize, b: usize) -> f64 {
+    matrix[[a.max(b), a.min(b)]]
+}
+
+/// A matrix less the part that the columns of L so far explain.
+struct Dense<'a> {
+    matrix: ArrayView2<'a, f64>,
+    /// In pivot order.
     factor: Array2<f64>,
 }
 
-impl Pivoting {
-    fn bring_forward(&mut self, pivots: &[usize], rank: usize) {
-        for (position, pivot) in (rank..).zip(pivots) {
-            let later = self.order[position..].iter().position(|row| row == pivot);
-            if let Some(from) = later.map(|step| position + step).filter(|&from| from != position) {
-                self.order.swap(position, from);
-                self.remaining.swap(position, from);
-                let (a, b) = self.factor.multi_slice_mut((s![position, ..rank], s![from, ..rank]));
-                ndarray::Zip::from(a).and(b).for_each(std::mem::swap);
-            }
-        }
+impl Complement for Dense<'_> {
+    fn corner(&self, pivots: &Pivots, positions: &[usize]) -> Array2<f64> {
+        let known = select_rows(self.factor.slice(s![.., ..pivots.rank]), positions);
+        let rows: Vec<usize> = positions.iter().map(|&position| pivots.order[position]).collect();
+        let at = |(a, b): (usize, usize)| entry(self.matrix, rows[a], rows[b]);
+        Array2::from_shape_fn((rows.len(), rows.len()), at) - gram(known.view())
     }
 
-    /// Computes the panel's columns of L below its pivots.
-    fn fill_below(
-        &mut self,
-        panel: std::ops::Range<usize>,
-        entry: &(impl Fn(usize, usize) -> f64 + Sync),
-    ) {
+    fn swap(&mut self, first: usize, second: usize, rank: usize) {
+        let (a, b) = self.factor.multi_slice_mut((s![first, ..rank], s![second, ..rank]));
+        ndarray::Zip::from(a).and(b).for_each(std::mem::swap);
+    }
+
+    fn eliminate(&mut self, state: &mut Pivots, triangle: ArrayView2<f64>) {
+        let (matrix, panel) = (self.matrix, state.rank..state.rank + triangle.nrows());
+        self.factor.slice_mut(s![panel.clone(), panel.clone()]).assign(&triangle);
         let (top, mut below) = self.factor.view_mut().split_at(Axis(0), panel.end);
         // Each task packs the pivots' rows again, so there are few.
         let height = below.nrows().div_ceil(4).max(PANEL);
         let known = top.slice(s![panel.start.., ..panel.start]);
-        let inverse = invert_lower(top.slice(s![panel.start.., panel.clone()]));
-        let (pivots, rest) = self.order[panel.start..].split_at(panel.len());
+        let inverse = invert_lower(triangle);
+        let (pivots, rest) = state.order[panel.start..].split_at(panel.len());
         (below.axis_chunks_iter_mut(Axis(0), height).into_par_iter())
             .zip(rest.par_chunks(height))
-            .zip(self.remaining[panel.end..].par_chunks_mut(height))
+            .zip(state.remaining[panel.end..].par_chunks_mut(height))
             .for_each(|((mut factor, rows), remaining)| {
                 let mut part = Array2::zeros((rows.len(), pivots.len()));
                 for (out, &row) in part.outer_iter_mut().zip(rows) {
                     entries_mut(out)
                         .iter_mut()
                         .zip(pivots)
-                        .for_each(|(out, &pivot)| *out = entry(row, pivot));
+                        .for_each(|(out, &pivot)| *out = entry(matrix, row, pivot));
                 }
                 add_product(-1.0, factor.slice(s![.., ..panel.start]), known.t(), part.view_mut());
                 let part = triangular_product(part.view(), inverse.t());

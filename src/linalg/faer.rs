@@ -1,9 +1,8 @@
 //! The back end in pure Rust.
 #![allow(unsafe_code)]
 
-use faer::linalg::matmul::matmul;
-use faer::{Accum, MatMut, MatRef, Par, Side};
-use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2};
+use faer::{MatRef, Side};
+use ndarray::{Array1, Array2, ArrayView2};
 
 pub(super) const NAME: &str = "faer";
 
@@ -22,19 +21,6 @@ fn borrow(view: ArrayView2<'_, f64>) -> MatRef<'_, f64> {
 
 fn to_array(matrix: MatRef<'_, f64>) -> Array2<f64> {
     Array2::from_shape_fn(matrix.shape(), |index| matrix[index])
-}
-
-/// C += αAB.
-pub(super) fn add_product(
-    alpha: f64,
-    a: ArrayView2<f64>,
-    b: ArrayView2<f64>,
-    mut c: ArrayViewMut2<f64>,
-) {
-    let ((rows, columns), down, across) = (c.dim(), c.strides()[0], c.strides()[1]);
-    // SAFETY: the pointer, shape and strides are those of an exclusive view, not used again here.
-    let c = unsafe { MatMut::from_raw_parts_mut(c.as_mut_ptr(), rows, columns, down, across) };
-    matmul(c, Accum::Add, borrow(a), borrow(b), alpha, Par::Seq);
 }
 
 /// Ascending eigenvalues, and eigenvectors in rows.

@@ -2,21 +2,25 @@
 //!
 //! Throughout the crate a set of vectors is a matrix with **one vector in each row**.
 //!
-//! A back end gives three sequential routines: a matrix product, a symmetric eigendecomposition and
-//! a thin SVD. All threads are rayon's, and work is cut up by shape alone, so a result does not
-//! depend on the number of threads.
+//! A back end gives two sequential routines: a symmetric eigendecomposition and a thin SVD. All
+//! threads are rayon's, and work is cut up by shape alone, so a result does not depend on the
+//! number of threads.
 
 mod blocks;
 mod cholesky;
 mod definite;
 mod inner;
 mod lattice;
+mod low_rank;
 mod memory;
 mod narrow;
 #[cfg(feature = "openblas")]
 mod openblas_threads;
+mod packed;
+mod pivoting;
 mod product;
 mod qr;
+mod reflectors;
 mod single;
 mod singular;
 mod span;
@@ -25,6 +29,7 @@ mod spans_at;
 mod testing;
 mod triangular;
 mod vector;
+mod whitener;
 
 #[cfg(all(feature = "faer", not(feature = "openblas")))]
 #[path = "faer.rs"]
@@ -41,11 +46,13 @@ pub(crate) use cholesky::Cholesky;
 pub(crate) use definite::{Definite, trusted_cholesky};
 pub(crate) use inner::add_inner_products;
 pub(crate) use lattice::reduced_lattice;
+pub(crate) use low_rank::LowRankCholesky;
 pub(crate) use memory::{Scratch, fresh, zeros};
 pub(crate) use product::{add_product, gram, product};
 pub(crate) use qr::Triangle;
+pub(crate) use reflectors::{Reflectors, rotate_onto};
 pub(crate) use single::{RoughInverse, Strips, flat, flat_mut};
-pub(crate) use singular::{eigen, least_squares, principal, rotate_onto, svd};
+pub(crate) use singular::{eigen, least_squares, principal, svd};
 pub(crate) use span::Span;
 pub(crate) use spans_at::{POINTS, SpansAt};
 pub(crate) use triangular::{invert_lower, triangular_product};
@@ -54,6 +61,7 @@ pub(crate) use vector::{
     matrix_mut, norm, normalize_rows, row_norms, scale_rows, select_columns, select_rows,
     vectorized, write_transposed,
 };
+pub(crate) use whitener::{Factor, Whitener};
 
 /// The linear algebra back end that this build uses: `"openblas"` or `"faer"`.
 pub const BACKEND: &str = backend::NAME;

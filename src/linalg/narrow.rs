@@ -1,6 +1,6 @@
 //! Products in which one side is short, computed where the factors lie.
 //!
-//! A back end first copies both factors into its own layout. That pays only if each entry is then
+//! A packed product first copies both factors into its own layout. That pays only if each entry is then
 //! used many times, which it is not when a few polynomials are combined over a block of points.
 #![allow(unsafe_code)]
 
@@ -29,7 +29,7 @@ pub(super) enum Form {
 }
 
 impl Form {
-    /// The form that the layouts allow, if it beats the back end.
+    /// The form that the layouts allow, if it beats a packed product.
     pub fn of(a: ArrayView2<f64>, b: ArrayView2<f64>, c: ArrayView2<f64>) -> Option<Self> {
         let by_rows = |matrix: ArrayView2<f64>| matrix.strides()[1] == 1;
         let (rows, columns) = c.dim();

@@ -2,7 +2,7 @@
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 
-use super::{backend, narrow, zeros};
+use super::{narrow, packed, zeros};
 
 /// Multiplications that take about 0.2 ms: less is not worth waking a thread for.
 const SMALL: usize = 4_000_000;
@@ -19,8 +19,8 @@ pub(crate) fn add_product(
     }
 }
 
-/// A slice of one row or column has a stride of zero, and its copy does not. Back ends choose their
-/// routine by the strides, so the two would round differently: a fitted basis and the same one loaded.
+/// A slice of one row or column has a stride of zero, and its copy does not. A kernel is chosen
+/// by the strides, so the two would round differently: a fitted basis and the same one loaded.
 fn with_usual_strides(matrix: ArrayView2<f64>) -> ArrayView2<f64> {
     if matrix.nrows() > 1 && matrix.ncols() > 1 {
         return matrix;
@@ -40,7 +40,7 @@ fn add_tiles(
     // Every cut packs one factor twice, so deeper cuts need larger tiles.
     if rows * columns * a.ncols() < SMALL << (2 * depth) || rows.max(columns) < 32 << depth {
         if !narrow::add_product(alpha, a, b, &mut c) {
-            backend::add_product(alpha, a, b, c);
+            packed::add_product(alpha, a, b, c);
         }
     } else if rows >= columns {
         let middle = (rows / 2).next_multiple_of(8);

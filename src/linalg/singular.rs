@@ -1,10 +1,8 @@
 //! Eigenvalues and singular values, largest first, with their vectors in rows.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, s};
 
-use super::{
-    Triangle, add_product, backend, gram, invert_lower, product, scale_rows, triangular_product,
-};
+use super::{Triangle, backend, gram, product, scale_rows};
 use crate::error::{Error, Result};
 
 /// Eigenvalues of AAᵀ down to this share of the largest give singular values good to about 1e-9.
@@ -106,40 +104,10 @@ pub(crate) fn principal(matrix: ArrayView2<f64>, count: usize) -> Result<(Vec<f6
     Ok((found.values, found.left.slice_move(s![..count, ..])))
 }
 
-/// Replaces B by QB, where Q is orthogonal and its first rows are the orthonormal rows of `leading`.
-///
-/// The other rows of Q come from Householder reflectors, and Q itself is never formed.
-pub(crate) fn rotate_onto(leading: ArrayView2<f64>, matrix: &mut Array2<f64>) {
-    let (count, size) = leading.dim();
-    let first = triangular_product(leading, matrix.view());
-    if count == size {
-        *matrix = first;
-        return;
-    }
-    let mut reflectors = leading.to_owned();
-    for index in 0..count {
-        let (mut done, mut rest) = reflectors.view_mut().split_at(Axis(0), index + 1);
-        let mut reflector = done.row_mut(index);
-        reflector.slice_mut(s![..index]).fill(0.0);
-        let length = reflector.dot(&reflector).sqrt();
-        reflector[index] += length.copysign(reflector[index]);
-        reflector /= reflector.dot(&reflector).sqrt();
-        for mut row in rest.outer_iter_mut() {
-            let along = row.dot(&reflector);
-            row.scaled_add(-2.0 * along, &reflector);
-        }
-    }
-    // The product of the reflectors Y is I − YᵀTY, where T⁻¹ is YYᵀ's lower triangle, diagonal halved.
-    let mut inner = gram(reflectors.view());
-    inner.diag_mut().fill(0.5);
-    let along = triangular_product(reflectors.view(), matrix.view());
-    let weights = product(invert_lower(inner.view()).view(), along.view());
-    add_product(-1.0, reflectors.t(), weights.view(), matrix.view_mut());
-    matrix.slice_mut(s![..count, ..]).assign(&first);
-}
-
 #[cfg(test)]
 mod tests {
+    use ndarray::Axis;
+
     use super::super::testing::{assert_near, gaussian};
     use super::*;
 
@@ -181,18 +149,6 @@ mod tests {
                 found.iter().zip(&values).all(|(found, value)| (found / value - 1.0).abs() < 1e-5)
             );
             assert_near(&vectors.dot(&left.t()).abs(), &Array2::eye(6), 1e-5);
-        }
-    }
-
-    #[test]
-    fn a_rotation_is_orthogonal_and_starts_with_the_rows_given() {
-        for count in [0, 4, 11] {
-            let leading =
-                svd(gaussian(11, 11, 0).view()).unwrap().right.slice_move(s![..count, ..]);
-            let mut rotation = Array2::eye(11);
-            rotate_onto(leading.view(), &mut rotation);
-            assert_near(&rotation.dot(&rotation.t()), &Array2::eye(11), 1e-14);
-            assert_near(&rotation.slice_move(s![..count, ..]), &leading, 1e-14);
         }
     }
 

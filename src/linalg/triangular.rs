@@ -1,9 +1,9 @@
-//! Products that skip a triangle's zeros, and the inverse of a triangle.
+//! Products that skip a triangle's zeros, and its inverse and solutions.
 
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use super::product::join_if;
-use super::{add_product, add_scaled, entries_mut, vectorized, zeros};
+use super::{add_product, add_scaled, entries_mut, product, vectorized, zeros};
 
 /// A square with a shorter side than this saves too little by being cut in four.
 const LEAST_CUT: usize = 128;
@@ -99,6 +99,26 @@ fn write_inverse_by_rows(lower: ArrayView2<f64>, mut inverse: ArrayViewMut2<f64>
             }
         },
     );
+}
+
+/// Replaces B by L⁻¹B for a lower triangle L, or with `is_transposed` by L⁻ᵀB.
+pub(super) fn solve_lower(lower: ArrayView2<f64>, is_transposed: bool, mut b: ArrayViewMut2<f64>) {
+    if lower.nrows() <= BY_ROWS {
+        let inverse = invert_lower(lower);
+        let solved = product(if is_transposed { inverse.t() } else { inverse.view() }, b.view());
+        return b.assign(&solved);
+    }
+    let middle = (lower.nrows() / 2).next_multiple_of(8);
+    let (top, bottom) = b.split_at(Axis(0), middle);
+    let (upper_left, lower_right) = (s![..middle, ..middle], s![middle.., middle..]);
+    let beside = lower.slice(s![middle.., ..middle]);
+    let (first_square, mut first, beside, second_square, mut second) = match is_transposed {
+        false => (upper_left, top, beside, lower_right, bottom),
+        true => (lower_right, bottom, beside.reversed_axes(), upper_left, top),
+    };
+    solve_lower(lower.slice(first_square), is_transposed, first.view_mut());
+    add_product(-1.0, beside, first.view(), second.view_mut());
+    solve_lower(lower.slice(second_square), is_transposed, second);
 }
 
 #[cfg(test)]

@@ -63,12 +63,13 @@ pub(crate) fn numeric_column<'a>(table: &'a dyn Table, name: &str) -> Option<Poi
     Usage::of(&[name.to_owned()]).by_name(table).ok()
 }
 
+pub(super) fn is_worded(dtype: &DataType) -> bool {
+    dtype.is_string() || dtype.is_bool() || dtype.is_categorical() || dtype.is_enum()
+}
+
 /// The columns that hold words, and so may name groups.
 pub(crate) fn worded_columns(table: &dyn Table) -> Vec<String> {
     let Contents::Frame(frame) = table.contents() else { return Vec::new() };
-    let is_worded = |dtype: &DataType| {
-        dtype.is_string() || dtype.is_bool() || dtype.is_categorical() || dtype.is_enum()
-    };
     frame
         .columns()
         .iter()

@@ -4,6 +4,7 @@ mod dates;
 mod edit;
 mod labels;
 mod lenient;
+mod mixed;
 mod numeric;
 mod output;
 mod select;
@@ -17,6 +18,7 @@ pub(crate) use dates::{Dates, date_columns};
 pub(crate) use edit::{ColumnEdit, edited};
 pub(crate) use labels::{Labels, numeric_column, worded_columns};
 pub(crate) use lenient::{Numbers, OddCell, with_words_blanked};
+pub(crate) use mixed::Kind;
 pub use output::reindex;
 pub(crate) use output::{float_columns, frame, integers, texts};
 pub(crate) use select::{Selection, Usage, column_named, column_names, height};
@@ -124,6 +126,11 @@ impl<'a> Points<'a> {
     /// The same columns, borrowed.
     pub fn view(&self) -> Points<'_> {
         Points { columns: self.columns().map(Into::into).collect() }
+    }
+
+    /// The same columns, copied.
+    pub fn copied(&self) -> Points<'static> {
+        Points { columns: self.columns().map(|column| column.to_owned().into()).collect() }
     }
 
     pub fn row(&self, index: usize) -> Vec<f64> {

@@ -11,6 +11,9 @@ use crate::text::{counted, list, quoted, quoted_list};
 /// The most columns that a fit takes.
 const MAX_COLUMNS: usize = 2_000;
 
+const CURE_IN_A_FIT: &str =
+    "Fill or remove such rows, or skip them with `drop_incomplete_rows(true)`";
+
 /// Which columns and rows a fit takes.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Selection {
@@ -52,10 +55,19 @@ impl Selection {
         (self.clone(), Vec::new())
     }
 
+    /// The columns that were chosen, or else all of any type.
+    pub fn among_all(&self, table: &DataFrame) -> Result<Vec<String>> {
+        let columns = match &self.columns {
+            Some(names) => require_distinct(names)?.to_vec(),
+            None => column_names(table),
+        };
+        require_few(&columns).map(|()| columns)
+    }
+
     pub fn apply<'a>(&self, table: &'a dyn Table) -> Result<(Points<'a>, Usage)> {
         let (points, usage) = self.apply_with_gaps(table)?;
         if !self.drop_incomplete {
-            table.contents().require_finite(&points, &usage.columns)?;
+            table.contents().require_finite(&points, &usage.columns, CURE_IN_A_FIT)?;
         }
         Ok((points, usage))
     }
@@ -76,13 +88,7 @@ impl Selection {
         if columns.is_empty() {
             return Err(Error::NoNumericColumn { columns: available });
         }
-        if columns.len() > MAX_COLUMNS {
-            return Err(Error::TooLarge {
-                what: format!("the fit would take {} columns", columns.len()),
-                limit: MAX_COLUMNS.to_string(),
-                cure: "Choose fewer with `columns`",
-            });
-        }
+        require_few(&columns)?;
         let mut points = contents.take(&columns)?;
         let dropped_rows =
             if self.drop_incomplete { drop_incomplete(&mut points) } else { Vec::new() };
@@ -115,9 +121,18 @@ impl Usage {
 
     /// The same columns from another table. Every row must be complete.
     pub fn points<'a>(&self, table: &'a dyn Table) -> Result<Points<'a>> {
+        self.complete_points(table, "Fill or remove such rows")
+    }
+
+    /// The same, with other advice for a row that is not.
+    pub fn complete_points<'a>(
+        &self,
+        table: &'a dyn Table,
+        cure: &'static str,
+    ) -> Result<Points<'a>> {
         let contents = table.contents();
         let points = self.take(&contents)?;
-        contents.require_finite(&points, &self.columns)?;
+        contents.require_finite(&points, &self.columns, cure)?;
         Ok(points)
     }
 
@@ -229,7 +244,7 @@ impl<'a> Contents<'a> {
         Error::MissingColumn { column: name.to_owned(), available: self.names() }
     }
 
-    fn require_finite(&self, points: &Points, names: &[String]) -> Result<()> {
+    fn require_finite(&self, points: &Points, names: &[String], cure: &'static str) -> Result<()> {
         for (column, name) in points.columns().zip(names) {
             if all_finite(column) {
                 continue;
@@ -241,7 +256,7 @@ impl<'a> Contents<'a> {
                 _ => "infinite",
             };
             let column = name.clone();
-            return Err(Error::NotFinite { column, row, value });
+            return Err(Error::NotFinite { column, row, value, cure });
         }
         Ok(())
     }
@@ -279,6 +294,17 @@ pub(crate) fn column_named<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a C
 pub(super) fn find_column<'a>(frame: &'a DataFrame, name: &str) -> Result<&'a Column> {
     let found = frame.columns().iter().find(|column| column.name() == name);
     found.ok_or_else(|| Contents::Frame(frame).missing(name))
+}
+
+fn require_few(columns: &[String]) -> Result<()> {
+    if columns.len() <= MAX_COLUMNS {
+        return Ok(());
+    }
+    Err(Error::TooLarge {
+        what: format!("the fit would take {} columns", columns.len()),
+        limit: MAX_COLUMNS.to_string(),
+        cure: "Choose fewer with `columns`",
+    })
 }
 
 fn all_finite(column: ArrayView1<f64>) -> bool {

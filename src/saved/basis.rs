@@ -1,6 +1,7 @@
 //! The saved form of a `Basis`, and the checks of a loaded one.
 
-use ndarray::ArcArray2;
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
 
 use super::frozen::{Frozen, frozen, serde_as_frozen};
 use super::{Check, Saved, check, none_negative, save_and_load};
@@ -47,17 +48,34 @@ frozen! {
         labels: Vec<usize>,
     }
 
-    struct Polynomials for basis::Polynomials {
-        on_lower: ArcArray2<f64>,
-        on_products: ArcArray2<f64>,
-        extents: Vec<f64>,
-    }
-
     struct Removed for basis::Removed {
         degree: usize,
         label: usize,
         residual: f64,
         cause: Cause,
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Polynomials {
+    on_lower: Array2<f64>,
+    on_products: Array2<f64>,
+    extents: Vec<f64>,
+}
+
+impl Frozen<basis::Polynomials> for Polynomials {
+    fn freeze(live: &basis::Polynomials) -> Self {
+        Self {
+            on_lower: live.on_lower().to_owned(),
+            on_products: live.on_products().to_owned(),
+            extents: live.extents.clone(),
+        }
+    }
+
+    fn thaw(self) -> basis::Polynomials {
+        let Self { on_lower, on_products, extents } = self;
+        let weights = basis::Weights { on_lower: on_lower.into(), on_products: on_products.into() };
+        basis::Polynomials::new(weights, extents)
     }
 }
 
@@ -109,8 +127,8 @@ fn check_recipe(recipe: &basis::Recipe, width: usize) -> Check {
         check(index > 0 || pairs.iter().map(|&[p, _]| p).eq(0..width), "linear pairs")?;
 
         for set in [nonvanishing, vanishing] {
-            check(set.on_lower.dim() == (set.len(), lower), "weights on lower degrees")?;
-            check(set.on_products.dim() == (set.len(), pairs.len()), "weights on products")?;
+            check(set.on_lower().dim() == (set.len(), lower), "weights on lower degrees")?;
+            check(set.on_products().dim() == (set.len(), pairs.len()), "weights on products")?;
             check(none_negative(&set.extents), "extents")?;
         }
         check(scales.len() == nonvanishing.len(), "scales")?;
@@ -126,6 +144,6 @@ fn check_recipe(recipe: &basis::Recipe, width: usize) -> Check {
 
 fn check_monomials(recipe: &basis::Recipe) -> Check {
     let mut rows =
-        recipe.layers.iter().flat_map(|layer| layer.nonvanishing.on_products.outer_iter());
+        recipe.layers.iter().flat_map(|layer| layer.nonvanishing.on_products().into_outer_iter());
     check(rows.all(|row| row.iter().filter(|weight| **weight != 0.0).count() == 1), "order ideal")
 }

@@ -7,7 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::basis::{Basis, Usage};
 use super::frozen::{Frozen, frozen, serde_as_frozen};
 use super::{Check, Saved, check, save_and_load};
+use crate::cells::DateStyle;
 use crate::classifier::{self, logistic};
+use crate::points::Kind;
 
 serde_as_frozen!(Model);
 
@@ -15,7 +17,7 @@ frozen! {
     struct Model for classifier::Model {
         usage: Usage,
         classes: Classes,
-        epsilon: f64,
+        epsilon: Option<f64>,
         cost: f64,
         standardized: bool,
         loss: Loss,
@@ -26,6 +28,41 @@ frozen! {
         feature_scaling: Scaling,
         weights: Array2<f64>,
         trials: Vec<Trial>,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        auto: Option<Auto>,
+    }
+
+    struct Auto for classifier::Auto {
+        encoding: Encoding,
+        baselines: Baselines,
+        notes: Vec<String>,
+        cuts: Vec<String>,
+    }
+
+    struct Baselines for classifier::Baselines {
+        commonest: f64,
+        columns: f64,
+        steps: Option<f64>,
+        equations: Option<f64>,
+    }
+
+    struct Encoding for classifier::Encoding {
+        numbers: Vec<NumberColumn>,
+        words: Vec<WordColumn>,
+    }
+
+    struct NumberColumn for classifier::NumberColumn {
+        name: String,
+        dates as kind: Dates,
+        median: f64,
+        bounds: [f64; 2],
+        has_blanks: bool,
+        steps: Vec<f64>,
+    }
+
+    struct WordColumn for classifier::WordColumn {
+        name: String,
+        words: Vec<Option<String>>,
     }
 
     struct Scaling for classifier::Scaling {
@@ -36,7 +73,7 @@ frozen! {
     }
 
     struct Trial for classifier::Trial {
-        epsilon: f64,
+        epsilon: Option<f64>,
         cost: f64,
         error: f64,
         brier: f64,
@@ -51,6 +88,38 @@ frozen! {
     enum Loss for logistic::Loss {
         OneVersusRest,
         Multinomial,
+    }
+}
+
+/// How a column writes its dates, as its spelling of one that can be read in one way only. Null for numbers.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(into = "Option<String>", try_from = "Option<String>")]
+struct Dates(Kind);
+
+impl Frozen<Kind> for Dates {
+    fn freeze(live: &Kind) -> Self {
+        Self(*live)
+    }
+
+    fn thaw(self) -> Kind {
+        self.0
+    }
+}
+
+impl From<Dates> for Option<String> {
+    fn from(Dates(kind): Dates) -> Self {
+        const JANUARY_31_1970: f64 = 30.0;
+        if let Kind::Dates(style) = kind { style.text(JANUARY_31_1970) } else { None }
+    }
+}
+
+impl TryFrom<Option<String>> for Dates {
+    type Error = &'static str;
+
+    fn try_from(date: Option<String>) -> std::result::Result<Self, Self::Error> {
+        let Some(date) = date else { return Ok(Self(Kind::Numbers)) };
+        let style = DateStyle::of([date.as_str()].into_iter()).and_then(Result::ok);
+        Ok(Self(Kind::Dates(style.ok_or("an unknown way to write dates")?)))
     }
 }
 
@@ -127,13 +196,21 @@ save_and_load! {
 impl Saved for classifier::Model {
     const KIND: &'static str = "classifier";
 
-    const VERSION: u64 = 2;
+    const VERSION: u64 = 3;
+
+    fn version(&self) -> u64 {
+        if self.auto.is_some() { 3 } else { 2 }
+    }
 
     fn check(&self) -> Check {
-        let width = self.usage.columns.len();
+        let width = self.variables().len();
         let classes = self.classes.len();
         check(self.usage.is_valid(), "list of columns or rows")?;
-        check(classes >= 2 && classes == self.bases.len(), "number of classes")?;
+        let bases = if self.epsilon.is_some() { classes } else { 0 };
+        check(classes >= 2 && bases == self.bases.len(), "number of classes")?;
+        check(self.epsilon.is_some() || self.auto.is_some(), "epsilon")?;
+        let numbers = self.auto.iter().flat_map(|auto| &auto.encoding.numbers);
+        check(numbers.map(|column| column.bounds).all(|[low, high]| low <= high), "bounds")?;
         self.bases.iter().try_for_each(Saved::check)?;
         check(self.bases.iter().all(|basis| basis.columns().len() == width), "number of columns")?;
 
@@ -143,6 +220,6 @@ impl Saved for classifier::Model {
             "scaling",
         )?;
         check(self.weights.dim() == (classes, features + 1), "weights")?;
-        check(self.epsilon >= 0.0 && self.cost > 0.0, "epsilon or cost")
+        check(self.epsilon() >= 0.0 && self.cost > 0.0, "epsilon or cost")
     }
 }

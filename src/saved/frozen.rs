@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use ndarray::{ArcArray2, Array1, Array2};
+use ndarray::{Array1, Array2};
 
 use crate::basis::{BorderMethod, Normalization, Stop};
 use crate::expr::Function;
@@ -115,7 +115,7 @@ macro_rules! saved_unchanged {
 }
 
 saved_unchanged!(bool, i8, u8, u16, u64, usize, f64, String, Arc<[String]>, Arc<[f64]>);
-saved_unchanged!(DVec3, Array1<f64>, Array2<f64>, ArcArray2<f64>);
+saved_unchanged!(DVec3, Array1<f64>, Array2<f64>);
 // The variants of a public enum cannot be renamed, and a test holds each to its saved name.
 saved_unchanged!(BorderMethod, Function, Normalization, ShapeKind, Stop, Verdict);
 

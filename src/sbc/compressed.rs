@@ -63,7 +63,7 @@ impl Compressed {
         let products = expansion.products(&pairs(recipe));
         let triangle = self.triangle.slice(s![..products.ncols(), ..products.ncols()]).to_owned();
         let terms = &products * &ndarray::Array1::from(row_norms(triangle.view()));
-        let slopes = row_norms(linear.on_products.view());
+        let slopes = row_norms(linear.on_products());
         let values = triangular_product(products.view(), triangle.view());
         let sizes = row_norms(values.view());
         let stand_ins = StandIns { expansion, products, values, triangle, slopes };

@@ -64,7 +64,8 @@ impl<'a> Construction<'a> {
         let candidates = Candidates::new(&sample, products, self.points.len())?;
         // 3. Solve C(X)ᵀC(X) v = λNv.
         let whitened = self.normalizer.whiten(recipe, &sample, &candidates, &self.budget)?;
-        Ok(Spectrum::new(candidates, whitened, &Rounding::new(recipe, settings.is_gradient()))?)
+        let rounding = Rounding::new(recipe, settings.is_gradient());
+        Ok(Spectrum::new(candidates, whitened, &rounding, settings.plan.is_transient)?)
     }
 
     /// For a single run, in which a reduction can then free what it removes.

@@ -5,11 +5,12 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, concatenate};
 use super::candidates::Candidates;
 use super::sample::Blocks;
 use super::structured::Sums;
-use super::whitening::{Components, equilibrate, raise_to_share};
+use super::whitening::{Components, Whitened, equilibrate, raise_to_share};
 use crate::basis::{Jets, Recipe};
 use crate::growth::Outcome;
 use crate::linalg::{
-    Triangle, add_product, dot, entries, entries_mut, gram, product, row_norms, vectorized,
+    Factor, LowRankCholesky, Triangle, add_product, dot, entries, entries_mut, gram, product,
+    row_norms, scale_rows, vectorized,
 };
 
 /// The candidates' gradients at the points.
@@ -109,7 +110,7 @@ pub(super) struct Quadratic {
 
 impl Quadratic {
     pub fn new(recipe: &Recipe, candidates: &Candidates) -> Self {
-        let slopes = Array1::from(row_norms(recipe.layers[0].nonvanishing.on_products.view()))
+        let slopes = Array1::from(row_norms(recipe.layers[0].nonvanishing.on_products()))
             * (candidates.rows as f64).sqrt();
         let norm_of = |&[p, q]: &[usize; 2]| {
             if p == q { 2.0 * slopes[p] } else { slopes[p].hypot(slopes[q]) }
@@ -136,5 +137,20 @@ impl Components for Quadratic {
             product(combinations, self.subtracted.view())
         ];
         Ok(Triangle::compress(components.view()))
+    }
+
+    /// N is a diagonal plus a matrix whose rank is the number of linear polynomials.
+    fn whiten_by_structure(&self, floor: f64) -> Option<Whitened> {
+        let parts = self.norms.iter().zip(row_norms(self.subtracted.view()));
+        let sizes: Vec<f64> = parts.map(|(norm, subtracted)| norm.hypot(subtracted)).collect();
+        if !sizes.iter().all(|size| size.powi(2).is_normal()) {
+            return None;
+        }
+        let diagonal: Vec<f64> =
+            self.norms.iter().zip(&sizes).map(|(norm, size)| (norm / size).powi(2)).collect();
+        let mut vectors = self.subtracted.as_standard_layout().into_owned();
+        scale_rows(&mut vectors, sizes.iter().map(|size| size.recip()));
+        let (factor, order) = LowRankCholesky::new(&diagonal, vectors, floor)?;
+        Some(Whitened::inverse(Factor::LowRank(factor), order, &sizes))
     }
 }

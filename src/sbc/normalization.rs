@@ -145,14 +145,14 @@ impl<'a> Normalizer<'a> {
             }
         };
         // From gradients by the recipe's variables at the chosen points, to the table's at all points.
-        whitened.weights *= recipe.scale * share.sqrt();
+        whitened.whitener.scale(recipe.scale * share.sqrt());
         Ok(whitened)
     }
 }
 
 /// The linear nonvanishing polynomials' gradients, which this normalization makes orthogonal.
 fn linear_directions(recipe: &Recipe) -> Array2<f64> {
-    let mut directions = recipe.layers[0].nonvanishing.on_products.to_owned();
+    let mut directions = recipe.layers[0].nonvanishing.on_products().to_owned();
     normalize_rows(&mut directions);
     directions
 }

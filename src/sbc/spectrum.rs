@@ -1,14 +1,14 @@
 //! Solves C(X)ᵀC(X) v = λNv as an SVD of the whitened values, and splits the result at ε.
 
-use ndarray::{Array2, ArrayView1, Axis, Zip, s};
+use ndarray::{ArcArray2, Array2, ArrayView1, ArrayViewMut1, s};
 
 use super::candidates::Candidates;
 use super::whitening::Whitened;
-use crate::basis::{Layer, Pair, Polynomials, Recipe, UNBOUNDED};
+use crate::basis::{Factored, Layer, Pair, Polynomials, Recipe, UNBOUNDED, Weights};
 use crate::error::{Error, Result};
 use crate::linalg::{
-    add_product, append_rows, entries, first_not_finite, norm, principal, rotate_onto, scale_rows,
-    select_rows, triangular_product,
+    Reflectors, Whitener, append_rows, entries, first_not_finite, norm, principal, scale_rows,
+    select_rows,
 };
 
 /// All of a degree's polynomials, whatever ε is.
@@ -17,64 +17,66 @@ pub(super) struct Spectrum {
     pairs: Vec<Pair>,
     /// By rising extent.
     polynomials: Polynomials,
+    /// The weights of the last of them: at least of all that can be nonvanishing.
+    last: Weights,
     /// How many of the first are zero up to rounding.
     zero: usize,
 }
 
 impl Spectrum {
-    pub fn new(candidates: Candidates, whitened: Whitened, rounding: &Rounding) -> Result<Self> {
+    /// A transient one belongs to a basis that is never saved or shown.
+    pub fn new(
+        candidates: Candidates,
+        whitened: Whitened,
+        rounding: &Rounding,
+        is_transient: bool,
+    ) -> Result<Self> {
         // At degree 1 the weights are a gradient, and are read as one.
-        let Whitened { used, mut weights, unseen, zeros } = if candidates.projection.ncols() == 1 {
+        let Whitened { used, whitener, unseen, zeros } = if candidates.projection.ncols() == 1 {
             whitened.on_all(candidates.len())
         } else {
             whitened
         };
-        let values =
-            triangular_product(weights.view(), select_rows(candidates.values.view(), &used).view());
-        let (mut extents, leading) = principal(values.view(), candidates.room() - unseen.nrows())?;
-        rotate_onto(leading.view(), &mut weights);
+        let values = whitener.times(select_rows(candidates.values.view(), &used));
+        let (mut extents, turn) = principal(values.view(), candidates.room() - unseen.nrows())?;
+        let mut leading = whitener.after(turn.view());
+        leading.outer_iter_mut().for_each(make_largest_positive);
 
         let sizes: Vec<f64> = used.iter().map(|&candidate| candidates.sizes[candidate]).collect();
         let is_real = |(extent, weights): &(&f64, ArrayView1<f64>)| {
             **extent > rounding.floor(weights.view(), &sizes, extents[0], candidates.rows)
         };
-        let real = extents.iter().zip(weights.outer_iter()).take_while(is_real).count();
-        for mut row in weights.outer_iter_mut().take(extents.len()) {
-            let largest = row.fold(0.0, |largest: f64, &weight| {
-                if weight.abs() > 1.000_001 * largest.abs() { weight } else { largest }
-            });
-            row *= 1f64.copysign(largest);
-        }
-
-        // Those past the rank all have extent zero, so only the others need to be put in order.
-        let count = weights.nrows();
-        for index in 0..extents.len().min(count / 2) {
-            let (a, b) = weights.multi_slice_mut((s![index, ..], s![count - 1 - index, ..]));
-            Zip::from(a).and(b).for_each(std::mem::swap);
-        }
-        if zeros > 0 {
-            let others = std::mem::replace(&mut weights, Array2::zeros((zeros, used.len())));
-            append_rows(&mut weights, others.view());
-        }
-        append_rows(&mut weights, unseen.view());
-        extents.resize(count + zeros, 0.0);
+        let real = extents.iter().zip(leading.outer_iter()).take_while(is_real).count();
+        let seen = zeros + whitener.rows();
+        extents.resize(seen, 0.0);
         extents.reverse();
-        extents.resize(weights.nrows(), UNBOUNDED);
+        extents.resize(seen + unseen.nrows(), UNBOUNDED);
 
+        // An inverse leaves nothing unseen and has no zeros, so its factors hold the whole degree.
+        let is_deferred = matches!(whitener, Whitener::Inverse { .. }) && leading.nrows() < seen;
         let projection = select_rows(candidates.projection.view(), &used);
-        let mut on_lower = crate::linalg::zeros((weights.nrows(), projection.ncols()));
-        add_product(-1.0, weights.view(), projection.view(), on_lower.view_mut());
-        if first_not_finite(entries(on_lower.view())).or(first_not_finite(&extents)).is_some() {
+        let rotation = Reflectors::completing(turn.view());
+        let factored = Factored { whitener, rotation, leading, projection };
+        let mut written = if is_deferred { factored.last_weights() } else { factored.weights() };
+        if zeros > 0 {
+            let others = std::mem::replace(&mut written, Array2::zeros((zeros, used.len())));
+            append_rows(&mut written, others.view());
+        }
+        append_rows(&mut written, unseen.view());
+        let last = Weights::of_candidates(written, factored.projection.view());
+        if first_not_finite(entries(last.on_lower.view())).or(first_not_finite(&extents)).is_some()
+        {
             return Err(Error::out_of_range("a weight"));
         }
+
         Ok(Self {
             pairs: used.iter().map(|&candidate| candidates.pairs[candidate]).collect(),
-            polynomials: Polynomials {
-                on_lower: on_lower.into_shared(),
-                on_products: weights.into_shared(),
-                extents,
+            polynomials: match is_deferred {
+                true => Polynomials::deferred(factored, extents, is_transient),
+                false => Polynomials::new(last.clone(), extents),
             },
-            zero: count + zeros - real,
+            last,
+            zero: seen - real,
         })
     }
 
@@ -93,8 +95,9 @@ impl Spectrum {
                 .partition_point(|&extent| extent <= epsilon && extent != UNBOUNDED);
         let extents: Vec<f64> = all.extents[count..].iter().rev().copied().collect();
         let root = (rows as f64).sqrt();
-        let scaled = |weights: &ndarray::ArcArray2<f64>| {
-            let mut weights = weights.slice(s![count..;-1, ..]).as_standard_layout().into_owned();
+        let scaled = |weights: &ArcArray2<f64>| {
+            let nonvanishing = weights.slice(s![weights.nrows() - extents.len()..;-1, ..]);
+            let mut weights = nonvanishing.as_standard_layout().into_owned();
             scale_rows(
                 &mut weights,
                 extents.iter().map(|&extent| if extent == UNBOUNDED { 1.0 } else { root / extent }),
@@ -111,15 +114,23 @@ impl Spectrum {
                     },
                 )
                 .collect(),
-            nonvanishing: Polynomials {
-                on_lower: scaled(&all.on_lower),
-                on_products: scaled(&all.on_products),
-                extents,
-            },
+            nonvanishing: Polynomials::new(self.last.map(scaled), extents),
             vanishing: all.first(count),
             labels: (0..count).collect(),
         }
     }
+}
+
+/// Fixes a polynomial's sign. Of weights that are nearly equal in size, the first counts.
+fn make_largest_positive(mut weights: ArrayViewMut1<f64>) {
+    let largest =
+        weights.fold(
+            0.0,
+            |largest: f64, &weight| {
+                if weight.abs() > 1.000_001 * largest.abs() { weight } else { largest }
+            },
+        );
+    weights *= 1f64.copysign(largest);
 }
 
 /// What "zero up to rounding" means at one degree.
@@ -144,7 +155,7 @@ impl Rounding {
         };
         let errors: Vec<f64> = recipe.centre.iter().zip(&recipe.spreads).map(error).collect();
         let linear =
-            recipe.layers.first().map(|layer| layer.nonvanishing.on_products.axis_iter(Axis(0)));
+            recipe.layers.first().map(|layer| layer.nonvanishing.on_products().into_outer_iter());
         let of_linear = linear
             .into_iter()
             .flatten()

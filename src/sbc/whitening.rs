@@ -9,8 +9,8 @@ use super::candidates::Candidates;
 use crate::error::Error;
 use crate::growth::Outcome;
 use crate::linalg::{
-    Cholesky, Triangle, add_product, entries_mut, for_each_row, gram, invert_lower, norm, product,
-    row_norms, scale_rows, select_rows, svd,
+    Cholesky, Factor, Triangle, Whitener, add_product, entries_mut, for_each_row, gram,
+    invert_lower, norm, product, row_norms, scale_rows, select_rows, svd,
 };
 use crate::random::{seeded, uniform};
 
@@ -29,6 +29,11 @@ pub(super) trait Components {
 
     /// Vectors with the inner products of these combinations' components.
     fn measure(&self, combinations: ArrayView2<f64>) -> Outcome<Array2<f64>>;
+
+    /// The whole result, if N has a structure that gives it quickly, and all its pivots exceed `floor`.
+    fn whiten_by_structure(&self, _floor: f64) -> Option<Whitened> {
+        None
+    }
 }
 
 /// A restricted or custom norm can be pure rounding error on a whole product, which then must not
@@ -94,7 +99,7 @@ impl Components for Explicit {
 pub(super) struct Whitened {
     /// The candidates that the weights are on. Any others are combinations of these.
     pub used: Vec<usize>,
-    pub weights: Array2<f64>,
+    pub whitener: Whitener,
     /// Combinations with no norm whose values are not zero, scaled to a mean square of 1.
     pub unseen: Array2<f64>,
     /// Zero polynomials that count as vanishing.
@@ -113,17 +118,24 @@ impl Whitened {
             all
         };
         Self {
-            weights: spread(&self.weights),
+            whitener: Whitener::Explicit(spread(&self.whitener.to_array())),
             unseen: spread(&self.unseen),
             used: (0..count).collect(),
             zeros: self.zeros,
         }
     }
 
+    /// From a factor of full rank, with its pivots in this order, of N divided by these sizes.
+    pub fn inverse(factor: Factor, order: Vec<usize>, sizes: &[f64]) -> Self {
+        let scales = order.iter().map(|&candidate| sizes[candidate].recip()).collect();
+        let unseen = Array2::zeros((0, order.len()));
+        Self { used: order, whitener: Whitener::Inverse { factor, scales }, unseen, zeros: 0 }
+    }
+
     pub fn diagonal(weights: &[f64], zeros: usize) -> Self {
         Self {
             used: (0..weights.len()).collect(),
-            weights: Array2::from_diag(&ndarray::aview1(weights)),
+            whitener: Whitener::Explicit(Array2::from_diag(&ndarray::aview1(weights))),
             unseen: Array2::zeros((0, weights.len())),
             zeros,
         }
@@ -135,14 +147,22 @@ pub(super) fn whiten(
     candidates: &Candidates,
     tolerance: f64,
 ) -> Outcome<Whitened> {
+    let (floor, is_large) = (TRUSTED_PIVOT.max(tolerance * tolerance), candidates.len() > FEW);
+    if is_large && let Some(whitened) = components.whiten_by_structure(floor) {
+        return Ok(whitened);
+    }
     let (matrix, sizes) = components.gram()?;
     if !sizes.iter().all(|size| size.is_normal())
         || !matrix.diag().iter().all(|entry| entry.is_finite())
     {
         return Err(Error::out_of_range("a norm").into());
     }
-    let factors = Cholesky::new(matrix.view(), TRUSTED_PIVOT.max(tolerance * tolerance));
+    let factors = Cholesky::new(matrix.view(), floor);
     drop(matrix);
+    if is_large && factors.rank() == candidates.len() {
+        return Ok(Whitened::inverse(Factor::Dense(factors.factor), factors.order, &sizes));
+    }
+
     let mut split = Split::new(factors, &sizes);
     let mut unseen = Array2::zeros((0, split.order.len()));
     if split.null.nrows() > 0 {
@@ -150,7 +170,7 @@ pub(super) fn whiten(
         if row_norms(components.measure(probe.view())?.view())[0] > tolerance {
             split.measure_null(components, tolerance)?;
             probe = split.probe();
-        } else if candidates.len() <= FEW {
+        } else if !is_large {
             split.shorten();
         }
         unseen = split.take_unseen(candidates, &probe, (100.0 * tolerance).clamp(1e-9, 0.5))?;
@@ -160,7 +180,7 @@ pub(super) fn whiten(
     let inverse_sizes = inverse_sizes.slice(s![..order.len()]);
     for_each_row(seen.view_mut(), |_, mut row| row *= &inverse_sizes);
     let unseen = unseen.slice_move(s![.., ..order.len()]) * inverse_sizes;
-    Ok(Whitened { used: order, weights: seen, unseen, zeros: 0 })
+    Ok(Whitened { used: order, whitener: Whitener::Explicit(seen), unseen, zeros: 0 })
 }
 
 /// Combinations of the candidates, taken in pivot order and divided by their sizes.

@@ -207,7 +207,7 @@ impl Basis {
     fn first_visible(&self, view: &mut View, options: &PlotOptions) -> Vec<usize> {
         // A linear equation that holds throughout the view has no curve in it.
         let is_visible = |&index: &usize| {
-            let linear = &self.recipe.layers[0].vanishing.on_products;
+            let linear = self.recipe.layers[0].vanishing.on_products();
             index >= linear.nrows() || {
                 let gradient = linear.row(index);
                 let in_view = product(view.axes.view(), gradient.insert_axis(ndarray::Axis(1)));

@@ -4,6 +4,7 @@ mod details;
 mod fit_report;
 mod ideal_report;
 mod laws_report;
+mod model_report;
 mod parts;
 mod reasons;
 mod reports;

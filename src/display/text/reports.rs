@@ -11,7 +11,7 @@ use crate::geometry::Shape;
 use crate::ideal::Ideal;
 use crate::law::{Component, Laws, Projection};
 use crate::sbc::EpsilonPath;
-use crate::text::{clipped, counted, list, quoted, short};
+use crate::text::{counted, list, short};
 
 /// Gives a type with a `report` method its three ways of being shown.
 macro_rules! shown_as_report {
@@ -135,50 +135,6 @@ pub(super) fn by_degree(degrees: &[usize]) -> String {
         .map(|run| format!("{} of degree {}", run.len(), run[0]))
         .collect::<Vec<_>>()
         .join(", ")
-}
-
-impl Model {
-    fn report(&self) -> Report {
-        let mut report = Report::default();
-        let label = quoted(self.classes.values.name());
-        let method = self.bases[0].border_method().map(|method| format!(" by {method}"));
-        report.heading(format!(
-            "A classifier of {label}, with {}{}",
-            counted(self.feature_count(), "feature"),
-            method.unwrap_or_default()
-        ));
-        let chosen = self
-            .trials
-            .iter()
-            .find(|trial| (trial.epsilon, trial.cost) == (self.epsilon, self.cost));
-        let tuning = chosen.map_or(String::new(), |trial| {
-            format!(
-                ": the best of {} in cross-validation, with an error of {}",
-                self.trials.len(),
-                short(trial.error)
-            )
-        });
-        report.text(format!(
-            "ε = {}, C = {} and {} features{tuning}. {}",
-            short(self.epsilon),
-            short(self.cost),
-            if self.standardized { "standardized" } else { "raw" },
-            self.usage.describe()
-        ));
-        let header = strings(["class", "rows", "features"]);
-        report.abridged_table(header, shown(self.bases.len(), 12, 5), |class| {
-            let basis = &self.bases[class];
-            let name = clipped(&self.classes.names[class], 60);
-            vec![name, basis.usage.rows.to_string(), by_degree(&basis.degrees())]
-        });
-        if self.with_columns {
-            report.text(format!("Columns that are features too: {}.", self.columns().len()));
-        }
-        let cuts = self.cuts();
-        let cut = |index: Option<usize>| index.map_or("…".into(), |index| cuts[index].clone());
-        report.texts(shown(cuts.len(), 4, 2).into_iter().map(cut));
-        report
-    }
 }
 
 impl EpsilonPath {
