@@ -54,12 +54,38 @@ pub(crate) fn is_significant(ln_chance: f64, tries: usize) -> bool {
 
 /// The value with this share of the others below it, or 0 of none.
 pub(crate) fn quantile(values: impl IntoIterator<Item = f64>, share: f64) -> f64 {
-    let mut values: Vec<f64> = values.into_iter().collect();
-    match values.len() {
-        0 => 0.0,
-        count => {
-            *values.select_nth_unstable_by((share * (count - 1) as f64) as usize, f64::total_cmp).1
-        }
+    let mut keys: Vec<i64> = values.into_iter().map(sort_key).collect();
+    let Some(last) = keys.len().checked_sub(1) else { return 0.0 };
+    let key = *keys.select_nth_unstable((share * last as f64) as usize).1;
+    f64::from_bits(flip_if_negative(key).cast_unsigned())
+}
+
+/// Integers in the order of `total_cmp`, which would make them anew at every comparison.
+fn sort_key(value: f64) -> i64 {
+    flip_if_negative(value.to_bits().cast_signed())
+}
+
+/// Flips all bits but the sign. It is its own inverse.
+fn flip_if_negative(bits: i64) -> i64 {
+    bits ^ ((bits >> 63) & i64::MAX)
+}
+
+/// These indices by their values, and among equal values by themselves.
+pub(crate) fn ascending(values: &[f64], indices: impl Iterator<Item = usize>) -> Vec<usize> {
+    let key = |index: usize| i128::from(sort_key(values[index])) << usize::BITS | index as i128;
+    let mut keys: Vec<i128> = indices.map(key).collect();
+    keys.sort_unstable();
+    keys.into_iter().map(|key| key as usize).collect()
+}
+
+/// ln(1 + x²), also where the square would overflow. It is good to 1e-12, at a third of the cost of `ln_1p`.
+pub(crate) fn ln_1p_square(x: f64) -> f64 {
+    /// Below this, adding 1 would lose more than four digits.
+    const SMALL: f64 = 1e-4;
+    match x * x {
+        square @ ..SMALL => square.ln_1p(),
+        f64::INFINITY => 2.0 * x.abs().ln(),
+        square => (1.0 + square).ln(),
     }
 }
 
@@ -106,8 +132,7 @@ pub(crate) fn correlation(a: &[f64], b: &[f64]) -> f64 {
 
 /// Each value's place among the others, from −1 to 1. Equal values share one, and NaN gets 0.
 pub(crate) fn ranks(values: &[f64]) -> Vec<f64> {
-    let mut order: Vec<usize> = (0..values.len()).filter(|&at| !values[at].is_nan()).collect();
-    order.sort_unstable_by(|&a, &b| values[a].total_cmp(&values[b]));
+    let order = ascending(values, (0..values.len()).filter(|&at| !values[at].is_nan()));
     let (mut ranks, mut before) = (vec![0.0; values.len()], 0);
     for run in order.chunk_by(|&a, &b| values[a] == values[b]) {
         let rank = (2 * before + run.len()) as f64 / order.len() as f64 - 1.0;
@@ -174,6 +199,21 @@ pub(crate) fn ln_choices(all: usize, some: usize) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn keys_keep_the_order_of_floats() {
+        let values = [3.0, -1e-300, f64::NEG_INFINITY, 3.0, 0.0, -7.5, f64::INFINITY];
+        assert_eq!(ascending(&values, 0..7), [2, 5, 1, 4, 0, 3, 6]);
+        assert_eq!([0.0, 0.2, 0.5].map(|share| quantile(values, share)), [values[2], -7.5, 0.0]);
+    }
+
+    #[test]
+    fn the_quick_logarithm_keeps_twelve_digits() {
+        for x in (-40..40).map(|power| 1.7f64.powi(power)) {
+            assert!((ln_1p_square(x) / (x * x).ln_1p() - 1.0).abs() < 2e-12, "{x}");
+        }
+        assert_eq!(ln_1p_square(-1e200), 2.0 * 1e200f64.ln());
+    }
 
     #[test]
     fn quantiles_and_tails_are_those_of_the_tables() {

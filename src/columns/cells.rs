@@ -85,8 +85,10 @@ impl Cells {
 
 /// The deviation of each cell.
 pub(crate) fn deviations(cells: &Cells, precisions: &[Precision]) -> Vec<Vec<f64>> {
-    let of = |(values, precision): (&Vec<f64>, &Precision)| {
-        values.iter().map(|&x| precision.deviation(x)).collect()
-    };
-    cells.values.iter().zip(precisions).map(of).collect()
+    cells
+        .values
+        .iter()
+        .zip(precisions)
+        .map(|(values, precision)| precision.deviations(values))
+        .collect()
 }

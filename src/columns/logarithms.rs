@@ -2,9 +2,11 @@
 
 use std::f64::consts::{LOG2_E, LOG10_E};
 
+use rayon::prelude::*;
+
 use super::Profile;
 use crate::expr::{number_text, text_name};
-use crate::solve::Regression;
+use crate::solve::{Regression, times};
 use crate::statistics::{quantile, root_mean_square};
 use crate::text::roundest;
 
@@ -55,7 +57,8 @@ pub(crate) fn logarithms(cells: &[Vec<f64>], profiles: &[Profile]) -> Vec<Logari
     let pairs = open().flat_map(|a| open().filter(move |&b| b != a).map(move |b| [a, b]));
     // Counts that may be zero are commonly taken as ln(x + 1).
     let test = |pair| [0.0, 1.0].into_iter().find_map(|shift| test(cells, profiles, pair, shift));
-    let mut found: Vec<Logarithm> = pairs.filter_map(test).collect();
+    let mut found: Vec<Logarithm> =
+        Vec::from_iter(pairs).into_par_iter().filter_map(test).collect();
     found.sort_by_key(|log| (log.column, log.slope != 1.0, log.offset != 0.0));
     found
 }
@@ -74,22 +77,23 @@ fn test(
         return None;
     }
     let [of_y, of_x] = [column, argument].map(|index| profiles[index].rounding.stepped);
-    let fit = |curve: &dyn Fn(f64) -> f64, weight: &dyn Fn(f64, f64) -> f64| {
-        let vector = |part: &dyn Fn(f64, f64) -> f64| {
-            rows.iter().map(|&(y, x)| part(y, x) * weight(y, x)).collect::<Vec<_>>()
-        };
-        Regression::new(&[vector(&|_, _| 1.0), vector(&|_, x| curve(x)), vector(&|y, _| y)])
+    let (y, x): (Vec<f64>, Vec<f64>) = rows.iter().copied().unzip();
+    let (logs, ones): (Vec<f64>, _) =
+        (x.iter().map(|x| (x + shift).ln()).collect(), vec![1.0; x.len()]);
+    let fit = |curve: &[f64], weights: &[f64]| {
+        Regression::new(&[weights.to_vec(), times(curve, weights), times(&y, weights)])
     };
-    let log = |x: f64| (x + shift).ln();
-    let rough = fit(&log, &|_, _| 1.0)?.weights[1];
-    let weight =
-        |y: f64, x: f64| of_y.deviation(y).hypot(rough * of_x.deviation(x) / (x + shift)).recip();
-    let best = fit(&log, &weight)?;
+    let rough = fit(&logs, &ones)?.weights[1];
+    let weight = |&(y, x): &(f64, f64)| {
+        of_y.deviation(y).hypot(rough * of_x.deviation(x) / (x + shift)).recip()
+    };
+    let weights: Vec<f64> = rows.iter().map(weight).collect();
+    let best = fit(&logs, &weights)?;
     let (offset, slope) = (best.weights[0], best.weights[1]);
     let residuals =
-        || rows.iter().map(|&(y, x)| ((y - slope * log(x) - offset) * weight(y, x)).abs());
+        || (0..rows.len()).map(|row| ((y[row] - slope * logs[row] - offset) * weights[row]).abs());
     if quantile(residuals(), 0.9) > WITHIN_ROUNDING
-        || fit(&|x| x, &weight)?.residual < SHARPER * best.residual
+        || fit(&x, &weights)?.residual < SHARPER * best.residual
     {
         return None;
     }

@@ -16,7 +16,7 @@ use crate::form::Form;
 use crate::geometry::without_rest;
 use crate::law::Variable;
 use crate::points::Points;
-use crate::random::mixed;
+use crate::random::{Premixed, mixed};
 use crate::statistics::quantile;
 
 /// The rows that are drawn. If nine in ten are at rest or incomplete, 3,000 are still left.
@@ -289,11 +289,14 @@ impl Sample {
         rows: impl Iterator<Item = usize>,
         limit: usize,
     ) -> Vec<usize> {
-        let mut seen = HashSet::new();
-        let key = |row: usize| {
-            columns.iter().map(|&column| self.cells[column][row].to_bits()).fold(0, mixed)
-        };
-        rows.filter(|&row| seen.insert(key(row))).take(limit).collect()
+        let mut seen =
+            HashSet::with_capacity_and_hasher(limit.min(self.len()), Premixed::default());
+        rows.filter(|&row| seen.insert(self.hash(columns, row))).take(limit).collect()
+    }
+
+    /// Of a row's cells in these columns.
+    pub fn hash(&self, columns: &[usize], row: usize) -> u64 {
+        columns.iter().map(|&column| self.cells[column][row].to_bits()).fold(0, mixed)
     }
 
     /// Whether each of these columns has only a few levels.

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::{Factor, Form, Product};
 use crate::columns::Cells;
-use crate::linalg::add_scaled;
+use crate::linalg::{add_scaled, roots_if_ordinary};
 use crate::solve::times;
 
 pub(crate) struct Design {
@@ -124,8 +124,14 @@ impl Design {
 /// ‖σ ∘ ∇g‖ at each row: the deviation of an equation's value, given those of the cells.
 pub(crate) fn value_deviations(gradient: &[Vec<f64>], deviations: &[Vec<f64>]) -> Vec<f64> {
     let mut sum = vec![0.0; gradient[0].len()];
-    for part in gradient.iter().zip(deviations).map(|(derivative, cell)| times(derivative, cell)) {
-        sum.iter_mut().zip(part).for_each(|(sum, part)| *sum += part * part);
+    for (derivatives, cells) in gradient.iter().zip(deviations) {
+        for ((sum, derivative), &cell) in sum.iter_mut().zip(derivatives).zip(cells) {
+            // An exact cell adds nothing, even where the derivative is infinite.
+            *sum += if cell == 0.0 { 0.0 } else { (derivative * cell).powi(2) };
+        }
+    }
+    if let Some(roots) = roots_if_ordinary(sum.clone()) {
+        return roots;
     }
     let root = |(row, square): (usize, f64)| {
         if square.is_normal() || square.is_nan() {

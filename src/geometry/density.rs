@@ -1,5 +1,6 @@
 //! Finds the rows that have close neighbours. Rows on a thin set do, and wild rows mostly do not.
 
+use crate::linalg::vectorized;
 use crate::statistics::{bulk_deviation, median};
 
 /// The neighbour whose distance counts. A few wild rows may lie together by chance, but not so many.
@@ -33,19 +34,32 @@ pub(crate) fn densest(columns: &[Vec<f64>], share: f64) -> Vec<usize> {
 /// For each of the first so many rows, the nearest other one of them. A lone row gets itself.
 pub(crate) fn nearest_rows(columns: &[Vec<f64>], count: usize) -> Vec<usize> {
     let nearest = |row: usize| {
-        let squares = squared_distances(columns, row, count);
-        let others = (0..count).filter(|&other| other != row);
-        others.min_by(|&a, &b| squares[a].total_cmp(&squares[b])).unwrap_or(row)
+        let mut squares = squared_distances(columns, row, count);
+        squares[row] = f64::INFINITY;
+        // The bits of numbers that are not negative are in their order, and integers take vector instructions.
+        let least = vectorized(
+            #[inline(always)]
+            || squares.iter().map(|square| square.to_bits()).fold(u64::MAX, u64::min),
+        );
+        squares.iter().position(|square| square.to_bits() == least).unwrap_or(row)
     };
     (0..count).map(nearest).collect()
 }
 
 fn squared_distances(columns: &[Vec<f64>], row: usize, count: usize) -> Vec<f64> {
     let mut squares = vec![0.0; count];
-    for values in columns {
-        let centre = values[row];
-        squares.iter_mut().zip(values).for_each(|(sum, x)| *sum += (x - centre) * (x - centre));
-    }
+    vectorized(
+        #[inline(always)]
+        || {
+            for values in columns {
+                let centre = values[row];
+                squares
+                    .iter_mut()
+                    .zip(values)
+                    .for_each(|(sum, x)| *sum += (x - centre) * (x - centre));
+            }
+        },
+    );
     squares
 }
 

@@ -1,5 +1,6 @@
 //! Thins the rows that lie at rest in one spot. They say no more about a shape than a few rows do.
 
+use crate::linalg::vectorized;
 use crate::statistics::{median, quantile};
 
 /// The rows that are tried as a spot's centre, and those that are counted around them. A spot
@@ -33,44 +34,80 @@ pub(crate) fn without_rest(columns: &[Vec<f64>]) -> Vec<usize> {
         quantile(column.iter().map(|x| (x - centre).abs()), 0.995).max(f64::MIN_POSITIVE)
     };
     let ranges: Vec<f64> = columns.iter().map(range).collect();
-    let distance = |a: usize, b: usize| {
-        let squares = columns.iter().zip(&ranges).map(|(x, range)| ((x[a] - x[b]) / range).powi(2));
-        (squares.sum::<f64>() / columns.len() as f64).sqrt()
-    };
 
     for _ in 0..MOST_SPOTS {
-        let Some((centre, radius)) = densest_spot(&kept, &distance) else { break };
-        let around =
-            |row: &&usize| (radius..SURROUNDINGS * radius).contains(&distance(centre, **row));
-        let mut room = (kept.iter().filter(around).count() / 2).max(FEWEST_KEPT);
+        let rows = Rows::new(columns, &ranges, &kept);
+        let Some((centre, radius)) = rows.densest_spot() else { break };
+        let distances = rows.distances(centre, kept.len());
+        let is_around = |distance: &&f64| (radius..SURROUNDINGS * radius).contains(distance);
+        let mut room = (distances.iter().filter(is_around).count() / 2).max(FEWEST_KEPT);
         // The spot's own fringe lies just outside the radius.
-        kept.retain(|&row| {
-            distance(centre, row) >= 2.0 * radius
-                || room.checked_sub(1).map(|left| room = left).is_some()
-        });
+        let stays = |&(_, distance): &(usize, f64)| {
+            distance >= 2.0 * radius || room.checked_sub(1).map(|left| room = left).is_some()
+        };
+        kept = kept.into_iter().zip(distances).filter(stays).map(|(row, _)| row).collect();
     }
     kept
 }
 
-/// The centre and radius of the spot that most outnumbers its surroundings.
-fn densest_spot(rows: &[usize], distance: &dyn Fn(usize, usize) -> f64) -> Option<(usize, f64)> {
-    let counted = &rows[..rows.len().min(COUNTED)];
-    let least = ((LEAST_SHARE * counted.len() as f64) as usize).max(2 * FEWEST_KEPT);
-    let mut best = None;
-    let mut most_excess = 0;
-    for &centre in rows.iter().take(PROBES) {
-        let distances: Vec<f64> = counted.iter().map(|&row| distance(centre, row)).collect();
-        let within = |radius: f64| distances.iter().filter(|&&length| length < radius).count();
-        for radius in RADII {
-            let inside = within(radius);
-            let excess = inside.saturating_sub(CONTRAST * (within(SURROUNDINGS * radius) - inside));
-            if inside >= least && excess > most_excess {
-                most_excess = excess;
-                best = Some((centre, radius));
+/// The rows that are still kept, with each column's range.
+struct Rows<'a> {
+    columns: Vec<Vec<f64>>,
+    ranges: &'a [f64],
+    count: usize,
+}
+
+impl<'a> Rows<'a> {
+    fn new(columns: &[Vec<f64>], ranges: &'a [f64], rows: &[usize]) -> Self {
+        let picked = |values: &Vec<f64>| rows.iter().map(|&row| values[row]).collect();
+        Self { columns: columns.iter().map(picked).collect(), ranges, count: rows.len() }
+    }
+
+    /// From one row to the first so many: the root mean square of their differences, as shares of the ranges.
+    fn distances(&self, centre: usize, count: usize) -> Vec<f64> {
+        let (mut sums, width) = (vec![0.0; count], self.columns.len() as f64);
+        vectorized(
+            #[inline(always)]
+            || {
+                for (values, &range) in self.columns.iter().zip(self.ranges) {
+                    let from = values[centre];
+                    for (sum, x) in sums.iter_mut().zip(values) {
+                        *sum += ((from - x) / range).powi(2);
+                    }
+                }
+                sums.iter_mut().for_each(|sum| *sum = (*sum / width).sqrt());
+            },
+        );
+        sums
+    }
+
+    /// The centre and radius of the spot that most outnumbers its surroundings.
+    fn densest_spot(&self) -> Option<(usize, f64)> {
+        let counted = self.count.min(COUNTED);
+        let least = ((LEAST_SHARE * counted as f64) as usize).max(2 * FEWEST_KEPT);
+        let (mut best, mut most_excess) = (None, 0);
+        for centre in 0..self.count.min(PROBES) {
+            let distances = self.distances(centre, counted);
+            for radius in RADII {
+                let inside = count_below(&distances, radius);
+                if inside >= least && inside > most_excess {
+                    let around = count_below(&distances, SURROUNDINGS * radius) - inside;
+                    let excess = inside.saturating_sub(CONTRAST * around);
+                    if excess > most_excess {
+                        (best, most_excess) = (Some((centre, radius)), excess);
+                    }
+                }
             }
         }
+        best
     }
-    best
+}
+
+fn count_below(values: &[f64], limit: f64) -> usize {
+    vectorized(
+        #[inline(always)]
+        || values.iter().map(|&value| usize::from(value < limit)).sum(),
+    )
 }
 
 #[cfg(test)]

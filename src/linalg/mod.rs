@@ -57,9 +57,9 @@ pub(crate) use span::Span;
 pub(crate) use spans_at::{POINTS, SpansAt};
 pub(crate) use triangular::{invert_lower, triangular_product};
 pub(crate) use vector::{
-    add_scaled, append_rows, dot, entries, entries_mut, first_not_finite, for_each_row, matrix,
-    matrix_mut, norm, normalize_rows, row_norms, scale_rows, select_columns, select_rows,
-    vectorized, write_transposed,
+    ORDINARY_SQUARES, add_scaled, append_rows, dot, entries, entries_mut, first_not_finite,
+    for_each_row, matrix, matrix_mut, norm, normalize_rows, roots_if_ordinary, row_norms,
+    scale_rows, select_columns, select_rows, vectorized, write_transposed,
 };
 pub(crate) use whitener::{Factor, Whitener};
 

@@ -7,6 +7,9 @@ use super::{narrow, packed, zeros};
 /// Multiplications that take about 0.2 ms: less is not worth waking a thread for.
 const SMALL: usize = 4_000_000;
 
+/// Factors of so few entries are multiplied in the time that a kernel takes to start.
+const TINY: usize = 16;
+
 /// C += αAB.
 pub(crate) fn add_product(
     alpha: f64,
@@ -14,8 +17,19 @@ pub(crate) fn add_product(
     b: ArrayView2<f64>,
     c: ArrayViewMut2<f64>,
 ) {
-    if !c.is_empty() && !a.is_empty() {
+    if a.len() <= TINY && b.len() <= TINY {
+        add_plainly(alpha, a, b, c);
+    } else if !c.is_empty() && !a.is_empty() {
         add_tiles(alpha, with_usual_strides(a), with_usual_strides(b), c, 0);
+    }
+}
+
+fn add_plainly(alpha: f64, a: ArrayView2<f64>, b: ArrayView2<f64>, mut c: ArrayViewMut2<f64>) {
+    for row in 0..a.nrows() {
+        for column in 0..b.ncols() {
+            let terms = (0..a.ncols()).map(|inner| a[[row, inner]] * b[[inner, column]]);
+            c[[row, column]] += alpha * terms.sum::<f64>();
+        }
     }
 }
 

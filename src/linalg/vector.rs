@@ -8,6 +8,9 @@ use rayon::prelude::*;
 const ENOUGH: &str = "the caller has made room for this shape";
 pub(super) const ROW_MAJOR: &str = "the crate makes its arrays row by row";
 
+/// A sum of squares in this range has not overflowed, and has lost no digit to underflow.
+pub(crate) const ORDINARY_SQUARES: std::ops::Range<f64> = 1e-280..1e280;
+
 /// The entries of an array that this crate made. Any other layout is a bug, and must not pass.
 pub(crate) fn entries<D: Dimension>(array: ArrayView<'_, f64, D>) -> &[f64] {
     array.to_slice().expect(ROW_MAJOR)
@@ -91,10 +94,24 @@ pub(crate) fn add_scaled(y: &mut [f64], alpha: f64, x: &[f64]) {
 #[inline(always)]
 pub(crate) fn norm(vector: &[f64]) -> f64 {
     let square = dot(vector, vector);
-    if (1e-280..1e280).contains(&square) || square.is_nan() {
+    if ORDINARY_SQUARES.contains(&square) || square.is_nan() {
         return square.sqrt();
     }
     vector.iter().filter(|entry| **entry != 0.0).fold(0.0, |total, entry| entry.hypot(total))
+}
+
+/// The square roots of sums of squares, unless some sum may have overflowed or lost digits.
+pub(crate) fn roots_if_ordinary(mut squares: Vec<f64>) -> Option<Vec<f64>> {
+    let are_ordinary = vectorized(
+        #[inline(always)]
+        || {
+            let std::ops::Range { start, end } = ORDINARY_SQUARES;
+            let are_ordinary = squares.iter().fold(true, |all, &x| all & (x >= start) & (x < end));
+            squares.iter_mut().for_each(|square| *square = square.sqrt());
+            are_ordinary
+        },
+    );
+    are_ordinary.then_some(squares)
 }
 
 pub(crate) fn row_norms(matrix: ArrayView2<f64>) -> Vec<f64> {

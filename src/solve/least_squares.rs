@@ -4,8 +4,8 @@ use ndarray::{Array1, s};
 
 use super::levenberg_marquardt::{Damping, LevenbergMarquardt, Minimum, NormalEquations, Stop};
 use super::{Estimate, Regression, times, unit_triangle, variance_correction};
-use crate::linalg::{gram, norm};
-use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, bulk_deviation, median};
+use crate::linalg::{ORDINARY_SQUARES, gram, norm};
+use crate::statistics::{MEDIAN_DEVIATION, OUTLYING, bulk_deviation, ln_1p_square, median};
 
 /// A difference quotient is best at about the square root of a float's precision, and a step must
 /// change the residuals by at least `RESOLVED` of their size for the quotient to have digits.
@@ -68,7 +68,8 @@ pub(crate) fn robust_fit(
 
 /// What a row is multiplied by for least squares to take a step under Cauchy's loss.
 pub(crate) fn cauchy_weight(residual: f64, scale: f64) -> f64 {
-    scale / residual.hypot(scale)
+    let square = residual * residual + scale * scale;
+    scale / if ORDINARY_SQUARES.contains(&square) { square.sqrt() } else { residual.hypot(scale) }
 }
 
 impl State {
@@ -99,7 +100,8 @@ impl State {
 
     /// Cauchy's loss, in nats.
     fn cost(&self, linear: &Linearization) -> f64 {
-        let loss = |residual: &f64| (residual / linear.scale).powi(2).min(f64::MAX).ln_1p();
+        let most = f64::MAX.ln();
+        let loss = |residual: &f64| ln_1p_square(residual / linear.scale).min(most);
         self.residuals.iter().map(loss).sum::<f64>() * CAUCHY_SCALE * CAUCHY_SCALE / 2.0
     }
 }

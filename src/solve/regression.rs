@@ -1,8 +1,8 @@
 //! Linear least squares on a few long vectors, with the errors of the weights.
 
-use ndarray::{Array1, Array2, ArrayView2, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
-use crate::linalg::{Triangle, invert_lower, norm, row_norms};
+use crate::linalg::{ORDINARY_SQUARES, Triangle, invert_lower, norm, product, row_norms};
 
 /// A vector of length 1 with less than this outside the span of those before it is rounding error.
 const DEPENDENT: f64 = 1e-14;
@@ -98,7 +98,9 @@ impl Estimate {
     }
 
     pub fn error(&self, index: usize) -> f64 {
-        norm(&self.errors.column(index).to_vec())
+        let column = self.errors.column(index);
+        let square = column.fold(0.0, |sum, x| sum + x * x);
+        if ORDINARY_SQUARES.contains(&square) { square.sqrt() } else { norm(&column.to_vec()) }
     }
 
     /// How many standard errors a number is from zero.
@@ -111,7 +113,8 @@ impl Estimate {
         let error = self.error(index);
         if error > 0.0 {
             let direction = &self.errors.column(index) / error;
-            let moves = direction.dot(&self.errors);
+            let moves = product(direction.view().insert_axis(Axis(0)), self.errors.view());
+            let moves = moves.row(0);
             let shift = (value - self.values[index]) / error;
             self.values.scaled_add(shift, &moves);
             for (mut row, share) in self.errors.outer_iter_mut().zip(direction) {
@@ -139,7 +142,7 @@ impl Estimate {
     /// All the numbers as multiples of one of them.
     pub fn relative_to(&self, index: usize) -> Self {
         let values = &self.values / self.values[index];
-        let unit_errors = self.errors.column(index).to_owned().insert_axis(ndarray::Axis(1));
+        let unit_errors = self.errors.column(index).to_owned().insert_axis(Axis(1));
         Self { errors: (&self.errors - unit_errors * &values) / self.values[index], values }
     }
 }

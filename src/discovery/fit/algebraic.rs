@@ -7,9 +7,9 @@ use ndarray::{Array1, Array2};
 use crate::columns::Cells;
 use crate::discovery::sample::picked;
 use crate::form::{Design, Form, value_deviations};
-use crate::linalg::{dot, invert_lower};
+use crate::linalg::{dot, invert_lower, product};
 use crate::solve::{times, unit_triangle};
-use crate::statistics::{OUTLYING, mean, root_mean_square};
+use crate::statistics::{OUTLYING, ln_1p_square, mean, root_mean_square};
 
 /// Squarings of the matrix whose largest eigenvector is wanted. Its 256th power parts any two
 /// extents that differ by 1%.
@@ -47,7 +47,7 @@ pub(in crate::discovery) fn least_extent(
     }
 
     let inverse = invert_lower(lower.view());
-    let whitened = inverse.dot(&gradients).dot(&inverse.t());
+    let whitened = product(product(inverse.view(), gradients.view()).view(), inverse.t());
     let top = top_eigenvector(&whitened)?;
     let extent = top.dot(&whitened.dot(&top)).sqrt().recip();
     let coefficients = (top.dot(&inverse) / lengths).to_vec();
@@ -59,7 +59,7 @@ fn top_eigenvector(matrix: &Array2<f64>) -> Option<Array1<f64>> {
     let mut power = matrix.clone();
     for _ in 0..SQUARINGS {
         power /= power.diag().sum();
-        power = power.dot(&power);
+        power = product(power.view(), power.view());
     }
     let longest = (0..power.nrows()).max_by(|&a, &b| power[[a, a]].total_cmp(&power[[b, b]]))?;
     let vector = power.row(longest);
@@ -118,7 +118,7 @@ fn cost(design: &Design, deviations: &[Vec<f64>], coefficients: &[f64]) -> f64 {
     let rows = design.value(coefficients).into_iter().zip(design.size(coefficients)).zip(spreads);
     mean(rows.map(|((value, size), spread)| {
         match value.abs() < size || value.abs() > OUTLYING * spread {
-            true => (value / spread).powi(2).ln_1p().min(UNEXPLAINED),
+            true => ln_1p_square(value / spread).min(UNEXPLAINED),
             false => UNEXPLAINED,
         }
     }))

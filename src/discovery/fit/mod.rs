@@ -203,8 +203,9 @@ impl Fit {
         for ((derivatives, cells), projections) in
             self.gradient.iter().zip(&self.cells.values).zip(&self.projections.values)
         {
-            for (row, value) in values.iter_mut().enumerate() {
-                *value += derivatives[row] * (cells[row] - projections[row]);
+            let moves = cells.iter().zip(projections).map(|(cell, projection)| cell - projection);
+            for ((value, derivative), moved) in values.iter_mut().zip(derivatives).zip(moves) {
+                *value += derivative * moved;
             }
         }
         let distance = |(value, spread): (&f64, &f64)| {
@@ -216,24 +217,27 @@ impl Fit {
 
     /// A fit whose residuals exceed its precisions is judged by those residuals.
     fn find_inliers(&mut self) {
-        let rows = 0..self.distances.len();
-        let finite: Vec<usize> = rows.filter(|&row| self.distances[row].is_finite()).collect();
+        let finite = self.distances.iter().filter(|distance| distance.is_finite()).count();
         // A law of a part of the rows is held to its precisions, which the median row may be far outside.
-        let is_close = |&row: &usize| self.distances[row].abs() <= OUTLYING / 3.0;
-        self.inliers = finite.iter().copied().filter(is_close).collect();
-        let are_few =
-            4 * self.inliers.len() < finite.len() || self.inliers.len() < 2 * self.form.terms.len();
-        if self.has_projections || are_few {
-            self.inliers = finite.clone();
+        self.inliers = if self.has_projections { Vec::new() } else { self.within(OUTLYING / 3.0) };
+        if 4 * self.inliers.len() < finite || self.inliers.len() < 2 * self.form.terms.len() {
+            self.inliers = self.within(f64::MAX);
         }
 
-        // The second median is free of the outliers that swelled the first.
+        // The second median is free of the outliers that swelled the first, if there were any.
         for _ in 0..2 {
             self.level = self.typical().max(1.0);
-            let limit = OUTLYING * self.level;
-            self.inliers =
-                finite.iter().copied().filter(|&row| self.distances[row].abs() <= limit).collect();
+            let inliers = self.within((OUTLYING * self.level).min(f64::MAX));
+            if std::mem::replace(&mut self.inliers, inliers) == self.inliers {
+                break;
+            }
         }
+    }
+
+    fn within(&self, limit: f64) -> Vec<usize> {
+        let mut rows = Vec::with_capacity(self.distances.len());
+        rows.extend((0..self.distances.len()).filter(|&row| self.distances[row].abs() <= limit));
+        rows
     }
 
     fn project_rows(&mut self) {
@@ -283,7 +287,7 @@ impl Fit {
 
     /// The deviation that the inliers' median distance implies.
     pub fn typical(&self) -> f64 {
-        median(self.at_inliers(&self.distances).into_iter().map(f64::abs)) / MEDIAN_DEVIATION
+        median(self.inliers.iter().map(|&row| self.distances[row].abs())) / MEDIAN_DEVIATION
             * self.freedom_correction()
     }
 

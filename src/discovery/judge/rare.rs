@@ -1,6 +1,8 @@
 //! The part that an equation lacks because it is zero in most rows: a discount, or a fuel that few
 //! buildings use. Without it the equation holds on those rows, and accuses all the others.
 
+use rayon::prelude::*;
+
 use super::{Finding, Judge, Screened};
 use crate::discovery::candidate::Candidate;
 use crate::discovery::fit::Fit;
@@ -34,8 +36,9 @@ impl Judge<'_> {
                 && whole.fit.broken_share() < fit.broken_share()
                 && whole.fit.mends(fit, self.sample)
         };
-        let wholes = columns.flat_map(|column| parts(&fit.form, column)).filter_map(judged);
-        wholes.filter(mends).min_by(|a, b| a.fit.broken_share().total_cmp(&b.fit.broken_share()))
+        let parts: Vec<Product> = columns.flat_map(|column| parts(&fit.form, column)).collect();
+        let wholes: Vec<Finding> = parts.into_par_iter().filter_map(judged).filter(mends).collect();
+        wholes.into_iter().min_by(|a, b| a.fit.broken_share().total_cmp(&b.fit.broken_share()))
     }
 }
 

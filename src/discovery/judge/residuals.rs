@@ -1,7 +1,5 @@
 //! Fits a candidate, and sorts its residuals: exactly zero, within rounding, noise, and broken.
 
-use std::collections::BTreeMap;
-
 use super::assessment::ResidualKind;
 use super::naming::Numbers;
 use super::screen::Screened;
@@ -185,15 +183,16 @@ pub(super) fn with_repeats(fit: &Fit, sample: &Sample) -> (f64, f64) {
     /// So many rows give a share to within 0.01.
     const ROWS: usize = 2_000;
     let rows: Vec<usize> = sample.complete(&fit.cells.columns).take(ROWS).collect();
-    let cells = sample.take(&fit.cells.columns, &rows);
-    let mut counts: [BTreeMap<Vec<u64>, f64>; 2] = Default::default();
-    let broken = fit.breaking_rows(cells.clone());
-    for row in 0..rows.len() {
-        let key = cells.values.iter().map(|values| values[row].to_bits()).collect();
-        *counts[usize::from(broken.binary_search(&row).is_ok())].entry(key).or_default() += 1.0;
+    let broken = fit.breaking_rows(sample.take(&fit.cells.columns, &rows));
+    let mut hashes = [Vec::new(), Vec::new()];
+    for (index, &row) in rows.iter().enumerate() {
+        let is_broken = broken.binary_search(&index).is_ok();
+        hashes[usize::from(is_broken)].push(sample.hash(&fit.cells.columns, row));
     }
-    let [holding, breaking] =
-        counts.map(|repeats| 1.0 + mean(repeats.values().map(|count| count.ln())));
+    let [holding, breaking] = hashes.map(|mut hashes| {
+        hashes.sort_unstable();
+        1.0 + mean(hashes.chunk_by(u64::eq).map(|repeats| (repeats.len() as f64).ln()))
+    });
     (broken.len() as f64 / rows.len() as f64, (breaking / holding).min(1.0))
 }
 

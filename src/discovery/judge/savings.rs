@@ -80,6 +80,21 @@ struct Model {
     total: f64,
 }
 
+/// What the equation pays to write down one cell.
+struct Priced {
+    /// The logarithm of the width that it leaves the cell open by, in the cell's steps.
+    ln_steps: f64,
+    cost: f64,
+    has_width: bool,
+}
+
+impl Priced {
+    /// Where the equation hardly depends on the cell, the baseline still gives it.
+    fn gain(&self, baseline_cost: f64) -> f64 {
+        baseline_cost - self.cost.min(baseline_cost + LN_2 * f64::from(self.has_width))
+    }
+}
+
 impl<'a> Target<'a> {
     fn new(fit: &'a Fit, column: usize, drift: Option<f64>, sample: &'a Sample) -> Self {
         let rows = fit.first_inliers(ROWS);
@@ -158,29 +173,28 @@ impl<'a> Target<'a> {
         let index = fit.cells.index_of(column);
         let scatter = fit.measured_scatter().max(NO_RESIDUAL);
         let branches = branches(fit, index);
-        // How widely the equation leaves a cell open.
-        let width =
-            |row: usize| TAU.sqrt() * scatter * fit.spreads[row] / fit.gradient[index][row].abs();
-        let gain = |row: usize, baseline_cost: f64| {
-            let width = width(row);
-            let cost = (width / steps[row]).ln() + (fit.distances[row] / scatter).powi(2) / 2.0;
-            // Where the equation hardly depends on the cell, the baseline still gives it.
-            baseline_cost
-                - (cost.max(0.0) + branches)
-                    .min(baseline_cost + LN_2 * f64::from(width.is_finite()))
+        let priced = |&row: &usize| {
+            let width = TAU.sqrt() * scatter * fit.spreads[row] / fit.gradient[index][row].abs();
+            let ln_steps = (width / steps[row]).ln();
+            let cost = ln_steps + (fit.distances[row] / scatter).powi(2) / 2.0;
+            Priced { ln_steps, cost: cost.max(0.0) + branches, has_width: width.is_finite() }
+        };
+        let cells: Vec<Priced> = rows.iter().map(priced).collect();
+        let gains_over = |costs: &[f64]| -> Vec<f64> {
+            rows.iter().zip(&cells).map(|(&row, cell)| cell.gain(costs[row])).collect()
         };
 
         let unguided = self.unguided(fit.has_noise());
         let best = self.best_model(&unguided, fit.has_noise());
-        let gains: Vec<f64> = rows.iter().map(|&row| gain(row, best.costs[row])).collect();
+        let gains = gains_over(&best.costs);
         let naming = (best.total - self.total(&best.costs)) / fit.inliers.len() as f64;
         let informative = rows.iter().zip(&gains).filter(|(_, gain)| **gain > LN_2 / 2.0);
         Savings {
             column,
             weight: 1.0,
             per_row: mean(gains.iter().copied()) + naming,
-            unused: mean(rows.iter().map(|&row| ((steps[row] / width(row)).ln() - 0.5).max(0.0))),
-            over_unguided: mean(rows.iter().map(|&row| gain(row, unguided[row]))),
+            unused: mean(cells.iter().map(|cell| (-cell.ln_steps - 0.5).max(0.0))),
+            over_unguided: mean(gains_over(&unguided)),
             informative_share: mean(gains.iter().map(|gain| (gain / LN_2).clamp(0.0, 1.0))),
             informative_rows: informative.map(|(&row, _)| row).collect(),
         }

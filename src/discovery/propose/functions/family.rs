@@ -106,7 +106,7 @@ impl Family {
     pub fn terms(self, inner: f64, arguments: &[f64]) -> impl Iterator<Item = [f64; 3]> {
         let [first, _] = self.applied(inner);
         arguments.iter().map(move |x| {
-            let x = x.powi(self.power);
+            let x = if self.power == 1 { *x } else { x.powi(self.power) };
             let Some(first) = first else { return [1.0, x, x * x] };
             let [v, derivative] = first.at(x);
             let w = match first.function {

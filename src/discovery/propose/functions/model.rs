@@ -47,15 +47,15 @@ type Gram = [[f64; 6]; 6];
 fn linear_fit(gram: &Gram, Shape { numerator, denominator }: Shape) -> Vec<f64> {
     // The term whose coefficient is 1 goes last, as the right side.
     let with_target = denominator[1..].iter().chain(&denominator[..1]).map(|term| 3 + term);
-    let indices: Vec<usize> = numerator.iter().copied().chain(with_target).collect();
-    let count = indices.len() - 1;
-    let mut equations: Vec<Vec<f64>> =
-        indices[..count].iter().map(|&a| indices.iter().map(|&b| gram[a][b]).collect()).collect();
+    let indices = numerator.iter().copied().chain(with_target);
+    let (count, mut equations) = (numerator.len() + denominator.len() - 1, Gram::default());
+    for (equation, a) in equations.iter_mut().zip(indices.clone()) {
+        equation.iter_mut().zip(indices.clone()).for_each(|(entry, b)| *entry = gram[a][b]);
+    }
 
     for pivot in 0..count {
-        let scaled: Vec<f64> =
-            equations[pivot].iter().map(|x| x / equations[pivot][pivot]).collect();
-        for equation in &mut equations {
+        let scaled = equations[pivot].map(|x| x / equations[pivot][pivot]);
+        for equation in &mut equations[..count] {
             let factor = -equation[pivot];
             add_scaled(equation, factor, &scaled);
         }

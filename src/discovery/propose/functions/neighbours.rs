@@ -1,7 +1,7 @@
 //! What is left of some values once any smooth function of an argument is taken out: each row's
 //! residual from the straight line between its two neighbours in that argument.
 
-use crate::statistics::{bulk_deviation, root_mean_square};
+use crate::statistics::{ascending, bulk_deviation, root_mean_square};
 
 pub(super) struct Neighbours {
     /// For each row but the ends: it between its two neighbours, with factors whose squares add up to 1.
@@ -10,9 +10,8 @@ pub(super) struct Neighbours {
 
 impl Neighbours {
     pub fn new(argument: &[f64]) -> Self {
-        let mut order: Vec<usize> =
-            (0..argument.len()).filter(|&row| argument[row].is_finite()).collect();
-        order.sort_unstable_by(|&a, &b| argument[a].total_cmp(&argument[b]).then(a.cmp(&b)));
+        let order =
+            ascending(argument, (0..argument.len()).filter(|&row| argument[row].is_finite()));
         let triple = |rows: &[usize]| {
             let [low, middle, high] = [0, 1, 2].map(|index| argument[rows[index]]);
             let share = if high > low { (middle - low) / (high - low) } else { 0.5 };

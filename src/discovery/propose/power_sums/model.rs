@@ -77,12 +77,14 @@ impl Monomial {
     }
 }
 
-/// A base to a whole or half power. It is NaN where that has no real value.
-fn raised(base: f64, power: f64) -> f64 {
-    if power.fract() == 0.0 {
-        base.powi(power as i32)
-    } else {
-        base.sqrt().powi((2.0 * power) as i32)
+/// Bases to a whole or half power. It is NaN where that has no real value.
+fn raised(bases: &[f64], power: f64) -> Vec<f64> {
+    let bases = bases.iter();
+    match power {
+        0.0 => bases.map(|_| 1.0).collect(),
+        -1.0 => bases.map(|base| base.recip()).collect(),
+        _ if power.fract() == 0.0 => bases.map(|base| base.powi(power as i32)).collect(),
+        _ => bases.map(|base| base.sqrt().powi((2.0 * power) as i32)).collect(),
     }
 }
 
@@ -113,8 +115,9 @@ impl Model {
         let [a, b] = self.powers;
         let [above, below] = &mut sums;
         let mut residuals = rows.target.clone();
-        for ((above, below), residual) in above.iter_mut().zip(below).zip(&mut residuals) {
-            let (lowered, divisor) = (raised(*above, a - 1.0), raised(*below, b));
+        let powers = raised(above, a - 1.0).into_iter().zip(raised(below, b));
+        let rows = above.iter_mut().zip(below).zip(&mut residuals).zip(powers);
+        for (((above, below), residual), (lowered, divisor)) in rows {
             let value = lowered * *above * divisor;
             *residual -= value;
             (*above, *below) = (a * lowered * divisor, b * value / *below);
