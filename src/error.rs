@@ -282,15 +282,17 @@ pub enum Error {
         column: String,
     },
 
-    /// A column that held dates in training has none that can be read.
+    /// Many cells of a column of dates are not written as its first dates, or those of training, were.
     #[error(
-        "column {} held dates in training, and has none here. Write them as they were then, or as 2024-12-31.",
-        quoted(.column)
+        "column {} has cells such as {} that are no dates in its usual style. Write all its dates as 2024-12-31.",
+        quoted(.column), quoted(.value)
     )]
     #[non_exhaustive]
-    NoDates {
+    OtherDates {
         /// The column's name.
         column: String,
+        /// The first such cell.
+        value: String,
     },
 
     /// The labels cannot train a classifier.

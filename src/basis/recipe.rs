@@ -110,10 +110,10 @@ impl Recipe {
         recipe
     }
 
-    /// With at most so many vanishing polynomials in each degree.
-    pub fn first_of_each_degree(&self, most: usize) -> Self {
+    /// With at most so many vanishing polynomials in each degree from 2.
+    pub fn first_above_degree_1(&self, most: usize) -> Self {
         let mut recipe = self.clone();
-        recipe.layers.iter_mut().for_each(|layer| layer.truncate(most));
+        recipe.layers.iter_mut().skip(1).for_each(|layer| layer.truncate(most));
         recipe
     }
 }

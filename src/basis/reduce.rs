@@ -12,6 +12,9 @@ use crate::points::{Points, Table, frame, integers, texts};
 /// Gradients this much shorter than the longest add nothing to a rank.
 const RANK: f64 = 1e-9;
 
+/// As many random vectors as there are directions are now and then nearly dependent, and with so many more they never are.
+const SPARE: usize = 8;
+
 #[derive(Clone)]
 pub(crate) struct Removed {
     pub degree: usize,
@@ -140,8 +143,9 @@ impl Reducer {
     pub fn check_saturation(&mut self, recipe: &Recipe, points: &Points) -> bool {
         let (kept, width) = (recipe.vanishing_count(), recipe.width());
         if !self.saturated && kept >= width && kept > self.checked {
-            // Twice as many as there are directions nearly always span what all do.
-            let few = recipe.first_of_each_degree(2 * width);
+            // A few more than the directions that the linear ones leave nearly always span what all do.
+            let left = width.saturating_sub(recipe.layers[0].vanishing.len());
+            let few = recipe.first_above_degree_1(left + width.min(SPARE));
             self.saturated = 2 * few.vanishing_count() < kept && self.spans_all(&few, points)
                 || self.spans_all(recipe, points);
             self.checked = kept;

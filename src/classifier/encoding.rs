@@ -4,16 +4,14 @@
 //! equations would fill the bases and tell no class from another.
 
 use std::cmp::Reverse;
-use std::collections::HashMap;
 
 use polars::prelude::DataFrame;
+use rayon::prelude::*;
 
-use super::examples::Inputs;
 use super::identifiers::{are_names, are_serial_numbers, is_named_as_one};
 use crate::error::Result;
-use crate::linalg::matrix;
 use crate::points::{Kind, Labels, column_named};
-use crate::statistics::{distinct, median, quantile};
+use crate::statistics::distinct;
 use crate::text::{WRITTEN_DIGITS, counted, quoted, significant};
 
 /// A number has a step at each sixteenth of its values. With half as many, a threshold is missed by
@@ -53,17 +51,53 @@ pub(crate) struct NumberColumn {
 #[derive(Clone)]
 pub(crate) struct WordColumn {
     pub name: String,
-    /// Those with a flag, commonest first. `None` is a blank. Any other word raises no flag.
+    /// Those with a flag, commonest first. `None` is a blank. Any other word leaves all the flags at 0.
     pub words: Vec<Option<String>>,
 }
 
-/// A table's columns as an encoding reads them, which takes far less memory than their flags.
-pub(super) struct Cells<'a> {
-    encoding: &'a Encoding,
-    /// With NaN for a blank.
-    numbers: Vec<Vec<f64>>,
-    /// Each row's index among its column's words.
-    words: Vec<Vec<Option<usize>>>,
+/// What a column is good for.
+enum Role {
+    /// With the number of its cells that are text and no number.
+    Numbers {
+        column: NumberColumn,
+        strays: usize,
+    },
+    Words(WordColumn),
+    /// With what shows that.
+    Identifier(&'static str),
+    Idle,
+}
+
+impl Role {
+    fn of(table: &DataFrame, name: &str, is_chosen: bool) -> Result<Self> {
+        let cells = column_named(table, name)?;
+        if !is_chosen && is_named_as_one(name) {
+            return Ok(Self::Identifier("its name is that of an identifier"));
+        }
+
+        let kind = Kind::of(cells)?;
+        if kind != Kind::Words {
+            let mut known = kind.values(cells)?;
+            known.retain(|value| !value.is_nan());
+            known.sort_unstable_by(f64::total_cmp);
+            let blanks = cells.len() - known.len();
+            if !is_chosen && kind == Kind::Numbers && are_serial_numbers(&known) {
+                return Ok(Self::Identifier("it numbers the rows"));
+            }
+            // Among a few numbers, a word is one more level, as "4+" is.
+            let strays = if cells.dtype().is_string() { blanks - cells.null_count() } else { 0 };
+            let are_levels = strays > 0 && known.chunk_by(f64::eq).nth(STEPS).is_none();
+            if !are_levels && let Some(column) = NumberColumn::of(name, kind, &known, blanks > 0) {
+                return Ok(Self::Numbers { column, strays });
+            }
+        }
+
+        let labels = Labels::new(table, name)?;
+        if !is_chosen && are_names(&labels) {
+            return Ok(Self::Identifier("most rows have a word of their own"));
+        }
+        Ok(WordColumn::of(&labels).map_or(Self::Idle, Self::Words))
+    }
 }
 
 impl Encoding {
@@ -75,61 +109,44 @@ impl Encoding {
         are_chosen: bool,
     ) -> Result<(Self, Vec<String>)> {
         let (mut encoding, mut notes) = (Self::default(), Vec::new());
-        for name in names {
-            match encoding.add(table, name, are_chosen) {
-                Ok(note) => notes.extend(note),
+        let roles: Vec<_> =
+            names.par_iter().map(|name| Role::of(table, name, are_chosen)).collect();
+        for (name, role) in names.iter().map(|name| quoted(name)).zip(roles) {
+            match role {
+                Ok(Role::Numbers { column, strays }) => {
+                    encoding.numbers.push(column);
+                    let note = || {
+                        format!("Taken as blank in {name}: {} of text.", counted(strays, "cell"))
+                    };
+                    notes.extend((strays > 0).then(note));
+                }
+                Ok(Role::Words(column)) => encoding.words.push(column),
+                Ok(Role::Identifier(why)) => {
+                    notes.push(format!("Left out {name}: {why}. Name it in `columns` to use it."));
+                }
+                Ok(Role::Idle) => notes.push(format!("Left out {name}: it tells no rows apart.")),
                 Err(error) if !are_chosen => notes.push(format!("Left out: {error}")),
                 Err(error) => return Err(error),
             }
         }
-        let steps = MOST_INDICATORS / encoding.numbers.len().max(1);
-        for column in encoding.numbers.iter_mut().filter(|column| column.steps.len() > steps) {
-            let spread = |step| column.steps[step * column.steps.len() / (steps + 1)];
-            column.steps = (1..=steps).map(spread).collect();
-        }
-        let flags = |most: usize| -> usize {
-            encoding.words.iter().map(|column| column.words.len().min(most)).sum()
-        };
-        let most = (2..=WORDS).rfind(|&most| flags(most) <= MOST_INDICATORS).unwrap_or(2);
-        encoding.words.iter_mut().for_each(|column| column.words.truncate(most));
+        encoding.thin();
         Ok((encoding, notes))
     }
 
-    /// Takes the column, unless it is of no use. It may give a note on it.
-    fn add(&mut self, table: &DataFrame, name: &str, is_chosen: bool) -> Result<Option<String>> {
-        let left_out = |why: &str| Ok(Some(format!("Left out {}: {why}.", quoted(name))));
-        let identifier = |why| left_out(&format!("{why}. Name it in `columns` to use it"));
-        let column = column_named(table, name)?;
-        if !is_chosen && is_named_as_one(name) {
-            return identifier("its name is that of an identifier");
-        }
-
-        let kind = Kind::of(column)?;
-        if kind != Kind::Words {
-            let values = kind.values(column)?;
-            if !is_chosen && kind == Kind::Numbers && are_serial_numbers(&values) {
-                return identifier("it numbers the rows");
-            }
-            if let Some(numbers) = NumberColumn::of(name, kind, &values) {
-                self.numbers.push(numbers);
-                let odd =
-                    values.iter().filter(|value| value.is_nan()).count() - column.null_count();
-                let odd = (odd > 0 && !column.dtype().is_numeric()).then(|| counted(odd, "cell"));
-                return Ok(
-                    odd.map(|odd| format!("Taken as blank in {}: {odd} of text.", quoted(name)))
-                );
+    /// Leaves each column its share of the steps and flags.
+    fn thin(&mut self) {
+        let most_steps = MOST_INDICATORS / self.numbers.len().max(1);
+        for NumberColumn { steps, .. } in &mut self.numbers {
+            if steps.len() > most_steps {
+                let spread = |step| steps[step * steps.len() / (most_steps + 1)];
+                *steps = (1..=most_steps).map(spread).collect();
             }
         }
-
-        let labels = Labels::new(table, name)?;
-        if !is_chosen && are_names(&labels) {
-            return identifier("most rows have a word of their own");
-        }
-        let Some(words) = WordColumn::of(&labels) else {
-            return left_out("it tells no rows apart");
+        let flags = |most: usize| -> usize {
+            self.words.iter().map(|column| column.words.len().min(most)).sum()
         };
-        self.words.push(words);
-        Ok(None)
+        let most_words = (2..=WORDS).rfind(|&most| flags(most) <= MOST_INDICATORS).unwrap_or(2);
+        self.words.iter_mut().for_each(|column| column.words.truncate(most_words));
     }
 
     pub fn columns(&self) -> impl Iterator<Item = &String> {
@@ -147,7 +164,7 @@ impl Encoding {
         encoding
     }
 
-    /// Those of the flags and then of the steps, in the order of [`Cells::inputs`].
+    /// Those of the flags and then of the steps, in the order of the features.
     pub fn indicator_names(&self) -> Vec<String> {
         let blanks = self.numbers.iter().filter(|column| column.has_blanks);
         let mut names: Vec<String> =
@@ -165,35 +182,24 @@ impl Encoding {
         }
         names
     }
-
-    pub(super) fn read(&self, table: &DataFrame) -> Result<Cells<'_>> {
-        let numbers =
-            |column: &NumberColumn| column.kind.values(column_named(table, &column.name)?);
-        let words = |column: &WordColumn| Ok(column.indices(&Labels::new(table, &column.name)?));
-        Ok(Cells {
-            encoding: self,
-            numbers: self.numbers.iter().map(numbers).collect::<Result<_>>()?,
-            words: self.words.iter().map(words).collect::<Result<_>>()?,
-        })
-    }
 }
 
 impl NumberColumn {
-    /// `None` unless there are three values or more.
-    fn of(name: &str, kind: Kind, values: &[f64]) -> Option<Self> {
-        let known = || values.iter().copied().filter(|value| !value.is_nan());
-        let [least, _, .., most] = distinct(known())[..] else { return None };
-        let (low, high) = (quantile(known(), TAIL), quantile(known(), 1.0 - TAIL));
-        let (low, high) = if high > low { (low, high) } else { (least, most) };
-        let margin = FENCE * (high - low);
-        let steps = (1..=STEPS).map(|step| quantile(known(), step as f64 / (STEPS + 1) as f64));
+    /// From its values, ascending. `None` unless three or more differ.
+    fn of(name: &str, kind: Kind, sorted: &[f64], has_blanks: bool) -> Option<Self> {
+        sorted.chunk_by(f64::eq).nth(2)?;
+        let quantile = |share: f64| sorted[(share * (sorted.len() - 1) as f64) as usize];
+        let tail = if quantile(1.0 - TAIL) > quantile(TAIL) { TAIL } else { 0.0 };
+        let (low, high) = (quantile(tail), quantile(1.0 - tail));
+        let fences = [low - FENCE * (high - low), high + FENCE * (high - low)];
+        let steps = (1..=STEPS).map(|step| quantile(step as f64 / (STEPS + 1) as f64));
         Some(Self {
             name: name.to_owned(),
             kind,
-            median: median(known()),
-            bounds: [low - margin, high + margin].map(|fence| fence.clamp(f64::MIN, f64::MAX)),
-            has_blanks: known().count() < values.len(),
-            steps: distinct(steps.filter(|&step| step < most)),
+            median: quantile(0.5),
+            bounds: fences.map(|fence| fence.clamp(f64::MIN, f64::MAX)),
+            has_blanks,
+            steps: distinct(steps.filter(|&step| step < quantile(1.0))),
         })
     }
 }
@@ -209,42 +215,5 @@ impl WordColumn {
         words.sort_by_key(|&(count, word)| (Reverse(count), word));
         let words: Vec<_> = words.into_iter().map(|(_, word)| word.cloned()).collect();
         (!words.is_empty()).then(|| Self { name: labels.column.clone(), words })
-    }
-
-    fn indices(&self, labels: &Labels) -> Vec<Option<usize>> {
-        let known: HashMap<_, usize> = self.words.iter().map(Option::as_ref).zip(0..).collect();
-        let word = |group: &Option<usize>| group.map(|group| &labels.names[group]);
-        labels.groups.iter().map(|group| known.get(&word(group)).copied()).collect()
-    }
-}
-
-impl Cells<'_> {
-    pub fn inputs(&self, rows: &[usize]) -> Inputs {
-        let columns = || self.encoding.numbers.iter().zip(&self.numbers);
-        let (mut numbers, mut flags, mut steps) = (Vec::new(), Vec::new(), Vec::new());
-        for &row in rows {
-            for (NumberColumn { median, bounds, has_blanks, steps: thresholds, .. }, values) in
-                columns()
-            {
-                let (value, [low, high]) = (values[row], *bounds);
-                let filled = if value.is_nan() { *median } else { value.clamp(low, high) };
-                numbers.push(filled);
-                flags.extend(has_blanks.then(|| f64::from(value.is_nan())));
-                steps.extend(thresholds.iter().map(|&step| f64::from(filled > step)));
-            }
-            for (column, indices) in self.encoding.words.iter().zip(&self.words) {
-                flags.extend(
-                    (0..column.words.len()).map(|word| f64::from(indices[row] == Some(word))),
-                );
-            }
-        }
-        let is_filled = |&row: &usize| self.numbers.iter().any(|values| values[row].is_nan());
-        let steps_in_a_row = columns().map(|(column, _)| column.steps.len()).sum();
-        let flags_in_a_row = self.encoding.indicator_names().len() - steps_in_a_row;
-        let matrix = |entries: &[f64], width| matrix(entries, (rows.len(), width)).to_owned();
-        let (numbers, flags) =
-            (matrix(&numbers, self.numbers.len()), matrix(&flags, flags_in_a_row));
-        let steps = matrix(&steps, steps_in_a_row);
-        Inputs { numbers, is_filled: rows.iter().map(is_filled).collect(), flags, steps }
     }
 }

@@ -34,20 +34,23 @@ impl Deal {
     pub fn new(classifier: &Classifier, labels: &[usize], most: usize) -> Self {
         let (mut random, folds) = (classifier.shuffle.map(seeded), classifier.folds);
         let mut deal = Self { rows: Vec::new(), folds: Vec::new() };
-        for class in 0..labels.iter().max().map_or(0, |last| last + 1) {
+        let classes = labels.iter().max().map_or(1, |last| last + 1);
+        // An automatic classifier reports its errors as those of the table, so each class keeps its share.
+        let least = if classifier.is_auto { 0 } else { CLASS_ROWS };
+        for class in 0..classes {
             let mut members = members(labels, class);
             random.iter_mut().for_each(|random| members.shuffle(random));
             let share = members.len() * most / labels.len();
-            let count = share.max(folds).max(CLASS_ROWS).min(members.len());
+            let count = share.max(folds).max(least).min(members.len());
             deal.rows.extend((0..count).map(|index| members[index * members.len() / count]));
             deal.folds.extend((0..count).map(|index| (count > 1).then_some(index * folds / count)));
         }
         deal
     }
 
-    /// The number of rows that some fold holds out.
-    pub fn held_out(&self) -> usize {
-        self.folds.iter().flatten().count()
+    /// The number of rows that no fold holds out. A model that had not seen them would get them wrong.
+    pub fn unscored(&self) -> usize {
+        self.folds.iter().filter(|fold| fold.is_none()).count()
     }
 }
 

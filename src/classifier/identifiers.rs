@@ -3,14 +3,12 @@
 //! A table is often sorted by its label, so a row number predicts it perfectly, and says nothing of a new row.
 
 use crate::points::Labels;
-use crate::statistics::distinct;
 
 /// A name that ends in one of these words says that it is an identifier.
 const LAST_WORDS: [&str; 4] = ["id", "uuid", "guid", "rownames"];
 
-/// Whole numbers that were measured would repeat. If this many repeats are expected, the chance of
-/// none is e⁻¹⁴: under one in a million.
-const EXPECTED_REPEATS: f64 = 14.0;
+/// Whole numbers that were measured would repeat, but for at most this chance. Sixteen in a row are rarer.
+const CHANCE_OF_NO_REPEAT: f64 = 2e-6;
 
 /// Such as `id`, `customer_id`, `PassengerId` and `orderID`, but not `paid` or `VALID`.
 pub(super) fn is_named_as_one(name: &str) -> bool {
@@ -22,15 +20,13 @@ pub(super) fn is_named_as_one(name: &str) -> bool {
     LAST_WORDS.iter().any(|word| last[start..].eq_ignore_ascii_case(word))
 }
 
-/// Whether these numbers are whole, and too close together to be all different by chance.
-pub(super) fn are_serial_numbers(values: &[f64]) -> bool {
-    if !values.iter().all(|value| value.fract() == 0.0) {
-        return false;
-    }
-    let (sorted, count) = (distinct(values.iter().copied()), values.len() as f64);
-    let [first, .., last] = sorted[..] else { return false };
-    sorted.len() == values.len()
-        && count * (count - 1.0) / 2.0 / (last - first + 1.0) >= EXPECTED_REPEATS
+/// Whether these numbers, which ascend, are whole and too close together to be all different by chance.
+pub(super) fn are_serial_numbers(sorted: &[f64]) -> bool {
+    let &[first, .., last] = sorted else { return false };
+    let is_new = |taken: usize| 1.0 - taken as f64 / (last - first + 1.0);
+    sorted.is_sorted_by(|a, b| a < b)
+        && sorted.iter().all(|value| value.fract() == 0.0)
+        && (0..sorted.len()).map(is_new).product::<f64>() < CHANCE_OF_NO_REPEAT
 }
 
 /// Whether most rows have a word that no other row has.
@@ -58,6 +54,6 @@ mod tests {
         let every = |step: u32| Vec::from_iter((0..200).map(|row| f64::from(row * step)));
         assert!(are_serial_numbers(&every(1)) && are_serial_numbers(&every(5)));
         assert!(!are_serial_numbers(&every(997)));
-        assert!(!are_serial_numbers(&[every(1), vec![7.0]].concat()));
+        assert!(!are_serial_numbers(&[vec![0.0], every(1)].concat()));
     }
 }

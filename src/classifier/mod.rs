@@ -1,7 +1,9 @@
 //! Classifies rows by how far they are from satisfying each class's equations.
 
 mod auto;
+mod contest;
 mod diagnosis;
+mod encoded;
 mod encoding;
 mod examples;
 mod features;
@@ -23,7 +25,8 @@ use crate::error::{Result, require, require_epsilon};
 use crate::growth::Plan;
 use crate::points::Selection;
 use crate::text::quoted;
-pub(crate) use auto::{Auto, Baselines};
+pub(crate) use auto::Auto;
+pub(crate) use contest::Baselines;
 pub(crate) use encoding::{Encoding, NumberColumn, WordColumn};
 pub(crate) use labels::{Classes, names as label_names};
 use logistic::Loss;
@@ -160,7 +163,7 @@ impl Classifier {
         Self { reduce, ..self }
     }
 
-    /// The highest degree of a feature: 12 by default.
+    /// The highest degree of a feature: 12 by default. Above degree 2, [`auto`](Self::auto) also stops at 500 terms.
     pub fn max_degree(self, max_degree: usize) -> Self {
         Self { plan: Plan { max_degree, ..self.plan }, ..self }
     }

@@ -4,6 +4,7 @@ use ndarray::Array2;
 use polars::prelude::{Column, DataFrame, Series};
 
 use super::auto::Auto;
+use super::encoded::Encoded;
 use super::examples::Inputs;
 use super::features::{count, features};
 use super::labels::{Classes, names};
@@ -198,7 +199,7 @@ impl Model {
         self.features_of(match &self.auto {
             Some(auto) => {
                 let table = self.as_frame(table)?;
-                auto.encoding.read(&table)?.inputs(&Vec::from_iter(0..table.height()))
+                Encoded::new(&auto.encoding, &table)?.inputs(&Vec::from_iter(0..table.height()))
             }
             None => {
                 Inputs::of_numbers(self.usage.complete_points(table, CURE_FOR_A_BLANK)?.to_array())
@@ -226,7 +227,7 @@ impl Model {
         let mut scores = Array2::zeros((0, self.classes.len()));
         if let Some(auto) = &self.auto {
             let table = self.as_frame(table)?;
-            let cells = auto.encoding.read(&table)?;
+            let cells = Encoded::new(&auto.encoding, &table)?;
             for rows in spans(0..table.height(), SCORED_ROWS) {
                 let raw = self.features_of(cells.inputs(&Vec::from_iter(rows)))?;
                 append_rows(&mut scores, of_features(raw).view());

@@ -2,10 +2,10 @@
 
 use std::iter::repeat_n;
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView2, Axis, Zip, s};
 
-use crate::linalg::{norm, row_norms};
-use crate::points::Points;
+use crate::linalg::{ORDINARY_SQUARES, norm, row_norms};
+use crate::statistics::ln_1p_square;
 
 /// No feature is divided by less, so that one which is rounding error on every row stays small.
 const LEAST_SCALE: f64 = 1e-4;
@@ -29,7 +29,7 @@ const STEP_HEIGHT: f64 = COLUMN_DEVIATION / 2.0;
 /// x ↦ (x − centre) / scale for each column, learnt from training rows.
 #[derive(Clone)]
 pub(crate) struct Scaling {
-    /// Before that, each of the first columns becomes ln(1 + (x / knee)²).
+    /// Before that, each of the first columns becomes ln(1 + (x / knee)²). Far rows then cannot swamp it.
     pub knees: Vec<f64>,
     pub centre: Vec<f64>,
     pub scale: Vec<f64>,
@@ -45,14 +45,17 @@ impl Scaling {
         if rows.is_empty() {
             return Self::none(rows.ncols());
         }
-        let centre: Array1<f64> = Points::from_rows(rows)
-            .centres_and_spreads()
-            .into_iter()
-            .map(|(centre, _)| centre)
-            .collect();
-        let deviations = row_norms((&rows - &centre).t())
-            .into_iter()
-            .map(|norm| norm / (rows.nrows() as f64).sqrt());
+        // Counting from the first row makes the mean of a constant column exact.
+        let (count, first) = (rows.nrows() as f64, rows.row(0));
+        let mut centre = Array1::zeros(rows.ncols());
+        for row in rows.outer_iter() {
+            Zip::from(&mut centre)
+                .and(row)
+                .and(first)
+                .for_each(|sum, x, first| *sum += (x - first) * count.recip());
+        }
+        centre += &first;
+        let deviations = column_norms(rows, &centre).into_iter().map(|norm| norm / count.sqrt());
         let scale = deviations
             .zip(&centre)
             .map(|(deviation, mean)| if deviation > 1e-13 * mean.abs() { deviation } else { 1.0 });
@@ -68,7 +71,10 @@ impl Scaling {
         [flags, steps]: [usize; 2],
     ) -> Self {
         let bent = Self { knees, ..Self::none(features.ncols()) };
-        let Self { centre, mut scale, .. } = Self::standard(bent.apply(features.to_owned()).view());
+        let Self { centre, mut scale, .. } = match bent.knees.is_empty() {
+            true => Self::standard(features),
+            false => Self::standard(bent.apply(features.to_owned()).view()),
+        };
         scale.truncate(features.ncols() - flags - steps);
         let (of_polynomials, of_columns) = scale.split_at_mut(polynomials);
         of_polynomials.iter_mut().for_each(|scale| *scale = scale.max(LEAST_SCALE));
@@ -93,7 +99,7 @@ impl Scaling {
 
     pub fn apply(&self, mut rows: Array2<f64>) -> Array2<f64> {
         let mut bent = rows.slice_mut(s![.., ..self.knees.len()]);
-        bent.zip_mut_with(&ndarray::aview1(&self.knees), |x, knee| *x = bend(*x / knee));
+        bent.zip_mut_with(&ndarray::aview1(&self.knees), |x, knee| *x = ln_1p_square(*x / knee));
         (rows - ndarray::aview1(&self.centre)) / ndarray::aview1(&self.scale)
     }
 
@@ -105,9 +111,20 @@ impl Scaling {
     }
 }
 
-/// ln(1 + x²), also where the square would overflow. Far rows then cannot swamp a feature.
-fn bend(x: f64) -> f64 {
-    if (x * x).is_finite() { (x * x).ln_1p() } else { 2.0 * x.abs().ln() }
+/// Each column's distance from its centre. It runs along the rows, as the memory does.
+fn column_norms(rows: ArrayView2<f64>, centre: &Array1<f64>) -> Vec<f64> {
+    let mut squares = Array1::<f64>::zeros(rows.ncols());
+    for row in rows.outer_iter() {
+        Zip::from(&mut squares)
+            .and(row)
+            .and(centre)
+            .for_each(|sum, x, centre| *sum += (x - centre).powi(2));
+    }
+    let root = |(column, square): (usize, &f64)| match ORDINARY_SQUARES.contains(square) {
+        true => square.sqrt(),
+        false => norm(&(&rows.column(column) - centre[column]).to_vec()),
+    };
+    squares.iter().enumerate().map(root).collect()
 }
 
 /// The knee of a feature, from its values at all training rows and the rows of its own class.

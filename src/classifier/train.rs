@@ -11,6 +11,7 @@ use super::{Classifier, Model};
 use crate::error::Result;
 use crate::growth::Plan;
 use crate::points::{Usage, column_named, frame};
+use crate::polynomial::Monomials;
 use crate::text::{counted, quoted};
 
 /// The paper's.
@@ -23,6 +24,10 @@ const FEW: usize = 8;
 /// An automatic classifier shares so many polynomials among its classes at most. A fold's
 /// regressions then take a second or two, so it can keep to its time limit.
 const MOST_POLYNOMIALS: usize = 1_000;
+
+/// Above degree 2, its polynomials have at most so many terms. A fold trains on some 3,000 rows at
+/// most, which leaves three for each term in each of two classes.
+const MOST_TERMS: f64 = 500.0;
 
 /// What cross-validation chooses.
 #[derive(Clone, Copy)]
@@ -106,9 +111,16 @@ impl Classifier {
 
     /// The limits of one class's basis.
     pub(super) fn plan(&self, examples: &Examples) -> Plan {
-        let share = if self.is_auto { MOST_POLYNOMIALS / examples.classes } else { usize::MAX };
-        let most = examples.inputs.numbers.ncols().max(FEW).min(share);
+        let width = examples.inputs.numbers.ncols();
+        let (mut most, mut max_degree) = (width.max(FEW), self.plan.highest_degree());
+        if self.is_auto {
+            most = most.min(MOST_POLYNOMIALS / examples.classes);
+            while max_degree > 2 && Monomials::count(width, max_degree) > MOST_TERMS {
+                max_degree -= 1;
+            }
+        }
         Plan {
+            max_degree,
             reduction: self.reduce.then_some(REDUCTION_THRESHOLD),
             stop_when_saturated: self.reduce,
             most_kept: self.compact.then_some(most),

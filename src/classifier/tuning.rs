@@ -44,13 +44,14 @@ impl Trial {
         Setting { epsilon: self.epsilon, cost: self.cost }
     }
 
-    /// From each fold's trials, whose errors and Brier scores are sums over its share of these many rows.
-    pub(super) fn merged(folds: &[Vec<Self>], rows: usize) -> Vec<Self> {
+    /// From each fold's trials, whose errors and Brier scores are sums over the rows that it held out.
+    pub(super) fn merged(folds: &[Vec<Self>], deal: &Deal) -> Vec<Self> {
+        let (rows, unscored) = (deal.rows.len(), deal.unscored() as f64);
         let total = |index: usize, of: fn(&Self) -> f64| {
             folds.iter().map(|trials| of(&trials[index])).sum::<f64>()
         };
         let merged = |(index, trial): (usize, &Self)| Self {
-            error: total(index, |trial| trial.error) / rows as f64,
+            error: (total(index, |trial| trial.error) + unscored) / rows as f64,
             brier: total(index, |trial| trial.brier) / rows as f64,
             features: total(index, |trial| trial.features) / folds.len() as f64,
             cut: folds.iter().find_map(|trials| trials[index].cut.clone()),
@@ -112,7 +113,7 @@ impl Classifier {
             Ok(trials)
         };
         let folds = (0..self.folds).into_par_iter().map(of_fold).collect::<Result<Vec<_>>>()?;
-        Ok(Trial::merged(&folds, deal.held_out()))
+        Ok(Trial::merged(&folds, &deal))
     }
 }
 

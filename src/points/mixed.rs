@@ -1,12 +1,15 @@
 //! Reads any column as numbers or as words, for a model that takes a table as it comes.
 
+use std::collections::HashSet;
+
 use polars::prelude::{Column, DataType};
 
 use super::Dates;
 use super::labels::is_worded;
 use super::numeric::{cells, floats, is_codes, without_words};
-use crate::cells::{DateStyle, is_meant_as_numbers};
+use crate::cells::{DateStyle, is_meant_as_numbers, looks_numeric};
 use crate::error::{Error, Result};
+use crate::statistics::{MOST_BROKEN, SEVERAL};
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -35,12 +38,17 @@ impl Kind {
     }
 
     /// A column's numbers, or its dates as days. A blank, an infinity or a stray word is NaN.
+    ///
+    /// Several different words in the place of all the numbers, or of many dates, are an error.
     pub fn values(self, column: &Column) -> Result<Vec<f64>> {
+        let has_only_strays = |texts: Vec<&str>| {
+            !texts.iter().any(|text| looks_numeric(text)) && !are_several(texts.into_iter())
+        };
         let is_blank = column.null_count() == column.len()
-            || cells(column).is_some_and(|mut cells| cells.all(|cell| cell.is_none()));
+            || cells(column).is_some_and(|cells| has_only_strays(cells.flatten().collect()));
         let values = match (self, without_words(column)) {
-            _ if is_blank => vec![f64::NAN; column.len()],
             (Self::Dates(style), _) => days(column, style)?,
+            _ if is_blank => vec![f64::NAN; column.len()],
             (_, Some((numbers, _))) => floats(&numbers)?.to_vec(),
             (_, None) => floats(column)?.to_vec(),
         };
@@ -54,10 +62,22 @@ fn days(column: &Column, style: DateStyle) -> Result<Vec<f64>> {
     let day = |cell: &str| style.days(cell).or_else(|| DateStyle::ISO.days(cell));
     let days: Vec<f64> =
         text.str()?.iter().map(|cell| cell.and_then(day).unwrap_or(f64::NAN)).collect();
-    match days.iter().all(|day| day.is_nan()) {
-        true => Err(Error::NoDates { column: column.name().to_string() }),
-        false => Ok(days),
+
+    let unread = text.str()?.iter().zip(&days).filter(|(_, day)| day.is_nan());
+    let unread: Vec<&str> = unread.filter_map(|(cell, _)| cell).collect();
+    if unread.len() as f64 > MOST_BROKEN * days.len() as f64 && are_several(unread.iter().copied())
+    {
+        return Err(Error::OtherDates {
+            column: column.name().to_string(),
+            value: unread[0].into(),
+        });
     }
+    Ok(days)
+}
+
+fn are_several<'a>(texts: impl Iterator<Item = &'a str>) -> bool {
+    let mut seen = HashSet::new();
+    texts.filter(|text| seen.insert(*text)).nth(SEVERAL - 1).is_some()
 }
 
 #[cfg(test)]
@@ -77,13 +97,17 @@ mod tests {
             "[29.85, NaN, NaN, 7.0]"
         );
         assert_eq!(Kind::of(&column(&["02139", "10001"])).unwrap(), Kind::Words);
-        assert!(Kind::Numbers.values(&column(&["red", "blue"])).is_err());
+        assert!(Kind::Numbers.values(&column(&["red", "green", "blue"])).is_err());
+        assert!(Kind::Numbers.values(&column(&["unknown"])).unwrap()[0].is_nan());
     }
 
     #[test]
     fn a_lone_date_is_read_as_its_column_was() {
         let kind = Kind::of(&column(&["01/13/1970", "02/01/1970"])).unwrap();
         assert_eq!(kind.values(&column(&["02/01/1970"])).unwrap(), [31.0]);
-        assert!(kind.values(&column(&["May 1"])).is_err());
+        assert!(
+            kind.values(&column(&["13/01/1970", "14/01/1970", "15/01/1970", "02/01/1970"]))
+                .is_err()
+        );
     }
 }

@@ -24,6 +24,8 @@ pub(crate) struct Construction<'a> {
     spectra: Vec<(Spectrum, usize)>,
     /// The degree that the last run reached.
     reached: usize,
+    /// What that gave, if it was a `fit` that ran to its end.
+    last: Option<Basis>,
     remember: bool,
     sampler: Sampler,
     normalizer: Normalizer<'a>,
@@ -44,6 +46,7 @@ impl<'a> Construction<'a> {
             start,
             spectra: Vec::new(),
             reached: 0,
+            last: None,
             remember: true,
             sampler: Sampler::default(),
             budget,
@@ -75,13 +78,23 @@ impl<'a> Construction<'a> {
     }
 
     pub fn fit(&mut self, epsilon: f64) -> Result<Basis> {
+        let splits_alike =
+            |(spectrum, count): &(Spectrum, usize)| spectrum.nonvanishing_count(epsilon) == *count;
+        if let Some(last) = &self.last
+            && self.spectra[..self.reached].iter().all(splits_alike)
+        {
+            return Ok(Basis { epsilon, ..last.clone() });
+        }
         self.budget = self.settings.plan.budget();
-        self.run(self.settings.plan.max_degree, &|_| epsilon)
+        let basis = self.run(self.settings.plan.max_degree, &|_| epsilon)?;
+        self.last = (self.remember && !basis.stop.is_early()).then(|| basis.clone());
+        Ok(basis)
     }
 
     /// Builds up to the degree, with a tolerance for each degree.
     pub fn run(&mut self, max_degree: usize, epsilon: &dyn Fn(usize) -> f64) -> Result<Basis> {
         let (settings, points) = (self.settings, self.points);
+        self.last = None;
         let plan = Plan { max_degree, ..settings.plan.clone() };
         let Grown { recipe, stop, stop_reason, removed } =
             plan.grow(self.start.clone(), points, settings.is_gradient(), &mut |recipe| {

@@ -87,12 +87,15 @@ impl Spectrum {
         thresholds
     }
 
+    pub fn nonvanishing_count(&self, epsilon: f64) -> usize {
+        let real = &self.polynomials.extents[self.zero..];
+        real.len() - real.partition_point(|&extent| extent <= epsilon && extent != UNBOUNDED)
+    }
+
     /// With `unit_norm`, the paper's nonvanishing polynomials have values of norm 1, as in VCA.
     pub fn split(&self, epsilon: f64, rows: usize, unit_norm: bool) -> Layer {
         let all = &self.polynomials;
-        let count = self.zero
-            + all.extents[self.zero..]
-                .partition_point(|&extent| extent <= epsilon && extent != UNBOUNDED);
+        let count = all.len() - self.nonvanishing_count(epsilon);
         let extents: Vec<f64> = all.extents[count..].iter().rev().copied().collect();
         let root = (rows as f64).sqrt();
         let scaled = |weights: &ArcArray2<f64>| {

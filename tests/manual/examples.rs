@@ -18,6 +18,10 @@ page.end_example();
 let fit = fit_formula(&read_table("data/fork.csv")?, "speed = a*exp(-time/tau)*sin(w*time + p)")?;
 println!("tau = {}", fit.constant("tau").unwrap());
 page.end_example();
+let (train, test) = paper::split(&read_table("data/penguins.csv")?, 0.7, 0)?;
+let model = Classifier::auto().fit(&train, "species")?;
+println!("test error: {:.2}", model.error_rate(&test)?);
+page.end_example();
 let surface = Array2::from_shape_fn((200, 3), |(row, axis)| (row as f64 * [1.0, 0.37, 1.37][axis]).cos());
 let ideal = Ideal::of(&surface, 3)?;
 println!("{:?} has {} singular points", ideal.generators(), ideal.singular_points(&surface)?.height());
@@ -61,21 +65,19 @@ fn docs_classification_md() -> Outcome {
 let mut page = Page::open("docs/classification.md");
 use vanishing_ideal::{polars::df, prelude::*};
 
-let (train, test) = paper::split(&paper::iris()?, 0.6, 0)?;
-let model = Classifier::compact().fit(&train, "species")?;
-println!("test error: {:.2}", model.error_rate(&test)?);
+let model = Classifier::auto().fit(&read_table("data/penguins.csv")?, "species")?;
+println!("{model}");
 
-let flowers = df!(
-    "sepal_length" => [5.0, 6.1],
-    "sepal_width" => [3.4, 2.8],
-    "petal_length" => [1.5, 4.9],
-    "petal_width" => [0.2, 1.6],
+let birds = df!(
+    "island" => ["Dream", "Anvers"],
+    "bill_length_mm" => [Some(50.0), None],
+    "bill_depth_mm" => [18.5, 14.5],
+    "flipper_length_mm" => [196, 215],
+    "body_mass_g" => [3700, 5000],
+    "sex" => [None, Some("female")],
+    "year" => [2009, 2009],
 )?;
-println!("{}", model.predict(&flowers)?);
-for class in model.probabilities(&flowers)?.columns() {
-    let chances: Vec<f64> = class.f64()?.into_no_null_iter().collect();
-    println!("{}: {chances:.1?}", class.name());
-}
+println!("{}", model.predict(&birds)?);
 page.end_example();
 page.check_outputs()
 }

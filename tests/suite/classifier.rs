@@ -1,5 +1,7 @@
 //! The classifier's interface. Its accuracy is held in `replication`.
 
+mod auto;
+
 use polars::prelude::{Column, DataType};
 use vanishing_ideal::prelude::*;
 
@@ -211,4 +213,39 @@ fn a_huge_cell_that_is_held_out_is_not_given_a_wrong_row() {
     x[7] = 1e300;
     table.with_column(Column::new("x".into(), x)).unwrap();
     assert_error(Classifier::new().fit(&table, "ring"), &["held out", "extreme rows"]);
+}
+
+/// Classes of few rows and many columns, whose bases have hundreds of quadrics.
+fn wide() -> DataFrame {
+    let mut points = gaussian(&mut seeded(0), 80, 24);
+    points.outer_iter_mut().step_by(2).for_each(|mut row| row *= 0.5);
+    let names: Vec<String> = (0..24).map(|column| format!("x{column}")).collect();
+    let mut table = named(&names.iter().map(String::as_str).collect::<Vec<_>>(), &points);
+    table.with_column(Column::new("class".into(), [0, 1].repeat(40))).unwrap();
+    table
+}
+
+#[test]
+fn the_compact_features_are_the_first_of_the_whole_reduced_basis() {
+    let features = |settings: Classifier| {
+        let model = settings.epsilons([1e-3]).costs([1.0]).fit(&wide(), "class").unwrap();
+        model.features(&wide()).unwrap()
+    };
+    let (few, all) = (features(Classifier::compact()), features(Classifier::new()));
+    assert!(all.width() > 500);
+    for name in (1..=24).map(|label| format!("0 g2_{label}")) {
+        assert_close(&values(&few, &name), &values(&all, &name), 1e-8, 1e-12, &name);
+    }
+}
+
+#[test]
+fn no_result_depends_on_the_number_of_threads() {
+    for settings in [Classifier::new(), Classifier::auto().time_limit(std::time::Duration::MAX)] {
+        let [one, three] = [1, 3].map(|threads| {
+            let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+            let settings = settings.clone().epsilons([1e-3, 0.1]);
+            serde_json::json!(pool.install(|| settings.fit(&wide(), "class")).unwrap())
+        });
+        assert!(one == three);
+    }
 }

@@ -22,13 +22,14 @@ const LATER: [(&str, &str); 2] =
     [("classifier", "saved/version-2/classifier.json"), ("basis", "saved/version-2/border.json")];
 
 /// The kept files that have every key that `save` writes today.
-const LATEST: [&str; 11] = [
+const LATEST: [&str; 12] = [
     "saved/version-1/basis",
     "saved/version-2/border",
     "saved/version-2/classifier",
     "saved/version-3/laws",
     "saved/version-3/motion",
     "saved/version-3/parts",
+    "formats/auto",
     "formats/drafted",
     "formats/fit",
     "formats/formula",
@@ -148,10 +149,23 @@ fn each_kind_loads_to_the_same_bits() {
         assert_eq!(results("laws", file.path()).unwrap(), of_laws(&laws).unwrap());
         assert_eq!(Laws::load(&file).unwrap().to_string(), laws.to_string());
     }
-    for settings in [Classifier::new(), Classifier::compact()] {
+    for settings in [Classifier::new(), Classifier::compact(), Classifier::auto()] {
         let model = settings.fit(&iris, "species").unwrap();
         model.save(&file).unwrap();
         assert_eq!(results("classifier", file.path()).unwrap(), of_model(&model).unwrap());
+    }
+}
+
+/// Its vanishing polynomials of both degrees are written out only when they are asked for.
+#[test]
+fn a_wide_basis_loads_to_the_same_bits() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    for (rows, width) in [(40, 22), (70, 8)] {
+        let points = gaussian(&mut seeded(0), rows, width);
+        let fit = || Sbc::default().max_degree(3).fit(&points).unwrap();
+        fit().save(&file).unwrap();
+        let (loaded, probes) = (Basis::load(&file).unwrap(), probes(width));
+        assert_eq!(fit().evaluate(&probes).unwrap(), loaded.evaluate(&probes).unwrap());
     }
 }
 
@@ -492,6 +506,7 @@ fn mutated_files_never_panic_even_with_a_true_checksum() {
         ("fit", "formats/fit.json"),
         ("laws", "formats/tree.json"),
         ("laws", "formats/drafted.json"),
+        ("classifier", "formats/auto.json"),
     ];
     let later = LATER.into_iter().chain(others).map(|(kind, at)| (kind, path(at)));
     for (kind, file) in KINDS.map(|kind| (kind, kept(kind))).into_iter().chain(later) {

@@ -64,6 +64,12 @@ fn tall_data_keeps_the_digits_of_a_tiny_extent() {
     }
 }
 
+/// With over 200 candidates, degree 2 has a factor of low rank.
+#[test]
+fn data_with_many_quadrics() {
+    agrees_with_plain(&sphere(&mut seeded(7), 30, 21, 0.02), 0.04, 2, "231 quadrics");
+}
+
 #[test]
 fn wide_data() {
     for (seed, rows, width, degree) in [(0, 12, 30, 2), (1, 40, 6, 3), (2, 45, 7, 3), (3, 9, 9, 3)]

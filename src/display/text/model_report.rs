@@ -21,7 +21,8 @@ impl Model {
         }
 
         if self.uses_equations() {
-            let header = strings(["class", "rows", "features"]);
+            let rows = if self.auto.is_some() { "rows of its equations" } else { "rows" };
+            let header = strings(["class", rows, "features"]);
             report.abridged_table(header, shown(self.bases.len(), 12, 5), |class| {
                 let basis = &self.bases[class];
                 let name = clipped(&self.classes.names[class], 60);
@@ -76,7 +77,7 @@ impl Model {
         );
 
         let plain =
-            if has_steps { "the columns and steps in their numbers" } else { "the columns" };
+            if has_steps { "the columns and steps (flags such as x > 30)" } else { "the columns" };
         let regression = format!("a logistic regression on {plain}, at C = {}", short(self.cost));
         report.text(match (self.epsilon, auto.baselines.equations) {
             (Some(epsilon), _) => {
