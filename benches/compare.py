@@ -13,12 +13,13 @@ import numpy as np
 
 import curves
 import elimination
+import mixed
 import ransac
 import richer
 import rulebook
 import sealed
 from measure import baseline, checkout, crate, in_notebook
-from tables import HELD_OUT, UNUSED, errors, errors_by_choice
+from tables import HELD_OUT, UNUSED, errors, errors_by_choice, on_digits
 from waiting import CELLS, Wait, cold_start, many_cells, warm_start
 from workloads import ROOT, operations, product_rate, workloads, write_csv
 
@@ -67,7 +68,7 @@ def fit(folder: Path) -> None:
     rate = product_rate()
     print(f"\nMatrix products on two cores: {rate / 1e9:.0f} GFLOP/s")
     header(
-        *("workload", "baseline", "fit", "ratio", "ratio with faer", "evaluate"),
+        *("workload", "baseline", "fit", "ratio", "ratio with faer", "fit and evaluate"),
         *("two cores over one", "share of the product rate", "peak MiB: baseline, ours"),
     )
     ratios = []
@@ -80,7 +81,7 @@ def fit(folder: Path) -> None:
         share = operations(ours["rows"], ours["nonvanishing"]) / ours["fit"] / rate
         row(
             *(name, ms(theirs["fit"]), ms(ours["fit"]), *(f"{each:.1f}" for each in ratios[-1])),
-            *(ms(ours["evaluate"]), f"{gain_from_two_cores(case):.2f}"),
+            *(ms(ours["with evaluate"]), f"{gain_from_two_cores(case):.2f}"),
             f"{share:.0%}" if ours["fit"] > 0.001 else "",
             f"{theirs['peak']:.0f}, {ours['peak']:.0f}",
         )
@@ -165,6 +166,35 @@ def choice(folder: Path) -> None:
     spreads = gains.std(axis=0, ddof=1) / len(gains) ** 0.5
     both = zip(gains.mean(axis=0), spreads, strict=True)
     row("the choice's gain", *(f"{gain:.3f} ± {spread:.3f}" for gain, spread in both), "")
+
+
+def auto(folder: Path) -> None:
+    header("table", "`auto()`", "logistic regression", "random forest", "time", "equations used")
+    runs = []
+    for name, table in mixed.tables():
+        runs.append(mixed.errors(table, folder))
+        *three, seconds, share = runs[-1]
+        row(name, *(f"{error:.3f}" for error in three), f"{seconds:.1f} s", f"{share:.0%}")
+    *three, seconds, share = np.mean(runs, axis=0)
+    row("mean", *(f"{error:.3f}" for error in three), f"{seconds:.1f} s", f"{share:.0%}")
+    gains = np.array(runs)[:, 1:3] - np.array(runs)[:, :1]
+    spreads = gains.std(axis=0, ddof=1) / len(gains) ** 0.5
+    both = zip(gains.mean(axis=0), spreads, strict=True)
+    row("our gain", "", *(f"{gain:.3f} ± {spread:.3f}" for gain, spread in both), "", "")
+
+
+def wide(folder: Path) -> None:
+    header("on 900 digits", "time", "over the SVM's", "test error")
+    runs = on_digits(folder)
+    for name, run in runs.items():
+        ratio = run["seconds"] / runs["SVM"]["seconds"]
+        row(name, f"{run['seconds']:.1f} s", f"{ratio:.1f}", f"{run['error']:.3f}")
+
+
+def discovery_times(tables: Path, _: Path) -> None:
+    times = [crate("discover", path)["seconds"] for path in sorted(tables.glob("*.csv"))]
+    header(f"{len(times)} tables", "total", "median", "slowest")
+    row("`discover`", *(f"{of(times):.1f} s" for of in (sum, median, max)))
 
 
 def excess(_: Path) -> None:
@@ -278,6 +308,8 @@ def main() -> None:
         other,
         classes,
         choice,
+        auto,
+        wide,
         excess,
         functions,
         systems,
@@ -291,6 +323,8 @@ def main() -> None:
     for word in sys.argv[1:]:
         if word.startswith("against="):
             known[word] = partial(against, word.removeprefix("against="))
+        elif word.startswith("laws="):
+            known[word] = partial(discovery_times, Path(word.removeprefix("laws=")))
         elif word.startswith("fits="):
             in_folder = curves.in_folder(Path(word.removeprefix("fits=")))
             known[word] = partial(beside_scipy, list(in_folder))

@@ -34,7 +34,7 @@ fn fit(path: &str, epsilon: f64, max_degree: usize) -> Outcome<Value> {
     basis.evaluate(&table)?;
     Ok(json!({
         "fit": best_time(|| settings.fit(&table)),
-        "evaluate": best_time(|| basis.evaluate(&table)),
+        "with evaluate": best_time(|| settings.fit(&table)?.evaluate(&table)),
         "rows": table.height(),
         "nonvanishing": basis.nonvanishing_counts(),
     }))
@@ -82,7 +82,11 @@ fn read(path: &str) -> Outcome<Value> {
 }
 
 fn classifier(name: &str) -> Classifier {
-    if name == "compact" { Classifier::compact() } else { Classifier::new() }
+    match name {
+        "auto" => Classifier::auto(),
+        "compact" => Classifier::compact(),
+        _ => Classifier::new(),
+    }
 }
 
 fn classify(settings: Classifier) -> Outcome<Value> {
@@ -97,10 +101,19 @@ fn classify(settings: Classifier) -> Outcome<Value> {
 
 /// The tables' label is called `class`.
 fn errors(settings: Classifier, train: &str, test: &str) -> Outcome<Value> {
-    let model = settings.fit(&read_table(train)?, "class")?;
-    let (error, trials) = (model.error_rate(&read_table(test)?)?, model.cross_validation()?);
+    let reader = TableReader::new().header(true);
+    let (train, start) = (reader.read(train)?, Instant::now());
+    let model = settings.fit(&train, "class")?;
+    let seconds = start.elapsed().as_secs_f64();
+    let (error, trials) = (model.error_rate(&reader.read(test)?)?, model.cross_validation()?);
     let brier = trials.column("brier")?.f64()?.into_no_null_iter().fold(f64::MAX, f64::min);
-    Ok(json!({"error": error, "features": model.feature_count(), "brier": brier}))
+    Ok(json!({
+        "error": error,
+        "features": model.feature_count(),
+        "brier": brier,
+        "equations": model.uses_equations(),
+        "seconds": seconds,
+    }))
 }
 
 /// One fit that asks for too much. It must end by itself and say why.

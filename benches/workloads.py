@@ -52,11 +52,11 @@ def operations(rows: int, counts: list[int]) -> float:
         return rows * (monomials + 2.0 * comb(linear + 2 * degree, linear))
     candidates = comb(linear + 1, 2) if degree == 2 else linear * counts[-2]
     rank = min(candidates, rows - lower)
-    gram = 0 if degree == 2 else 2 * (rows + lower) * candidates**2
-    whitening = 2 * candidates**3 / 3 + (rows + lower) * candidates**2
-    return (
-        gram + whitening + max(rows, candidates) * rank**2 + 4 * rank**3 + 2 * rank * candidates**2
-    )
+    spectrum = max(rows, candidates) * rank**2 + 4 * rank**3
+    if degree == 2:
+        return spectrum + 4 * (rows + rank) * candidates * lower
+    gram, cholesky = 2 * (rows + lower) * candidates**2, candidates**3 / 3
+    return spectrum + gram + cholesky + (rows + rank) * candidates**2
 
 
 def product_rate() -> float:
