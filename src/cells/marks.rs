@@ -2,6 +2,7 @@
 
 use super::parse::{Written, as_written, converted};
 use super::spelling::Bare;
+use crate::statistics::SEVERAL;
 
 /// The first rows of a column that tell its decimal mark.
 #[derive(Default)]
@@ -10,6 +11,8 @@ pub(crate) struct Evidence {
     comma: Option<usize>,
     /// A cell like `1,234` or `1.234 €`.
     either: Option<usize>,
+    /// How many such cells have a comma.
+    grouped: usize,
 }
 
 /// The rows that leave the mark open.
@@ -39,6 +42,7 @@ impl Evidence {
                 (point, comma)
                     if point != comma && (bare.digits.contains(',') || bare.is_money()) =>
                 {
+                    evidence.grouped += usize::from(bare.digits.contains(','));
                     &mut evidence.either
                 }
                 _ => continue,
@@ -53,6 +57,13 @@ impl Evidence {
         let has_point = columns.clone().any(|evidence| evidence.point.is_some());
         let has_comma = columns.any(|evidence| evidence.comma.is_some());
         (has_point != has_comma).then_some(has_comma)
+    }
+
+    /// Whether many cells are like `1,234`, and none shows a decimal comma. Decimals would not all have
+    /// three digits, nor all be 1 or more, unless a program wrote them, and it would not use commas between cells too.
+    pub fn shows_thousands<'a>(mut columns: impl Iterator<Item = &'a Self> + Clone) -> bool {
+        columns.clone().map(|evidence| evidence.grouped).sum::<usize>() >= SEVERAL
+            && columns.all(|evidence| evidence.comma.is_none())
     }
 
     /// Whether the mark is a comma: by this column, or else by the rest of the file.

@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::grid::Grid;
 use super::layout::Layout;
 use super::notes::Notes;
+use super::options::TableReader;
 use super::problem::Parsed;
 use crate::cells::{
     Cells, Evidence, Unsettled, Written, is_meant_as_numbers, looks_numeric, numeric, parse_all,
@@ -17,7 +18,12 @@ use crate::text::{counted, quoted, quoted_list};
 /// A column, and the currency or `%` that its numbers had.
 pub(super) type Typed = (Column, Option<String>);
 
-pub(super) fn read(grid: &Grid, layout: &Layout, notes: &mut Notes) -> Parsed<Vec<Typed>> {
+pub(super) fn read(
+    grid: &Grid,
+    layout: &Layout,
+    options: &TableReader,
+    notes: &mut Notes,
+) -> Parsed<Vec<Typed>> {
     let stores_numbers = (0..layout.width()).any(|index| grid.cells(index).has_stored_numbers());
     let first_code = |index| grid.cells(index).first_code(stores_numbers);
     let gather = |index: usize| {
@@ -25,7 +31,15 @@ pub(super) fn read(grid: &Grid, layout: &Layout, notes: &mut Notes) -> Parsed<Ve
         may_be_amounts.then(|| Evidence::gather(grid.cells(index))).flatten()
     };
     let evidence: Vec<Option<Evidence>> = (0..layout.width()).into_par_iter().map(gather).collect();
-    let in_file = Evidence::common_mark(evidence.iter().flatten());
+    let in_file = Evidence::common_mark(evidence.iter().flatten()).or(layout.comma_in_file);
+    let are_thousands =
+        layout.is_between_commas && Evidence::shows_thousands(evidence.iter().flatten());
+    if in_file.or(layout.decimal_comma).is_none() && are_thousands {
+        notes.add(
+            "Read its commas as separators of thousands, since each has three digits after it.",
+        );
+    }
+    let in_file = in_file.or(are_thousands.then_some(false));
     let typed = |(index, evidence): (usize, &Option<Evidence>)| {
         let source =
             Source { name: layout.name(index), written: grid.cells(index), lines: &grid.lines };
@@ -36,7 +50,14 @@ pub(super) fn read(grid: &Grid, layout: &Layout, notes: &mut Notes) -> Parsed<Ve
             };
         };
         let mark = layout.decimal_comma.map_or_else(|| evidence.decimal_comma(in_file), Ok);
-        let mark = mark.map_err(|unsettled| source.ask_for_mark(unsettled))?;
+        let mark = match mark {
+            Err(Unsettled::Both(point, comma)) if options.is_reading_all => {
+                let note =
+                    format!("kept as text, because {} but {}", source.at(point), source.at(comma));
+                return Ok(((words(&source.name, source.written.cells), None), Some(note)));
+            }
+            other => other.map_err(|unsettled| source.ask_for_mark(unsettled))?,
+        };
         source.with_numbers(mark).map_or_else(|| source.without_numbers(false), Ok)
     };
     let results: Vec<_> = evidence.par_iter().enumerate().map(typed).collect();

@@ -96,7 +96,7 @@ fn clean_head(plan: &Plan, options: &TableReader) -> Option<DataFrame> {
         let is_plain = |row: &Record| layout.admits(row) && !row.after_blank && !row.is_rule();
         grid.push(row.ok().filter(is_plain)?, options);
     }
-    let columns = columns::read(&grid, layout, &mut notes).ok()?;
+    let columns = columns::read(&grid, layout, options, &mut notes).ok()?;
     let head = frame(grid.lines.len(), columns.into_iter().map(|typed| typed.0).collect()).ok()?;
     let has_numbers = layout.numeric.iter().all(|&column| head[column].dtype().is_numeric());
     (head.height() == HEAD && has_numbers && notes.is_empty()).then_some(head)

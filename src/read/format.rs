@@ -7,21 +7,21 @@ use super::notes::Notes;
 use super::options::TableReader;
 use super::problem::Parsed;
 use super::reading::Reading;
-use super::text::Plan;
+use super::text::{self, Plan};
 use super::unpack::{GZIP, ZIP};
 use super::{fast, ply, table, unpack};
 
 const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
 
-/// `is_refused` says that polars has already failed on these very bytes.
-pub(super) fn read(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Reading> {
+/// It gives one table, unless the options are for reading all. `is_refused` says that polars has already failed on these very bytes.
+pub(super) fn read(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Vec<Reading>> {
     if bytes.starts_with(GZIP) {
         return read_unpacked(&unpack::gunzip(bytes, options.unpacked_limit())?, options, false);
     }
     read_unpacked(bytes, options, is_refused)
 }
 
-fn read_unpacked(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Reading> {
+fn read_unpacked(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Vec<Reading>> {
     if bytes.starts_with(ZIP) {
         sheet(bytes, options, "a spreadsheet (.xlsx, .ods) or a zip archive")
     } else if bytes.starts_with(OLD_EXCEL) {
@@ -32,27 +32,33 @@ fn read_unpacked(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parse
         || bytes.starts_with(b"PAR1") && bytes.ends_with(b"\0PAR1")
         || bytes.starts_with(b"PARE") && bytes.ends_with(b"\0PARE")
     {
-        parquet(bytes, options)
+        Ok(vec![parquet(bytes, options)?])
     } else if ply::binary::is_binary(bytes) {
-        ply::binary::read(bytes)
+        Ok(vec![ply::binary::read(bytes)?])
     } else {
         text(bytes, options, is_refused)
     }
 }
 
-fn text(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Reading> {
+fn text(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Vec<Reading>> {
     let mut notes = Notes::default();
     let text = decode(bytes, options.encoding.as_deref(), &mut notes)?;
+    if options.is_reading_all
+        && let Some(all) = text::read_all(&text, options, &notes)?
+    {
+        return Ok(all);
+    }
     let plan = Plan::new(&text, options, &mut notes)?;
     let is_refused = is_refused && options.encoding.is_none() && matches!(text, Cow::Borrowed(_));
-    match (!is_refused).then(|| fast::read_text(&plan, options)).flatten() {
+    let reading = match (!is_refused).then(|| fast::read_text(&plan, options)).flatten() {
         Some(columns) => table::from_columns(columns, &plan.layout, options, notes),
         None => plan.read(options, notes),
-    }
+    };
+    Ok(vec![reading?])
 }
 
 #[cfg(feature = "sheets")]
-fn sheet(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Reading> {
+fn sheet(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Vec<Reading>> {
     if bytes.starts_with(ZIP) {
         unpack::require_zip_within(bytes, options.unpacked_limit())?;
     }
@@ -60,7 +66,7 @@ fn sheet(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Reading> {
 }
 
 #[cfg(not(feature = "sheets"))]
-fn sheet(_: &[u8], _: &TableReader, what: &str) -> Parsed<Reading> {
+fn sheet(_: &[u8], _: &TableReader, what: &str) -> Parsed<Vec<Reading>> {
     Err(format!("it is {what}. Turn on this crate's feature `sheets`, or save the sheet as CSV"))
 }
 

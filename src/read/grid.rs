@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use super::head::HEAD;
 use super::options::TableReader;
 use super::records::Record;
+use super::sections::Sections;
 use crate::cells::{Cells, Written, looks_numeric};
 
 pub(super) struct Grid<'a> {
@@ -20,6 +21,7 @@ pub(super) struct Grid<'a> {
     pub last_line: usize,
     /// Whether an empty line stands above the last row.
     pub is_spaced: bool,
+    pub sections: Sections,
 }
 
 impl<'a> Grid<'a> {
@@ -27,12 +29,21 @@ impl<'a> Grid<'a> {
     pub fn new(width: usize, last_line: usize) -> Self {
         let (columns, null_words) = (vec![Vec::new(); width], vec![None; width]);
         let (stored, lines) = (Vec::new(), Vec::new());
-        Self { columns, stored, lines, null_words, last_line, is_spaced: false }
+        Self {
+            columns,
+            stored,
+            lines,
+            null_words,
+            last_line,
+            is_spaced: false,
+            sections: Sections::default(),
+        }
     }
 
     pub fn push(&mut self, row: Record<'a>, options: &TableReader) {
         self.is_spaced = row.after_blank && !self.lines.is_empty();
         self.last_line = row.end.line - 1;
+        self.sections.add(self.lines.len(), &row);
         self.lines.push(row.place.line);
         let mut cells = row.cells.into_iter();
         for (column, null_words) in self.columns.iter_mut().zip(&mut self.null_words) {

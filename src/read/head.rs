@@ -26,19 +26,12 @@ impl<'a> Cut<'a> {
     }
 
     pub fn of(records: impl Iterator<Item = Record<'a>>, separator: u8) -> Self {
-        let (mut rows, mut counted, mut after_rule) = (Vec::new(), 0, false);
-        for row in records {
-            if row.is_rule() {
-                after_rule = true;
-                continue;
-            }
+        let mut counted = 0;
+        let is_in_head = |row: &Record| {
             counted += usize::from(!row.is_comment());
-            if counted > HEAD {
-                break;
-            }
-            let after_blank = std::mem::take(&mut after_rule) | row.after_blank;
-            rows.push(Record { after_blank, ..row });
-        }
+            counted <= HEAD
+        };
+        let mut rows: Vec<Record> = without_rules(records).take_while(is_in_head).collect();
         rows.drain(..settings::count(&rows));
         let mut cut = Self { separator, width: common_width(&rows), rows, has_remarks: false };
         cut.fill_in_remarks();
@@ -59,6 +52,17 @@ impl<'a> Cut<'a> {
             }
         }
     }
+}
+
+/// A rule sets the next row apart, as an empty line does.
+pub(super) fn without_rules<'a>(
+    records: impl Iterator<Item = Record<'a>>,
+) -> impl Iterator<Item = Record<'a>> {
+    let mut after_rule = false;
+    records.filter_map(move |row| {
+        let after_blank = std::mem::replace(&mut after_rule, row.is_rule()) | row.after_blank;
+        (!after_rule).then_some(Record { after_blank, ..row })
+    })
 }
 
 fn common_width(rows: &[Record]) -> usize {

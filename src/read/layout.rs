@@ -37,6 +37,12 @@ pub(super) struct Layout {
     /// The number of rows, if the file gives it.
     pub height: Option<usize>,
     pub decimal_comma: Option<bool>,
+    /// Whether the comma separates cells too.
+    pub is_between_commas: bool,
+    /// Whether other tables of the file show the decimal mark to be a comma.
+    pub comma_in_file: Option<bool>,
+    /// The empty columns on its left that a workbook's reader has left out.
+    pub margin: usize,
     /// The table's first line.
     pub top: usize,
     /// Where the rows of data start.
@@ -55,6 +61,9 @@ impl Layout {
             has_row_names: false,
             height: None,
             decimal_comma: None,
+            is_between_commas: false,
+            comma_in_file: None,
+            margin: 0,
             top: start.line,
             start,
         }
@@ -74,7 +83,7 @@ impl Layout {
 
     /// Takes note of a line above the table.
     pub fn pass_over(&mut self, row: &Record, notes: &mut Notes) {
-        notes.skip_row("above the table", row);
+        notes.title(row);
         if !looks_numeric(row.key()) {
             self.keys_above.insert(row.key().to_owned());
         }

@@ -1,16 +1,17 @@
 //! Reads tables as people, instruments and spreadsheets write them. `docs/tables.md` has the rules.
 //!
-//! `format` tells what a file is. The head of a text or a sheet settles its `layout`. A clean
-//! text then goes to polars' reader (`fast`), and anything else to a careful one that knows line
+//! `format` tells what a file is. The `outline` gives each line of a text or a sheet its role, and the
+//! first lines settle a table's `layout`. A clean text then goes to polars' reader (`fast`), and anything else to a careful one that knows line
 //! numbers (`body`). Both give the same table.
 
+mod blocks;
 mod body;
 mod columns;
 mod comment_names;
 mod declared;
 mod decode;
+mod doubts;
 mod fast;
-mod footer;
 mod format;
 mod grid;
 #[cfg(any(feature = "parquet", feature = "sheets"))]
@@ -21,6 +22,7 @@ mod layout;
 mod marked;
 mod notes;
 mod options;
+mod outline;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod ply;
@@ -30,14 +32,17 @@ mod records;
 mod rewrite;
 mod row_names;
 mod section;
+mod sections;
 mod separator;
 mod settings;
 #[cfg(feature = "sheets")]
 mod sheets;
 mod summary;
+mod suppressed;
 mod table;
 mod text;
 mod tiers;
+mod totals;
 mod units;
 mod unpack;
 
@@ -77,7 +82,20 @@ impl TableReader {
         self.read_path(path.as_ref())
     }
 
-    fn read_path(&self, path: &Path) -> Result<Reading> {
+    /// Reads each table of a file, or of every visible sheet of a workbook, as statistics offices publish them.
+    ///
+    /// Rows of totals stay in the tables. Where [`read`](Self::read) would ask whether a line is a header,
+    /// a row or a footer, this takes the likeliest. A word among numbers becomes null, with a note.
+    pub fn read_all(&self, path: impl AsRef<Path>) -> Result<Vec<Reading>> {
+        self.reading_all().read_all_at(path.as_ref())
+    }
+
+    fn read_all_at(&self, path: &Path) -> Result<Vec<Reading>> {
+        self.check()?;
+        self.parse_all(&crate::storage::read_bytes(path)?, path, false)
+    }
+
+    fn check(&self) -> Result<()> {
         if let Some(separator) = self.separator {
             let allowed = "an ASCII character other than a quote or a line end";
             require(
@@ -87,6 +105,11 @@ impl TableReader {
                 allowed,
             )?;
         }
+        Ok(())
+    }
+
+    fn read_path(&self, path: &Path) -> Result<Reading> {
+        self.check()?;
         // A pipe can be read only once.
         let file =
             (self.sheet.is_none() && path.is_file()).then(|| File::open(path).ok()).flatten();
@@ -102,7 +125,13 @@ impl TableReader {
     }
 
     fn parse(&self, bytes: &[u8], path: &Path, is_refused: bool) -> Result<Reading> {
+        Ok(self.parse_all(bytes, path, is_refused)?.swap_remove(0))
+    }
+
+    /// It gives at least one table.
+    fn parse_all(&self, bytes: &[u8], path: &Path, is_refused: bool) -> Result<Vec<Reading>> {
         format::read(bytes, self, is_refused)
+            .and_then(|all| if all.is_empty() { Err(header::NO_ROWS.into()) } else { Ok(all) })
             .map_err(|problem| Error::Read { path: path.into(), problem })
     }
 }

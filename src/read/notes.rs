@@ -9,6 +9,9 @@ use crate::text::list;
 pub(super) struct Notes {
     skipped: Vec<Skipped>,
     others: Vec<String>,
+    /// The lines above the table, and the notes among and under its rows, as they were written.
+    pub title: Vec<String>,
+    pub footnotes: Vec<String>,
 }
 
 /// The lines that were skipped for one reason.
@@ -24,9 +27,28 @@ impl Notes {
         self.others.push(sentence.into());
     }
 
+    /// Takes the sentences that hold for the whole file.
+    pub fn add_all(&mut self, of_file: &Self) {
+        self.others.splice(..0, of_file.others.iter().cloned());
+    }
+
     pub fn skip_row(&mut self, reason: &'static str, row: &Record) {
         let skipped = self.record(reason, row.place.line..=row.end.line - 1);
         skipped.example.get_or_insert_with(|| row.shown());
+    }
+
+    pub fn title(&mut self, row: &Record) {
+        self.skip_row("above the table", row);
+        self.title.push(row.as_prose());
+    }
+
+    pub fn footnote(&mut self, place: &'static str, row: &Record) {
+        self.skip_row(place, row);
+        self.footnotes.push(row.as_prose());
+    }
+
+    pub fn has_title_or_footnote(&self) -> bool {
+        !self.title.is_empty() || !self.footnotes.is_empty()
     }
 
     pub fn skip_lines(&mut self, reason: &'static str, lines: RangeInclusive<usize>) {

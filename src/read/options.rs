@@ -25,6 +25,8 @@ pub struct TableReader {
     pub(super) row_names: Option<bool>,
     pub(super) sheet: Option<String>,
     max_unpacked_bytes: Option<u64>,
+    /// Set by `read_all`, which guesses where a reader of one table would ask.
+    pub(super) is_reading_all: bool,
 }
 
 impl TableReader {
@@ -92,6 +94,10 @@ impl TableReader {
     /// The most that a gzip file, a workbook or a Parquet file may unpack to. It starts at 512 MiB.
     pub fn max_unpacked_bytes(self, bytes: u64) -> Self {
         Self { max_unpacked_bytes: Some(bytes), ..self }
+    }
+
+    pub(super) fn reading_all(&self) -> Self {
+        Self { is_reading_all: true, ..self.clone() }
     }
 
     pub(super) fn unpacked_limit(&self) -> u64 {

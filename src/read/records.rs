@@ -27,6 +27,8 @@ pub(super) struct Record<'a> {
     /// Its first line as written, trimmed. A sheet's row has none.
     pub text: &'a str,
     pub after_blank: bool,
+    /// The spaces before its first cell.
+    pub indent: usize,
 }
 
 impl Record<'_> {
@@ -54,6 +56,14 @@ impl Record<'_> {
         self.entries().next().unwrap_or_default()
     }
 
+    /// How far its first entry is set in: by empty cells, and then by spaces or dashes.
+    pub fn depth(&self) -> (usize, usize) {
+        let is_padding = |mark: &char| mark.is_whitespace() || ".-".contains(*mark);
+        let padding = self.key().chars().take_while(is_padding).count();
+        let padding = if looks_numeric(self.key()) { 0 } else { padding + self.indent };
+        (self.cells.iter().take_while(|cell| cell.is_empty()).count(), padding)
+    }
+
     /// The number of cells that are numbers.
     pub fn numbers(&self) -> usize {
         self.entries().filter(|cell| looks_numeric(cell)).count()
@@ -65,6 +75,16 @@ impl Record<'_> {
         // A dash or two stand for a missing value, except between Markdown's bars.
         self.entries().all(is_drawn)
             && (self.text.contains('|') || self.entries().any(|cell| cell.chars().count() > 2))
+    }
+
+    /// Its entries, as one text.
+    pub fn as_prose(&self) -> String {
+        let entries: Vec<&str> =
+            self.entries().map(str::trim).filter(|entry| !entry.is_empty()).collect();
+        let is_cut_sentence = self.entries().count() == self.cells.len()
+            && !self.text.is_empty()
+            && !self.text.starts_with('"');
+        if is_cut_sentence { self.text.into() } else { entries.join(" ") }
     }
 
     /// Its start, in quotes, for a message.
@@ -232,7 +252,11 @@ impl<'a> Records<'a> {
             self.place.offset += '\u{feff}'.len_utf8();
         }
         let (place, mut cells) = (self.place, Vec::with_capacity(self.width));
-        let text = place.split_line(self.text).0.trim();
+        let line = place.split_line(self.text).0;
+        let (text, indent) = (
+            line.trim(),
+            line.chars().take_while(|&mark| mark != '\t' && mark.is_whitespace()).count(),
+        );
         loop {
             cells.push(self.cell()?);
             if self.separator == SPACES {
@@ -244,7 +268,7 @@ impl<'a> Records<'a> {
             }
         }
         (self.place, self.width) = (self.place.split_line(self.text).1, cells.len());
-        Ok(Record { place, end: self.place, cells, text, after_blank: false })
+        Ok(Record { place, end: self.place, cells, text, after_blank: false, indent })
     }
 }
 
@@ -268,6 +292,7 @@ impl<'a> Iterator for Records<'a> {
                         cells: vec![text.into()],
                         text,
                         after_blank,
+                        indent: 0,
                     }));
                 }
                 Err(problem) => {

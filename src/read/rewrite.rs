@@ -96,12 +96,15 @@ impl TableReader {
             plan.rows().flatten().map(|row| row.place).filter(|place| is_row(place.line)).collect();
 
         // Only columns on the left are ever left out.
-        let first = plan.layout.width() - original.width();
+        let in_file = original.width() - usize::from(!grid.sections.lines.is_empty());
+        let first = plan.layout.width() - in_file;
         let mut edits: Vec<(Range<usize>, String)> = Vec::new();
         for ((old, new), column) in original.columns().iter().zip(mended.columns()).zip(first..) {
             let rows: Vec<usize> = changed_rows(old, new).collect();
             if rows.is_empty() {
                 continue;
+            } else if column == plan.layout.width() {
+                return Err("the headings of its sections cannot be changed. Leave that column as it was read".into());
             }
             let style = Style::of(&grid.columns[column], old, plan.layout.decimal_comma);
             for row in rows {

@@ -1,6 +1,7 @@
 //! The words that start a line of totals, a caption or a footnote.
 
 use super::records::Record;
+use crate::cells::{looks_numeric, tokens};
 
 const SUMS: &str = "total totals sum sums subtotal summe gesamt insgesamt somme totale totaal \
     totalt suma summa soma razem итого всего 合計 合计 总计 計 σ ∑";
@@ -8,7 +9,8 @@ const MEANS: &str = "mean average avg mittelwert moyenne promedio среднее
 /// These are also people, states and answers.
 const OTHERS: &str = "min minimum max maximum median std stdev stddev sd se var variance deviation \
     count n all overall";
-const CAPTIONS: &str = "source sources note notes quelle fuente fonte copyright";
+const CAPTIONS: &str = "source sources note notes footnote footnotes symbol symbols inquiries \
+    modified updated quelle fuente fonte copyright";
 const ROWS: &str = "row rows records lines samples observations points";
 
 /// A label that may be that of a line of totals.
@@ -39,15 +41,18 @@ impl Summary {
     }
 }
 
-/// Whether it starts as "Source: …" does.
+/// Whether it starts as "Source: …" or "Last modified: …" does.
 pub(super) fn is_caption(cell: &str) -> bool {
     let label = cell.split_once(':').map(|(label, _)| label.trim().to_lowercase());
-    cell.starts_with('©') || label.is_some_and(|label| is_among(&label, CAPTIONS))
+    let is_known = |label: String| {
+        is_among(label.trim_start_matches("last ").trim_end_matches("(s)"), CAPTIONS)
+    };
+    cell.starts_with('©') || label.is_some_and(is_known)
 }
 
 /// Whether it starts as "* provisional" or "2) Estimated" does.
 pub(super) fn is_footnote(cell: &str) -> bool {
-    cell.starts_with(['*', '†', '(', '['])
+    cell.starts_with(['*', '†', '‡', '!', '#', '—', '(', '['])
         || cell.trim_start_matches(char::is_numeric).starts_with(") ")
 }
 
@@ -56,6 +61,12 @@ pub(super) fn counts(line: &Record, rows: usize) -> bool {
     let words = || line.entries().flat_map(|cell| cell.split(|mark: char| !mark.is_alphanumeric()));
     words().filter_map(|word| word.parse::<usize>().ok()).eq([rows])
         && words().any(|word| is_among(&word.to_lowercase(), ROWS))
+}
+
+pub(super) fn word_count(cell: &str) -> usize {
+    tokens(cell)
+        .filter(|token| token.contains(char::is_alphabetic) && !looks_numeric(token))
+        .count()
 }
 
 fn is_among(word: &str, words: &str) -> bool {

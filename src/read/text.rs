@@ -1,5 +1,6 @@
 //! Reads a table from text: first its section, then its separator, then its layout.
 
+use super::blocks::{self, Found};
 use super::head::Cut;
 use super::header::{NO_ROWS, find_layout};
 use super::layout::Layout;
@@ -86,6 +87,41 @@ impl<'a> Plan<'a> {
 
     pub fn read(&self, options: &TableReader, mut notes: Notes) -> Parsed<Reading> {
         let grid = body::read(self.rows(), &self.layout, options, &mut notes)?;
-        table::from_grid(&grid, &self.layout, options, notes)
+        table::from_grid(grid, &self.layout, options, notes)
     }
+}
+
+/// Each table of a text. `None` if it is in a format of its own, or starts with comments as an instrument's file does.
+pub(super) fn read_all(
+    whole: &str,
+    options: &TableReader,
+    notes: &Notes,
+) -> Parsed<Option<Vec<Reading>>> {
+    let text =
+        options.last_line.map_or(whole, |line| &whole[..Place::after_line(whole, line).offset]);
+    let start = Place::after_line(text, options.skip_lines);
+    let section = find_section(text, start)?;
+    if section.layout.is_some() || section.end.is_some() || section.decimal_comma.is_some() {
+        return Ok(None);
+    }
+    let separator = match options.separator.map(|separator| separator as u8).or(section.separator) {
+        Some(separator) => separator,
+        None => best_cut(text, section.start, options)?.separator,
+    };
+    let records: Vec<Record> =
+        Records::new(text, section.start, separator).collect::<Parsed<_>>()?;
+    if records.first().is_none_or(Record::is_comment) {
+        return Ok(None);
+    }
+
+    let reading = |Found { layout, grid, notes: mut own }| {
+        own.add_all(notes);
+        own.skip_lines("above the table", 1..=section.start.line - 1);
+        table::from_grid(grid, &layout, options, own)
+    };
+    blocks::tables(records.into_iter(), separator, options)
+        .into_iter()
+        .map(reading)
+        .collect::<Parsed<_>>()
+        .map(Some)
 }

@@ -1,27 +1,36 @@
-//! A header of two rows, as a spreadsheet exports one that had merged cells.
+//! Makes one row of names of a header of several, as a spreadsheet exports one that had merged cells.
 
-use std::collections::HashSet;
-
-use super::head::Cut;
 use super::notes::Notes;
 use super::records::Record;
-use super::units;
 
 /// What stands between the parts of a joined name.
 pub(super) const JOINER: &str = "_";
 
-/// Makes one row of `t,left,,right,` over `,x,y,x,y`.
+/// `t,left,,right,` over `,x,y,x,y` gives `t`, `left_x`, `left_y`, `right_x` and `right_y`.
 ///
-/// With no merges to go by, the upper row could be a title, or the lower one units. So the upper
-/// must have a name that spans columns, give one that the lower lacks, and tell its repeats apart.
-pub(super) fn join(cut: &mut Cut, notes: &mut Notes) {
-    let above_numbers = cut.rows.iter().take_while(|row| row.numbers() == 0).count();
-    let pairs = cut.rows[..above_numbers].windows(2);
-    let found = pairs.enumerate().find_map(|(at, pair)| Some((at, joined(pair, cut.width)?)));
-    if let Some((at, header)) = found {
-        note(&header, notes);
-        cut.rows.splice(at..at + 2, [header]);
+/// With no merges to go by, a name spans the columns of numbers to its right, while those have a name
+/// further down and no name above starts among them.
+pub(super) fn joined<'a>(tiers: &[&Record<'a>], numeric: &[usize], width: usize) -> Record<'a> {
+    let cell = |tier: &Record, column: usize| {
+        let words = tier.cells.get(column).into_iter().flat_map(|cell| cell.split_whitespace());
+        words.collect::<Vec<_>>().join(" ")
+    };
+    let mut parts = vec![String::new(); tiers.len()];
+    let mut names = Vec::new();
+    for column in 0..width {
+        let own: Vec<String> = tiers.iter().map(|tier| cell(tier, column)).collect();
+        let first_named = own.iter().position(|name| !name.is_empty()).unwrap_or(0);
+        let is_beside_numbers =
+            column > 0 && numeric.contains(&column) && numeric.contains(&(column - 1));
+        let spanned = if is_beside_numbers { first_named } else { 0 };
+        parts[spanned..].clone_from_slice(&own[spanned..]);
+
+        let mut name: Vec<&str> =
+            parts.iter().map(String::as_str).filter(|part| !part.is_empty()).collect();
+        name.dedup();
+        names.push(name.join(JOINER).into());
     }
+    Record { cells: names, end: tiers[tiers.len() - 1].end, text: "", ..tiers[0].clone() }
 }
 
 pub(super) fn note(header: &Record, notes: &mut Notes) {
@@ -31,30 +40,8 @@ pub(super) fn note(header: &Record, notes: &mut Notes) {
     }
 }
 
-fn joined<'a>(pair: &[Record<'a>], width: usize) -> Option<Record<'a>> {
-    let [upper, lower] = pair else { return None };
-    let is_plain = |row: &Record| row.fits(width) && !row.is_comment();
-    let columns = || upper.cells.iter().zip(&lower.cells).take(width);
-    let lacks_name = columns().any(|(above, below)| !above.is_empty() && below.is_empty());
-    let spans = columns().any(|(above, below)| above.is_empty() && !below.is_empty());
-    let is_needed = spans && lacks_name && !are_distinct(lower.entries());
-    if !pair.iter().all(is_plain) || lower.after_blank || !is_needed || units::is_row(lower) {
-        return None;
-    }
-    let mut group = "";
-    let mut names = Vec::new();
-    for (above, below) in columns() {
-        if !above.is_empty() || below.is_empty() {
-            group = above;
-        }
-        let parts: Vec<&str> = [group, below].into_iter().filter(|part| !part.is_empty()).collect();
-        names.push(parts.join(JOINER).into());
-    }
-    let header = Record { cells: names, end: lower.end, text: "", ..upper.clone() };
-    are_distinct(header.entries()).then_some(header)
-}
-
+#[cfg(feature = "sheets")]
 pub(super) fn are_distinct<T: Eq + std::hash::Hash>(names: impl IntoIterator<Item = T>) -> bool {
-    let mut seen = HashSet::new();
+    let mut seen = std::collections::HashSet::new();
     names.into_iter().all(|name| seen.insert(name))
 }

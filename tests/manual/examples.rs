@@ -323,5 +323,25 @@ Total,"$1,263.00"
 std::fs::write("survey.csv", file)?;
 println!("{}", TableReader::new().read_with_notes("survey.csv")?);
 page.end_example();
+use vanishing_ideal::prelude::*;
+
+let file = "Pupils by district
+,Boys,,Girls,
+District,2020,2021,2020,2021
+North
+  Town,304,310,298,305
+  Farms,87,x,92*,95
+Total,391,399,390,400
+Source: made up
+
+Teachers
+Subject,Full time,Part time
+Maths,12,3
+";
+std::fs::write("schools.csv", file)?;
+let tables = TableReader::new().read_all("schools.csv")?;
+println!("{} tables. The first is {:?}:", tables.len(), tables[0].title());
+println!("{}\n{}", tables[0].table(), tables[0]);
+page.end_example();
 page.check_outputs()
 }

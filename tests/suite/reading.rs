@@ -4,6 +4,7 @@ mod formats;
 #[cfg(feature = "parquet")]
 mod parquet;
 mod ply;
+mod published;
 mod round_trips;
 mod spellings;
 mod surroundings;

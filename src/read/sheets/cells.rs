@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::headers::{find_tiers, joined, name_covered_columns};
 use super::sheet::{Merge, Row, Sheet, Value};
+use crate::read::blocks::{self, Found};
 use crate::read::grid::Grid;
 use crate::read::head::{Cut, HEAD};
 use crate::read::header::{NO_ROWS, find_layout};
@@ -27,15 +28,47 @@ pub(super) fn read(sheet: &Sheet, options: &TableReader, mut notes: Notes) -> Pa
     let layout = lay_out(sheet, rows, options, &mut notes).map_err(blame)?;
     let rows = sheet.rows_on(layout.start.line..end);
     let records = with_blanks(rows.iter().map(|row| filled_in(sheet, row, &layout)));
-    let mut grid = body::read(records.map(Ok), &layout, options, &mut notes).map_err(blame)?;
-    require_calculated(sheet, sheet.rows_on(layout.top..grid.last_line + 1))?;
+    let grid = body::read(records.map(Ok), &layout, options, &mut notes).map_err(blame)?;
     for row in sheet.rows_on(end..usize::MAX) {
         notes.skip_row("after the table's end", &row.record(0));
     }
+    finish(sheet, Found { layout, grid, notes }, options)
+}
+
+/// Each table of the sheet. `of_file` has the notes that all of them get.
+pub(super) fn read_all(
+    sheet: &Sheet,
+    options: &TableReader,
+    of_file: &Notes,
+) -> Parsed<Vec<Reading>> {
+    let end = options.last_line.map_or(usize::MAX, |last| last.saturating_add(1));
+    let rows = sheet.rows_on(options.skip_lines.saturating_add(1)..end);
+    let width = rows.iter().filter(|row| row.cells.len() > 1).map(Row::width).max().unwrap_or(0);
+    let reading = |mut found: Found<'_>| {
+        found.notes.add_all(of_file);
+        let Found { layout, grid, .. } = &mut found;
+        name_covered_columns(sheet, layout);
+        for (index, row) in
+            grid.lines.iter().flat_map(|&line| sheet.rows_on(line..line + 1)).enumerate()
+        {
+            for (column, value) in copies(sheet, row, layout) {
+                grid.columns[column][index] = Some(value.text().into_owned().into());
+            }
+        }
+        finish(sheet, found, options)
+    };
+    let records = with_blanks(rows.iter().map(|row| row.record(width)));
+    blocks::tables(records, NONE, options).into_iter().map(reading).collect()
+}
+
+fn finish(sheet: &Sheet, found: Found, options: &TableReader) -> Parsed<Reading> {
+    let Found { layout, mut grid, mut notes } = found;
+    let lines = layout.top..grid.last_line + 1;
+    require_calculated(sheet, sheet.rows_on(lines.clone()))?;
     mark_numbers(sheet, &layout, &mut grid, &mut notes);
     note_errors(sheet, &mut notes);
-    note_doubtful_zeros(sheet, layout.top..grid.last_line + 1, &mut notes);
-    table::from_grid(&grid, &layout, options, notes)
+    note_doubtful_zeros(sheet, lines, &mut notes);
+    table::from_grid(grid, &Layout { margin: sheet.margin, ..layout }, options, notes)
 }
 
 fn lay_out(

@@ -29,7 +29,7 @@ use sheet::{Sheet, Value};
 use workbook::{Refusal, Workbook};
 
 /// `what` says what the file seems to be, for an error.
-pub(super) fn read(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Reading> {
+pub(super) fn read(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Vec<Reading>> {
     let mut book = Workbook::new(options);
     let outcome = guarded(|| Ok::<_, String>(fill(&mut book, bytes)));
     outcome
@@ -40,12 +40,22 @@ pub(super) fn read(bytes: &[u8], options: &TableReader, what: &str) -> Parsed<Re
         let (name, names) = (quoted(name), quoted_list(&names));
         return Err(format!("it has no sheet {name}. Give `TableReader::sheet` one of {names}"));
     }
-    let (sheet, mut notes) = (only_table(sheets)?, Notes::default());
-    let name = quoted(&sheet.name);
-    if names.len() > 1 {
-        notes.add(format!("Read the sheet {name}, of {}.", quoted_list(&names)));
+    let sheets =
+        if options.is_reading_all { without_covers(sheets) } else { vec![only_table(sheets)?] };
+    let mut all = Vec::new();
+    for sheet in &sheets {
+        let (name, mut notes) = (quoted(&sheet.name), Notes::default());
+        if names.len() > 1 {
+            notes.add(format!("Read the sheet {name}, of {}.", quoted_list(&names)));
+        }
+        let readings = match options.is_reading_all {
+            true => cells::read_all(sheet, options, &notes),
+            false => cells::read(sheet, options, notes).map(|reading| vec![reading]),
+        };
+        let readings = readings.map_err(|problem| format!("in sheet {name}, {problem}"))?;
+        all.extend(readings.into_iter().map(|reading| reading.in_sheet(&sheet.name)));
     }
-    cells::read(&sheet, options, notes).map_err(|problem| format!("in sheet {name}, {problem}"))
+    Ok(all)
 }
 
 fn fill(book: &mut Workbook, bytes: &[u8]) -> Result<(), Refusal> {
@@ -80,18 +90,23 @@ fn explain(refusal: Refusal, what: &str, limit: u64) -> String {
     }
 }
 
-/// The one sheet that is more than a cover or notes.
-fn only_table(mut sheets: Vec<Sheet>) -> Parsed<Sheet> {
+/// The sheets that are more than a cover or notes, or all if none is.
+fn without_covers(mut sheets: Vec<Sheet>) -> Vec<Sheet> {
     let is_table = |sheet: &Sheet| {
         sheet.rows.iter().filter(|row| row.values().any(Value::is_figure)).nth(1).is_some()
     };
     if sheets.iter().any(is_table) {
         sheets.retain(is_table);
     }
+    sheets
+}
+
+fn only_table(sheets: Vec<Sheet>) -> Parsed<Sheet> {
+    let mut sheets = without_covers(sheets);
     if sheets.len() > 1 {
         let names: Vec<String> = sheets.into_iter().map(|sheet| sheet.name).collect();
         return Err(format!(
-            "the sheets {} may each hold the table. Choose one with `TableReader::sheet`",
+            "the sheets {} may each hold the table. Choose one with `TableReader::sheet`, or use `TableReader::read_all`",
             quoted_list(&names)
         ));
     }

@@ -111,7 +111,7 @@ impl Row {
         let mut cells = vec![Cow::Borrowed(""); width.max(self.width())];
         self.cells.iter().for_each(|(column, value)| cells[*column] = value.text());
         let [place, end] = [self.line, self.line + 1].map(|line| Place { offset: 0, line });
-        Record { place, end, cells, text: "", after_blank: false }
+        Record { place, end, cells, text: "", after_blank: false, indent: 0 }
     }
 }
 

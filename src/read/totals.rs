@@ -1,13 +1,11 @@
-//! Judges the last lines of a table: rows, or totals and prose.
-
-use std::collections::VecDeque;
+//! Tells the totals at the foot of a table from its last rows. A reader of one table leaves them out.
 
 use super::grid::Grid;
 use super::layout::Layout;
 use super::options::TableReader;
 use super::records::Record;
-use super::summary::{Summary, counts, is_caption, is_footnote};
-use crate::cells::{is_row_like, looks_numeric, parse, tokens};
+use super::summary::{Summary, counts, is_caption, word_count};
+use crate::cells::{looks_numeric, parse};
 
 /// How far a printed total may be from the sum of its printed parts, as a share of it. Rounding
 /// to three digits stays within this.
@@ -19,26 +17,24 @@ const FEWEST_TERMS: usize = 3;
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Verdict {
     Row,
-    Footer,
+    Total,
     /// Only the user can say.
     Doubtful,
 }
 
-pub(super) struct Footer<'a> {
+pub(super) struct Totals<'a> {
     layout: &'a Layout,
     options: &'a TableReader,
-    /// Whether the header comes again below, so that titles and settings may come again too.
-    is_joined: bool,
-    /// Whether a line has been judged to be a footer.
+    /// Whether a line has been judged to be a total.
     has_begun: bool,
 }
 
-impl<'a> Footer<'a> {
-    pub fn new(layout: &'a Layout, options: &'a TableReader, is_joined: bool) -> Self {
-        Self { layout, options, is_joined, has_begun: false }
+impl<'a> Totals<'a> {
+    pub fn new(layout: &'a Layout, options: &'a TableReader) -> Self {
+        Self { layout, options, has_begun: false }
     }
 
-    /// Whether it looks like any other row, so that no footer starts above it.
+    /// Whether it looks like any other row, so that no total stands above it.
     pub fn is_plain_row(&self, row: &Record) -> bool {
         let is_blank = || row.entries().all(|cell| self.options.is_null(cell));
         self.layout.admits(row)
@@ -46,31 +42,25 @@ impl<'a> Footer<'a> {
             && (self.measured(row).next().is_some() || is_blank())
             && Summary::named(row.key()).is_none()
             && !is_caption(row.key())
-            && !self.is_title_again(row)
     }
 
-    /// Call it for each line in turn, from the last plain row down.
-    pub fn judge(&mut self, row: &Record, below: &VecDeque<Record>, grid: &Grid) -> Verdict {
+    /// Call it for each line of data in turn, from the last plain row down.
+    pub fn judge(&mut self, row: &Record, below: &[Record], grid: &Grid) -> Verdict {
         let is_apart = self.has_begun || row.after_blank && !grid.is_spaced;
         let verdict = match Summary::named(row.key()) {
             _ if self.layout.numeric.is_empty() => Verdict::Row,
-            _ if is_caption(row.key()) || self.is_title_again(row) => self.judge_caption(row, grid),
+            _ if is_caption(row.key()) => Verdict::Doubtful,
             _ if self.is_plain_row(row) => self.judge_plain(row, is_apart, grid),
-            _ if counts(row, grid.lines.len()) => Verdict::Footer,
+            _ if counts(row, grid.lines.len()) => Verdict::Total,
             Some(summary) => self.judge_summary(row, summary, below, grid),
-            None if self.has_numbers(row) => self.judge_numbers(row, is_apart, grid),
-            None => self.judge_words(row, is_apart, grid),
+            None if is_apart && !self.has_nulls(row) => Verdict::Doubtful,
+            None if self.starts_out_of_place(row, grid) && word_count(row.key()) > 1 => {
+                Verdict::Doubtful
+            }
+            None => Verdict::Row,
         };
-        self.has_begun |= verdict == Verdict::Footer;
+        self.has_begun |= verdict == Verdict::Total;
         if self.has_begun && verdict == Verdict::Row { Verdict::Doubtful } else { verdict }
-    }
-
-    /// Among named rows, one with numbers in their places may be a row whatever its name.
-    fn judge_caption(&self, row: &Record, grid: &Grid) -> Verdict {
-        let is_row_like = self.layout.admits(row)
-            && self.has_numbers(row)
-            && !self.starts_out_of_place(row, grid);
-        if is_row_like { Verdict::Doubtful } else { Verdict::Footer }
     }
 
     /// Totals need not have a label, but then an empty line or an empty cell sets them off.
@@ -92,14 +82,14 @@ impl<'a> Footer<'a> {
         &self,
         row: &Record,
         summary: Summary,
-        below: &VecDeque<Record>,
+        below: &[Record],
         grid: &Grid,
     ) -> Verdict {
         if self.has_begun || self.starts_out_of_place(row, grid) {
-            return Verdict::Footer;
+            return Verdict::Total;
         }
-        let is_category = key_column(row) < self.layout.width()
-            && grid.recent(key_column(row)).any(|cell| cell == row.key());
+        let is_category = row.depth().0 < self.layout.width()
+            && grid.recent(row.depth().0).any(|cell| cell == row.key());
         let adds_up = || {
             grid.lines.len() > 1
                 && self.measured(row).any(|(column, cell)| summarizes(cell, column, grid, true))
@@ -107,7 +97,7 @@ impl<'a> Footer<'a> {
         let has_total_below =
             || below.iter().any(|row| Summary::named(row.key()) == Some(Summary::Plain));
         match summary {
-            Summary::Plain | Summary::Qualified if !is_category && adds_up() => Verdict::Footer,
+            Summary::Plain | Summary::Qualified if !is_category && adds_up() => Verdict::Total,
             _ if is_category || grid.lines.is_empty() => Verdict::Row,
             Summary::Plain => Verdict::Doubtful,
             _ if row.after_blank && !grid.is_spaced || has_total_below() => Verdict::Doubtful,
@@ -115,44 +105,8 @@ impl<'a> Footer<'a> {
         }
     }
 
-    /// A line with a number where the rows have one.
-    fn judge_numbers(&self, row: &Record, is_apart: bool, grid: &Grid) -> Verdict {
-        let is_sentence = self.starts_out_of_place(row, grid)
-            && match self.layout.admits(row) {
-                true => words(row.key()) > 1,
-                false => row.entries().map(words).sum::<usize>() > row.numbers(),
-            };
-        match (is_sentence, is_apart) {
-            (true, true) => Verdict::Footer,
-            (false, false) => Verdict::Row,
-            _ => Verdict::Doubtful,
-        }
-    }
-
-    /// A line with no number where the rows have one.
-    fn judge_words(&self, row: &Record, is_apart: bool, grid: &Grid) -> Verdict {
-        let (key, fits) = (row.key(), self.layout.admits(row));
-        let word_count: usize = row.entries().map(words).sum();
-        let is_figure = key.starts_with(char::is_numeric) && !is_footnote(key);
-        let is_mistyped = is_row_like(key) || is_figure && word_count < 2;
-        let has_nulls = fits && row.entries().any(|cell| self.options.is_null(cell));
-        let is_out_of_place = self.starts_out_of_place(row, grid);
-        let is_prose = match (is_apart, fits) {
-            _ if is_mistyped || has_nulls => false,
-            (true, _) => is_out_of_place || word_count > 1 || key.contains(':'),
-            (false, false) => is_out_of_place || key.contains(": ") || is_footnote(key),
-            (false, true) => {
-                is_out_of_place
-                    && row.entries().count() == 1
-                    && (word_count > 1 || word_count == 1 && is_footnote(key))
-                    && self.layout.width() > 1
-            }
-        };
-        match (is_prose, is_apart) {
-            (true, _) => Verdict::Footer,
-            (false, true) if !has_nulls => Verdict::Doubtful,
-            (false, _) => Verdict::Row,
-        }
+    fn has_nulls(&self, row: &Record) -> bool {
+        row.entries().any(|cell| self.options.is_null(cell))
     }
 
     /// The row's cells in the numeric columns, but for nulls.
@@ -167,7 +121,7 @@ impl<'a> Footer<'a> {
 
     /// Whether it starts with a word where the rows have a number, a date or nothing.
     fn starts_out_of_place(&self, row: &Record, grid: &Grid) -> bool {
-        let column = key_column(row);
+        let column = row.depth().0;
         let is_figure = |cell: &str| cell.starts_with(char::is_numeric) || looks_numeric(cell);
         let is_word = !looks_numeric(row.key()) && !self.options.is_null(row.key());
         is_word
@@ -176,20 +130,6 @@ impl<'a> Footer<'a> {
                 || grid.has_only_numbers(column)
                 || !is_figure(row.key()) && grid.recent(column).all(is_figure))
     }
-
-    fn is_title_again(&self, row: &Record) -> bool {
-        self.is_joined && self.layout.keys_above.contains(row.key())
-    }
-}
-
-fn key_column(row: &Record) -> usize {
-    row.cells.iter().take_while(|cell| cell.is_empty()).count()
-}
-
-fn words(cell: &str) -> usize {
-    tokens(cell)
-        .filter(|token| token.contains(char::is_alphabetic) && !looks_numeric(token))
-        .count()
 }
 
 /// Whether the cell is the column's sum, or if `or_mean` its mean, under either decimal mark.
