@@ -32,18 +32,26 @@ fn unbracketed(cell: &str) -> &str {
     [('(', ')'), ('[', ']')].into_iter().find_map(inside).unwrap_or(cell)
 }
 
-/// What is left of `12*`, `12²` or `12 (3)`, and with `letters` of `12E` or `12 r`. `None` if it has no such mark.
-pub(crate) fn without_footnote(cell: &str, letters: bool) -> Option<&str> {
-    let is_symbol = |mark: char| SYMBOLS.contains(&mark) || SUPERSCRIPTS.contains(&mark);
+/// The number and the mark of `12*`, `12²`, `12 (3)`, `12E` or `12 r`. `None` if it has no such mark.
+pub(crate) fn split_footnote(cell: &str) -> Option<(&str, &str)> {
     let bracketed = || {
         let (rest, mark) = cell.strip_suffix([')', ']'])?.rsplit_once(['(', '['])?;
         (mark.len() == 1 && mark.bytes().all(|byte| byte.is_ascii_alphanumeric())).then_some(rest)
     };
-    let rest = match cell.trim_end_matches(is_symbol).trim_start_matches(['*', '†', '‡']) {
-        rest if rest.len() < cell.len() => rest,
-        _ => letters.then(|| cell.strip_suffix(QUALIFIERS).or_else(bracketed))??,
+    let without_end =
+        |marks: &[char]| Some(cell.trim_end_matches(marks)).filter(|&rest| rest != cell);
+    let is_power_of_ten = |rest: &&str| rest.trim_start_matches(['-', '−']) == "10";
+    let (rest, mark) = match cell.strip_prefix(['*', '†', '‡']) {
+        Some(rest) => (rest.trim_start_matches('*'), &cell[..cell.len() - rest.len()]),
+        None => {
+            let rest = without_end(&SYMBOLS)
+                .or_else(|| without_end(&SUPERSCRIPTS).filter(|rest| !is_power_of_ten(rest)))
+                .or_else(|| cell.strip_suffix(QUALIFIERS))
+                .or_else(bracketed)?;
+            (rest, &cell[rest.len()..])
+        }
     };
-    Some(rest.trim()).filter(|rest| !rest.is_empty())
+    Some((rest.trim(), mark)).filter(|(rest, _)| !rest.is_empty())
 }
 
 #[cfg(test)]
@@ -51,14 +59,14 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_footnote_s_mark_comes_off_and_a_unit_or_a_range_stays() {
+    fn a_footnote_s_mark_comes_off_and_a_unit_or_a_power_stays() {
         for cell in ["12*", "12 **", "*12", "12²", "12 (3)", "12[a]", "12E", "12 r"] {
-            assert_eq!(without_footnote(cell, true), Some("12"), "{cell}");
+            assert_eq!(split_footnote(cell).unwrap().0, "12", "{cell}");
         }
-        for cell in ["12", "12 m", "(3)", "12 (30)", "#12", "*"] {
-            assert_eq!(without_footnote(cell, true), None, "{cell}");
+        for cell in ["12", "12 m", "(3)", "12 (30)", "#12", "*", "10³"] {
+            assert_eq!(split_footnote(cell), None, "{cell}");
         }
-        assert_eq!(without_footnote("12E", false), None);
+        assert_eq!(split_footnote("12 (3)"), Some(("12", "(3)")));
     }
 
     #[test]

@@ -8,7 +8,7 @@ use super::notes::Notes;
 use super::options::TableReader;
 use super::outline::{Block, Known, Outline, Role};
 use super::records::Record;
-use super::row_names;
+use super::{row_names, sections};
 use crate::cells::{Cells, Evidence, Written, looks_numeric};
 
 /// One table, with its cells still as text.
@@ -64,10 +64,11 @@ fn table<'a>(
     let layout = Layout { has_row_names, ..head.completed(layout) };
 
     let mut grid = Grid::new(width, layout.start.line - 1);
+    let has_sections = sections::are_meant(&roles[block.body.clone()], &notes);
     let body = cut.rows.into_iter().zip(&roles[lines]);
     for (row, role) in body.filter(|(row, _)| row.place.line >= layout.start.line) {
         match role {
-            Role::Section => grid.sections.begin(&row),
+            Role::Section if has_sections => grid.sections.begin(&row),
             Role::Note => notes.footnote("within the table", &row),
             _ => grid.push(row, options),
         }

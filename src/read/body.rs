@@ -10,6 +10,7 @@ use super::options::TableReader;
 use super::outline::{Known, Outline, Role, Shape};
 use super::problem::Parsed;
 use super::records::Record;
+use super::sections;
 use super::totals::{Totals, Verdict};
 use crate::cells::looks_numeric;
 use crate::text::counted;
@@ -165,7 +166,7 @@ impl<'a> Body<'a, '_> {
         let known = Known { above: Role::Data, numeric: Some(&layout.numeric), fits };
         let Outline { shapes, roles } = Outline::of(&Vec::from_iter(&rows), &known, self.options);
         // A heading far above may have been kept as a row already.
-        let has_sections = self.grid.lines.is_empty();
+        let has_sections = self.grid.lines.is_empty() && sections::are_meant(&roles, self.notes);
         let end = roles.iter().rposition(|&role| role != Role::Note).map_or(0, |last| last + 1);
         let mut totals = Totals::new(layout, self.options);
         let last_plain = rows[..end].iter().rposition(|row| totals.is_plain_row(row)).unwrap_or(0);

@@ -47,10 +47,6 @@ impl Notes {
         self.footnotes.push(row.as_prose());
     }
 
-    pub fn has_title_or_footnote(&self) -> bool {
-        !self.title.is_empty() || !self.footnotes.is_empty()
-    }
-
     pub fn skip_lines(&mut self, reason: &'static str, lines: RangeInclusive<usize>) {
         if !lines.is_empty() {
             self.record(reason, lines);

@@ -2,10 +2,19 @@
 
 use polars::prelude::Column;
 
+use super::notes::Notes;
+use super::outline::Role;
 use super::records::Record;
 
 /// What stands between a heading and the one under it.
 const JOINER: &str = " / ";
+
+/// Whether a table whose lines have these roles is in sections. One with no title must start with a heading,
+/// and have another. Otherwise a label alone is a row whose numbers are missing.
+pub(super) fn are_meant(roles: &[Role], notes: &Notes) -> bool {
+    !notes.title.is_empty()
+        || matches!(roles, [Role::Section, rest @ ..] if rest.contains(&Role::Section))
+}
 
 #[derive(Default)]
 pub(super) struct Sections {

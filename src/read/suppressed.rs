@@ -1,9 +1,11 @@
 //! Takes the marks out of columns of numbers: footnote marks, and those that stand for a suppressed cell.
 
+use std::collections::HashSet;
+
 use super::grid::Grid;
 use super::layout::Layout;
 use super::notes::Notes;
-use crate::cells::{is_letter_mark, is_symbol_mark, looks_numeric, without_footnote};
+use crate::cells::{is_letter_mark, is_symbol_mark, looks_numeric, split_footnote};
 use crate::text::{counted, list, quoted};
 
 /// What a cell that is no plain number is.
@@ -14,21 +16,30 @@ enum Odd {
     Word,
 }
 
-/// Letters are marks only in a table that was made for people, since elsewhere they are more often
-/// codes. With `words_too`, any word among numbers becomes null, but for the first column's labels.
+/// A letter or a digit is a mark only if the table's title or footnotes have it, since it may be part of a code.
+/// With `words_too` it always is, and any word among numbers becomes null, but for the first column's labels.
 pub(super) fn clear_marks(grid: &mut Grid, layout: &Layout, words_too: bool, notes: &mut Notes) {
-    let has_letters = words_too || notes.has_title_or_footnote();
+    let legend: HashSet<String> = notes
+        .title
+        .iter()
+        .chain(&notes.footnotes)
+        .flat_map(|line| terms(line))
+        .map(Into::into)
+        .collect();
+    let is_explained = |mark: &str| words_too || terms(mark).all(|term| legend.contains(term));
     let first = grid.columns.iter().position(|cells| cells.iter().any(Option::is_some));
     for (column, cells) in grid.columns.iter_mut().enumerate() {
         if layout.headings[column].is_label || !words_too && !layout.numeric.contains(&column) {
             continue;
         }
-        let odd = |cell: &str| match without_footnote(cell, has_letters)
-            .filter(|rest| looks_numeric(rest))
-        {
-            _ if is_symbol_mark(cell) || has_letters && is_letter_mark(cell) => Odd::Suppressed,
-            Some(number) => Odd::Footnoted(number.to_owned()),
-            None => Odd::Word,
+        let odd = |cell: &str| match split_footnote(cell) {
+            _ if is_symbol_mark(cell) || is_letter_mark(cell) && is_explained(cell) => {
+                Odd::Suppressed
+            }
+            Some((number, mark)) if looks_numeric(number) && is_explained(mark) => {
+                Odd::Footnoted(number.to_owned())
+            }
+            _ => Odd::Word,
         };
         let texts = || {
             cells.iter().enumerate().filter_map(|(row, cell)| Some((row, cell.as_ref()?.trim())))
@@ -70,4 +81,8 @@ pub(super) fn clear_marks(grid: &mut Grid, layout: &Layout, words_too: bool, not
             }
         }
     }
+}
+
+fn terms(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|mark: char| !mark.is_alphanumeric()).filter(|term| !term.is_empty())
 }

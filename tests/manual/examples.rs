@@ -323,8 +323,6 @@ Total,"$1,263.00"
 std::fs::write("survey.csv", file)?;
 println!("{}", TableReader::new().read_with_notes("survey.csv")?);
 page.end_example();
-use vanishing_ideal::prelude::*;
-
 let file = "Pupils by district
 ,Boys,,Girls,
 District,2020,2021,2020,2021

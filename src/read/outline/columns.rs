@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use crate::cells::{is_letter_mark, is_symbol_mark, parse, without_footnote};
+use crate::cells::{is_letter_mark, is_symbol_mark, parse, split_footnote};
 use crate::read::options::TableReader;
 use crate::read::records::Record;
 
@@ -28,9 +28,7 @@ impl Kind {
     fn of(cell: &str, options: &TableReader) -> Self {
         let number = |text| parse(text, false).or_else(|| parse(text, true));
         let cell = cell.trim();
-        match number(cell)
-            .or_else(|| number(without_footnote(cell, true)?))
-            .map(|number| number.value())
+        match number(cell).or_else(|| number(split_footnote(cell)?.0)).map(|number| number.value())
         {
             _ if cell.is_empty() => Self::Empty,
             _ if options.is_null(cell) || is_symbol_mark(cell) => Self::Gap,

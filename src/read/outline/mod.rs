@@ -71,6 +71,9 @@ impl Role {
     }
 }
 
+/// Statistics offices stack a few lines of names, and wrap some. More lines of words than this are rows.
+const DEEPEST_HEADER: usize = 8;
+
 /// Of each role on the last line: a sheet ends with data or with notes.
 const COSTS_AT_THE_END: Costs = [3.0, 2.0, NEVER, 0.0, 0.0];
 
@@ -113,18 +116,32 @@ impl Outline {
             start
                 ..start + self.roles[start..].iter().take_while(|role| roles.contains(role)).count()
         };
-        let (mut blocks, mut start) = (Vec::new(), 0);
+        let (mut blocks, mut start) = (Vec::<Block>::new(), 0);
         loop {
             let title = run(start, &[Role::Title]);
-            let header = run(title.end, &[Role::Header]);
-            let rest = run(header.end, &[Role::Section, Role::Data, Role::Note]);
+            let words = run(title.end, &[Role::Header]);
+            let header = if words.len() > DEEPEST_HEADER {
+                words.start..words.start + 1
+            } else {
+                words.clone()
+            };
+            let rest = header.end..run(words.end, &[Role::Section, Role::Data, Role::Note]).end;
             if title.end == rest.end {
                 return blocks;
             }
             let notes =
                 self.roles[rest.clone()].iter().rev().take_while(|&&role| role == Role::Note);
             let end = rest.end - notes.count();
-            blocks.push(Block { title, header, body: rest.start..end, notes: end..rest.end });
+            let (body, notes) = (rest.start..end, end..rest.end);
+            match blocks.last_mut() {
+                // Words that follow a table's rows, and head no others, are rows too.
+                Some(last)
+                    if last.body.end == header.start && (body.is_empty() || header != words) =>
+                {
+                    (last.body.end, last.notes) = (end, notes);
+                }
+                _ => blocks.push(Block { title, header, body, notes }),
+            }
             start = rest.end;
         }
     }

@@ -8,6 +8,7 @@ use crate::cells::is_symbol_mark;
 use crate::read::options::TableReader;
 use crate::read::records::Record;
 use crate::read::summary::{is_caption, is_footnote, word_count};
+use crate::statistics::SEVERAL;
 
 /// Words and numbers are counted only in the columns of numbers, and a *label* is a word in another.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -16,7 +17,7 @@ pub(in crate::read) enum Shape {
     Figures,
     /// One number, with a label at most.
     Pair,
-    /// Nulls and marks alone.
+    /// Nulls and marks alone, or one word in the place of most numbers.
     Gaps,
     /// Numbers, and up to twice as many words.
     Mixed,
@@ -26,7 +27,7 @@ pub(in crate::read) enum Shape {
     Years,
     /// Several words, and no number.
     Names,
-    /// A few numbers among many words, or one word several times with no label.
+    /// A few numbers among many names, or one word several times with no label.
     FewNames,
     /// One word alone.
     Span,
@@ -112,7 +113,7 @@ impl<'a> Shaper<'a> {
         let Some(columns) = below.as_ref().or(above.as_ref()).or(own.as_ref()).filter(|columns| {
             self.known.numeric.map_or_else(|| columns.has_numeric(), |numeric| !numeric.is_empty())
         }) else {
-            return self.shape_among_words(line);
+            return self.shape_among_words(index);
         };
 
         if let Some(prose) = self.as_prose(index, above.as_ref(), below.is_none()) {
@@ -121,7 +122,10 @@ impl<'a> Shaper<'a> {
             && line.entries.iter().any(|entry| !entry.kind.is_number())
         {
             return Shape::Ragged;
-        } else if below.as_ref().is_some_and(|below| has_years_above(line, below)) {
+        } else if below
+            .as_ref()
+            .is_some_and(|below| has_years_above(line, self.lines[..index].last(), below))
+        {
             return Shape::Years;
         }
         let tally = |columns| self.tally(line, columns, above.is_some());
@@ -138,10 +142,17 @@ impl<'a> Shaper<'a> {
         shape_of_words(line, &tally(columns))
     }
 
-    fn shape_among_words(&self, line: &Line) -> Shape {
+    fn shape_among_words(&self, index: usize) -> Shape {
+        let line = &self.lines[index];
+        let is_short = |next: &Line| index == 0 && line.record.cells.len() < next.entries.len();
         match line.lone_word() {
             _ if !(self.known.fits)(line.record) => Shape::Ragged,
-            Some(_) if line.record.cells.len() > 2 => Shape::Label,
+            Some(_)
+                if line.record.cells.len() > 2
+                    || self.lines.get(index + 1).is_some_and(is_short) =>
+            {
+                Shape::Label
+            }
             _ => Shape::Words,
         }
     }
@@ -177,22 +188,27 @@ impl<'a> Shaper<'a> {
         let &Entry { column, text: key, .. } =
             line.entries.first().filter(|entry| entry.kind == Kind::Word)?;
         let is_ragged = !(self.known.fits)(line.record);
-        let is_out_of_place = above.is_some_and(|above| !above.has_labels(column));
+        let is_like_the_rows = index > 0 && !is_apart && starts_with_a_mark(key) && {
+            let previous = &self.lines[index - 1];
+            previous.has_numbers
+                && previous.entries.len() > 1
+                && starts_with_a_mark(previous.record.key())
+        };
+        let is_out_of_place =
+            !is_like_the_rows && above.is_some_and(|above| !above.has_labels(column));
         let (words, is_alone) = (word_count(key), line.entries.len() == 1);
-        let is_numbered = key.starts_with(char::is_numeric) && words > LABEL_WORDS;
 
         let is_sentence = words > 1 || key.contains(':');
         // With no numbers below, several cells of words can be no header.
         let stands_out = is_alone
             || is_ragged
             || is_below_all && is_out_of_place && (is_apart || is_footnote(key));
-        let is_starred = key.split_once(' ').is_some_and(|(mark, _)| is_symbol_mark(mark));
         let is_at_the_edge = column == 0 || is_below_all;
         if is_caption(key) && (!line.has_numbers && stands_out || is_out_of_place || is_ragged)
             || is_footnote(key)
                 && stands_out
                 && (is_out_of_place || is_apart || is_ragged || words > LABEL_WORDS)
-            || (is_numbered || is_starred && is_footnote(key)) && is_alone
+            || starts_with_a_mark(key) && is_alone && !is_like_the_rows
         {
             return Some(Shape::Footnote);
         }
@@ -261,6 +277,13 @@ impl<'a> Shaper<'a> {
     }
 }
 
+/// As "* Provisional" does, or "2 Counted in the autumn of each year".
+fn starts_with_a_mark(cell: &str) -> bool {
+    let is_starred = cell.split_once(' ').is_some_and(|(mark, _)| is_symbol_mark(mark));
+    is_starred && is_footnote(cell)
+        || cell.starts_with(char::is_numeric) && word_count(cell) > LABEL_WORDS
+}
+
 /// Of a line that has no more numbers than words.
 fn shape_of_words(line: &Line, tally: &Tally) -> Shape {
     let is_one_word = tally.words.iter().all(|word| *word == tally.words[0]);
@@ -269,6 +292,7 @@ fn shape_of_words(line: &Line, tally: &Tally) -> Shape {
         (0, _) if tally.gaps > 0 || line.has_numbers => Shape::Gaps,
         (0, _) => Shape::Label,
         (words, numbers) if numbers > 0 && words < 2 * numbers => Shape::Mixed,
+        (_, 1..) if is_one_word => Shape::Gaps,
         _ if is_lone && line.entries[0].column == 0 && line.record.cells.len() > 2 => {
             Shape::Caption
         }
@@ -280,7 +304,7 @@ fn shape_of_words(line: &Line, tally: &Tally) -> Shape {
 }
 
 /// Whether all its numbers are years that the columns below do not have, in a pattern that measurements would not make.
-fn has_years_above(line: &Line, below: &Columns) -> bool {
+fn has_years_above(line: &Line, previous: Option<&Line>, below: &Columns) -> bool {
     /// A census is taken every ten years.
     const LONGEST_STEP: i16 = 10;
     let year = |entry: &Entry| match entry.kind {
@@ -293,6 +317,15 @@ fn has_years_above(line: &Line, below: &Columns) -> bool {
     else {
         return false;
     };
+    // One or two may be amounts, and are if the line above has named or filled all their columns.
+    let is_under = |previous: &Line| {
+        line.entries
+            .iter()
+            .all(|entry| previous.entries.iter().any(|above| above.column == entry.column))
+    };
+    if HashSet::<&i16>::from_iter(&years).len() < SEVERAL && previous.is_some_and(is_under) {
+        return false;
+    }
     let is_series = years.len() > 1
         && years.windows(2).filter(|pair| (pair[1] - pair[0]).abs() > LONGEST_STEP).count() * 2
             < years.len() - 1;

@@ -99,7 +99,7 @@ fn equations_are_used_where_they_help_and_flags_stay_out_of_them() {
     assert_eq!(model.error_rate(&with_flags(1)).unwrap(), 0.0);
 
     let mut flipped = with_flags(1);
-    flipped.apply("flag", |flags| flags * 0).unwrap();
+    flipped.with_column(Column::new("flag".into(), [0; 60])).unwrap();
     assert_eq!(model.misses(&flipped).unwrap(), model.misses(&with_flags(1)).unwrap());
     assert!(model.features(&flipped).unwrap().column("flag = 1").is_ok());
 }

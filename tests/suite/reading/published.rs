@@ -13,7 +13,7 @@ North,,,,
 South,,,,
   Port,412,420,..,433
 Total,\"1,703\",\"1,818\",\"1,797\",\"1,833\"
-* Provisional,,,,
+* Provisional; x is withheld,,,,
 Source: made up,,,,
 ";
 
@@ -53,7 +53,7 @@ fn each_table_comes_with_its_title_its_footnotes_and_its_totals() {
     let [first, second] = &all(format!("{PUPILS}{TEACHERS}"))[..] else { panic!("not two tables") };
     assert_same(first.table(), &pupils(), "the first table");
     assert_eq!(first.title(), Some("Table 1: Pupils by district\n(in the autumn)"));
-    assert_eq!(first.footnotes(), ["* Provisional", "Source: made up"]);
+    assert_eq!(first.footnotes(), ["* Provisional; x is withheld", "Source: made up"]);
     assert_notes(first, &["Joined lines 3–4", "\"x\" on line 7", "\"92*\" on line 7", "thousands"]);
 
     assert_same(second.table(), &teachers(), "the second table");
@@ -108,6 +108,33 @@ fn a_plain_file_is_the_one_table_that_read_gives() {
         assert_same(tables[0].table(), &read_table(file).unwrap(), name);
     }
     assert_error(TableReader::new().read_all(saved("")), &["no rows"]);
+}
+
+#[test]
+fn an_odd_row_of_a_plain_table_stays_a_row() {
+    for text in [
+        "day,a,b\nSat,4,1\nSun,,\nMon,1,2\nSat,4,1\nSun,,\nMon,5,6\n",
+        "name,a,b\nAnn,1,2\nBob,,\n Cy,3,4\nDee,5,6\n",
+        "month,income,spent\nJan,2000,1995\nFeb,2400,2210\nMar,2350,1800\n",
+        "time,a,b\nQ1:,,\nQ2:,1,2\nQ3:,3,4\n",
+        "name,a\n,2000\nBob,1\nCy,3\n",
+        "name,city,job\nZed,12,13\nAnn,Rome,cook\nBob,Oslo,cook\nCy,Rome,vet\nDi,Oslo,vet\n",
+        "task,a,b\n1 Buy the paint for walls,1,2\n2 Sand all of the doors,3,4\n3 Paint all of the doors,,\n",
+        "t,a,b\n1,3,0.5\n2,4,1.5\n3,err,err\n",
+    ] {
+        let header: Vec<&str> = text.lines().next().unwrap().split(',').collect();
+        for reading in all(text).into_iter().chain([reading(text)]) {
+            assert_eq!(reading.table().get_column_names(), header, "{text}");
+            assert_eq!(reading.table().height(), text.lines().count() - 1, "{text}");
+        }
+    }
+}
+
+#[test]
+fn a_code_or_a_power_is_not_taken_for_a_marked_number() {
+    let text = "Samples\nname,chromosome,seat,count\nA,1,3,100\nB,2,4,250\nC,X,12E,10³\n";
+    assert_eq!(numeric_columns(reading(text).table()).width(), 0);
+    assert_notes(&all(text)[0], &["as null: \"10³\""]);
 }
 
 #[test]
