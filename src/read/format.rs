@@ -13,7 +13,8 @@ use super::{fast, ply, table, unpack};
 
 const OLD_EXCEL: &[u8] = b"\xd0\xcf\x11\xe0";
 
-/// It gives one table, unless the options are for reading all. `is_refused` says that polars has already failed on these very bytes.
+/// It gives one table, unless the options are for reading all.
+/// `is_refused` says that polars has already failed on these very bytes.
 pub(super) fn read(bytes: &[u8], options: &TableReader, is_refused: bool) -> Parsed<Vec<Reading>> {
     if bytes.starts_with(GZIP) {
         return read_unpacked(&unpack::gunzip(bytes, options.unpacked_limit())?, options, false);

@@ -1,8 +1,9 @@
 //! Reads tables as people, instruments and spreadsheets write them. `docs/tables.md` has the rules.
 //!
-//! `format` tells what a file is. The `outline` gives each line of a text or a sheet its role, and the
-//! first lines settle a table's `layout`. A clean text then goes to polars' reader (`fast`), and anything else to a careful one that knows line
-//! numbers (`body`). Both give the same table.
+//! `format` tells what a file is. The `outline` gives each line of a text or a sheet its role, and
+//! the first lines settle a table's `layout`. A clean text then goes to polars' reader (`fast`), and
+//! anything else to a careful one that knows line numbers (`body`). Both give the same table.
+//! `blocks` reads all the tables of a sheet.
 
 mod blocks;
 mod body;
@@ -87,12 +88,9 @@ impl TableReader {
     /// Rows of totals stay in the tables. Where [`read`](Self::read) would ask whether a line is a header,
     /// a row or a footer, this takes the likeliest. A word among numbers becomes null, with a note.
     pub fn read_all(&self, path: impl AsRef<Path>) -> Result<Vec<Reading>> {
-        self.reading_all().read_all_at(path.as_ref())
-    }
-
-    fn read_all_at(&self, path: &Path) -> Result<Vec<Reading>> {
+        let path = path.as_ref();
         self.check()?;
-        self.parse_all(&crate::storage::read_bytes(path)?, path, false)
+        self.reading_all().parse_all(&crate::storage::read_bytes(path)?, path, false)
     }
 
     fn check(&self) -> Result<()> {

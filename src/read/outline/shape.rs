@@ -251,8 +251,15 @@ impl<'a> Shaper<'a> {
             let line = &self.lines[index];
             let is_only_name = index == 0 && line.record.cells.len() <= 2;
             line.lone_word().zip(first_row(index)).is_some_and(|(word, row)| {
-                word.column <= row.entries[0].column && !is_caption(word.text) && !is_only_name
-            }) && line.record.cells.len() > 1
+                let first = row.entries[0];
+                let is_set_in =
+                    first.kind == Kind::Word && row.record.depth() > line.record.depth();
+                let is_in_table = line.record.cells.len() > 1 || is_set_in;
+                is_in_table
+                    && word.column <= first.column
+                    && !is_caption(word.text)
+                    && !is_only_name
+            })
         };
         let mut candidates: Vec<usize> = (0..self.lines.len()).filter(is_candidate).collect();
 
