@@ -11,6 +11,9 @@ use crate::linalg::{
     select_rows,
 };
 
+/// A singular value below this share of the largest is the SVD's own rounding error.
+const NO_DIRECTION: f64 = 64.0 * f64::EPSILON;
+
 /// All of a degree's polynomials, whatever ε is.
 #[derive(Clone)]
 pub(super) struct Spectrum {
@@ -38,7 +41,14 @@ impl Spectrum {
             whitened
         };
         let values = whitener.times(select_rows(candidates.values.view(), &used));
-        let (mut extents, turn) = principal(values.view(), candidates.room() - unseen.nrows())?;
+        let (mut extents, mut turn) = principal(values.view(), candidates.room() - unseen.nrows())?;
+        // Repeated rows leave fewer directions than there is room for. Rounding alone would choose the
+        // vectors of the others, so the reflectors do, as they do beyond the room.
+        if extents.len() < whitener.rows() {
+            let least = extents.first().map_or(0.0, |largest| NO_DIRECTION * largest);
+            extents.truncate(extents.partition_point(|&extent| extent >= least));
+            turn.slice_collapse(s![..extents.len(), ..]);
+        }
         let mut leading = whitener.after(turn.view());
         leading.outer_iter_mut().for_each(make_largest_positive);
 
